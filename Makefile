@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# The orchestrator's pyesdl, beside ours: the tests ask it what it can load.
+ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
+COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: demo test lint lock
+
+demo: $(VENV)/.runtime
+	@$(BIN)/omotes-kpi demo
+
+test: $(VENV)/.dev $(VENV)/.orchestrator
+	@sh scripts/install_servers.sh
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lock: $(VENV)/.dev
+	$(COMPILE) pyproject.toml -o requirements/runtime.txt $(ARGS)
+	$(COMPILE) --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
+
+$(VENV)/.created:
+	sh scripts/make_venv.sh $(PYTHON) $(VENV)
+	@touch $@
+
+$(VENV)/.runtime: $(VENV)/.created pyproject.toml requirements/runtime.txt
+	$(PIP) -r requirements/runtime.txt -e .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.runtime requirements/dev.txt
+	$(PIP) -r requirements/dev.txt
+	@touch $@
+
+$(VENV)/.orchestrator: $(VENV)/.created requirements/orchestrator.txt
+	$(PIP) --upgrade --no-deps --target $(ORCHESTRATOR_PYESDL) -r requirements/orchestrator.txt
+	@touch $@

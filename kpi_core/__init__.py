@@ -1,0 +1,1 @@
+"""KPIs of an ESDL energy system. docs/library.md lists the names that are public."""

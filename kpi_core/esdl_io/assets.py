@@ -1,0 +1,106 @@
+"""The counted assets as columns."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from kpi_core.esdl_io.carriers import CarrierReader, Port
+from kpi_core.esdl_io.classify import classify
+from kpi_core.esdl_io.document import Document, class_name_of
+from kpi_core.esdl_io.inventory import AssetNode, Inventory
+from kpi_core.esdl_io.prices import read_discount_rate, read_prices
+from kpi_core.esdl_io.values import positive
+from kpi_core.findings import Findings
+from kpi_core.model import Assets, Floats, Ints, System
+
+# For each quantity: the attributes that may state it, in order, on the first class that matches.
+_POWER = {
+    "HeatExchange": ("capacity",),
+    "Storage": ("maxDischargeRate", "maxChargeRate"),
+    "Asset": ("power",),
+}
+_LENGTH = {"Asset": ("length",)}
+_VOLUME = {"Asset": ("volume",)}
+_CAPACITY = {"Storage": ("capacity",)}
+_LIFETIME = {"Asset": ("technicalLifetime",)}
+_OUTPUT_PER_INPUT = {
+    "HeatPump": ("COP",),
+    "GeothermalSource": ("COP",),
+    "CoGeneration": ("heatEfficiency", "efficiency"),
+    "Conversion": ("efficiency",),
+}
+
+
+def read_system(
+    document: Document, inventory: Inventory, findings: Findings
+) -> tuple[System, list[list[Port]]]:
+    """The tables, and the ports of each asset."""
+    nodes = inventory.assets
+    carriers = CarrierReader(document, findings)
+    ports = [carriers.ports(node.element) for node in nodes]
+
+    def column(attributes: Mapping[str, Sequence[str]]) -> Floats:
+        return _floats(_first_stated(node, attributes, findings) for node in nodes)
+
+    output_per_input = column(_OUTPUT_PER_INPUT)
+    natures = [
+        classify(node, own_ports, ratio > 0, findings)
+        for node, own_ports, ratio in zip(nodes, ports, output_per_input, strict=True)
+    ]
+    count = _floats(_count(node, findings) for node in nodes)
+    doublets = np.where([_is_sized_per_doublet(node) for node in nodes], count, 1.0)
+    assets = Assets(
+        key=[node.key for node in nodes],
+        name=[node.element.get("name") or node.key for node in nodes],
+        subject=[node.subject for node in nodes],
+        place=_ints(node.place for node in nodes),
+        category=_ints(nature.category for nature in natures),
+        technology=_ints(nature.technology for nature in natures),
+        kind=_ints(nature.kind for nature in natures),
+        count=count,
+        power=column(_POWER) * doublets,
+        length=column(_LENGTH),
+        volume=column(_VOLUME) * doublets,
+        capacity=column(_CAPACITY) * doublets,
+        output_per_input=output_per_input,
+        lifetime=column(_LIFETIME),
+        discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),
+        input_kind=_ints(nature.input_kind for nature in natures),
+        input_carrier=_ints(nature.input_carrier for nature in natures),
+        has_heat_source=np.array([nature.has_heat_source for nature in natures], dtype=np.bool_),
+        source_carrier=_ints(nature.source_carrier for nature in natures),
+        output_carrier=_ints(nature.output_carrier for nature in natures),
+    )
+    prices = read_prices(document, nodes, findings)
+    return System(assets, prices, carriers.table(), inventory.place_table()), ports
+
+
+def _first_stated(
+    node: AssetNode, attributes: Mapping[str, Sequence[str]], findings: Findings
+) -> float:
+    names: Sequence[str] = next((v for k, v in attributes.items() if k in node.lineage), ())
+    values = (positive(node.element, name, findings) for name in names)
+    return next((value for value in values if value > 0), math.nan)
+
+
+def _count(node: AssetNode, findings: Findings) -> float:
+    if "aggregationCount" not in node.element.attrib:
+        return 1.0
+    return positive(node.element, "aggregationCount", findings)
+
+
+def _is_sized_per_doublet(node: AssetNode) -> bool:
+    """Optimizer 0.1.20 and older write the total size, and are known by their kind of profile."""
+    return bool(node.lineage & {"GeothermalSource", "ATES"}) and not any(
+        profile.get("field") == "Heat_flow" and class_name_of(profile) == "InfluxDBProfile"
+        for profile in node.element.iterfind("{*}port/{*}profile")
+    )
+
+
+def _floats(values: Iterable[float]) -> Floats:
+    return np.fromiter(values, dtype=np.float64)
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)

@@ -1,0 +1,154 @@
+"""Carriers: their kind, price, emission factor and energy content."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.esdl_io.document import Document, Element, child, children, class_name_of, subject_of
+from kpi_core.esdl_io.values import UnreadableError, number, single_value, unit_in
+from kpi_core.findings import Findings
+from kpi_core.model import ABSENT, DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
+from kpi_core.units import Dimension, Unit, parse_unit
+
+_KG_PER_GJ = parse_unit(
+    {"multiplier": "KILO", "unit": "GRAM", "perMultiplier": "GIGA", "perUnit": "JOULE"}
+)
+_KIND_BY_CLASS = {
+    "HeatCommodity": Kind.HEAT,
+    "ElectricityCommodity": Kind.ELECTRICITY,
+    "GasCommodity": Kind.GAS,
+}
+# A plain EnergyCarrier has only its name, in English or Dutch, to say what it is.
+_KIND_BY_NAME = {
+    re.compile(r"ele[ck]tri", re.IGNORECASE): Kind.ELECTRICITY,
+    re.compile(r"gas(?![a-z])", re.IGNORECASE): Kind.GAS,
+    re.compile(r"(?<!w)heat(?!ing)|warmte", re.IGNORECASE): Kind.HEAT,
+}
+
+
+class Port(NamedTuple):
+    element: Element
+    is_inlet: bool
+    carrier: int
+    kind: Kind | None
+
+
+class CarrierReader:
+    def __init__(self, document: Document, findings: Findings) -> None:
+        self._document = document
+        self._findings = findings
+        self._elements = document.root.findall("{*}energySystemInformation/{*}carriers/{*}carrier")
+        self._kinds = [_kind(element) for element in self._elements]
+        self._positions: dict[str, int] = {}
+
+    def ports(self, asset: Element) -> list[Port]:
+        ports = []
+        for element in children(asset, "port"):
+            position = self._position(element, asset)
+            kind = None if position == ABSENT else self._kinds[position]
+            ports.append(Port(element, class_name_of(element) == "InPort", position, kind))
+        return ports
+
+    def _position(self, port: Element, asset: Element) -> int:
+        reference = port.get("carrier", "")
+        if reference and reference not in self._positions:
+            self._positions[reference] = self._find(reference)
+        position = self._positions.get(reference, ABSENT)
+        if position == ABSENT and (reference or child(port, "carrier") is not None):
+            self._findings.warn(
+                "carrier_missing",
+                "a port's carrier is not in this file, so its price and emission factor are "
+                "unknown. Add the carrier to the file.",
+                subject_of(asset),
+            )
+        return position
+
+    def _find(self, reference: str) -> int:
+        element = self._document.resolve(reference, "Carrier")
+        if element is None:
+            return ABSENT
+        if element not in self._elements:
+            self._elements.append(element)
+            self._kinds.append(_kind(element))
+        return self._elements.index(element)
+
+    def table(self) -> Carriers:
+        """Call after `ports`, which may find carriers outside the file's own list."""
+        return Carriers(
+            kind=np.array(self._kinds, dtype=np.int64),
+            price=np.array(self._column("price", self._price)),
+            emission_factor=np.array(self._column("emission factor", self._emission_factor)),
+            energy_per_volume=np.array(self._column("energy content", self._energy_per_volume)),
+        )
+
+    def _column(self, name: str, read: Callable[[Element], float]) -> list[float]:
+        values = []
+        for element in self._elements:
+            try:
+                values.append(read(element))
+            except UnreadableError as problem:
+                self._findings.warn(
+                    "carrier_value_unusable",
+                    f"its {name} is not used: {problem}. Correct it, or give it as a parameter.",
+                    subject_of(element),
+                )
+                values.append(math.nan)
+        return values
+
+    def _price(self, carrier: Element) -> float:
+        profile = child(carrier, "cost")
+        if profile is None:
+            return math.nan
+        value, unit = single_value(self._document, profile)
+        if unit.dimension is not Dimension.MONEY:
+            raise UnreadableError(f"its unit ({unit.label}) is not in euro")
+        return self._per_joule(carrier, value, unit) if value else 0.0
+
+    def _emission_factor(self, carrier: Element) -> float:
+        value = number(carrier, "emission", math.nan)
+        if math.isnan(value):
+            return value
+        unit = unit_in(self._document, carrier, "emissionUnit")
+        if unit is None or unit.dimension is unit.per is Dimension.NONE:
+            unit = _KG_PER_GJ
+        if unit.dimension is not Dimension.MASS:
+            raise UnreadableError(f"its unit ({unit.label}) is not a mass")
+        return self._per_joule(carrier, value, unit)
+
+    def _energy_per_volume(self, carrier: Element) -> float:
+        return self._energy_content(carrier, Dimension.VOLUME)
+
+    def _per_joule(self, carrier: Element, value: float, unit: Unit) -> float:
+        if unit.period or unit.per not in (Dimension.ENERGY, Dimension.MASS, Dimension.VOLUME):
+            raise UnreadableError(f"its unit ({unit.label}) is not per energy, mass or volume")
+        joules = 1.0 if unit.per is Dimension.ENERGY else self._energy_content(carrier, unit.per)
+        if math.isnan(joules) and unit.per is Dimension.VOLUME and _kind(carrier) is Kind.GAS:
+            joules = DEFAULT_GAS_ENERGY_CONTENT
+            self._findings.info(
+                "energy_content_assumed",
+                f"it is taken to hold {joules / 1e6:g} MJ/m3. Use an EnergyCarrier with an "
+                "energyContent for another figure.",
+                subject_of(carrier),
+            )
+        if math.isnan(joules):
+            raise UnreadableError(f"it has no energyContent per {unit.per.name.lower()}")
+        return value * unit.factor / joules
+
+    def _energy_content(self, carrier: Element, per: Dimension) -> float:
+        value = number(carrier, "energyContent", 0.0)
+        unit = unit_in(self._document, carrier, "energyContentUnit") if value > 0 else None
+        if unit is None or (unit.dimension, unit.per) != (Dimension.ENERGY, per):
+            return math.nan
+        return value * unit.factor or math.nan
+
+
+def _kind(carrier: Element) -> Kind:
+    if (kind := _KIND_BY_CLASS.get(class_name_of(carrier))) is not None:
+        return kind
+    if carrier.get("stateOfMatter") == "GASEOUS":
+        return Kind.GAS
+    name = carrier.get("name", "")
+    return next((kind for word, kind in _KIND_BY_NAME.items() if word.search(name)), Kind.OTHER)

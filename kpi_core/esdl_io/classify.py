@@ -1,0 +1,148 @@
+"""What an asset is, and what it takes in and gives out, from its class and its ports."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from kpi_core.esdl_io.carriers import Port
+from kpi_core.esdl_io.inventory import AssetNode
+from kpi_core.findings import Findings
+from kpi_core.model import ABSENT, Category, Kind, Technology
+
+T = TypeVar("T")
+
+_CATEGORIES = {
+    "Producer": Category.PRODUCTION,
+    "Consumer": Category.CONSUMPTION,
+    "Storage": Category.STORAGE,
+    "Transport": Category.TRANSPORT,
+    "Conversion": Category.CONVERSION,
+    "AbstractBuilding": Category.CONSUMPTION,
+    "CompoundAsset": Category.CONVERSION,
+}
+_TECHNOLOGIES = {
+    "HeatPump": Technology.HEAT_PUMP,
+    "ElectricBoiler": Technology.ELECTRIC_BOILER,
+    "GeothermalSource": Technology.GEOTHERMAL,
+    "HeatExchange": Technology.HEAT_EXCHANGER,
+    "Pump": Technology.PUMP,
+    "Compressor": Technology.PUMP,
+    "AbstractBuilding": Technology.ENCLOSURE,
+    "CompoundAsset": Technology.ENCLOSURE,
+}
+_KINDS = {
+    name: kind
+    for kind, names in {
+        Kind.HEAT: "HeatProducer HeatingDemand HeatStorage HeatPump HybridHeatPump GasHeater "
+        "ElectricBoiler RoomHeater HeatExchange",
+        Kind.COLD: "CoolingDemand Airco",
+        Kind.ELECTRICITY: "ElectricityProducer ElectricityDemand EVChargingStation Battery",
+        Kind.GAS: "GasProducer GasDemand GasStorage Electrolyzer",
+    }.items()
+    for name in names.split()
+}
+_FUELS = {
+    "HeatPump": Kind.ELECTRICITY,
+    "ElectricBoiler": Kind.ELECTRICITY,
+    "Airco": Kind.ELECTRICITY,
+    "PowerToX": Kind.ELECTRICITY,
+    "GasHeater": Kind.GAS,
+}
+
+
+@dataclass(frozen=True)
+class Nature:
+    category: Category
+    technology: Technology
+    kind: Kind
+    output_carrier: int
+    input_kind: int = ABSENT
+    input_carrier: int = ABSENT
+    has_heat_source: bool = False
+    source_carrier: int = ABSENT
+
+
+def classify(node: AssetNode, ports: Sequence[Port], has_cop: bool, findings: Findings) -> Nature:
+    category = _by_class(node, _CATEGORIES, Category.TRANSPORT)
+    technology = _by_class(node, _TECHNOLOGIES, Technology.GENERIC)
+    inlets = [port for port in ports if port.is_inlet]
+    outlets = [port for port in ports if not port.is_inlet]
+    main_ports = inlets + outlets if category is Category.CONSUMPTION else outlets + inlets
+    if category is Category.CONVERSION:
+        main_ports = outlets
+    kind = _by_class(node, _KINDS, _kind_at(main_ports))
+    output = _carrier_at(outlets, kind)
+
+    if category is Category.CONSUMPTION:
+        carrier = _carrier_at(inlets, kind)
+        taken = next((p.kind for p in inlets if p.carrier == carrier), None)
+        input_kind = taken if taken in (Kind.ELECTRICITY, Kind.GAS) else kind
+        return Nature(category, technology, kind, output, input_kind, carrier)
+    if category is Category.STORAGE or (
+        category is Category.TRANSPORT and technology is not Technology.PUMP
+    ):
+        return Nature(category, technology, kind, output)
+
+    usual = Kind.ELECTRICITY if technology is Technology.GEOTHERMAL and has_cop else None
+    fuel_kind, fuel_carrier = _fuel(node, inlets, outlets, _by_class(node, _FUELS, usual), findings)
+    sources = _heat_sources(inlets, outlets) if technology is Technology.HEAT_PUMP else []
+    source = sources[0].carrier if sources else ABSENT
+    return Nature(
+        category, technology, kind, output, fuel_kind, fuel_carrier, bool(sources), source
+    )
+
+
+def _by_class(node: AssetNode, table: Mapping[str, T], default: T) -> T:
+    return next((value for name, value in table.items() if name in node.lineage), default)
+
+
+def _kind_at(ports: Sequence[Port]) -> Kind:
+    """Heat if a port carries it, or if no port says anything: OMOTES designs heat networks."""
+    kinds = [port.kind for port in ports if port.kind is not None]
+    return Kind.HEAT if Kind.HEAT in kinds or not kinds else kinds[0]
+
+
+def _carrier_at(ports: Sequence[Port], preferred: Kind | None) -> int:
+    stated = [port for port in ports if port.carrier != ABSENT]
+    return next((p.carrier for p in sorted(stated, key=lambda p: p.kind != preferred)), ABSENT)
+
+
+def _fuel(
+    node: AssetNode,
+    inlets: Sequence[Port],
+    outlets: Sequence[Port],
+    usual: Kind | None,
+    findings: Findings,
+) -> tuple[int, int]:
+    """The kind and the carrier of what drives an asset."""
+    # What comes in and goes out again is a return flow, unless converting it is the asset's job.
+    circulating = {port.carrier for port in outlets}
+    converts_own_kind = "Conversion" in node.lineage and usual is None
+    fuels = {
+        port.carrier: port.kind
+        for port in inlets
+        if port.kind is not None
+        and port.kind is not Kind.HEAT
+        and (converts_own_kind or port.carrier not in circulating)
+    }
+    if not fuels:
+        return ABSENT if usual is None else usual, ABSENT
+    carrier = min(fuels, key=lambda candidate: fuels[candidate] != usual)
+    kind = usual if usual is not None and fuels[carrier] is Kind.OTHER else fuels[carrier]
+    if len(fuels) > 1:
+        findings.warn(
+            "several_fuels",
+            f"it takes in {len(fuels)} carriers, and all of its input is booked as "
+            f"{kind.name.lower()}. Model each fuel as an asset of its own.",
+            node.subject,
+        )
+    return kind, carrier
+
+
+def _heat_sources(inlets: Sequence[Port], outlets: Sequence[Port]) -> list[Port]:
+    """The heat inlets of a heat pump between two networks, the primary side first."""
+    heat_in = [port for port in inlets if port.kind in (None, Kind.HEAT)]
+    heat_out = [port for port in outlets if port.kind in (None, Kind.HEAT)]
+    if len(heat_in) < 2 or len(heat_out) < 2:
+        return []
+    return sorted(heat_in, key=lambda port: "prim" not in port.element.get("name", "").lower())

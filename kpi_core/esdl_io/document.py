@@ -1,0 +1,155 @@
+"""The ESDL tree: parsing it safely, finding things in it, and writing it back."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from lxml import etree
+
+from kpi_core.esdl_io.schema import EsdlClass, esdl_class
+from kpi_core.findings import InputError, Subject
+
+Element = etree._Element
+
+XSI = "http://www.w3.org/2001/XMLSchema-instance"
+XSI_TYPE = f"{{{XSI}}}type"
+
+_PATH_STEP = re.compile(r"@(\w+)(?:\.([0-9]{1,9}))?")
+
+
+class Document:
+    def __init__(self, root: Element) -> None:
+        self.root = root
+
+    @classmethod
+    def parse(cls, esdl: str | bytes, max_bytes: int) -> "Document":
+        """Parse without reading any other file or host. A string's declared encoding is ignored."""
+        is_text = isinstance(esdl, str)
+        data = esdl.encode(errors="replace") if isinstance(esdl, str) else esdl
+        if len(data) > max_bytes:
+            raise InputError(
+                "limit_exceeded",
+                f"The ESDL is larger than the limit of {max_bytes:,} bytes. Split the design, or "
+                "raise KPI_MAX_ESDL_BYTES.",
+            )
+        parser = etree.XMLParser(
+            encoding="utf-8" if is_text else None, resolve_entities=False, no_network=True
+        )
+        try:
+            root = etree.fromstring(data.removeprefix(b"\xef\xbb\xbf").lstrip(), parser)
+        except etree.XMLSyntaxError as error:
+            raise InputError(
+                "invalid_xml",
+                f"The ESDL is not well-formed XML: {error.msg}. Correct it there, or save the "
+                "design again from the MapEditor.",
+            ) from error
+        if root.getroottree().docinfo.doctype:
+            raise InputError(
+                "invalid_xml", "The ESDL has a DOCTYPE, which ESDL does not use. Remove it."
+            )
+        if tag_of(root) != "EnergySystem":
+            raise InputError(
+                "not_an_energy_system",
+                f"The file holds a <{tag_of(root)}>, not an EnergySystem. Send a whole design.",
+            )
+        return cls(root)
+
+    def to_text(self) -> str:
+        tree = self.root.getroottree()
+        return etree.tostring(tree, encoding="UTF-8", xml_declaration=True).decode() + "\n"
+
+    def top_area(self) -> Element:
+        instance = child(self.root, "instance")
+        area = None if instance is None else child(instance, "area")
+        if area is None:
+            raise InputError(
+                "not_an_energy_system",
+                "The ESDL has no instance with an area, so it has no assets. Send a whole design.",
+            )
+        return area
+
+    def resolve(self, reference: str | None, class_name: str) -> Element | None:
+        """The object of that class with this id or path. As in pyesdl, the last of an id wins."""
+        if not reference:
+            return None
+        reference = reference.removeprefix("#")
+        return next((item for item in self._candidates(reference) if is_a(item, class_name)), None)
+
+    def _candidates(self, reference: str) -> Iterator[Element]:
+        if not reference.startswith("/"):
+            # Nearly every target is a shared object, which saves indexing the whole tree.
+            yield from reversed(self._shared_objects.get(reference, []))
+            yield from reversed(self._all_objects.get(reference, []))
+        elif (target := self.at_path(reference)) is not None:
+            yield target
+
+    def at_path(self, path: str) -> Element | None:
+        """Follow a path such as //@instance.0/@area/@asset.3, used for objects without an id."""
+        element = self.root
+        for step in filter(None, path.split("/")):
+            match = _PATH_STEP.fullmatch(step)
+            found = list(children(element, match[1])) if match else []
+            position = int(match[2] or 0) if match else 0
+            if position >= len(found):
+                return None
+            element = found[position]
+        return element
+
+    @cached_property
+    def _shared_objects(self) -> dict[str, list[Element]]:
+        return _by_id(child(self.root, "energySystemInformation"))
+
+    @cached_property
+    def _all_objects(self) -> dict[str, list[Element]]:
+        return _by_id(self.root)
+
+
+def _by_id(scope: Element | None) -> dict[str, list[Element]]:
+    index = defaultdict(list)
+    for element in () if scope is None else scope.iter("*"):
+        if identifier := element.get("id"):
+            index[identifier].append(element)
+    return index
+
+
+def tag_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def children(parent: Element, *tags: str) -> Iterator[Element]:
+    return parent.iterchildren(*(f"{{*}}{tag}" for tag in tags))
+
+
+def child(parent: Element, tag: str) -> Element | None:
+    return next(children(parent, tag), None)
+
+
+def class_name_of(element: Element) -> str:
+    """Its xsi:type, or else the class that the schema implies."""
+    if stated := element.get(XSI_TYPE):
+        return stated.rpartition(":")[2]
+    parent = element.getparent()
+    if parent is None:
+        return tag_of(element)
+    parent_class = class_of(parent)
+    feature = parent_class.features.get(tag_of(element)) if parent_class else None
+    return feature.type_name if feature else ""
+
+
+def class_of(element: Element) -> EsdlClass | None:
+    return esdl_class(class_name_of(element))
+
+
+def is_a(element: Element, class_name: str) -> bool:
+    found = class_of(element)
+    return found is not None and class_name in found.lineage
+
+
+def subject_of(element: Element) -> Subject:
+    identifier = element.get("id") or None
+    name = element.get("name") or identifier
+    what = class_name_of(element) or tag_of(element)
+    return Subject(
+        f"{what} '{name}'" if name else f"{what} on line {element.sourceline}", identifier
+    )

@@ -1,0 +1,155 @@
+"""Which assets count, and the areas and buildings that they lie in."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kpi_core.esdl_io.document import (
+    Document,
+    Element,
+    child,
+    children,
+    class_name_of,
+    class_of,
+    subject_of,
+    tag_of,
+)
+from kpi_core.findings import Findings, InputError, Severity, Subject
+from kpi_core.model import ABSENT, Places
+
+
+@dataclass(frozen=True)
+class AssetNode:
+    element: Element
+    key: str
+    subject: Subject
+    lineage: frozenset[str]
+    place: int
+
+
+@dataclass(frozen=True)
+class PlaceNode:
+    element: Element
+    key: str
+    parent: int
+    depth: int
+
+
+@dataclass
+class Inventory:
+    """The elements behind the positions in the asset and place tables."""
+
+    assets: list[AssetNode] = field(default_factory=list)
+    places: list[PlaceNode] = field(default_factory=list)
+
+    def place_table(self) -> Places:
+        return Places(
+            key=[place.key for place in self.places],
+            name=[place.element.get("name") or place.key for place in self.places],
+            is_area=np.array([tag_of(place.element) == "area" for place in self.places]),
+            parent=np.array([place.parent for place in self.places], dtype=np.int64),
+            depth=np.array([place.depth for place in self.places], dtype=np.int64),
+        )
+
+
+def take_inventory(
+    document: Document, include_optional: bool, max_assets: int, findings: Findings
+) -> Inventory:
+    top = document.top_area()
+    assets = sum(1 for _ in top.iter("{*}asset"))
+    if assets > max_assets:
+        raise InputError(
+            "limit_exceeded",
+            f"The ESDL has {assets:,} assets, and the limit is {max_assets:,}. Split the design, "
+            "or raise KPI_MAX_ASSETS.",
+        )
+    if len(list(children(document.root, "instance"))) > 1:
+        findings.info(
+            "instances_ignored",
+            "Only the first instance is calculated. Save the others as files of their own.",
+        )
+    walk = _Walk(include_optional, findings)
+    walk.enter(top, walk.add_place(top, walk.unique_key(top), ABSENT))
+    walk.report_left_out()
+    return walk.inventory
+
+
+class _Walk:
+    def __init__(self, include_optional: bool, findings: Findings) -> None:
+        self.inventory = Inventory()
+        self._counted_states = {"ENABLED", "OPTIONAL"} if include_optional else {"ENABLED"}
+        self._findings = findings
+        self._key_uses: Counter[tuple[str, str]] = Counter()
+        self._left_out: list[Element] = []
+
+    def enter(self, container: Element, place: int) -> None:
+        if child(container, "costInformation") is not None and tag_of(container) == "area":
+            self._not_counted(container, "an area has no costs in ESDL. Move them to an asset")
+        for element in children(container, "area", "asset"):
+            if "href" in element.attrib:
+                self._not_counted(element, "it is in another file. Copy it into this one")
+            elif tag_of(element) == "area":
+                self.enter(element, self.add_place(element, self.unique_key(element), place))
+            elif element.get("state", "ENABLED") in self._counted_states:
+                self._visit_asset(element, place)
+            else:
+                self._left_out += element.iter("{*}asset")
+
+    def _visit_asset(self, element: Element, place: int) -> None:
+        found = class_of(element)
+        lineage = found.lineage if found and not found.abstract else frozenset()
+        information = child(element, "costInformation")
+        has_costs = information is not None and (len(information) or "href" in information.attrib)
+        if lineage & {"AbstractBuilding", "CompoundAsset"}:
+            key = self.unique_key(element)
+            place = self.add_place(element, key, place)
+            if has_costs:
+                self._add_asset(element, key, lineage, place)
+            self.enter(element, place)
+        elif "EnergyAsset" in lineage:
+            if has_costs or "Joint" not in lineage:
+                self._add_asset(element, self.unique_key(element), lineage, place)
+        elif not lineage:
+            name = class_name_of(element)
+            self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
+        elif has_costs:
+            self._not_counted(element, "it is no energy asset. Move its costs to its building")
+
+    def _add_asset(self, element: Element, key: str, lineage: frozenset[str], place: int) -> None:
+        self.inventory.assets.append(AssetNode(element, key, subject_of(element), lineage, place))
+
+    def add_place(self, element: Element, key: str, parent: int) -> int:
+        places = self.inventory.places
+        depth = 0 if parent == ABSENT else places[parent].depth + 1
+        places.append(PlaceNode(element, key, parent, depth))
+        return len(places) - 1
+
+    def unique_key(self, element: Element) -> str:
+        tag, identifier = tag_of(element), element.get("id")
+        key = stem = identifier or tag
+        while self._key_uses[tag, key]:
+            self._key_uses[tag, stem] += 1
+            key = f"{stem}#{self._key_uses[tag, stem]}"
+        self._key_uses[tag, key] += 1
+        if key != identifier:
+            self._findings.info(
+                "id_not_unique",
+                f"its id is missing or repeated, so results list it as '{key}'. Give it its own.",
+                subject_of(element),
+            )
+        return key
+
+    def _not_counted(self, element: Element, reason: str) -> None:
+        self._findings.warn("asset_not_counted", f"not counted: {reason}.", subject_of(element))
+
+    def report_left_out(self) -> None:
+        # Disabling is a decision. An asset in any other state may still be built, and cost money.
+        undecided = any(item.get("state") not in (None, "DISABLED") for item in self._left_out)
+        self._findings.add_shared(
+            Severity.WARNING if undecided else Severity.INFO,
+            "assets_not_enabled",
+            "left out, because the state is not ENABLED. Enable what should count, or set "
+            "include_optional to count OPTIONAL assets.",
+            [subject_of(element) for element in self._left_out],
+        )

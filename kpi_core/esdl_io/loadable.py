@@ -1,0 +1,146 @@
+"""Whether an older pyesdl can load the tree, found out without loading it.
+
+The rules are those of pyesdl 25.5.1. It passes over unknown attributes and unknown enumeration
+values, and raises on all that is reported here.
+"""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from kpi_core.esdl_io.document import XSI, XSI_TYPE, Document, Element, tag_of
+from kpi_core.esdl_io.schema import NAMESPACE, EsdlClass, Feature, esdl_class
+
+# Gone from today's schema, but still parsed by the older one.
+_RETIRED = {("GeothermalSource", "flowRate"): Feature("EDouble", False, False, parse=float)}
+
+
+class Obstacle(NamedTuple):
+    element: Element
+    reason: str
+
+
+def load_obstacles(document: Document, too_new: Collection[str]) -> Iterator[Obstacle]:
+    """`too_new` holds the names that the reader lacks, as `Class` or `Class.element`."""
+    return _Check(document, too_new).run()
+
+
+class _Check:
+    def __init__(self, document: Document, too_new: Collection[str]) -> None:
+        self._document = document
+        self._too_new = frozenset(too_new)
+        self._new_elements = {name.partition(".")[2] for name in too_new}
+        self._prefixes = document.root.nsmap
+        self._class_by_id: dict[str, EsdlClass] = {}
+        self._class_by_element: dict[Element, EsdlClass] = {}
+        self._references: list[tuple[Element, str, Feature, str]] = []
+
+    def run(self) -> Iterator[Obstacle]:
+        root = self._document.root
+        root_class = esdl_class("EnergySystem")
+        if root_class is None or root.tag != f"{{{NAMESPACE}}}EnergySystem":
+            yield Obstacle(root, f"the root is not an EnergySystem in the namespace {NAMESPACE}")
+            return
+        if not root.get("id"):
+            yield Obstacle(root, "the EnergySystem has no id")
+        yield from self._object(root, root_class)
+        for element, name, feature, target in self._references:
+            if problem := self._reference_problem(element, feature, target):
+                yield Obstacle(element, f"{name} refers to '{target}', {problem}")
+
+    def _object(self, element: Element, own: EsdlClass) -> Iterator[Obstacle]:
+        self._class_by_element[element] = own
+        for name, text in element.items():
+            if name != XSI_TYPE and (problem := self._attribute(element, own, name, text)):
+                yield Obstacle(element, problem)
+        for inner in element:
+            found = self._child(inner, own)
+            if isinstance(found, str):
+                yield Obstacle(inner, found)
+            elif found:
+                yield from self._object(inner, found)
+
+    def _attribute(self, element: Element, own: EsdlClass, name: str, text: str) -> str | None:
+        if name.startswith("{"):
+            declared = name[1:].partition("}")[0] in self._prefixes.values()
+            return None if declared else f"the namespace of {name} is not declared on the root"
+        feature = own.features.get(name) or _RETIRED.get((own.name, name))
+        if feature is None:
+            return None
+        values = text.split() if feature.many else [text]
+        if feature.is_reference:
+            self._references += [(element, name, feature, value) for value in values if value]
+        elif feature.is_id:
+            self._class_by_id[text] = own
+        return _value_problem(name, feature, values)
+
+    def _child(self, element: Element, parent: EsdlClass) -> EsdlClass | str | None:
+        """Its class if it is an object to look into, or what is wrong with it."""
+        if not isinstance(element.tag, str):
+            return "it is an XML comment or processing instruction"
+        tag = tag_of(element)
+        feature = parent.features.get(tag)
+        if feature is None:
+            return f"a {parent.name} has no element <{tag}>"
+        if tag in self._new_elements and any(f"{c}.{tag}" in self._too_new for c in parent.lineage):
+            return f"<{tag}> in a {parent.name} is too new"
+        if f"{{{XSI}}}nil" in element.attrib:
+            return f"<{tag}> is nil" if feature.many else None
+        if element.get("href"):
+            return None if _can_stay_external(feature) else f"<{tag}> is in another file"
+        if not feature.is_reference and not element.get(XSI_TYPE):
+            return _value_problem(tag, feature, [element.text or ""])
+        return self._class(element, feature)
+
+    def _class(self, element: Element, feature: Feature) -> EsdlClass | str:
+        name = feature.type_name
+        if stated := element.get(XSI_TYPE):
+            prefix, _, name = stated.partition(":")
+            if self._prefixes.get(prefix) != NAMESPACE or self._prefixes.get("xsi") != XSI:
+                return f"the type '{stated}' needs the prefixes xsi and esdl declared on the root"
+        found = esdl_class(name)
+        if name in self._too_new:
+            return f"the class {name} is too new"
+        if found is None:
+            return f"the class {name} does not exist"
+        if found.abstract:
+            return f"the class {name} is abstract; xsi:type must name a subclass"
+        if feature.type_name not in found.lineage:
+            return f"a {name} cannot be the <{tag_of(element)}> of its parent"
+        return found
+
+    def _reference_problem(self, element: Element, feature: Feature, target: str) -> str | None:
+        file, _, fragment = target.rpartition(" ")[2].rpartition("#")
+        if file:
+            return None if _can_stay_external(feature) else "which is in another file"
+        if fragment.startswith("/"):
+            at_path = self._document.at_path(fragment)
+            found = None if at_path is None else self._class_by_element.get(at_path)
+        else:
+            found = self._class_by_id.get(fragment)
+        if found is None:
+            return "which does not exist"
+        if feature.type_name not in found.lineage:
+            return f"which is a {found.name} and not a {feature.type_name}"
+        # pyesdl would move the object, and never finish if that made it contain itself.
+        parent = element.getparent()
+        stays = feature.opposite_contains and parent is not None and parent.get("id") == fragment
+        if (feature.containment or feature.opposite_contains) and not stays:
+            return "which would move one into the other"
+        return None
+
+
+def _can_stay_external(feature: Feature) -> bool:
+    """For any other reference to a file, pyesdl fetches that file while it loads."""
+    return feature.is_reference and not (
+        feature.many or feature.containment or feature.has_opposite
+    )
+
+
+def _value_problem(name: str, feature: Feature, values: list[str]) -> str | None:
+    if feature.parse:
+        for value in values:
+            try:
+                feature.parse(value)
+            except ValueError:
+                return f"{name} '{value}' is not a valid {feature.type_name[1:].lower()}"
+    return None

@@ -1,0 +1,1 @@
+"""The formulas: plain functions on arrays, with no I/O."""

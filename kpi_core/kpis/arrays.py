@@ -1,0 +1,39 @@
+"""Arithmetic on columns in which NaN means unknown."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kpi_core.model import Floats, Ints
+
+
+def first_known(*columns: ArrayLike) -> Floats:
+    """The first value that is not NaN, position by position.
+
+    >>> first_known([np.nan, 2.0], 1.0)
+    array([1., 2.])
+    """
+    known = np.asarray(columns[0], dtype=np.float64)
+    for column in columns[1:]:
+        known = np.where(np.isnan(known), column, known)
+    return known
+
+
+def or_zero(column: Floats) -> Floats:
+    """For adding up. Whoever leaves a value unknown has given a finding for it."""
+    return first_known(column, 0.0)
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    """Unknown where the denominator is not above zero.
+
+    >>> ratio([1.0, 1.0], [4.0, 0.0])
+    array([0.25,  nan])
+    """
+    positive = np.where(np.greater(denominator, 0), denominator, np.nan)
+    quotient: Floats = np.divide(numerator, positive)
+    return quotient
+
+
+def look_up(values: Floats, positions: Ints) -> Floats:
+    """`values[positions]`, and unknown where a position is ABSENT (-1)."""
+    return np.append(values, np.nan)[positions]

@@ -1,0 +1,52 @@
+"""From the system and its reduced series to every KPI."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from kpi_core.findings import Findings, InputError
+from kpi_core.kpis.arrays import first_known
+from kpi_core.kpis.checks import check_costs, check_physics
+from kpi_core.kpis.costs import asset_costs
+from kpi_core.kpis.emissions import asset_emissions
+from kpi_core.kpis.energy import asset_energy, produced
+from kpi_core.kpis.finance import asset_finance
+from kpi_core.kpis.intake import asset_intake
+from kpi_core.kpis.totals import place_totals
+from kpi_core.model import DEFAULT_LIFETIME, Flows, System
+from kpi_core.parameters import Parameters
+from kpi_core.result import Kpis
+
+
+@contextmanager
+def finite_numbers() -> Iterator[None]:
+    """Turn an overflow into an error, before it can pass for an unknown or a zero."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
+    except FloatingPointError as error:
+        raise InputError(
+            "number_out_of_range",
+            "A KPI is too large to calculate. Look for an absurd price, size, lifetime or "
+            "series value in the input.",
+        ) from error
+
+
+def calculate(system: System, flows: Flows, parameters: Parameters, findings: Findings) -> Kpis:
+    assets = system.assets
+    energy = asset_energy(assets, flows, findings)
+    intake = asset_intake(system, energy, parameters, findings)
+    finance = asset_finance(
+        asset_costs(system, energy, intake, parameters, findings),
+        first_known(assets.lifetime, DEFAULT_LIFETIME),
+        assets.discount_rate,
+        produced(assets, energy),
+        parameters,
+    )
+    emissions = asset_emissions(system, energy, intake, findings)
+    totals = place_totals(system, finance, energy, intake.kind, emissions, parameters)
+    kpis = Kpis(system, finance, energy, emissions, totals)
+    check_costs(kpis, intake, findings)
+    check_physics(kpis, findings)
+    return kpis

@@ -1,0 +1,116 @@
+"""Findings about inputs and outcomes that look wrong. The numbers stay as they are."""
+
+import numpy as np
+
+from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.arrays import ratio
+from kpi_core.kpis.intake import Intake
+from kpi_core.model import (
+    DEFAULT_LIFETIME,
+    VARIABLE_TYPES,
+    Basis,
+    Category,
+    Floats,
+    Kind,
+    Mask,
+    Technology,
+)
+from kpi_core.result import Kpis
+from kpi_core.units import HOUR, MWH, YEAR
+
+# The simulator's solver leaves imbalances of a few parts in a million.
+_TOLERANCE = 1e-3
+_COP_TOLERANCE = 0.25
+# A condensing boiler reaches 1.11 on the lower heating value.
+_HIGHEST_EFFICIENCY = 1.2
+
+
+def check_costs(kpis: Kpis, intake: Intake, findings: Findings) -> None:
+    assets, costs = kpis.system.assets, kpis.finance.costs
+    if not costs.any():
+        findings.warn(
+            "no_costs",
+            "No cost is counted, so every financial KPI is 0. Add costInformation to the assets.",
+        )
+        return
+    has_price = kpis.system.priced_on(*Basis)
+    findings.add_shared(
+        Severity.INFO,
+        "assets_without_costs",
+        "no costs are given. Add costInformation, unless another asset's price covers them, as "
+        "a supply pipe's may cover its return pipe.",
+        assets.subjects(~has_price & ~costs.any(axis=0)),
+    )
+    findings.add_shared(
+        Severity.INFO,
+        "lifetime_assumed",
+        f"a life of {DEFAULT_LIFETIME:g} years is assumed. Set technicalLifetime to use another.",
+        assets.subjects(np.isnan(assets.lifetime) & (kpis.finance.capex != 0)),
+    )
+    findings.add_shared(
+        Severity.INFO,
+        "fuel_not_priced",
+        "fuel or electricity is used at no cost. Give the carrier a price, or set the parameter "
+        "electricity_price or gas_price.",
+        assets.subjects(
+            (kpis.energy.fuel > 0)
+            & np.isnan(intake.price)
+            & ~costs[list(VARIABLE_TYPES)].any(axis=0)
+        ),
+    )
+
+
+def check_physics(kpis: Kpis, findings: Findings) -> None:
+    assets, energy = kpis.system.assets, kpis.energy
+
+    def flag(code: str, suspect: Mask, message: str, *columns: Floats) -> None:
+        for asset in np.flatnonzero(suspect).tolist():
+            values = (column[asset] for column in columns)
+            findings.warn(code, message.format(*values), assets.subject[asset])
+
+    flag(
+        "full_load_hours_exceeded",
+        energy.full_load_hours > YEAR / HOUR * (1 + _TOLERANCE),
+        "{:,.0f} full-load hours do not fit in a year. Check its power and its series' unit.",
+        energy.full_load_hours,
+    )
+    flag(
+        "unmet_demand",
+        energy.demand - energy.consumption > np.abs(energy.demand) * _TOLERANCE,
+        "it gets {:,.1f} of the {:,.1f} MWh a year that it asks for. Check the sources' sizes.",
+        energy.consumption / MWH,
+        energy.demand / MWH,
+    )
+    lowest = np.fmin.reduce([energy.consumption, energy.demand, energy.production, energy.fuel])
+    flag(
+        "negative_energy",
+        lowest < 0,
+        "a series adds up to {:,.1f} MWh a year. Check its sign.",
+        lowest / MWH,
+    )
+    measured_cop = ratio(energy.production, energy.fuel)
+    flag(
+        "cop_mismatch",
+        (assets.technology == Technology.HEAT_PUMP)
+        & (np.abs(ratio(measured_cop, assets.output_per_input) - 1) > _COP_TOLERANCE),
+        "its series give a COP of {:.2f}, where the ESDL says {:.2f}. The simulator overstates "
+        "a four-port heat pump's electricity; check that before using its costs and emissions.",
+        measured_cop,
+        assets.output_per_input,
+    )
+    flag(
+        "efficiency_above_one",
+        (assets.category == Category.CONVERSION)
+        & (assets.technology != Technology.HEAT_PUMP)
+        & (assets.kind != Kind.COLD)
+        & (assets.output_per_input > _HIGHEST_EFFICIENCY),
+        "its efficiency is {:g}. Give it as a fraction, not in percent.",
+        assets.output_per_input,
+    )
+    efficiency = kpis.totals.balance.efficiency[0, kpis.totals.headline]
+    if efficiency > 1 + _TOLERANCE:
+        findings.warn(
+            "efficiency_above_one",
+            f"Consumption is {efficiency:.3f} times the supply. Check for a source without a "
+            "series, or a store that starts full.",
+        )

@@ -1,0 +1,80 @@
+"""What each asset takes in, and that carrier's price, emission factor and energy content."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.arrays import first_known, look_up
+from kpi_core.model import ABSENT, Carriers, Floats, Ints, Kind, System
+from kpi_core.parameters import Parameters
+from kpi_core.result import AssetEnergy
+from kpi_core.units import MWH
+
+
+@dataclass(frozen=True)
+class Intake:
+    energy: Floats
+    """J a year: a consumer's consumption, or the fuel of any other asset."""
+    kind: Ints
+    carrier: Ints
+    price: Floats
+    """EUR/J."""
+    emission_factor: Floats
+    """kg/J."""
+
+
+def asset_intake(
+    system: System, energy: AssetEnergy, parameters: Parameters, findings: Findings
+) -> Intake:
+    """A figure comes from the port's carrier, else a parameter, else the sole carrier of the kind.
+
+    The last is how the optimizer prices a heat pump that has no electricity port.
+    """
+    assets, carriers = system.assets, system.carriers
+    taken = first_known(energy.fuel, energy.consumption)
+    # A measured input on an asset that names no fuel is electricity, as its series' name says.
+    kind = np.where(
+        (assets.input_kind == ABSENT) & ~np.isnan(energy.fuel), Kind.ELECTRICITY, assets.input_kind
+    )
+    connected = assets.input_carrier != ABSENT
+    carrier = np.where(connected, assets.input_carrier, _sole_carrier(carriers, kind))
+
+    def choose(name: str, stated: Floats, electricity: float | None, gas: float | None) -> Floats:
+        given = np.select(
+            [kind == Kind.ELECTRICITY, kind == Kind.GAS],
+            [np.nan if value is None else value / MWH for value in (electricity, gas)],
+            np.nan,
+        )
+        explicit = first_known(look_up(stated, assets.input_carrier), given)
+        chosen = first_known(explicit, look_up(stated, carrier))
+        findings.add_shared(
+            Severity.INFO,
+            "carrier_assumed",
+            f"no port names the fuel, so the {name} of the file's only carrier of that kind is "
+            "used. Add an InPort with a carrier to choose another.",
+            assets.subjects(np.isnan(explicit) & ~np.isnan(chosen * taken)),
+        )
+        return chosen
+
+    return Intake(
+        energy=taken,
+        kind=kind,
+        carrier=carrier,
+        price=choose("price", carriers.price, parameters.electricity_price, parameters.gas_price),
+        emission_factor=choose(
+            "emission factor",
+            carriers.emission_factor,
+            parameters.electricity_emission_factor,
+            parameters.gas_emission_factor,
+        ),
+    )
+
+
+def _sole_carrier(carriers: Carriers, kind: Ints) -> Ints:
+    sole = np.full_like(kind, ABSENT)
+    for fuel in (Kind.ELECTRICITY, Kind.GAS):
+        candidates = np.flatnonzero(carriers.kind == fuel)
+        if len(candidates) == 1:
+            sole[kind == fuel] = candidates[0]
+    return sole

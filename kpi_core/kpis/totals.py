@@ -1,0 +1,92 @@
+"""Sums over assets, for the system and for every area and building in it."""
+
+import numpy as np
+
+from kpi_core.kpis.arrays import or_zero, ratio
+from kpi_core.kpis.energy import produced
+from kpi_core.kpis.finance import levelised_cost
+from kpi_core.model import Category, Floats, Ints, Kind, System
+from kpi_core.parameters import Parameters
+from kpi_core.result import AssetEnergy, AssetFinance, Balance, Totals
+from kpi_core.units import MWH, TONNE
+
+
+def place_totals(
+    system: System,
+    finance: AssetFinance,
+    energy: AssetEnergy,
+    fuel_kind: Ints,
+    emissions: Floats,
+    parameters: Parameters,
+) -> Totals:
+    balance = _balance(system, energy, fuel_kind)
+    headline = _headline_kind(balance)
+    consumed = balance.consumption[:, headline]
+    npv = _total(system, finance.npv)
+    has_factor = _total(system, np.isfinite(emissions).astype(np.float64)) > 0
+    emitted = np.where(has_factor, _total(system, emissions), np.nan)
+    return Totals(
+        capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
+        opex=_grouped(system, finance.opex, system.assets.category, len(Category)),
+        npv=npv,
+        eac=_total(system, finance.eac),
+        tco=_total(system, finance.tco),
+        lcoe=levelised_cost(
+            npv, consumed, parameters.discount_rate / 100, parameters.system_lifetime
+        ),
+        balance=balance,
+        headline=headline,
+        emissions=emitted,
+        emissions_per_mwh=ratio(emitted * TONNE, consumed / MWH),
+    )
+
+
+def _balance(system: System, energy: AssetEnergy, fuel_kind: Ints) -> Balance:
+    def by_kind(column: Floats) -> Floats:
+        return _grouped(system, column, system.assets.kind, len(Kind))
+
+    consumption = by_kind(energy.consumption)
+    production = by_kind(produced(system.assets, energy))
+    conversion = by_kind(energy.conversion)
+    charge, discharge = by_kind(energy.storage_charge), by_kind(energy.storage_discharge)
+    supply = production + conversion
+    efficiency = ratio(consumption, supply)
+    # Only the whole system has a closed balance, and only for what is not also used as fuel:
+    # heat crosses the borders of an area unmeasured.
+    closed = np.zeros_like(supply, dtype=np.bool_)
+    closed[0, [Kind.HEAT, Kind.COLD]] = True
+    closed &= (supply > 0) & (consumption > 0)
+    return Balance(
+        consumption=consumption,
+        demand=by_kind(energy.demand),
+        production=production,
+        conversion=conversion,
+        storage_charge=charge,
+        storage_discharge=discharge,
+        network_loss=np.where(closed, supply + discharge - charge - consumption, np.nan),
+        fuel=_grouped(system, energy.fuel, fuel_kind, len(Kind)),
+        efficiency=efficiency,
+    )
+
+
+def _headline_kind(balance: Balance) -> Kind:
+    """Heat if there is any, else the kind that is consumed most, else the one supplied most."""
+    consumed, supplied = balance.consumption[0], balance.production[0] + balance.conversion[0]
+    if consumed[Kind.HEAT] or supplied[Kind.HEAT]:
+        return Kind.HEAT
+    return Kind(int(np.argmax(consumed if consumed.any() else supplied)))
+
+
+def _total(system: System, column: Floats) -> Floats:
+    return _grouped(system, column, np.zeros_like(system.assets.place), 1)[:, 0]
+
+
+def _grouped(system: System, column: Floats, group: Ints, groups: int) -> Floats:
+    """A row a place and a column a group. A place includes the places within it."""
+    places = system.places
+    sums = np.zeros((len(places.key), groups))
+    np.add.at(sums, (system.assets.place, group), or_zero(column))
+    for depth in range(places.depth.max(), 0, -1):
+        nested = places.depth == depth
+        np.add.at(sums, places.parent[nested], sums[nested])
+    return sums

@@ -1,0 +1,201 @@
+"""The system as columns: one array a quantity, one position an asset.
+
+Values are in SI units and EUR. NaN means unknown, never zero.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kpi_core.findings import Subject
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+ABSENT = -1
+"""In a column of positions or kinds: there is none."""
+
+DEFAULT_LIFETIME = 40.0
+"""Years, for an asset without a technical lifetime."""
+
+DEFAULT_GAS_ENERGY_CONTENT = 34.47e6
+"""J/m3, as the optimizer assumes."""
+
+
+class Category(IntEnum):
+    PRODUCTION = 0
+    CONSUMPTION = 1
+    STORAGE = 2
+    TRANSPORT = 3
+    CONVERSION = 4
+
+
+class Kind(IntEnum):
+    """The kind of a carrier. Energy is never added across kinds."""
+
+    HEAT = 0
+    COLD = 1
+    ELECTRICITY = 2
+    GAS = 3
+    OTHER = 4
+
+
+class Technology(IntEnum):
+    """The technologies that have a rule of their own."""
+
+    GENERIC = 0
+    HEAT_PUMP = 1
+    ELECTRIC_BOILER = 2
+    GEOTHERMAL = 3
+    HEAT_EXCHANGER = 4
+    PUMP = 5
+    ENCLOSURE = 6
+    """A building or compound asset: its energy is that of the assets in it."""
+
+
+class CostType(IntEnum):
+    INVESTMENT = 0
+    INSTALLATION = 1
+    FIXED_OPERATIONAL = 2
+    FIXED_MAINTENANCE = 3
+    VARIABLE_OPERATIONAL = 4
+    VARIABLE_MAINTENANCE = 5
+
+
+CAPEX_TYPES = (CostType.INVESTMENT, CostType.INSTALLATION)
+VARIABLE_TYPES = (CostType.VARIABLE_OPERATIONAL, CostType.VARIABLE_MAINTENANCE)
+OPEX_TYPES = (CostType.FIXED_OPERATIONAL, CostType.FIXED_MAINTENANCE, *VARIABLE_TYPES)
+
+
+class Basis(IntEnum):
+    """What a price is multiplied by."""
+
+    COUNT = 0
+    POWER = 1
+    LENGTH = 2
+    VOLUME = 3
+    CAPACITY = 4
+    ENERGY = 5
+    FUEL_VOLUME = 6
+    CAPEX = 7
+
+
+class Role(IntEnum):
+    """What a series says about its asset."""
+
+    CONSUMPTION = 0
+    """Taken from the network: by a consumer, by a store, or as a heat pump's source."""
+    DEMAND = 1
+    PRODUCTION = 2
+    """Given to the network."""
+    FUEL = 3
+    """The fuel or electricity that drives the asset."""
+
+
+@dataclass(frozen=True)
+class Assets:
+    key: Sequence[str]
+    """Unique: the ESDL id, unless that is missing or repeated."""
+    name: Sequence[str]
+    subject: Sequence[Subject]
+    place: Ints
+    category: Ints
+    technology: Ints
+    kind: Ints
+    """Of the energy that the asset delivers, stores or consumes."""
+    count: Floats
+    power: Floats
+    length: Floats
+    volume: Floats
+    capacity: Floats
+    """J that a store holds."""
+    output_per_input: Floats
+    """COP or efficiency."""
+    lifetime: Floats
+    """Years."""
+    discount_rate: Floats
+    """Fraction a year."""
+    input_kind: Ints
+    """Of what a consumer consumes, or of the fuel that drives any other asset."""
+    input_carrier: Ints
+    has_heat_source: Mask
+    """It lifts heat from another network, as a four-port heat pump does."""
+    source_carrier: Ints
+    output_carrier: Ints
+
+    def __len__(self) -> int:
+        return len(self.key)
+
+    def subjects(self, selected: Mask) -> list[Subject]:
+        return [self.subject[position] for position in np.flatnonzero(selected).tolist()]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """One position a cost entry of the ESDL."""
+
+    asset: Ints
+    cost_type: Ints
+    basis: Ints
+    value: Floats
+    """EUR per SI unit of the basis; a year's worth for operating costs."""
+    label: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Carriers:
+    kind: Ints
+    price: Floats
+    """EUR/J."""
+    emission_factor: Floats
+    """kg/J."""
+    energy_per_volume: Floats
+    """J/m3."""
+
+
+@dataclass(frozen=True)
+class Places:
+    """Areas and buildings. The top area is first, and a place follows its parent."""
+
+    key: Sequence[str]
+    name: Sequence[str]
+    is_area: Mask
+    parent: Ints
+    depth: Ints
+
+
+@dataclass(frozen=True)
+class System:
+    assets: Assets
+    prices: Prices
+    carriers: Carriers
+    places: Places
+
+    def priced_on(self, *bases: Basis) -> Mask:
+        """The assets that have a price on one of these bases."""
+        priced = self.prices.asset[np.isin(self.prices.basis, bases)]
+        return np.isin(np.arange(len(self.assets)), priced)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The series, reduced. Each array has a row a role and a column an asset."""
+
+    positive: Floats
+    """J a year while the series is above zero."""
+    negative: Floats
+    """J a year while it is below zero, as a positive number."""
+    peak: Floats
+    """W, in either direction."""
+
+    @classmethod
+    def unknown(cls, assets: int) -> "Flows":
+        return cls(*np.full((3, len(Role), assets), np.nan))
+
+    def net(self, role: Role) -> Floats:
+        net: Floats = self.positive[role] - self.negative[role]
+        return net

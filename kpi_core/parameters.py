@@ -1,0 +1,100 @@
+"""The one definition of the parameters and limits. Flags, variables and job parameters follow."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from kpi_core.findings import InputError
+
+Level = Literal["system", "area", "asset"]
+
+
+def _refuse_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed, not true or false")
+    return value
+
+
+_Number = Annotated[float, BeforeValidator(_refuse_boolean)]
+
+
+class Parameters(BaseModel):
+    """The choices that a calculation leaves to the user."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    system_lifetime: _Number = Field(
+        default=30.0,
+        gt=0,
+        title="System lifetime (years)",
+        description="Years over which costs are counted.",
+    )
+    discount_rate: _Number = Field(
+        default=5.0,
+        ge=0,
+        le=100,
+        title="Discount rate (%)",
+        description="Percent a year, for assets without a rate of their own.",
+    )
+    round_up_replacement: bool = Field(
+        default=True,
+        title="Whole replacements",
+        description="Buy whole replacements. Off gives the optimizer's continuous factor.",
+    )
+    level: Level = Field(
+        default="area",
+        title="KPI level",
+        description="Where in the ESDL KPIs are written: system, also areas, or also assets.",
+    )
+    include_optional: bool = Field(
+        default=False,
+        title="Count optional assets",
+        description="Count assets in state OPTIONAL.",
+    )
+    geothermal_cost_per_heat: bool = Field(
+        default=False,
+        title="Geothermal cost on heat",
+        description="Price geothermal variable cost on heat, as the optimizer does.",
+    )
+    electricity_price: _Number | None = Field(
+        default=None,
+        title="Electricity price (EUR/MWh)",
+        description="EUR/MWh, for assets whose input carrier has no price.",
+    )
+    gas_price: _Number | None = Field(
+        default=None,
+        title="Gas price (EUR/MWh)",
+        description="EUR/MWh, for assets whose input carrier has no price.",
+    )
+    electricity_emission_factor: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Electricity emission factor (kg/MWh)",
+        description="kg CO2/MWh, for assets whose input carrier has no factor.",
+    )
+    gas_emission_factor: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Gas emission factor (kg/MWh)",
+        description="kg CO2/MWh, for assets whose input carrier has no factor.",
+    )
+    strict: bool = Field(default=False, title="Strict", description="Fail on any warning.")
+
+
+class Limits(BaseModel):
+    """Input beyond these is refused, so that one job cannot exhaust a worker."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    max_esdl_bytes: int = Field(default=100_000_000, gt=0)
+    max_assets: int = Field(default=200_000, gt=0)
+    max_samples: int = Field(default=200_000_000, gt=0)
+    max_system_lifetime: float = Field(default=1000.0, gt=0)
+
+    def check(self, parameters: Parameters) -> None:
+        if parameters.system_lifetime > self.max_system_lifetime:
+            raise InputError(
+                "parameter_invalid",
+                f"system_lifetime is {parameters.system_lifetime:g} years, and the limit is "
+                f"{self.max_system_lifetime:g}. Shorten it, or raise KPI_MAX_SYSTEM_LIFETIME.",
+            )

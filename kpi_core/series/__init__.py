@@ -1,0 +1,1 @@
+"""From profile references to yearly energy: choosing, fetching and integrating series."""

@@ -1,0 +1,103 @@
+"""Which databases may be read, and with which credentials. An ESDL alone never decides that."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from kpi_core.series.address import Address, parse_address
+from kpi_core.series.logins import (
+    Login,
+    invalid_setting,
+    logins_by_variable,
+    logins_in_file,
+    merged,
+)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """Where to connect, and how."""
+
+    address: Address
+    login: Login
+
+
+class DatabaseAccess:
+    """The database settings among the given environment variables. Without any, none is read."""
+
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        variables = {name: value for name, value in (environment or {}).items() if value}
+        self.timeout = _positive(variables, "KPI_DB_TIMEOUT", 60.0)
+        self.attempts = math.ceil(_positive(variables, "KPI_DB_ATTEMPTS", 4))
+        self.ca_bundle = variables.get("REQUESTS_CA_BUNDLE")
+        self._by_variable = logins_by_variable(variables)
+        self._redirects: dict[Address, Address] = {}
+        self._named: dict[Address, Login] = {}
+
+        for entry in _entries(variables, "KPI_DB_ALLOWED_HOSTS"):
+            self._name("KPI_DB_ALLOWED_HOSTS", entry)
+        for entry in _entries(variables, "KPI_DB_HOST_MAP"):
+            stated, _, actual = entry.partition("=")
+            source, _ = _address("KPI_DB_HOST_MAP", stated)
+            self._redirects[source] = self._name("KPI_DB_HOST_MAP", actual)
+        for host, port, login in logins_in_file(variables):
+            self._name("KPI_DB_CREDENTIALS_FILE", host, port, login)
+        if host := variables.get("INFLUXDB_HOSTNAME", ""):
+            user, password = (variables.get(f"INFLUXDB_{k}", "") for k in ("USERNAME", "PASSWORD"))
+            port = variables.get("INFLUXDB_PORT", "")
+            self._name("INFLUXDB_HOSTNAME or INFLUXDB_PORT", host, port, Login(user, password))
+
+    def _name(self, variable: str, host: str, port: str = "", new: Login | None = None) -> Address:
+        address, tls = _address(variable, host, port)
+        self._named[address] = merged(new, self._named.get(address), Login(tls=tls))
+        return address
+
+    def endpoint(self, stated: Address, asks_tls: bool) -> Endpoint | None:
+        """None if the settings do not allow the address that the ESDL states."""
+        if actual := self._redirects.get(stated):
+            # The map says that both are one server, but how to reach it is the target's matter.
+            own = self._login(stated) or Login()
+            credentials = Login(own.username, own.password)
+            return Endpoint(actual, merged(self._login(actual), credentials))
+        login = self._login(stated)
+        return Endpoint(stated, replace(login, tls=login.tls or asks_tls)) if login else None
+
+    def _login(self, address: Address) -> Login | None:
+        """A variable's name spells `a.b`, `a-b` and `a_b` alike, and only one may get its secret.
+
+        That is the host which another setting names in full, or else the one with only dots.
+        """
+        stem = _variable_stem(address)
+        spelled_out = {a for a in (*self._named, *self._redirects) if _variable_stem(a) == stem}
+        plain = "." not in address.host or not re.search("[-_]", address.host)
+        is_meant = address in spelled_out if spelled_out else plain
+        by_variable = self._by_variable.get(stem) if is_meant else None
+        if by_variable is None and address not in self._named:
+            return None
+        return merged(by_variable, self._named.get(address))
+
+
+def _variable_stem(address: Address) -> str:
+    return re.sub(r"[.-]", "_", f"{address.host}_{address.port}").upper()
+
+
+def _entries(variables: Mapping[str, str], name: str) -> list[str]:
+    return [entry for entry in variables.get(name, "").split(",") if entry.strip()]
+
+
+def _address(variable: str, host: str, port: str = "") -> tuple[Address, bool]:
+    try:
+        return parse_address(host, port)
+    except ValueError as problem:
+        raise invalid_setting(variable, problem) from problem
+
+
+def _positive(variables: Mapping[str, str], name: str, default: float) -> float:
+    try:
+        value = float(variables.get(name, default))
+    except ValueError:
+        value = math.nan
+    if not 0 < value <= 86400:
+        raise invalid_setting(name, "it must be a number above 0 and at most 86400")
+    return value

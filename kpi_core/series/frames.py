@@ -1,0 +1,37 @@
+"""Series that the caller gives as pandas frames."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kpi_core.findings import InputError
+from kpi_core.model import Kind
+from kpi_core.series.profile import Profile, Samples
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def frame_profiles(
+    key: str, frame: "DataFrame", at_inlet: bool | None, port_kind: Kind | None
+) -> Iterator[Profile]:
+    """A profile for each column. Times without a zone are UTC."""
+    if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
+        raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
+    times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)
+    order = np.argsort(times, kind="stable")
+    times = times[order]
+    if (np.diff(times) == 0).any():
+        raise _unusable(key, "has a time twice. Keep one row for each time")
+    for name, column in frame.items():
+        try:
+            values = column.to_numpy(dtype=np.float64, na_value=np.nan)[order]
+        except (TypeError, ValueError) as error:
+            raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
+        samples = Samples(times, values)
+        yield Profile(str(name), samples, at_inlet, port_kind, from_optimizer=name == "Heat_flow")
+
+
+def _unusable(key: str, problem: str) -> InputError:
+    return InputError("frame_unusable", f"The frame for '{key}' {problem}.", key)

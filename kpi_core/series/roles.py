@@ -1,0 +1,169 @@
+"""Which of an asset's profiles plays which role. Only these are fetched."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kpi_core.findings import Findings
+from kpi_core.model import ABSENT, Assets, Category, Kind, Role, Technology
+from kpi_core.series.profile import Profile
+from kpi_core.units import Dimension
+
+_CONSUMPTION = (
+    "ThermalConsumption",
+    "Consumption",
+    "Energy",
+    "heat_power_primary",
+    "heat_demand",
+    "Heat_flow",
+)
+_DEMAND = ("ThermalDemand", "Demand", "heat_demand_set_point")
+_PRODUCTION = (
+    "ThermalProduction",
+    "Production",
+    "heat_supplied",
+    "Energy",
+    "heat_power_secondary",
+    "Heat_flow",
+)
+_ELECTRICITY = ("ElectricalConsumption", "electricity_consumption")
+
+WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
+KNOWN_NAMES = frozenset({*_CONSUMPTION, *_DEMAND, *_PRODUCTION, *_ELECTRICITY})
+
+_OUTPUT_NAMES = {Role.PRODUCTION: _PRODUCTION, Role.FUEL: _ELECTRICITY}
+_NAMES = {
+    Category.CONSUMPTION: {Role.CONSUMPTION: _CONSUMPTION, Role.DEMAND: _DEMAND},
+    Category.PRODUCTION: _OUTPUT_NAMES,
+    Category.CONVERSION: _OUTPUT_NAMES
+    | {Role.CONSUMPTION: tuple(name for name in _CONSUMPTION if name not in _PRODUCTION)},
+    Category.STORAGE: {
+        Role.CONSUMPTION: _CONSUMPTION,
+        Role.PRODUCTION: tuple(name for name in _PRODUCTION if name not in _CONSUMPTION),
+    },
+}
+
+# In watts, and still not the asset's energy.
+_NOT_DELIVERED = re.compile(r"set_?point|^heat_loss$|^pump_power$", re.IGNORECASE)
+_NOT_POWER = re.compile(
+    r"(mass|volume)_?flow|flow_?rate|pressure|temperature|velocity|speed|level|price|cost|emission"
+    r"|efficiency|voltage|current|(?<![a-z])(cop|soc|flow|temp)(?![a-z])|\.[QH]$",
+    re.IGNORECASE,
+)
+
+
+class StoreFlow(NamedTuple):
+    """What a store's power is derived from, as the simulator writes none."""
+
+    mass_flow: Profile
+    inlet_temperature: Profile
+    outlet_temperature: Profile
+
+
+Choice = dict[Role, Profile | StoreFlow]
+
+
+def choose_series(
+    assets: Assets, asset: int, profiles: Sequence[Profile], findings: Findings
+) -> Choice:
+    usable = [profile for profile in profiles if _may_be_energy(profile)]
+    by_name = {profile.name: profile for profile in reversed(usable)}
+    choice: Choice = {}
+    for role, names in _names(assets, asset).items():
+        if found := next((by_name[name] for name in names if name in by_name), None):
+            choice[role] = found
+
+    is_store = assets.category[asset] == Category.STORAGE
+    if is_store and not choice and (flow := _store_flow(profiles)):
+        return {Role.CONSUMPTION: flow}
+    if main_role(assets, asset) in choice or (is_store and choice):
+        return choice
+
+    for profile in usable:
+        if profile.name in KNOWN_NAMES:
+            continue
+        role_by_port = _role_by_port(assets, asset, profile)
+        if role_by_port is not None and role_by_port not in choice:
+            choice[role_by_port] = profile
+        else:
+            findings.warn(
+                "profile_ignored",
+                f"the profile '{profile.name}' is not used, as it has no role left to play. "
+                "Keep one profile for each flow.",
+                assets.subject[asset],
+            )
+    return _demand_as_consumption(assets, asset, choice, findings)
+
+
+def main_role(assets: Assets, asset: int) -> Role:
+    if assets.category[asset] in (Category.CONSUMPTION, Category.STORAGE):
+        return Role.CONSUMPTION
+    return Role.FUEL if assets.technology[asset] == Technology.PUMP else Role.PRODUCTION
+
+
+def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
+    category = Category(assets.category[asset])
+    if category is Category.TRANSPORT:
+        role = main_role(assets, asset)
+        return {role: _OUTPUT_NAMES[role]}
+    names = dict(_NAMES[category])
+    if category is Category.CONSUMPTION and assets.kind[asset] == Kind.ELECTRICITY:
+        names[Role.CONSUMPTION] = _ELECTRICITY + _CONSUMPTION
+    if assets.input_kind[asset] not in (ABSENT, Kind.ELECTRICITY):
+        names.pop(Role.FUEL, None)
+    return names
+
+
+def _may_be_energy(profile: Profile) -> bool:
+    """Unless its unit or, without a unit, its name shows it to be something else."""
+    unit, is_known = profile.unit, profile.name in KNOWN_NAMES
+    if not is_known and _NOT_DELIVERED.search(profile.name):
+        return False
+    if unit is None or unit.dimension is Dimension.NONE:
+        other_quantity = unit is not None and unit.quantity not in ("", "POWER")
+        return not other_quantity and (is_known or not _NOT_POWER.search(profile.name))
+    is_power = unit.dimension is Dimension.POWER and unit.period is None
+    return (is_power or unit.dimension is Dimension.ENERGY) and unit.per is Dimension.NONE
+
+
+def _role_by_port(assets: Assets, asset: int, profile: Profile) -> Role | None:
+    category = assets.category[asset]
+    if category == Category.STORAGE:
+        return Role.PRODUCTION if profile.at_inlet is False else Role.CONSUMPTION
+    # A port without a carrier on the inlet of a conversion asset can only be its input.
+    unstated_input = profile.port_kind is None and category == Category.CONVERSION
+    on_fuel_port = profile.port_kind == assets.input_kind[asset] or profile.port_kind is Kind.OTHER
+    if profile.at_inlet and category != Category.CONSUMPTION and (on_fuel_port or unstated_input):
+        return Role.FUEL
+    if profile.at_inlet and category == Category.CONVERSION:
+        return Role.CONSUMPTION
+    by_product = not profile.at_inlet and profile.port_kind not in (
+        None,
+        Kind.OTHER,
+        Kind.HEAT,
+        assets.kind[asset],
+    )
+    return None if by_product else main_role(assets, asset)
+
+
+def _store_flow(profiles: Sequence[Profile]) -> StoreFlow | None:
+    by_port = {(profile.name, profile.at_inlet): profile for profile in reversed(profiles)}
+    needed = [("mass_flow", True), ("temperature", True), ("temperature", False)]
+    if not all(key in by_port for key in needed):
+        return None
+    flow = StoreFlow(*(by_port[key] for key in needed))
+    # With both ports on one carrier, the simulator stores only the inlet's temperature.
+    return None if flow.inlet_temperature.location == flow.outlet_temperature.location else flow
+
+
+def _demand_as_consumption(
+    assets: Assets, asset: int, choice: Choice, findings: Findings
+) -> Choice:
+    if Role.DEMAND in choice and Role.CONSUMPTION not in choice:
+        findings.info(
+            "demand_assumed_met",
+            "it has a series for demand and none for consumption, so its demand is taken as met.",
+            assets.subject[asset],
+        )
+        return choice | {Role.CONSUMPTION: choice[Role.DEMAND]}
+    return choice

@@ -1,0 +1,69 @@
+"""How long each sample holds, by its writer's convention, and how much time is missing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.model import Floats, Ints
+from kpi_core.series.profile import MILLISECONDS, Samples
+from kpi_core.units import DAY
+
+# The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
+_PEAK_DAY_STEPS = 48
+
+
+class Timing(NamedTuple):
+    durations: Floats
+    """Seconds for each sample. NaN for a lone sample, whose step cannot be known."""
+    missing: float
+    """Seconds without a sample, within the period that the profile states."""
+
+
+def starting_intervals(samples: Samples, is_result: bool) -> Timing:
+    """A time is the start of its interval: the simulator's convention, and that of inputs.
+
+    The simulator's step is uniform, so a longer one is a gap. An input may have uneven steps.
+    """
+    times = samples.times
+    if len(times) < 2:
+        return Timing(np.full(len(times), np.nan), 0.0)
+    steps = np.diff(times)
+    step = int(steps.min())
+    on_a_grid = not (steps % step).any() and (is_result or 2 * (steps == step).sum() >= len(steps))
+    durations = np.full(len(times), step) if on_a_grid else np.append(steps, steps[-1])
+    within = int(times[-1] - times[0] - durations[:-1].sum())
+    # An input's endDate may be the end of its last interval rather than the start.
+    outside = _outside(samples, slack=0 if is_result else int(durations[-1]))
+    return Timing(durations / MILLISECONDS, (within + outside) / MILLISECONDS)
+
+
+def ending_intervals(samples: Samples, run_times: Ints) -> Timing:
+    """A time is the end of its interval and the first sample is a dummy: the optimizer's.
+
+    Its steps are uneven, so a gap shows against `run_times`, those of the run's fullest series.
+    """
+    if not np.isin(samples.times, run_times).all():
+        run_times = samples.times
+    steps = np.diff(run_times, prepend=run_times[0])
+    usual = _longest_regular_step(steps)
+    if usual:
+        steps = np.where(steps > 1.5 * usual, usual, steps)
+    durations = steps[np.searchsorted(run_times, samples.times)]
+    # The first sample holds from the time before it, if the run has one.
+    span = int(samples.times[-1] - samples.times[0] + durations[0])
+    missing = span - int(durations.sum()) + max(0, _outside(samples, 0) - int(durations[0]))
+    return Timing(durations / MILLISECONDS, missing / MILLISECONDS)
+
+
+def _longest_regular_step(steps: Ints) -> int:
+    """A longer step than this is a gap in every series at once. 0 if there is no pattern."""
+    lengths, counts = np.unique(steps, return_counts=True)
+    regular = (counts > _PEAK_DAY_STEPS) | ((counts >= 10) & (lengths >= DAY * MILLISECONDS))
+    return int(lengths[regular].max(initial=0))
+
+
+def _outside(samples: Samples, slack: int) -> int:
+    start, end = samples.asked
+    before = 0 if start is None else int(samples.times[0]) - start
+    after = 0 if end is None else end - int(samples.times[-1])
+    return sum(gap for gap in (before, after) if gap > slack)
