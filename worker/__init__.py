@@ -1,0 +1,1 @@
+"""The application: the Celery worker, the command line and the demo."""

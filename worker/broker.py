@@ -1,0 +1,110 @@
+"""Publishing to RabbitMQ: persistent, and confirmed before a call returns."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+from urllib.parse import quote
+
+import pika
+import structlog
+from pika.adapters.blocking_connection import BlockingChannel
+from pika.adapters.utils.connection_workflow import AMQPConnectorException
+from pika.exceptions import AMQPError, ChannelClosedByBroker
+
+from worker.settings import WorkerSettings
+
+logger = structlog.stdlib.get_logger(__name__)
+
+T = TypeVar("T")
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 10.0
+
+
+class BrokerUnavailableError(Exception):
+    """The broker did not take a message in the time allowed."""
+
+
+class MessageTooLargeError(Exception):
+    """The broker will never take this message."""
+
+
+def broker_url(settings: WorkerSettings) -> str:
+    user, password, virtual_host = (
+        quote(part, safe="")
+        for part in (
+            settings.rabbitmq_username,
+            settings.rabbitmq_password.get_secret_value(),
+            settings.rabbitmq_virtualhost,
+        )
+    )
+    address = f"{settings.rabbitmq_hostname}:{settings.rabbitmq_port}"
+    return f"amqp://{user}:{password}@{address}/{virtual_host}"
+
+
+def connect(settings: WorkerSettings) -> pika.BlockingConnection:
+    return pika.BlockingConnection(
+        pika.ConnectionParameters(
+            host=settings.rabbitmq_hostname,
+            port=settings.rabbitmq_port,
+            virtual_host=settings.rabbitmq_virtualhost,
+            credentials=pika.PlainCredentials(
+                settings.rabbitmq_username, settings.rabbitmq_password.get_secret_value()
+            ),
+            blocked_connection_timeout=60,
+        )
+    )
+
+
+class Publisher:
+    """Connects when first used, and again when the broker has dropped an idle connection."""
+
+    def __init__(self, settings: WorkerSettings) -> None:
+        self._settings = settings
+        self._connection: pika.BlockingConnection | None = None
+        self._channel: BlockingChannel | None = None
+
+    def publish(self, queue: str, body: bytes, patience: float) -> None:
+        """Keep trying for `patience` seconds."""
+
+        def send(channel: BlockingChannel) -> None:
+            # Without its queue a message would vanish.
+            channel.queue_declare(queue, durable=True)
+            properties = pika.BasicProperties(delivery_mode=pika.DeliveryMode.Persistent)
+            channel.basic_publish("", queue, body, properties, mandatory=True)
+
+        self._insist(send, patience)
+
+    def has_consumer(self, queue: str, patience: float) -> bool:
+        declared = self._insist(
+            lambda channel: channel.queue_declare(queue, durable=True), patience
+        )
+        return bool(declared.method.consumer_count)
+
+    def close(self) -> None:
+        connection, self._connection, self._channel = self._connection, None, None
+        if connection is not None:
+            with suppress(AMQPError, OSError):
+                connection.close()
+
+    def _insist(self, action: Callable[[BlockingChannel], T], patience: float) -> T:
+        deadline, pause = time.monotonic() + patience, _FIRST_PAUSE
+        while True:
+            try:
+                return action(self._open_channel())
+            except (AMQPError, AMQPConnectorException, OSError) as error:
+                self.close()
+                if isinstance(error, ChannelClosedByBroker) and "message size" in error.reply_text:
+                    raise MessageTooLargeError(error.reply_text) from error
+                if time.monotonic() + pause > deadline:
+                    raise BrokerUnavailableError(repr(error)) from error
+                logger.warning("The broker did not answer; trying again", cause=repr(error))
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    def _open_channel(self) -> BlockingChannel:
+        if self._channel is None:
+            self._connection = connect(self._settings)
+            self._channel = self._connection.channel()
+            self._channel.confirm_delivery()
+        return self._channel

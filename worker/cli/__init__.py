@@ -1,0 +1,1 @@
+"""The `omotes-kpi` command. Heavy imports wait until a command runs."""

@@ -1,0 +1,104 @@
+"""The commands and their arguments."""
+
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kpi_core.findings import KpiError, SettingsError
+from kpi_core.parameters import Parameters
+from worker.cli.flags import with_parameter_flags
+from worker.cli.terminal import print_findings
+from worker.job_parameters import DECLARED_BY_DEFAULT, workflow_entry
+
+app = typer.Typer(
+    help="Cost, energy and emission KPIs for OMOTES district heating designs.",
+    no_args_is_help=True,
+    add_completion=False,
+    # The boxed help cuts long flag names short.
+    rich_markup_mode=None,
+    # Its tracebacks show local variables, and with them passwords.
+    pretty_exceptions_enable=False,
+)
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+@app.command()
+@with_parameter_flags
+def calculate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the ESDL with its KPIs here.")
+    ] = None,
+    output_format: Annotated[
+        Format, typer.Option("--format", help="How to print the result.")
+    ] = Format.TABLE,
+    **flags: object,
+) -> None:
+    """Calculate the KPIs of one ESDL file."""
+    from worker.cli.calculate import calculate_file
+
+    calculate_file(file, output, output_format.value, flags)
+
+
+@app.command()
+def worker() -> None:
+    """Take KPI jobs from the OMOTES orchestrator, until stopped."""
+    from worker.celery_app import run_worker
+    from worker.settings import CalculationSettings, WorkerSettings, read
+
+    raise typer.Exit(run_worker(read(WorkerSettings), CalculationSettings.from_environment()))
+
+
+@app.command()
+def workflow_config(
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Also declare this parameter. May be repeated."),
+    ] = None,
+) -> None:
+    """Print the entry for the orchestrator's workflow file."""
+    from worker.settings import WorkerSettings, default_parameters, limits, read
+
+    names = list(dict.fromkeys([*DECLARED_BY_DEFAULT, *(parameter or [])]))
+    if unknown := [name for name in names if name not in Parameters.model_fields]:
+        known = ", ".join(Parameters.model_fields)
+        raise typer.BadParameter(f"{unknown[0]} is none of {known}", param_hint="--parameter")
+    entry = workflow_entry(
+        read(WorkerSettings).kpi_task_type,
+        default_parameters(),
+        limits().max_system_lifetime,
+        names,
+    )
+    typer.echo(json.dumps(entry, indent=2))
+
+
+@app.command()
+def demo(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="Write the ESDL with its KPIs here.")
+    ] = Path("riverside_with_kpis.esdl"),
+    in_process: Annotated[
+        bool, typer.Option("--in-process", help="Use no servers, even if they are installed.")
+    ] = False,
+) -> None:
+    """Run one whole job on the bundled example."""
+    from worker.cli.demo import show_demo
+
+    show_demo(output, in_process)
+
+
+def main() -> None:
+    try:
+        app(prog_name="omotes-kpi")
+    except KpiError as error:
+        print_findings(error.findings)
+        sys.exit(2 if isinstance(error, SettingsError) else 1)

@@ -1,0 +1,45 @@
+"""Reading the user's file, and writing one whole or not at all."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from kpi_core.findings import InputError
+
+
+def read_at_most(path: Path, size: int) -> bytes:
+    chunks: list[bytes] = []
+    try:
+        with path.open("rb") as file:
+            while size > 0 and (chunk := file.read(min(size, 2**24))):
+                chunks.append(chunk)
+                size -= len(chunk)
+    except OSError as error:
+        raise InputError("file_unreadable", f"{path} cannot be read: {error.strerror}.") from error
+    return b"".join(chunks)
+
+
+def write_whole(path: Path, text: str) -> None:
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(text.encode())  # a pipe or a device must not be replaced
+        else:
+            _replace(path.resolve(), text.encode())
+    except OSError as error:
+        message = f"{path} cannot be written: {error.strerror}."
+        raise InputError("file_unwritable", message) from error
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,36 @@
+"""A flag for each parameter, made from the parameter model."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, get_args
+
+import typer
+from pydantic.fields import FieldInfo
+
+from kpi_core.parameters import Parameters
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def with_parameter_flags(command: Command) -> Command:
+    """Replace a command's `**flags` by the flags. One that is not given arrives as None."""
+    signature = inspect.signature(command)
+    own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
+    flags = [_flag(name, field) for name, field in Parameters.model_fields.items()]
+    command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
+    command.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
+    return command
+
+
+def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
+    value_type: Any = type(field.default) if field.default is not None else float
+    default = "none" if field.default is None else str(field.default).lower()
+    option = typer.Option(
+        help=f"{field.description} Default: KPI_{name.upper()}, else {default}.",
+        metavar="|".join(get_args(field.annotation)) if value_type is str else None,
+        show_default=False,
+    )
+    annotation = Annotated[value_type | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

@@ -1,0 +1,31 @@
+"""The system's KPIs as they stand in a result, which is what a dashboard would show."""
+
+import re
+
+from lxml import etree
+
+from kpi_core.report.tables import Table, figure
+
+# The ESDL's units are fixed by the dashboards; these read better.
+_READABLE = {
+    "Wh": ("MWh/yr", 1e6),
+    "g": ("t/yr", 1e6),
+    "g/MWh": ("kg/MWh", 1e3),
+    "-": ("%", 0.01),
+}
+
+
+def kpi_table(esdl: str) -> Table:
+    rows = []
+    for kpi in etree.fromstring(esdl.encode()).iterfind("instance/area/KPIs/kpi"):
+        name, unit, _ = re.split(r" \[|\]", kpi.attrib["name"])
+        unit, size = _READABLE.get(unit, (unit, 1.0))
+        items = {
+            item.attrib["label"]: float(item.attrib["value"]) for item in kpi.iter("stringItem")
+        }
+        figures = {k: figure(v, 1 if v / size < 1000 else 0, size) for k, v in items.items()}
+        if len(figures) == 1:
+            rows.append((f"{name} ({unit})", *figures.values()))
+        else:
+            rows += [(f"{name} ({unit})", ""), *((f"  {k}", v) for k, v in figures.items())]
+    return Table("The KPIs in the returned ESDL", ("KPI", "Value"), rows)

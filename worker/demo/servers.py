@@ -1,0 +1,123 @@
+"""A RabbitMQ and an InfluxDB of our own: on loopback, in a folder, for any user."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import requests
+
+from worker.demo.processes import LOOPBACK, free_ports, is_listening, running
+
+_USER = "kpi"
+# Debian's command on the PATH is a wrapper that insists on the rabbitmq user.
+_DEBIAN_RABBITMQ = "/usr/lib/rabbitmq/bin/rabbitmq-server"
+
+
+def _rabbitmq_program() -> str | None:
+    return shutil.which("epmd") and (
+        shutil.which(_DEBIAN_RABBITMQ) or shutil.which("rabbitmq-server")
+    )
+
+
+def missing_programs() -> list[str]:
+    found = {"RabbitMQ": _rabbitmq_program(), "InfluxDB": shutil.which("influxd")}
+    return [name for name, program in found.items() if not program]
+
+
+def _password() -> str:
+    # The characters after the token are those that break careless URLs.
+    return f"{secrets.token_hex(12)}/@:%"
+
+
+@contextmanager
+def private_rabbitmq(folder: Path, extra_config: str = "") -> Iterator[dict[str, str]]:
+    """Yields the variables that connect a worker to it."""
+    port, distribution_port, epmd_port = free_ports(3)
+    password = _password()
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "plugins").write_text("[].")
+    (folder / "env.conf").touch()
+    (folder / "rabbitmq.conf").write_text(
+        f"listeners.tcp.1 = {LOOPBACK}:{port}\n"
+        f"default_vhost = omotes_celery\ndefault_user = {_USER}\ndefault_pass = {password}\n"
+        f"{extra_config}\n"
+    )
+    variables = {
+        "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+        "RABBITMQ_LOG_BASE": str(folder / "logs"),
+        "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+        "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "advanced.config"),
+        "RABBITMQ_CONF_ENV_FILE": str(folder / "env.conf"),
+        "RABBITMQ_PID_FILE": str(folder / "pid"),
+        "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+        "RABBITMQ_NODENAME": "kpi@localhost",
+        "RABBITMQ_DIST_PORT": str(distribution_port),
+        "ERL_EPMD_PORT": str(epmd_port),
+        "ERL_EPMD_ADDRESS": LOOPBACK,
+        "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-start_epmd false "
+        "-kernel inet_dist_use_interface {127,0,0,1}",
+    }
+    epmd = ["epmd", "-address", LOOPBACK, "-port", str(epmd_port)]
+    server = [_rabbitmq_program() or "rabbitmq-server"]
+    with (
+        running(epmd, {}, folder / "epmd.log", lambda: is_listening(epmd_port)),
+        running(server, variables, folder / "rabbitmq.log", lambda: is_listening(port)),
+    ):
+        yield {
+            "RABBITMQ_HOSTNAME": LOOPBACK,
+            "RABBITMQ_PORT": str(port),
+            "RABBITMQ_USERNAME": _USER,
+            "RABBITMQ_PASSWORD": password,
+        }
+
+
+@dataclass(frozen=True)
+class Influx:
+    port: int
+    password: str
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """Those that let a worker read it."""
+        return {
+            "INFLUXDB_HOSTNAME": LOOPBACK,
+            "INFLUXDB_PORT": str(self.port),
+            "INFLUXDB_USERNAME": _USER,
+            "INFLUXDB_PASSWORD": self.password,
+        }
+
+    def execute(self, statement: str) -> None:
+        self._post("query", {"q": statement}, b"")
+
+    def load(self, database: str, line_protocol: bytes) -> None:
+        self.execute(f'CREATE DATABASE "{database}" WITH SHARD DURATION 520w')
+        self._post("write", {"db": database}, line_protocol)
+
+    def _post(self, path: str, query: dict[str, str], body: bytes) -> None:
+        with requests.Session() as session:
+            session.trust_env = False
+            url, login = f"http://{LOOPBACK}:{self.port}/{path}", (_USER, self.password)
+            session.post(url, body, params=query, auth=login, timeout=120).raise_for_status()
+
+
+@contextmanager
+def private_influxdb(folder: Path) -> Iterator[Influx]:
+    port, backup_port = free_ports(2)
+    folder.mkdir(parents=True, exist_ok=True)
+    config = folder / "influxdb.conf"
+    config.write_text(
+        # Debian's build knows the second switch for usage reports, and upstream's the first.
+        "reporting-disabled = true\nreporting-enabled = false\n"
+        f'bind-address = "{LOOPBACK}:{backup_port}"\n'
+        '[meta]\ndir = "meta"\n[data]\ndir = "data"\nwal-dir = "wal"\n'
+        "[monitor]\nstore-enabled = false\n"
+        f'[http]\nbind-address = "{LOOPBACK}:{port}"\nauth-enabled = true\nmax-body-size = 0\n'
+    )
+    command = ["influxd", "run", "-config", str(config)]
+    with running(command, {}, folder / "influxdb.log", lambda: is_listening(port)):
+        server = Influx(port, _password())
+        server.execute(f"CREATE USER {_USER} WITH PASSWORD '{server.password}' WITH ALL PRIVILEGES")
+        yield server

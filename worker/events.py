@@ -1,0 +1,119 @@
+"""One job's events, in the order and at the pace that the orchestrator can take."""
+
+import time
+
+import structlog
+from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
+from omotes_sdk_protocol.job_pb2 import EsdlMessage
+
+from kpi_core.findings import KpiError
+from worker.broker import BrokerUnavailableError, MessageTooLargeError, Publisher
+from worker.job import Outcome
+from worker.logs import JobLog
+from worker.settings import WorkerSettings
+
+logger = structlog.stdlib.get_logger(__name__)
+
+# The orchestrator stops handling results if one follows START within about half a second.
+GAP_AFTER_START = 0.6
+# It also stops if a result reaches it while it is still starting.
+_START_UP_TIME = 5.0
+_PATIENCE = 600.0
+_PROGRESS_PATIENCE = 0.2
+_PROGRESS_INTERVAL = 1.0
+
+
+class JobEvents:
+    def __init__(
+        self, publisher: Publisher, settings: WorkerSettings, job_id: str, task_id: str
+    ) -> None:
+        self._publisher = publisher
+        self._settings = settings
+        self._job_id = job_id
+        self._task_id = task_id
+        self._earliest_result = 0.0
+        self._stage, self._reported_at = "", 0.0
+
+    def start(self) -> None:
+        self._wait_for_orchestrator()
+        update = self._update("Started job at worker.")
+        update.status = TaskProgressUpdate.START
+        self._send_update(update, _PATIENCE)
+        self._earliest_result = time.monotonic() + GAP_AFTER_START
+
+    def progress(self, fraction: float, stage: str) -> None:
+        """Each new stage, and the same stage once a second. Losing one does not fail the job."""
+        if stage != self._stage:
+            logger.info(stage)
+        elif time.monotonic() - self._reported_at < _PROGRESS_INTERVAL:
+            return
+        self._stage, self._reported_at = stage, time.monotonic()
+        update = self._update(stage)
+        update.progress = fraction
+        try:
+            self._send_update(update, _PROGRESS_PATIENCE)
+        except BrokerUnavailableError as error:
+            logger.warning("A progress update was not sent", cause=str(error))
+
+    def finish(self, outcome: Outcome, log: JobLog) -> None:
+        if outcome.esdl is not None:
+            self.progress(1.0, "Calculation finished.")
+        time.sleep(max(0.0, self._earliest_result - time.monotonic()))
+        self._wait_for_orchestrator()
+        try:
+            self._send_result(outcome, log.text())
+        except MessageTooLargeError as refusal:
+            message = (
+                f"The result is too large for RabbitMQ ({refusal}). Use level 'system', use "
+                "`omotes-kpi calculate`, or raise the broker's max_message_size."
+            )
+            # The log is left out, since it may be what was too large.
+            self._send_result(Outcome.failure(KpiError("result_too_large", message)), message)
+
+    def _wait_for_orchestrator(self) -> None:
+        queue = self._settings.task_result_queue_name
+        if not self._settings.kpi_wait_for_orchestrator:
+            return
+        while not self._publisher.has_consumer(queue, _PATIENCE):
+            logger.warning("Waiting for the orchestrator to consume results", queue=queue)
+            while not self._publisher.has_consumer(queue, _PATIENCE):
+                time.sleep(0.5)
+            time.sleep(_START_UP_TIME)
+
+    def _update(self, message: str) -> TaskProgressUpdate:
+        return TaskProgressUpdate(
+            job_id=self._job_id,
+            celery_task_id=self._task_id,
+            celery_task_type=self._settings.kpi_task_type,
+            message=message,
+        )
+
+    def _send_update(self, update: TaskProgressUpdate, patience: float) -> None:
+        queue = self._settings.task_progress_queue_name
+        self._publisher.publish(queue, update.SerializeToString(), patience)
+
+    def _send_result(self, outcome: Outcome, logs: str) -> None:
+        result = TaskResult(
+            job_id=self._job_id,
+            celery_task_id=self._task_id,
+            celery_task_type=self._settings.kpi_task_type,
+            result_type=TaskResult.ERROR if outcome.esdl is None else TaskResult.SUCCEEDED,
+            output_esdl=outcome.esdl or "",
+            logs=_encodable(logs),
+            esdl_messages=[
+                EsdlMessage(
+                    technical_message=_encodable(f"{finding.message} [{finding.code}]"),
+                    severity=EsdlMessage.Severity.Value(finding.severity.value),
+                    esdl_object_id=finding.object_id,
+                )
+                for finding in outcome.findings
+            ],
+        )
+        queue = self._settings.task_result_queue_name
+        self._publisher.publish(queue, result.SerializeToString(), _PATIENCE)
+        logger.info("Result sent", result=TaskResult.ResultType.Name(result.result_type))
+
+
+def _encodable(text: str) -> str:
+    """JSON can carry half a surrogate pair, and protobuf cannot."""
+    return text.encode(errors="replace").decode()

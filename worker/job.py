@@ -1,0 +1,152 @@
+"""One job, from its arguments to its outcome. It knows no broker."""
+
+import re
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import structlog
+
+from kpi_core.esdl_io.document import Document, Element
+from kpi_core.esdl_io.layout import remove_comments
+from kpi_core.esdl_io.loadable import load_obstacles
+from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
+from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
+from kpi_core.parameters import Parameters
+from worker.job_parameters import with_overrides
+from worker.settings import CalculationSettings, WorkerSettings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+logger = structlog.stdlib.get_logger(__name__)
+
+_OBSTACLES_SHOWN = 10
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    esdl: str | None
+    """None if the job failed."""
+    findings: tuple[Finding, ...]
+
+    @classmethod
+    def failure(cls, error: KpiError) -> "Outcome":
+        for finding in error.findings:
+            if finding.severity is Severity.ERROR:
+                logger.error(finding.message, code=finding.code)
+        return cls(None, error.findings)
+
+
+def run_job(
+    arguments: Sequence[object],
+    settings: WorkerSettings,
+    calculation: CalculationSettings,
+    on_progress: Callable[[float, str], None],
+    frames: Mapping[str, "DataFrame"] | None = None,
+) -> Outcome:
+    """`arguments` are those after the job id. Whatever goes wrong becomes a failed outcome."""
+    try:
+        return _run(arguments, settings, calculation, on_progress, frames)
+    except KpiError as error:
+        return Outcome.failure(error)
+    except Exception as error:
+        logger.exception("The job raised an unexpected error")
+        message = (
+            f"The KPI worker failed with an unexpected {type(error).__name__}. Its log has the "
+            "details under this job's id; please report them."
+        )
+        return Outcome.failure(KpiError("internal_error", message))
+
+
+def _run(
+    arguments: Sequence[object],
+    settings: WorkerSettings,
+    calculation: CalculationSettings,
+    on_progress: Callable[[float, str], None],
+    frames: Mapping[str, "DataFrame"] | None,
+) -> Outcome:
+    reference, esdl, given = _unpack(arguments)
+    parameters = with_overrides(calculation.defaults, given)
+    own = Findings()
+    if unknown := sorted(given.keys() - Parameters.model_fields.keys()):
+        own.warn(
+            "parameter_ignored",
+            f"{listing(unknown, most=10)}: no such parameter. Correct the workflow entry.",
+        )
+    refuse_warnings_if_strict(parameters, own.summarised())
+    logger.info("Parameters", **parameters.model_dump(exclude_none=True))
+
+    evaluation = evaluate(
+        esdl,
+        parameters,
+        databases=calculation.databases,
+        frames=frames,
+        limits=calculation.limits,
+        on_progress=on_progress,
+    )
+
+    on_progress(0.9, "Writing the KPIs into the ESDL")
+    document = evaluation.annotated()
+    _give_new_identity(document.root, settings.kpi_task_type if reference is None else reference)
+    if removed := remove_comments(document.root):
+        own.info(
+            "comments_removed",
+            f"{removed} XML comment(s) are left out of the result, because the orchestrator "
+            "cannot load them. Keep notes in description attributes.",
+        )
+    _refuse_unless_loadable(document, settings.too_new_classes)
+    findings = (*own.summarised(), *evaluation.findings)
+    for finding in findings:
+        log = logger.warning if finding.severity is Severity.WARNING else logger.info
+        log(finding.message, code=finding.code)
+    return Outcome(document.to_text(), findings)
+
+
+def _unpack(arguments: Sequence[object]) -> tuple[str | None, str, dict[str, object]]:
+    match arguments:
+        case [str() | None as reference, str() as esdl, dict() | None as given]:
+            return reference, esdl, given or {}
+    raise InputError(
+        "job_malformed",
+        "The job's arguments are not (job id, reference, ESDL text, parameters). Submit it "
+        "through the OMOTES orchestrator.",
+    )
+
+
+def _give_new_identity(root: Element, suffix: str) -> None:
+    # With the old id this job would own the run's database, and deleting the job would drop it.
+    root.set("id", str(uuid.uuid4()))
+    if suffix:
+        root.set("name", "_".join(filter(None, [root.get("name"), _NOT_IN_XML.sub("", suffix)])))
+
+
+def _refuse_unless_loadable(document: Document, too_new: Sequence[str]) -> None:
+    """A result that the orchestrator cannot load stops it from handling any other."""
+    causes = [
+        Finding(
+            Severity.ERROR,
+            "esdl_not_loadable",
+            f"Line {element.sourceline}: {reason}.",
+            _nearest_id(element),
+        )
+        for element, reason in islice(load_obstacles(document, too_new), _OBSTACLES_SHOWN)
+    ]
+    if causes:
+        raise InputError(
+            "esdl_not_loadable",
+            f"The orchestrator could not load the result. {causes[0].message} Remove or replace "
+            "that, or use `omotes-kpi calculate`. If the orchestrator has been upgraded, shorten "
+            "KPI_TOO_NEW_CLASSES.",
+            causes[0].object_id,
+            causes[1:],
+        )
+
+
+def _nearest_id(element: Element) -> str | None:
+    return next(
+        filter(None, (item.get("id") for item in (element, *element.iterancestors()))), None
+    )
