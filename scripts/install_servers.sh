@@ -7,6 +7,7 @@ servers=""
     servers="$servers rabbitmq-server"
 command -v influxd >/dev/null || servers="$servers influxdb"
 missing=$servers
+command -v openssl >/dev/null || missing="$missing openssl"
 command -v git >/dev/null || missing="$missing git"
 [ -n "$missing" ] || exit 0
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from lxml import etree
 
-from kpi_core.esdl_io.document import XSI, XSI_TYPE, Element
+from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.model import Floats
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 import structlog
 
-from kpi_core.esdl_io.document import Document, Element
-from kpi_core.esdl_io.layout import remove_comments
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.loadable import load_obstacles
+from kpi_core.esdl_io.older_readers import respell
 from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
 from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
 from kpi_core.parameters import Parameters
@@ -92,12 +93,7 @@ def _run(
     on_progress(0.9, "Writing the KPIs into the ESDL")
     document = evaluation.annotated()
     _give_new_identity(document.root, settings.kpi_task_type if reference is None else reference)
-    if removed := remove_comments(document.root):
-        own.info(
-            "comments_removed",
-            f"{removed} XML comment(s) are left out of the result, because the orchestrator "
-            "cannot load them. Keep notes in description attributes.",
-        )
+    respell(document, settings.too_new_classes, own)
     _refuse_unless_loadable(document, settings.too_new_classes)
     findings = (*own.summarised(), *evaluation.findings)
     for finding in findings:

@@ -21,12 +21,17 @@ TOO_NEW_CLASSES = (
     "MeasureGroupReference",
     "PipeDiameterConstraint",
     "ProductionPlant",
-    "Asset.measures",
+    "AbstractDataConfiguration.id",
     "Carrier.compoundCarrier",
     "Carrier.profile",
+    "CompoundAsset.measures",
+    "EnergyAsset.measures",
+    "Glazing.measures",
+    "Insulation.measures",
     "Plan.KPIs",
     "Plan.costInformation",
     "Plan.geometry",
+    "TemplatedAsset.measures",
 )
 
 _Name = Annotated[str, Field(min_length=1, max_length=200)]

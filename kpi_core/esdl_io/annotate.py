@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from kpi_core.esdl_io.document import XSI, XSI_TYPE, Document, Element, children, tag_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, children, tag_of
 from kpi_core.esdl_io.inventory import Inventory
 from kpi_core.esdl_io.kpi_entries import (
     KPI_CALCULATOR_NAMES,

@@ -7,7 +7,8 @@ import numpy as np
 
 from kpi_core.esdl_io.carriers import CarrierReader, Port
 from kpi_core.esdl_io.classify import classify
-from kpi_core.esdl_io.document import Document, class_name_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import class_name_of
 from kpi_core.esdl_io.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.values import positive

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.esdl_io.document import Document, Element, child, children, class_name_of, subject_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element, child, children, class_name_of, subject_of
 from kpi_core.esdl_io.values import UnreadableError, number, single_value, unit_in
 from kpi_core.findings import Findings
 from kpi_core.model import ABSENT, DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind

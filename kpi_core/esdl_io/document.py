@@ -1,21 +1,14 @@
 """The ESDL tree: parsing it safely, finding things in it, and writing it back."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
 from lxml import etree
 
-from kpi_core.esdl_io.schema import EsdlClass, esdl_class
-from kpi_core.findings import InputError, Subject
-
-Element = etree._Element
-
-XSI = "http://www.w3.org/2001/XMLSchema-instance"
-XSI_TYPE = f"{{{XSI}}}type"
-
-_PATH_STEP = re.compile(r"@(\w+)(?:\.([0-9]{1,9}))?")
+from kpi_core.esdl_io.elements import Element, child, is_a, tag_of
+from kpi_core.esdl_io.paths import at_path
+from kpi_core.findings import InputError
 
 
 class Document:
@@ -81,20 +74,8 @@ class Document:
             # Nearly every target is a shared object, which saves indexing the whole tree.
             yield from reversed(self._shared_objects.get(reference, []))
             yield from reversed(self._all_objects.get(reference, []))
-        elif (target := self.at_path(reference)) is not None:
+        elif (target := at_path(self.root, reference)) is not None:
             yield target
-
-    def at_path(self, path: str) -> Element | None:
-        """Follow a path such as //@instance.0/@area/@asset.3, used for objects without an id."""
-        element = self.root
-        for step in filter(None, path.split("/")):
-            match = _PATH_STEP.fullmatch(step)
-            found = list(children(element, match[1])) if match else []
-            position = int(match[2] or 0) if match else 0
-            if position >= len(found):
-                return None
-            element = found[position]
-        return element
 
     @cached_property
     def _shared_objects(self) -> dict[str, list[Element]]:
@@ -111,45 +92,3 @@ def _by_id(scope: Element | None) -> dict[str, list[Element]]:
         if identifier := element.get("id"):
             index[identifier].append(element)
     return index
-
-
-def tag_of(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
-
-
-def children(parent: Element, *tags: str) -> Iterator[Element]:
-    return parent.iterchildren(*(f"{{*}}{tag}" for tag in tags))
-
-
-def child(parent: Element, tag: str) -> Element | None:
-    return next(children(parent, tag), None)
-
-
-def class_name_of(element: Element) -> str:
-    """Its xsi:type, or else the class that the schema implies."""
-    if stated := element.get(XSI_TYPE):
-        return stated.rpartition(":")[2]
-    parent = element.getparent()
-    if parent is None:
-        return tag_of(element)
-    parent_class = class_of(parent)
-    feature = parent_class.features.get(tag_of(element)) if parent_class else None
-    return feature.type_name if feature else ""
-
-
-def class_of(element: Element) -> EsdlClass | None:
-    return esdl_class(class_name_of(element))
-
-
-def is_a(element: Element, class_name: str) -> bool:
-    found = class_of(element)
-    return found is not None and class_name in found.lineage
-
-
-def subject_of(element: Element) -> Subject:
-    identifier = element.get("id") or None
-    name = element.get("name") or identifier
-    what = class_name_of(element) or tag_of(element)
-    return Subject(
-        f"{what} '{name}'" if name else f"{what} on line {element.sourceline}", identifier
-    )

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from kpi_core.esdl_io.document import (
-    Document,
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import (
     Element,
     child,
     children,

@@ -1,8 +1,6 @@
 """Adding and removing elements in the indentation that the document already has."""
 
-from lxml import etree
-
-from kpi_core.esdl_io.document import Element
+from kpi_core.esdl_io.elements import Element
 
 _STEP = "  "
 
@@ -43,11 +41,3 @@ def _indent_inside(element: Element, own_indent: str) -> None:
         inner.tail = own_indent + _STEP
     if len(element):
         element.text, element[-1].tail = own_indent + _STEP, own_indent
-
-
-def remove_comments(root: Element) -> int:
-    """Remove the comments and processing instructions inside the root, and count them."""
-    comments = list(root.iter(etree.Comment, etree.ProcessingInstruction))
-    for comment in comments:
-        remove_indented(comment)
-    return len(comments)

@@ -4,10 +4,13 @@ The rules are those of pyesdl 25.5.1. It passes over unknown attributes and unkn
 values, and raises on all that is reported here.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from kpi_core.esdl_io.document import XSI, XSI_TYPE, Document, Element, tag_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, tag_of
+from kpi_core.esdl_io.paths import at_path
 from kpi_core.esdl_io.schema import NAMESPACE, EsdlClass, Feature, esdl_class
 
 # Gone from today's schema, but still parsed by the older one.
@@ -20,7 +23,10 @@ class Obstacle(NamedTuple):
 
 
 def load_obstacles(document: Document, too_new: Collection[str]) -> Iterator[Obstacle]:
-    """`too_new` holds the names that the reader lacks, as `Class` or `Class.element`."""
+    """`too_new` holds the names that the reader lacks, as `Class` or `Class.element`.
+
+    `Class.id` says that it cannot follow a reference to that class by id.
+    """
     return _Check(document, too_new).run()
 
 
@@ -28,7 +34,10 @@ class _Check:
     def __init__(self, document: Document, too_new: Collection[str]) -> None:
         self._document = document
         self._too_new = frozenset(too_new)
-        self._new_elements = {name.partition(".")[2] for name in too_new}
+        self._new_features: dict[str, set[str]] = defaultdict(set)
+        for name in too_new:
+            owner, _, feature = name.partition(".")
+            self._new_features[feature].add(owner)
         self._prefixes = document.root.nsmap
         self._class_by_id: dict[str, EsdlClass] = {}
         self._class_by_element: dict[Element, EsdlClass] = {}
@@ -46,6 +55,9 @@ class _Check:
         for element, name, feature, target in self._references:
             if problem := self._reference_problem(element, feature, target):
                 yield Obstacle(element, f"{name} refers to '{target}', {problem}")
+
+    def _is_too_new(self, owner: EsdlClass, feature: str) -> bool:
+        return not owner.lineage.isdisjoint(self._new_features.get(feature, ()))
 
     def _object(self, element: Element, own: EsdlClass) -> Iterator[Obstacle]:
         self._class_by_element[element] = own
@@ -69,7 +81,7 @@ class _Check:
         values = text.split() if feature.many else [text]
         if feature.is_reference:
             self._references += [(element, name, feature, value) for value in values if value]
-        elif feature.is_id:
+        elif feature.is_id and not self._is_too_new(own, name):
             self._class_by_id[text] = own
         return _value_problem(name, feature, values)
 
@@ -81,7 +93,7 @@ class _Check:
         feature = parent.features.get(tag)
         if feature is None:
             return f"a {parent.name} has no element <{tag}>"
-        if tag in self._new_elements and any(f"{c}.{tag}" in self._too_new for c in parent.lineage):
+        if self._is_too_new(parent, tag):
             return f"<{tag}> in a {parent.name} is too new"
         if f"{{{XSI}}}nil" in element.attrib:
             return f"<{tag}> is nil" if feature.many else None
@@ -113,8 +125,8 @@ class _Check:
         if file:
             return None if _can_stay_external(feature) else "which is in another file"
         if fragment.startswith("/"):
-            at_path = self._document.at_path(fragment)
-            found = None if at_path is None else self._class_by_element.get(at_path)
+            reached = at_path(self._document.root, fragment)
+            found = None if reached is None else self._class_by_element.get(reached)
         else:
             found = self._class_by_id.get(fragment)
         if found is None:

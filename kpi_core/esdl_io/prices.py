@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from kpi_core.esdl_io.document import Document, Element, child, children, tag_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element, child, children, tag_of
 from kpi_core.esdl_io.inventory import AssetNode
 from kpi_core.esdl_io.values import UnreadableError, single_value
 from kpi_core.findings import Findings

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from kpi_core.esdl_io.carriers import Port
-from kpi_core.esdl_io.document import Document, Element, child, children, class_name_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element, child, children, class_name_of
 from kpi_core.esdl_io.values import UnreadableError, number, profile_unit
 from kpi_core.series.profile import InfluxSeries, Profile, Run, Unreadable
 

@@ -2,7 +2,8 @@
 
 import math
 
-from kpi_core.esdl_io.document import Document, Element, child, class_name_of, subject_of
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element, child, class_name_of, subject_of
 from kpi_core.findings import Findings
 from kpi_core.units import Unit, UnitError, legacy_unit, parse_unit
 

@@ -1,0 +1,55 @@
+"""Elements as ESDL objects, whatever their namespace prefix."""
+
+from collections.abc import Iterator
+
+from lxml import etree
+
+from kpi_core.esdl_io.schema import EsdlClass, esdl_class
+from kpi_core.findings import Subject
+
+Element = etree._Element
+
+XSI = "http://www.w3.org/2001/XMLSchema-instance"
+XSI_TYPE = f"{{{XSI}}}type"
+
+
+def tag_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def children(parent: Element, *tags: str) -> Iterator[Element]:
+    return parent.iterchildren(*(f"{{*}}{tag}" for tag in tags))
+
+
+def child(parent: Element, tag: str) -> Element | None:
+    return next(children(parent, tag), None)
+
+
+def class_name_of(element: Element) -> str:
+    """Its xsi:type, or else the class that the schema implies."""
+    if stated := element.get(XSI_TYPE):
+        return stated.rpartition(":")[2]
+    parent = element.getparent()
+    if parent is None:
+        return tag_of(element)
+    parent_class = class_of(parent)
+    feature = parent_class.features.get(tag_of(element)) if parent_class else None
+    return feature.type_name if feature else ""
+
+
+def class_of(element: Element) -> EsdlClass | None:
+    return esdl_class(class_name_of(element))
+
+
+def is_a(element: Element, class_name: str) -> bool:
+    found = class_of(element)
+    return found is not None and class_name in found.lineage
+
+
+def subject_of(element: Element) -> Subject:
+    identifier = element.get("id") or None
+    name = element.get("name") or identifier
+    what = class_name_of(element) or tag_of(element)
+    return Subject(
+        f"{what} '{name}'" if name else f"{what} on line {element.sourceline}", identifier
+    )

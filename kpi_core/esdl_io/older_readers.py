@@ -1,0 +1,43 @@
+"""Respelling what an older pyesdl cannot load, where that leaves the meaning as it is."""
+
+from collections.abc import Collection
+
+from lxml import etree
+
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.layout import remove_indented
+from kpi_core.esdl_io.paths import path_of
+from kpi_core.findings import Findings
+
+CONFIGURATION_ID = "AbstractDataConfiguration.id"
+"""As a name that is too new: the reader cannot find a database configuration by its id."""
+
+
+def respell(document: Document, too_new: Collection[str], findings: Findings) -> None:
+    comments = list(document.root.iter(etree.Comment, etree.ProcessingInstruction))
+    for comment in comments:
+        remove_indented(comment)
+    if comments:
+        findings.info(
+            "comments_removed",
+            f"{len(comments)} XML comment(s) are left out of the result, because the orchestrator "
+            "cannot load them. Keep notes in description attributes.",
+        )
+    if CONFIGURATION_ID in too_new and (count := _refer_to_configurations_by_path(document)):
+        findings.info(
+            "references_respelled",
+            f"{count} profile(s) now refer to their database by path, because the orchestrator "
+            f"cannot load a reference by id. Once it can, take {CONFIGURATION_ID} out of "
+            "KPI_TOO_NEW_CLASSES.",
+        )
+
+
+def _refer_to_configurations_by_path(document: Document) -> int:
+    count = 0
+    for profile in document.root.iterfind(".//*[@configuration]"):
+        reference = profile.attrib["configuration"]
+        target = document.resolve(reference, "AbstractDataConfiguration")
+        if target is not None and not reference.startswith("/"):
+            profile.set("configuration", path_of(target))
+            count += 1
+    return count
