@@ -1,0 +1,123 @@
+"""Real simulator and optimizer runs, against answers that were computed separately."""
+
+import gzip
+
+import pandas as pd
+import pytest
+from esdl.esdl_handler import EnergySystemHandler
+from pytest import approx
+
+from kpi_core.evaluate import evaluate
+from kpi_core.findings import KpiError
+from kpi_core.parameters import Limits, Parameters
+from kpi_core.series.access import DatabaseAccess
+from tests.support.build import codes, kpis
+from tests.support.pyesdl_judge import orchestrator_errors
+from tests.support.reference import (
+    ADDRESS,
+    DATA,
+    RUNS,
+    ReferenceRun,
+    flattened,
+    needs_reference_data,
+    system_kpis,
+    without_our_kpis,
+)
+from worker.job import run_job
+from worker.settings import CalculationSettings, WorkerSettings
+
+pytestmark = needs_reference_data
+each_run = pytest.mark.parametrize("run", list(map(ReferenceRun, RUNS)), ids=RUNS)
+
+
+@pytest.fixture(scope="module")
+def databases(influx):
+    for name in RUNS:
+        ReferenceRun(name).load_into(influx)
+    host_map = {"KPI_DB_HOST_MAP": f"{ADDRESS}=127.0.0.1:{influx.port}"}
+    return DatabaseAccess(influx.variables | host_map)
+
+
+def assert_matches_expected(result, run):
+    expected, found = run.json("expected.json"), flattened(result)
+    assert result["asset_financials"].keys() == expected["asset_financials"].keys()
+    assert {key: found[key] for key in flattened(expected)} == approx(flattened(expected), rel=1e-6)
+
+
+@each_run
+def test_the_kpis_are_the_expected_ones(run, databases):
+    result = kpis(run.esdl, databases=databases)
+    assert_matches_expected(result, run)
+    assert not codes(result) & {"series_gaps", "series_missing", "unit_assumed", "run_assumed"}
+
+
+@each_run
+def test_the_output_loads_and_differs_only_by_our_kpis(run, databases):
+    def annotated(esdl):
+        return evaluate(esdl, Parameters(level="asset"), databases=databases).to_esdl()
+
+    output = annotated(run.esdl)
+    assert without_our_kpis(output) == without_our_kpis(run.esdl)
+    assert annotated(output) == output
+    names = [
+        k.name for k in EnergySystemHandler().load_from_string(output).instance[0].area.KPIs.kpi
+    ]
+    assert len(names) == len(set(names))
+    assert {*system_kpis(run.esdl), "Net Present Value [EUR]"} <= set(names)
+
+
+def test_the_orchestrator_can_load_the_result_of_every_job(databases):
+    settings = WorkerSettings(), CalculationSettings(Parameters(level="asset"), Limits(), databases)
+    outcomes = [run_job([None, ReferenceRun(n).esdl, {}], *settings, lambda *_: None) for n in RUNS]
+    assert orchestrator_errors(outcome.esdl for outcome in outcomes) == [None] * len(RUNS)
+
+
+@each_run
+def test_the_series_are_found_again_under_a_new_id(run, databases):
+    old_id = run.json("integrals.json")["database"]
+    renamed = run.esdl.replace(f'id="{old_id}"', 'id="new"')
+    assert renamed != run.esdl
+    assert_matches_expected(kpis(renamed, databases=databases), run)
+
+
+@pytest.mark.parametrize("name", ["sim_ates", "sim_buffer"])
+def test_derived_storage_power_matches_the_separate_integral(name, databases):
+    run = ReferenceRun(name)
+    integrals = run.json("integrals.json")
+    [store] = [
+        a["derived_no_power_field"]
+        for a in integrals["assets"].values()
+        if "derived_no_power_field" in a
+    ]
+    energy = kpis(run.esdl, databases=databases)["energy"]
+    to_covered_wh = integrals["covered_hours"] / 8760 / 3600
+    assert energy["storage_charge"] * to_covered_wh == approx(store["positive_Wh"])
+    assert energy["storage_discharge"] * to_covered_wh == approx(-store["negative_Wh"])
+
+
+@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith("sim_")])
+def test_the_simulators_frame_gives_the_same_without_a_database(name):
+    run = ReferenceRun(name)
+    table = pd.read_csv(run.file("frame.csv.gz"), header=[0, 1], index_col=0, parse_dates=True)
+    assert_matches_expected(
+        kpis(run.esdl, {port: table[port] for port in table.columns.unique(0)}), run
+    )
+
+
+def test_a_design_that_has_not_run_is_calculated_on_its_input_profiles(influx, databases):
+    run = ReferenceRun("opt_poc")
+    influx.load("energy_profiles", gzip.decompress(run.file("input.lp.gz").read_bytes()))
+    result = kpis(run.file("job_input.esdl").read_text(), databases=databases)
+    assert result["energy"]["demand"] == approx(run.json("expected.json")["energy"]["demand"])
+    assert "not_simulated" in codes(result)
+
+
+def test_every_public_file_gives_a_result_or_a_clear_refusal():
+    results, refusals = 0, set()
+    for path in sorted(DATA.glob("esdl/*/*.esdl")):
+        try:
+            results += bool(kpis(path.read_bytes())["findings"])
+        except KpiError as error:
+            refusals.add(error.code)
+    assert results > 70
+    assert refusals == {"host_not_allowed", "not_an_energy_system"}

@@ -1,0 +1,66 @@
+"""The real runs in KPI_REFERENCE_DATA, and what an annotated document is compared on."""
+
+import gzip
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from kpi_core.esdl_io.annotate import MARK
+
+DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
+RUNS = sorted(folder.name for folder in (DATA / "results").iterdir()) if DATA else ["none"]
+ADDRESS = "127.0.0.1:8086"
+
+needs_reference_data = pytest.mark.skipif(DATA is None, reason="KPI_REFERENCE_DATA is not set")
+
+
+@dataclass(frozen=True)
+class ReferenceRun:
+    name: str
+
+    def file(self, name):
+        return DATA / "results" / self.name / name
+
+    @property
+    def esdl(self):
+        return self.file("result.esdl").read_text()
+
+    def json(self, name):
+        return json.loads(self.file(name).read_text())
+
+    def load_into(self, influx):
+        database = etree.fromstring(self.esdl.encode()).get("id")
+        influx.load(database, gzip.decompress(self.file("series.lp.gz").read_bytes()))
+
+
+def flattened(tree, prefix=""):
+    flat = {}
+    for key, item in tree.items():
+        flat |= (
+            flattened(item, f"{prefix}{key}/") if isinstance(item, dict) else {prefix + key: item}
+        )
+    return flat
+
+
+def system_kpis(esdl):
+    """The values on the top area, by KPI name and label."""
+    return {
+        kpi.get("name"): {
+            item.get("label"): float(item.get("value", 0)) for item in kpi.iter("stringItem")
+        }
+        for kpi in etree.fromstring(esdl.encode()).iterfind("instance/area/KPIs/kpi")
+    }
+
+
+def without_our_kpis(esdl, *, identity=True):
+    """The canonical text of all that the worker must leave alone."""
+    root = etree.fromstring(esdl.encode(), etree.XMLParser(remove_blank_text=True))
+    for ours in root.xpath("//kpi[@description=$mark] | //KPIs[@description=$mark]", mark=MARK):
+        ours.getparent().remove(ours)
+    if not identity:
+        del root.attrib["id"], root.attrib["name"]
+    return etree.tostring(root, method="c14n")
