@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from urllib.parse import quote
 
 import pika
@@ -27,6 +27,11 @@ class BrokerUnavailableError(Exception):
 
 class MessageTooLargeError(Exception):
     """The broker will never take this message."""
+
+
+class QueueState(NamedTuple):
+    consumers: int
+    waiting: int
 
 
 def broker_url(settings: WorkerSettings) -> str:
@@ -75,11 +80,12 @@ class Publisher:
 
         self._insist(send, patience)
 
-    def has_consumer(self, queue: str, patience: float) -> bool:
-        declared = self._insist(
-            lambda channel: channel.queue_declare(queue, durable=True), patience
-        )
-        return bool(declared.method.consumer_count)
+    def state_of(self, queue: str, patience: float) -> QueueState:
+        def ask(channel: BlockingChannel) -> QueueState:
+            declared = channel.queue_declare(queue, durable=True).method
+            return QueueState(declared.consumer_count or 0, declared.message_count or 0)
+
+        return self._insist(ask, patience)
 
     def close(self) -> None:
         connection, self._connection, self._channel = self._connection, None, None

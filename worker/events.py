@@ -18,6 +18,8 @@ logger = structlog.stdlib.get_logger(__name__)
 GAP_AFTER_START = 0.6
 # It also stops if a result reaches it while it is still starting.
 _START_UP_TIME = 5.0
+_BACKLOG_TIME = 60.0
+_POLL_INTERVAL = 0.2
 _PATIENCE = 600.0
 _PROGRESS_PATIENCE = 0.2
 _PROGRESS_INTERVAL = 1.0
@@ -58,7 +60,7 @@ class JobEvents:
     def finish(self, outcome: Outcome, log: JobLog) -> None:
         if outcome.esdl is not None:
             self.progress(1.0, "Calculation finished.")
-        time.sleep(max(0.0, self._earliest_result - time.monotonic()))
+        self._wait_until_start_is_handled()
         self._wait_for_orchestrator()
         try:
             self._send_result(outcome, log.text())
@@ -71,14 +73,28 @@ class JobEvents:
             self._send_result(Outcome.failure(KpiError("result_too_large", message)), message)
 
     def _wait_for_orchestrator(self) -> None:
-        queue = self._settings.task_result_queue_name
         if not self._settings.kpi_wait_for_orchestrator:
             return
-        while not self._publisher.has_consumer(queue, _PATIENCE):
+        queue = self._settings.task_result_queue_name
+        if not self._publisher.state_of(queue, _PATIENCE).consumers:
             logger.warning("Waiting for the orchestrator to consume results", queue=queue)
-            while not self._publisher.has_consumer(queue, _PATIENCE):
-                time.sleep(0.5)
+            while not self._publisher.state_of(queue, _PATIENCE).consumers:
+                time.sleep(_POLL_INTERVAL)
             time.sleep(_START_UP_TIME)
+
+    def _wait_until_start_is_handled(self) -> None:
+        time.sleep(max(0.0, self._earliest_result - time.monotonic()))
+        if not self._settings.kpi_wait_for_orchestrator:
+            return
+        # An orchestrator that is behind on progress would meet START and the result together.
+        queue, deadline = self._settings.task_progress_queue_name, time.monotonic() + _BACKLOG_TIME
+        if self._publisher.state_of(queue, _PATIENCE).waiting:
+            logger.info("Waiting for the orchestrator to catch up on progress", queue=queue)
+            while (
+                time.monotonic() < deadline and self._publisher.state_of(queue, _PATIENCE).waiting
+            ):
+                time.sleep(_POLL_INTERVAL)
+            time.sleep(GAP_AFTER_START)
 
     def _update(self, message: str) -> TaskProgressUpdate:
         return TaskProgressUpdate(

@@ -32,11 +32,13 @@ class Document:
         try:
             root = etree.fromstring(data.removeprefix(b"\xef\xbb\xbf").lstrip(), parser)
         except etree.XMLSyntaxError as error:
-            raise InputError(
-                "invalid_xml",
-                f"The ESDL is not well-formed XML: {error.msg}. Correct it there, or save the "
-                "design again from the MapEditor.",
-            ) from error
+            fix = (
+                "Its encoding is not the one it declares; save it as UTF-8"
+                if "encoding" in error.msg.lower()
+                else "Correct it there, or save the design again from the MapEditor"
+            )
+            message = f"The ESDL is not well-formed XML: {error.msg}. {fix}."
+            raise InputError("invalid_xml", message) from error
         if root.getroottree().docinfo.doctype:
             raise InputError(
                 "invalid_xml", "The ESDL has a DOCTYPE, which ESDL does not use. Remove it."

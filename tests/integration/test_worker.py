@@ -270,12 +270,20 @@ def test_jobs_run_side_by_side_and_the_running_one_finishes_on_sigterm(
         assert platform.process.wait(30) == 0
 
 
-def test_a_worker_can_hold_its_events_while_the_orchestrator_is_away(rabbitmq, influx, tmp_path):
+def test_a_worker_can_hold_its_events_while_the_orchestrator_is_away_or_behind(
+    rabbitmq, influx, tmp_path
+):
     with started(rabbitmq, influx, tmp_path, KPI_WAIT_FOR_ORCHESTRATOR="true") as platform:
         job_id, _ = platform.send(DESIGN)
         platform.wait_for_record("Waiting for the orchestrator")
         assert list(events(platform.settings, timeout=1)) == []
         with closing(connect(platform.settings)) as connection:
-            results = platform.settings.task_result_queue_name
-            _, _, body = next(connection.channel().consume(results, inactivity_timeout=30))
-        assert TaskResult.FromString(body).job_id == str(job_id)
+            channel, results = connection.channel(), []
+            queue = platform.settings.task_result_queue_name
+            channel.basic_consume(queue, lambda *message: results.append(message[3]), auto_ack=True)
+            platform.wait_for_record("catch up on progress")
+            connection.sleep(1)
+            assert results == []
+            channel.queue_purge(platform.settings.task_progress_queue_name)
+            connection.process_data_events(30)
+        assert TaskResult.FromString(results[0]).job_id == str(job_id)

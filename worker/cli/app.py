@@ -51,7 +51,7 @@ def calculate(
 
 @app.command()
 def worker() -> None:
-    """Take KPI jobs from the OMOTES orchestrator, until stopped."""
+    """Take KPI jobs from the OMOTES orchestrator."""
     from worker.celery_app import run_worker
     from worker.settings import CalculationSettings, WorkerSettings, read
 

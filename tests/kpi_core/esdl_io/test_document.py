@@ -40,6 +40,7 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
 UNUSABLE = {
     "empty": ("", "not well-formed"),
     "cut short": (CLEAN[:-30], "line 1"),
+    "other encoding than declared": (declared("UTF-8").encode("cp1252"), "save it as UTF-8"),
     "another root": ("<html/>", "<html>"),
     "no instance": ("<EnergySystem/>", "no instance"),
     "deep": (system('<area id="x">' * 5000 + "</area>" * 5000), "not well-formed"),
