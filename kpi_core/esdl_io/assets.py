@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from kpi_core.esdl_io.carriers import CarrierReader, Port
-from kpi_core.esdl_io.classify import classify
+from kpi_core.esdl_io.classify import classify, source_heat_carriers
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import class_name_of
 from kpi_core.esdl_io.inventory import AssetNode, Inventory
@@ -28,7 +28,6 @@ _LIFETIME = {"Asset": ("technicalLifetime",)}
 _OUTPUT_PER_INPUT = {
     "HeatPump": ("COP",),
     "GeothermalSource": ("COP",),
-    "CoGeneration": ("heatEfficiency", "efficiency"),
     "Conversion": ("efficiency",),
 }
 
@@ -44,9 +43,10 @@ def read_system(
     def column(attributes: Mapping[str, Sequence[str]]) -> Floats:
         return _floats(_first_stated(node, attributes, findings) for node in nodes)
 
-    output_per_input = column(_OUTPUT_PER_INPUT)
+    output_per_input = _floats(_output_per_input(node, findings) for node in nodes)
+    source_heat = source_heat_carriers(nodes, ports)
     natures = [
-        classify(node, own_ports, ratio > 0, findings)
+        classify(node, own_ports, ratio > 0, source_heat, findings)
         for node, own_ports, ratio in zip(nodes, ports, output_per_input, strict=True)
     ]
     count = _floats(_count(node, findings) for node in nodes)
@@ -83,6 +83,18 @@ def _first_stated(
     names: Sequence[str] = next((v for k, v in attributes.items() if k in node.lineage), ())
     values = (positive(node.element, name, findings) for name in names)
     return next((value for value in values if value > 0), math.nan)
+
+
+def _output_per_input(node: AssetNode, findings: Findings) -> float:
+    stated = _first_stated(node, _OUTPUT_PER_INPUT, findings)
+    if "CoGeneration" not in node.lineage:
+        return stated
+    # Its efficiency is that of heat and electricity together, and its main output is the heat.
+    heat, electrical = (
+        positive(node.element, name, findings)
+        for name in ("heatEfficiency", "electricalEfficiency")
+    )
+    return next((value for value in (heat, stated - electrical, stated) if value > 0), math.nan)
 
 
 def _count(node: AssetNode, findings: Findings) -> float:

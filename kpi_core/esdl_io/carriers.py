@@ -26,7 +26,7 @@ _KIND_BY_CLASS = {
 _KIND_BY_NAME = {
     re.compile(r"ele[ck]tri", re.IGNORECASE): Kind.ELECTRICITY,
     re.compile(r"gas(?![a-z])", re.IGNORECASE): Kind.GAS,
-    re.compile(r"(?<!w)heat(?!ing)|warmte", re.IGNORECASE): Kind.HEAT,
+    re.compile(r"^(\w+\W)?heat(?!ing)|^\w*warmte", re.IGNORECASE): Kind.HEAT,
 }
 
 
@@ -35,6 +35,7 @@ class Port(NamedTuple):
     is_inlet: bool
     carrier: int
     kind: Kind | None
+    solid_or_liquid: bool
 
 
 class CarrierReader:
@@ -50,7 +51,8 @@ class CarrierReader:
         for element in children(asset, "port"):
             position = self._position(element, asset)
             kind = None if position == ABSENT else self._kinds[position]
-            ports.append(Port(element, class_name_of(element) == "InPort", position, kind))
+            dense = position != ABSENT and _is_solid_or_liquid(self._elements[position])
+            ports.append(Port(element, class_name_of(element) == "InPort", position, kind, dense))
         return ports
 
     def _position(self, port: Element, asset: Element) -> int:
@@ -110,6 +112,14 @@ class CarrierReader:
 
     def _emission_factor(self, carrier: Element) -> float:
         value = number(carrier, "emission", math.nan)
+        if math.isnan(value) and child(carrier, "emissionUnit") is not None:
+            self._findings.info(
+                "emission_assumed_zero",
+                "it has an emissionUnit and no emission, which is how a factor of 0 is saved. "
+                "If it does emit, set emission.",
+                subject_of(carrier),
+            )
+            return 0.0
         if math.isnan(value):
             return value
         unit = unit_in(self._document, carrier, "emissionUnit")
@@ -151,5 +161,9 @@ def _kind(carrier: Element) -> Kind:
         return kind
     if carrier.get("stateOfMatter") == "GASEOUS":
         return Kind.GAS
-    name = carrier.get("name", "")
+    name = "" if _is_solid_or_liquid(carrier) else carrier.get("name", "")
     return next((kind for word, kind in _KIND_BY_NAME.items() if word.search(name)), Kind.OTHER)
+
+
+def _is_solid_or_liquid(carrier: Element) -> bool:
+    return carrier.get("stateOfMatter") in ("SOLID", "LIQUID")

@@ -62,7 +62,26 @@ class Nature:
     source_carrier: int = ABSENT
 
 
-def classify(node: AssetNode, ports: Sequence[Port], has_cop: bool, findings: Findings) -> Nature:
+def source_heat_carriers(nodes: Sequence[AssetNode], ports: Sequence[Sequence[Port]]) -> set[int]:
+    """In a network drawn without return lines, the heat carriers that producers put out.
+
+    With return lines, a single heat inlet is a return flow and no source.
+    """
+
+    def put_out_by(class_name: str) -> set[int]:
+        return {
+            port.carrier
+            for node, own in zip(nodes, ports, strict=True)
+            for port in own
+            if class_name in node.lineage and not port.is_inlet and port.kind is Kind.HEAT
+        }
+
+    return set() if put_out_by("Consumer") else put_out_by("Producer")
+
+
+def classify(
+    node: AssetNode, ports: Sequence[Port], has_cop: bool, source_heat: set[int], findings: Findings
+) -> Nature:
     category = _by_class(node, _CATEGORIES, Category.TRANSPORT)
     technology = _by_class(node, _TECHNOLOGIES, Technology.GENERIC)
     inlets = [port for port in ports if port.is_inlet]
@@ -85,7 +104,10 @@ def classify(node: AssetNode, ports: Sequence[Port], has_cop: bool, findings: Fi
 
     usual = Kind.ELECTRICITY if technology is Technology.GEOTHERMAL and has_cop else None
     fuel_kind, fuel_carrier = _fuel(node, inlets, outlets, _by_class(node, _FUELS, usual), findings)
-    sources = _heat_sources(inlets, outlets) if technology is Technology.HEAT_PUMP else []
+    fed = [port for port in inlets if port.carrier in source_heat]
+    if fed and category is Category.CONVERSION and fuel_kind == ABSENT:
+        fuel_kind, fuel_carrier = Kind.HEAT, fed[0].carrier
+    sources = (_heat_sources(inlets, outlets) or fed) if technology is Technology.HEAT_PUMP else []
     source = sources[0].carrier if sources else ABSENT
     return Nature(
         category, technology, kind, output, fuel_kind, fuel_carrier, bool(sources), source
@@ -118,17 +140,19 @@ def _fuel(
     # What comes in and goes out again is a return flow, unless converting it is the asset's job.
     circulating = {port.carrier for port in outlets}
     converts_own_kind = "Conversion" in node.lineage and usual is None
+    # A gas heater's electricity is for its fan.
+    no_fuels = (None, Kind.HEAT, Kind.ELECTRICITY) if usual is Kind.GAS else (None, Kind.HEAT)
     fuels = {
-        port.carrier: port.kind
+        port.carrier: port
         for port in inlets
-        if port.kind is not None
-        and port.kind is not Kind.HEAT
-        and (converts_own_kind or port.carrier not in circulating)
+        if port.kind not in no_fuels and (converts_own_kind or port.carrier not in circulating)
     }
     if not fuels:
         return ABSENT if usual is None else usual, ABSENT
-    carrier = min(fuels, key=lambda candidate: fuels[candidate] != usual)
-    kind = usual if usual is not None and fuels[carrier] is Kind.OTHER else fuels[carrier]
+    fuel = min(fuels.values(), key=lambda port: port.kind != usual)
+    kind = Kind.OTHER if fuel.kind is None else fuel.kind
+    if usual is not None and kind is Kind.OTHER and not fuel.solid_or_liquid:
+        kind = usual
     if len(fuels) > 1:
         findings.warn(
             "several_fuels",
@@ -136,7 +160,7 @@ def _fuel(
             f"{kind.name.lower()}. Model each fuel as an asset of its own.",
             node.subject,
         )
-    return kind, carrier
+    return kind, fuel.carrier
 
 
 def _heat_sources(inlets: Sequence[Port], outlets: Sequence[Port]) -> list[Port]:

@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.profiles import port_profiles
-from kpi_core.findings import Findings, Severity, listing
+from kpi_core.findings import Findings, listing
 from kpi_core.model import System
 from kpi_core.series.flows import needs_series
 from kpi_core.series.frames import frame_profiles
@@ -34,22 +34,13 @@ def choose_sources(
     run = producing_run(list(stated.values()), document.root.get("id", ""), findings)
     _report_unknown_frames(document, frames, findings)
 
-    choices, on_inputs = {}, []
+    choices = {}
     for asset in needing:
         given = _given(assets.key[asset], ports[asset], frames)
         choices[asset] = choose_series(assets, asset, given, findings)
         if not choices[asset]:
             own = [profile for profile in stated[asset] if profile.run == run]
             choices[asset] = choose_series(assets, asset, own, findings)
-            if choices[asset] and run is None:
-                on_inputs.append(assets.subject[asset])
-    findings.add_shared(
-        Severity.INFO,
-        "not_simulated",
-        "the file has no results, so input profiles stand in for the real flows. Run the "
-        "simulator or the optimizer for those.",
-        on_inputs,
-    )
     return choices
 
 

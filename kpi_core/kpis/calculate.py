@@ -7,7 +7,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.arrays import first_known
-from kpi_core.kpis.checks import check_costs, check_physics
+from kpi_core.kpis.checks import check_costs, check_physics, check_system
 from kpi_core.kpis.costs import asset_costs
 from kpi_core.kpis.emissions import asset_emissions
 from kpi_core.kpis.energy import asset_energy, produced
@@ -49,4 +49,5 @@ def calculate(system: System, flows: Flows, parameters: Parameters, findings: Fi
     kpis = Kpis(system, finance, energy, emissions, totals)
     check_costs(kpis, intake, findings)
     check_physics(kpis, findings)
+    check_system(kpis, intake, findings)
     return kpis

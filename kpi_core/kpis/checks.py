@@ -6,6 +6,7 @@ from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.arrays import ratio
 from kpi_core.kpis.intake import Intake
 from kpi_core.model import (
+    ABSENT,
     DEFAULT_LIFETIME,
     VARIABLE_TYPES,
     Basis,
@@ -50,14 +51,40 @@ def check_costs(kpis: Kpis, intake: Intake, findings: Findings) -> None:
     findings.add_shared(
         Severity.INFO,
         "fuel_not_priced",
-        "fuel or electricity is used at no cost. Give the carrier a price, or set the parameter "
-        "electricity_price or gas_price.",
+        "the fuel or electricity has no price, so only the asset's own variable cost counts. If "
+        "that does not cover it, price the carrier or set electricity_price or gas_price.",
+        assets.subjects((kpis.energy.fuel > 0) & np.isnan(intake.price)),
+    )
+
+
+def check_system(kpis: Kpis, intake: Intake, findings: Findings) -> None:
+    assets, totals = kpis.system.assets, kpis.totals
+    supplies = (kpis.energy.supply > 0) & (assets.output_carrier != ABSENT)
+
+    def also_at_supplier(at_user: Floats, at_supplier: Floats) -> Mask:
+        carriers = assets.output_carrier[supplies & (at_supplier > 0)]
+        return (at_user > 0) & np.isin(intake.carrier, carriers)
+
+    variable_cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0)
+    findings.add_shared(
+        Severity.WARNING,
+        "possibly_counted_twice",
+        "the input carrier has a price or an emission factor, and the asset that supplies it has "
+        "a variable cost or emissions too. Both count; if they are the same thing, remove one.",
         assets.subjects(
-            (kpis.energy.fuel > 0)
-            & np.isnan(intake.price)
-            & ~costs[list(VARIABLE_TYPES)].any(axis=0)
+            also_at_supplier(intake.price * intake.energy, variable_cost)
+            | also_at_supplier(kpis.emissions, kpis.emissions)
         ),
     )
+    consumed, kind = totals.balance.consumption[0], totals.headline.name.lower()
+    if not consumed[totals.headline] > 0:
+        findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
+    elif np.count_nonzero(consumed) > 1:
+        findings.info(
+            "several_kinds",
+            f"More than {kind} is consumed. LCOE and CO2 per MWh put all costs and emissions on "
+            f"the {kind}; the JSON result has the energy of each kind.",
+        )
 
 
 def check_physics(kpis: Kpis, findings: Findings) -> None:

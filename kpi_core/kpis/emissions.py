@@ -42,6 +42,13 @@ def asset_emissions(
             f"the fuel has no emission factor, so the total leaves it out. {advice}",
             assets.subjects(burns_fuel & np.isnan(intake.emission_factor)),
         )
+        findings.add_shared(
+            Severity.INFO,
+            "source_without_emissions",
+            "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
+            "emission on its output carrier.",
+            assets.subjects((energy.supply > 0) & ~known & ~burns_fuel),
+        )
     else:
         findings.info(
             "emissions_unknown",

@@ -27,7 +27,8 @@ def asset_energy(assets: Assets, flows: Flows, findings: Findings) -> AssetEnerg
     discharge = _only(
         is_store, _sum(flows.negative[Role.CONSUMPTION], flows.positive[Role.PRODUCTION])
     )
-    conversion = _only(is_converter, production - or_zero(source_heat))
+    own_kind_in = or_zero(source_heat) + or_zero(_only(assets.input_kind == assets.kind, fuel))
+    conversion = _only(is_converter, production - own_kind_in)
     return AssetEnergy(
         consumption=consumption,
         demand=first_known(flows.net(Role.DEMAND), consumption),

@@ -20,7 +20,7 @@ def place_totals(
     parameters: Parameters,
 ) -> Totals:
     balance = _balance(system, energy, fuel_kind)
-    headline = _headline_kind(balance)
+    headline = _headline_kind(system, balance)
     consumed = balance.consumption[:, headline]
     npv = _total(system, finance.npv)
     has_factor = _total(system, np.isfinite(emissions).astype(np.float64)) > 0
@@ -69,12 +69,16 @@ def _balance(system: System, energy: AssetEnergy, fuel_kind: Ints) -> Balance:
     )
 
 
-def _headline_kind(balance: Balance) -> Kind:
-    """Heat if there is any, else the kind that is consumed most, else the one supplied most."""
+def _headline_kind(system: System, balance: Balance) -> Kind:
+    """Heat if there is any, else the most consumed kind, the most supplied, or the most drawn."""
     consumed, supplied = balance.consumption[0], balance.production[0] + balance.conversion[0]
     if consumed[Kind.HEAT] or supplied[Kind.HEAT]:
         return Kind.HEAT
-    return Kind(int(np.argmax(consumed if consumed.any() else supplied)))
+    if consumed.any() or supplied.any():
+        return Kind(int(np.argmax(consumed if consumed.any() else supplied)))
+    kinds = system.assets.kind[system.assets.category != Category.TRANSPORT]
+    drawn = np.bincount(kinds, minlength=len(Kind))
+    return Kind.HEAT if drawn[Kind.HEAT] else Kind(int(np.argmax(drawn)))
 
 
 def _total(system: System, column: Floats) -> Floats:

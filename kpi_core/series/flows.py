@@ -13,7 +13,7 @@ from kpi_core.series.integrate import Integral, integrate, power_of, store_power
 from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import KNOWN_NAMES, Choice, StoreFlow, main_role
 from kpi_core.series.timing import ending_intervals, starting_intervals
-from kpi_core.units import DAY, HOUR, Dimension
+from kpi_core.units import DAY, HOUR
 
 _NEARLY_A_YEAR = 360 * DAY
 
@@ -59,6 +59,15 @@ def yearly_flows(
                 flows.negative[role, asset] = integral.negative
                 flows.peak[role, asset] = integral.peak
                 integrals[asset].append(integral)
+    wanted = wanted_profiles(assets, choices)
+    on_inputs = [wanted[profile] for profile in samples if profile.is_input]
+    findings.add_shared(
+        Severity.INFO,
+        "not_simulated",
+        "the file has no results, so input profiles stand in for the real flows. Run the "
+        "simulator or the optimizer for those.",
+        list(dict.fromkeys(on_inputs)),
+    )
     _report_coverage(assets, integrals, findings)
     _report_missing(assets, flows, findings)
     return flows
@@ -82,6 +91,13 @@ class _Integrator:
             timing = ending_intervals(samples, self._optimizer_times)
         else:
             timing = starting_intervals(samples, is_result=profile.run is not None)
+        if timing.doubtful:
+            self._findings.warn(
+                "steps_uneven",
+                "a series has uneven or very long steps. Each value is held until the next, "
+                "which is wrong if rows are missing. Give it a regular step.",
+                subject,
+            )
         if isinstance(pick, StoreFlow):
             integral = integrate(samples.values, timing)
         else:
@@ -93,8 +109,9 @@ class _Integrator:
         return integral
 
     def _report_assumed_unit(self, profile: Profile, subject: Subject) -> None:
-        has_unit = profile.unit is not None and profile.unit.dimension is not Dimension.NONE
-        if not has_unit and profile.name not in KNOWN_NAMES:
+        # The writers and the library's callers use watts. An input profile may be in anything.
+        is_watts = profile.name in KNOWN_NAMES and not profile.is_input
+        if not profile.has_unit and not is_watts:
             self._findings.warn(
                 "unit_assumed",
                 f"its profile '{profile.name}' has no unit and is read as watts. Give it one.",

@@ -17,6 +17,8 @@ def frame_profiles(
     key: str, frame: "DataFrame", at_inlet: bool | None, port_kind: Kind | None
 ) -> Iterator[Profile]:
     """A profile for each column. Times without a zone are UTC."""
+    if getattr(frame, "ndim", 0) != 2:
+        raise _unusable(key, "is no DataFrame. Give one with a column for each series")
     if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
         raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
     times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)

@@ -125,7 +125,7 @@ def _fix(refusal: RefusedError) -> str:
     if "credentials" in cause or "authoriz" in cause:
         return "Check INFLUXDB_USERNAME and INFLUXDB_PASSWORD, or this host's KPI_DB_ variables."
     if "database not found" in cause:
-        return "Results are removed with their job: run the simulator or optimizer again."
+        return "Check its name. A run's database is removed with its job; if so, run that again."
     if "TLS" in cause:
         return "Check that it speaks TLS, and name its authority in REQUESTS_CA_BUNDLE."
     return "Check the profile's host, database and field, and the server's log."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, NewType
 
 from kpi_core.model import Floats, Ints, Kind
-from kpi_core.units import Unit
+from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000
 
@@ -52,3 +52,12 @@ class Profile:
     run: Run | None = None
     """None for an input profile."""
     from_optimizer: bool = False
+
+    @property
+    def has_unit(self) -> bool:
+        return self.unit is not None and self.unit.dimension is not Dimension.NONE
+
+    @property
+    def is_input(self) -> bool:
+        """Neither a run's result nor given by the caller."""
+        return self.run is None and not isinstance(self.location, Samples)

@@ -1,12 +1,12 @@
 """Which of an asset's profiles plays which role. Only these are fetched."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from kpi_core.findings import Findings
+from kpi_core.findings import Findings, Subject
 from kpi_core.model import ABSENT, Assets, Category, Kind, Role, Technology
-from kpi_core.series.profile import Profile
+from kpi_core.series.profile import Profile, Unreadable
 from kpi_core.units import Dimension
 
 _CONSUMPTION = (
@@ -27,6 +27,7 @@ _PRODUCTION = (
     "Heat_flow",
 )
 _ELECTRICITY = ("ElectricalConsumption", "electricity_consumption")
+_GENERAL_NAMES = ("Consumption", "Production", "Energy")
 
 WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
 KNOWN_NAMES = frozenset({*_CONSUMPTION, *_DEMAND, *_PRODUCTION, *_ELECTRICITY})
@@ -66,33 +67,70 @@ Choice = dict[Role, Profile | StoreFlow]
 def choose_series(
     assets: Assets, asset: int, profiles: Sequence[Profile], findings: Findings
 ) -> Choice:
+    names, subject = _names(assets, asset), assets.subject[asset]
     usable = [profile for profile in profiles if _may_be_energy(profile)]
-    by_name = {profile.name: profile for profile in reversed(usable)}
-    choice: Choice = {}
-    for role, names in _names(assets, asset).items():
-        if found := next((by_name[name] for name in names if name in by_name), None):
-            choice[role] = found
-
+    named = [profile for profile in usable if profile.name in KNOWN_NAMES]
     is_store = assets.category[asset] == Category.STORAGE
-    if is_store and not choice and (flow := _store_flow(profiles)):
+    if is_store and not named and (flow := _store_flow(profiles)):
         return {Role.CONSUMPTION: flow}
-    if main_role(assets, asset) in choice or (is_store and choice):
-        return choice
 
-    for profile in usable:
-        if profile.name in KNOWN_NAMES:
-            continue
-        role_by_port = _role_by_port(assets, asset, profile)
-        if role_by_port is not None and role_by_port not in choice:
-            choice[role_by_port] = profile
-        else:
-            findings.warn(
-                "profile_ignored",
-                f"the profile '{profile.name}' is not used, as it has no role left to play. "
-                "Keep one profile for each flow.",
-                assets.subject[asset],
-            )
-    return _demand_as_consumption(assets, asset, choice, findings)
+    chosen: dict[Role, Profile] = {}
+    by_name = [(profile, _role_by_name(assets, asset, profile, names)) for profile in named]
+    for profile, role in sorted(by_name, key=lambda pair: _rank(pair[0], pair[1], names)):
+        first = profile if role is None else chosen.setdefault(role, profile)
+        # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
+        has_no_role = role is None and assets.category[asset] != Category.TRANSPORT
+        if has_no_role or _is_second_flow(profile, first):
+            _report_ignored(profile, subject, findings)
+
+    # Beside a series with a known name, only a stated unit makes another one count.
+    needs_unit = main_role(assets, asset) in chosen
+    unnamed = [p for p in usable if p.name not in KNOWN_NAMES and (p.has_unit or not needs_unit)]
+    for profile in sorted(unnamed, key=lambda item: isinstance(item.location, Unreadable)):
+        role = _role_by_port(assets, asset, profile)
+        if role is None or chosen.setdefault(role, profile) is not profile:
+            _report_ignored(profile, subject, findings)
+
+    if Role.DEMAND in chosen and Role.CONSUMPTION not in chosen:
+        chosen[Role.CONSUMPTION] = chosen[Role.DEMAND]
+        findings.info(
+            "demand_assumed_met",
+            "it has a series for demand and none for consumption, so its demand is taken as met.",
+            subject,
+        )
+    return {**chosen}
+
+
+def _rank(profile: Profile, role: Role | None, names: Mapping[Role, Sequence[str]]) -> int:
+    own = () if role is None else names.get(role, ())
+    return own.index(profile.name) if profile.name in own else len(KNOWN_NAMES)
+
+
+def _is_second_flow(profile: Profile, first: Profile) -> bool:
+    """The optimizer writes a four-port heat pump's one flow twice, once for each carrier."""
+    repeated = profile.name == first.name and profile.location != first.location
+    return repeated and not profile.from_optimizer
+
+
+def _report_ignored(profile: Profile, subject: Subject, findings: Findings) -> None:
+    findings.warn(
+        "profile_ignored",
+        f"the profile '{profile.name}' is not used: an asset has one main flow and one input. "
+        "Add up its profiles, or split the asset.",
+        subject,
+    )
+
+
+def _role_by_name(
+    assets: Assets, asset: int, profile: Profile, names: Mapping[Role, Sequence[str]]
+) -> Role | None:
+    # The writers put their own fields on any port, but these names leave it to the port.
+    if profile.name in _GENERAL_NAMES and profile.at_inlet is not None:
+        by_port = _role_by_port(assets, asset, profile)
+        is_store = assets.category[asset] == Category.STORAGE
+        if by_port in (None, Role.FUEL) or (is_store and profile.name == "Energy"):
+            return by_port
+    return next((role for role, own in names.items() if profile.name in own), None)
 
 
 def main_role(assets: Assets, asset: int) -> Role:
@@ -131,18 +169,18 @@ def _role_by_port(assets: Assets, asset: int, profile: Profile) -> Role | None:
     if category == Category.STORAGE:
         return Role.PRODUCTION if profile.at_inlet is False else Role.CONSUMPTION
     # A port without a carrier on the inlet of a conversion asset can only be its input.
-    unstated_input = profile.port_kind is None and category == Category.CONVERSION
+    unstated_input = (
+        profile.port_kind is None
+        and category == Category.CONVERSION
+        and not assets.has_heat_source[asset]
+    )
     on_fuel_port = profile.port_kind == assets.input_kind[asset] or profile.port_kind is Kind.OTHER
     if profile.at_inlet and category != Category.CONSUMPTION and (on_fuel_port or unstated_input):
         return Role.FUEL
     if profile.at_inlet and category == Category.CONVERSION:
         return Role.CONSUMPTION
-    by_product = not profile.at_inlet and profile.port_kind not in (
-        None,
-        Kind.OTHER,
-        Kind.HEAT,
-        assets.kind[asset],
-    )
+    own_kinds = (None, Kind.OTHER, Kind.HEAT, assets.kind[asset])
+    by_product = not profile.at_inlet and profile.port_kind not in own_kinds
     return None if by_product else main_role(assets, asset)
 
 
@@ -154,16 +192,3 @@ def _store_flow(profiles: Sequence[Profile]) -> StoreFlow | None:
     flow = StoreFlow(*(by_port[key] for key in needed))
     # With both ports on one carrier, the simulator stores only the inlet's temperature.
     return None if flow.inlet_temperature.location == flow.outlet_temperature.location else flow
-
-
-def _demand_as_consumption(
-    assets: Assets, asset: int, choice: Choice, findings: Findings
-) -> Choice:
-    if Role.DEMAND in choice and Role.CONSUMPTION not in choice:
-        findings.info(
-            "demand_assumed_met",
-            "it has a series for demand and none for consumption, so its demand is taken as met.",
-            assets.subject[asset],
-        )
-        return choice | {Role.CONSUMPTION: choice[Role.DEMAND]}
-    return choice

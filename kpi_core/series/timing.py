@@ -10,6 +10,7 @@ from kpi_core.units import DAY
 
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
 _PEAK_DAY_STEPS = 48
+_LONGEST_SIMULATOR_STEP = 31 * DAY * MILLISECONDS
 
 
 class Timing(NamedTuple):
@@ -17,24 +18,40 @@ class Timing(NamedTuple):
     """Seconds for each sample. NaN for a lone sample, whose step cannot be known."""
     missing: float
     """Seconds without a sample, within the period that the profile states."""
+    doubtful: bool = False
+    """The steps have no pattern by which to tell a long one from a gap."""
 
 
 def starting_intervals(samples: Samples, is_result: bool) -> Timing:
     """A time is the start of its interval: the simulator's convention, and that of inputs.
 
-    The simulator's step is uniform, so a longer one is a gap. An input may have uneven steps.
+    A step well above the usual one is a gap, in which a sample holds for the usual step only.
     """
     times = samples.times
     if len(times) < 2:
         return Timing(np.full(len(times), np.nan), 0.0)
     steps = np.diff(times)
-    step = int(steps.min())
-    on_a_grid = not (steps % step).any() and (is_result or 2 * (steps == step).sum() >= len(steps))
-    durations = np.full(len(times), step) if on_a_grid else np.append(steps, steps[-1])
+    usual = _usual_step(steps, is_result)
+    durations = np.append(_without_gaps(steps, usual), usual or steps[-1])
     within = int(times[-1] - times[0] - durations[:-1].sum())
     # An input's endDate may be the end of its last interval rather than the start.
     outside = _outside(samples, slack=0 if is_result else int(durations[-1]))
-    return Timing(durations / MILLISECONDS, (within + outside) / MILLISECONDS)
+    doubtful = not usual or (is_result and usual > _LONGEST_SIMULATOR_STEP)
+    return Timing(durations / MILLISECONDS, (within + outside) / MILLISECONDS, doubtful)
+
+
+def _usual_step(steps: Ints, is_result: bool) -> int:
+    """0 if there is none. Months and days with a clock change count as equal steps."""
+    shortest = int(steps.min())
+    if is_result and not (steps % shortest).any():
+        return shortest  # the simulator's step is uniform, however many rows are lost
+    median = int(np.sort(steps)[(len(steps) - 1) // 2])
+    alike = np.abs(steps - median) <= median / 8
+    return median if alike.mean() > 0.5 else 0
+
+
+def _without_gaps(steps: Ints, usual: int) -> Ints:
+    return np.where(steps > 1.5 * usual, usual, steps) if usual else steps
 
 
 def ending_intervals(samples: Samples, run_times: Ints) -> Timing:
@@ -45,9 +62,7 @@ def ending_intervals(samples: Samples, run_times: Ints) -> Timing:
     if not np.isin(samples.times, run_times).all():
         run_times = samples.times
     steps = np.diff(run_times, prepend=run_times[0])
-    usual = _longest_regular_step(steps)
-    if usual:
-        steps = np.where(steps > 1.5 * usual, usual, steps)
+    steps = _without_gaps(steps, _longest_regular_step(steps))
     durations = steps[np.searchsorted(run_times, samples.times)]
     # The first sample holds from the time before it, if the run has one.
     span = int(samples.times[-1] - samples.times[0] + durations[0])

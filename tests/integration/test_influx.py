@@ -118,6 +118,18 @@ def test_a_series_takes_its_meaning_from_its_unit(load, access, inner, attribute
     assert mean_watts(source(database, "x", inner, **attributes), access()) == approx(expected)
 
 
+def test_an_input_profile_without_a_unit_warns_whatever_its_name(load, access):
+    database = load(points("Energy", [1, 1]))
+    profile = result_profile("Energy", database=database, profileType=None, filters="")
+    result = kpis(system(asset("HeatingDemand", inlet(profile))), databases=access())
+    assert {"unit_assumed", "not_simulated"} <= codes(result)
+
+
+def test_two_samples_a_year_apart_are_not_taken_for_a_year_in_silence(load, access):
+    esdl = source(load(points("heat_supplied", [1, 9], hours=[0, 8759])))
+    assert "steps_uneven" in codes(kpis(esdl, databases=access()), "WARNING")
+
+
 def test_dates_select_both_their_ends_in_their_own_zone(load, access):
     dates = {"startDate": "2019-01-01T02:00:00.000000+0100", "endDate": "2019-01-01T02:00:00Z"}
     assert mean_watts(source(load(points("x", [99, 1, 3, 99])), "x", **dates), access()) == approx(

@@ -48,7 +48,8 @@ def assert_matches_expected(result, run):
 def test_the_kpis_are_the_expected_ones(run, databases):
     result = kpis(run.esdl, databases=databases)
     assert_matches_expected(result, run)
-    assert not codes(result) & {"series_gaps", "series_missing", "unit_assumed", "run_assumed"}
+    assert codes(result, "WARNING") <= {"short_period", "cost_basis_missing", "cop_mismatch"}
+    assert "run_assumed" not in codes(result)
 
 
 @each_run

@@ -90,3 +90,18 @@ def test_a_factor_per_mass_without_an_energy_content_warns():
     result = kpis(system(SOURCE, carriers=[coal]), {"source": frame(Production=MW)})
     assert result["emissions"]["total"] is None
     assert "no energyContent per mass" in message(result, "carrier_value_unusable")
+
+
+def test_a_factor_of_zero_that_was_saved_as_no_value_is_still_zero():
+    green = carrier("ElectricityCommodity", "c", emission=(None, "kg/MWh"))
+    esdl = system(asset("HeatPump", inlet(carrier="c"), COP=4), carriers=[green])
+    result = kpis(esdl, {"a": frame(heat_supplied=MW)}, electricity_emission_factor=300)
+    assert result["emissions"]["total"] == 0
+    assert "emission_assumed_zero" in codes(result)
+
+
+def test_a_factor_on_both_the_fuel_and_the_heat_warns():
+    heat = carrier("HeatCommodity", "c", emission=(56, None))
+    esdl = system(asset("GasHeater", outlet(carrier="c"), efficiency=1), USER, carriers=[heat])
+    series = {"a": frame(heat_supplied=MW), "user": frame(Consumption=MW)}
+    assert "possibly_counted_twice" in codes(kpis(esdl, series, gas_emission_factor=200))

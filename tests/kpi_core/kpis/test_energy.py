@@ -111,3 +111,22 @@ def test_suspect_physics_warns_and_the_numbers_stay(source, supplied, code):
     result = kpis(system(source, asset("HeatingDemand", id="homes")), series)
     assert codes(result, "WARNING") == {code, "no_costs"}
     assert result["asset_energy"]["a"]["production"] == approx(supplied / MW * YEAR_OF_1_MW)
+
+
+@pytest.mark.parametrize(
+    ("esdl_class", "attributes", "added"),
+    [("HeatPump", {"COP": 4}, 0.25), ("GenericConversion", {"efficiency": 0.8}, -0.25)],
+)
+def test_without_return_lines_the_heat_from_a_producer_is_heat_in(esdl_class, attributes, added):
+    source = asset("ResidualHeatSource", outlet(carrier="low"), id="source")
+    converter = asset(esdl_class, inlet(carrier="low"), outlet(carrier="high"), **attributes)
+    carriers = [carrier("HeatCommodity", name) for name in ("low", "high")]
+    result = kpis(system(source, converter, carriers=carriers), {"a": frame(heat_supplied=MW)})
+    assert in_mw(result["energy"], "conversion") == approx((added,))
+
+
+def test_a_chps_fuel_follows_from_its_heat_efficiency():
+    chp = asset("CHP", inlet(carrier="g"), efficiency=0.9, electricalEfficiency=0.4)
+    esdl = system(chp, carriers=[carrier("GasCommodity", "g")])
+    result = kpis(esdl, {"a": frame(ThermalProduction=MW)})
+    assert in_mw(result["asset_energy"]["a"], "fuel") == approx((2,))

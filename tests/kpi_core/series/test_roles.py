@@ -74,8 +74,42 @@ def test_an_input_profile_of_an_unread_kind_warns():
     watts, result = mean_watts("HeatingDemand", "consumption", inlet(profile))
     assert watts is None
     assert "Range" in message(result, "profile_unreadable")
+    assert "not_simulated" not in codes(result)
 
 
 def test_results_in_a_database_of_an_unread_kind_are_an_error():
     with pytest.raises(SourceError, match="MYSQL"):
         kpis(data_table_system("HeatProducer", engine="MYSQL"))
+
+
+CARRIERS = [carrier("GasCommodity", "gas"), carrier("ElectricityCommodity", "grid")]
+
+
+@pytest.mark.parametrize("name", ["Consumption", "Energy"])
+def test_a_general_name_on_a_fuel_port_is_the_fuel(name):
+    ports = inlet(id="fuel", carrier="gas"), outlet(id="heat")
+    series = {"fuel": frame(**{name: 5.0}), "heat": frame(Energy=4.0)}
+    watts, result = mean_watts("GasHeater", "fuel", *ports, carriers=CARRIERS, **series)
+    assert watts == approx(5)
+    assert result["energy"]["conversion"] == approx(4 * 8760 * 3600)
+
+
+def test_a_chps_electricity_is_not_taken_for_its_heat():
+    ports = outlet(id="power", carrier="grid"), outlet(id="heat", carrier="h")
+    series = {"power": frame(Production=3.0), "heat": frame(Production=4.0)}
+    carriers = [*CARRIERS, carrier("HeatCommodity", "h")]
+    watts, result = mean_watts("CHP", "production", *ports, carriers=carriers, **series)
+    assert watts == approx(4)
+    assert "profile_ignored" in codes(result, "WARNING")
+
+
+def test_a_store_may_have_a_series_on_each_port():
+    series = {"i": frame(Energy=2.0), "o": frame(Energy=1.0)}
+    ports = inlet(id="i"), outlet(id="o")
+    assert mean_watts("HeatStorage", "storage_discharge", *ports, **series)[0] == approx(1)
+
+
+def test_a_second_series_of_one_name_is_reported():
+    series = {"i": frame(Consumption=1.0), "j": frame(Consumption=2.0)}
+    _, result = mean_watts("HeatingDemand", "consumption", inlet(id="i"), inlet(id="j"), **series)
+    assert "profile_ignored" in codes(result, "WARNING")

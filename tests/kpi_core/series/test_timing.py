@@ -27,9 +27,23 @@ def test_an_optimizer_sample_holds_for_the_step_before_it_and_the_first_is_a_dum
     assert not codes(result, "WARNING")
 
 
-def test_uneven_steps_that_are_no_gaps_hold_until_the_next():
+def test_steps_without_a_pattern_hold_until_the_next_with_a_warning():
     mean, result = mean_mw(frame([0, 1000, 4880], Production=[8.76 * MW, 0, 0]))
     assert mean == approx(1)
+    assert codes(result, "WARNING") == {"steps_uneven"}
+
+
+def test_a_gap_shows_also_when_a_time_is_a_second_off():
+    hours = np.r_[0, 1 + 1 / 3600, 2:100, 5000:5100]
+    mean, result = mean_mw(frame(hours, heat_supplied=np.where(hours == 99, 201 * MW, MW)))
+    assert mean == approx(2)
+    assert "series_gaps" in codes(result, "WARNING")
+
+
+def test_months_are_regular_steps():
+    starts = 24 * np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+    mean, result = mean_mw(frame(starts, heat_supplied=[0, 365 * MW, *[0] * 10]))
+    assert mean == approx(28)
     assert not codes(result, "WARNING")
 
 
@@ -82,6 +96,7 @@ def test_the_order_and_zone_of_a_frames_rows_do_not_matter():
     ("series", "cause"),
     [
         (frame(2, heat_supplied=1.0).reset_index(drop=True), "DatetimeIndex"),
+        (frame(2, heat_supplied=1.0)["heat_supplied"], "no DataFrame"),
         (frame([0, 0], heat_supplied=1.0), "twice"),
         (frame(2, heat_supplied="much"), "text in its column"),
     ],
