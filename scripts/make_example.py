@@ -16,6 +16,7 @@ from lxml import etree
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.model import Floats
+from kpi_core.series.integrate import WATER_HEAT_CAPACITY
 
 FOLDER = Path(__file__).parent.parent / "worker" / "demo"
 SYSTEM_ID = "5b0c7a52-3f0e-4a67-9d41-0e6a1f2c8b13"
@@ -24,7 +25,7 @@ TIMES = pd.date_range("2025-01-01", periods=8760, freq="h", tz="UTC")
 WASTE_HEAT, HEAT_PUMP, BOILER, TANK_RATE = 2.5e6, 3e6, 8e6, 2e6
 COP, NETWORK_LOSS = 3.4, 380e3
 SUPPLY, RETURN, TANK_VOLUME = 348.15, 318.15, 800
-JOULES_PER_KG = 4180 * (SUPPLY - RETURN)
+JOULES_PER_KG = WATER_HEAT_CAPACITY * (SUPPLY - RETURN)
 
 EUR = {"physicalQuantity": "COST", "unit": "EURO"}
 PER_KW = EUR | {"perMultiplier": "KILO", "perUnit": "WATT"}

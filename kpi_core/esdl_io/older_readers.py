@@ -1,5 +1,6 @@
 """Respelling what an older pyesdl cannot load, where that leaves the meaning as it is."""
 
+from collections import defaultdict
 from collections.abc import Collection
 
 from lxml import etree
@@ -33,11 +34,16 @@ def respell(document: Document, too_new: Collection[str], findings: Findings) ->
 
 
 def _refer_to_configurations_by_path(document: Document) -> int:
-    count = 0
+    # A run's many profiles share one configuration, so each path is worked out once.
+    by_reference = defaultdict(list)
     for profile in document.root.iterfind(".//*[@configuration]"):
-        reference = profile.attrib["configuration"]
+        by_reference[profile.attrib["configuration"]].append(profile)
+    count = 0
+    for reference, profiles in by_reference.items():
         target = document.resolve(reference, "AbstractDataConfiguration")
         if target is not None and not reference.startswith("/"):
-            profile.set("configuration", path_of(target))
-            count += 1
+            path = path_of(target)
+            for profile in profiles:
+                profile.set("configuration", path)
+            count += len(profiles)
     return count

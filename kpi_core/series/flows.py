@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
@@ -39,8 +39,12 @@ def wanted_profiles(assets: Assets, choices: Mapping[int, Choice]) -> dict[Profi
         profile: assets.subject[asset]
         for asset, choice in choices.items()
         for pick in choice.values()
-        for profile in (pick if isinstance(pick, StoreFlow) else [pick])
+        for profile in _parts(pick)
     }
+
+
+def _parts(pick: Profile | StoreFlow) -> Sequence[Profile]:
+    return pick if isinstance(pick, StoreFlow) else (pick,)
 
 
 def yearly_flows(
@@ -59,15 +63,7 @@ def yearly_flows(
                 flows.negative[role, asset] = integral.negative
                 flows.peak[role, asset] = integral.peak
                 integrals[asset].append(integral)
-    wanted = wanted_profiles(assets, choices)
-    on_inputs = [wanted[profile] for profile in samples if profile.is_input]
-    findings.add_shared(
-        Severity.INFO,
-        "not_simulated",
-        "the file has no results, so input profiles stand in for the real flows. Run the "
-        "simulator or the optimizer for those.",
-        list(dict.fromkeys(on_inputs)),
-    )
+    _report_inputs(assets, choices, samples, findings)
     _report_coverage(assets, integrals, findings)
     _report_missing(assets, flows, findings)
     return flows
@@ -81,7 +77,7 @@ class _Integrator:
         self._optimizer_times = max(axes, key=len, default=np.empty(0, dtype=np.int64))
 
     def integrate(self, pick: Profile | StoreFlow, subject: Subject) -> Integral | None:
-        parts = pick if isinstance(pick, StoreFlow) else (pick,)
+        parts = _parts(pick)
         if not all(part in self._samples for part in parts):
             return None
         profile = parts[0]
@@ -117,6 +113,23 @@ class _Integrator:
                 f"its profile '{profile.name}' has no unit and is read as watts. Give it one.",
                 subject,
             )
+
+
+def _report_inputs(
+    assets: Assets, choices: Mapping[int, Choice], fetched: Container[Profile], findings: Findings
+) -> None:
+    on_inputs = [
+        assets.subject[asset]
+        for asset, choice in choices.items()
+        if any(p.is_input and p in fetched for pick in choice.values() for p in _parts(pick))
+    ]
+    findings.add_shared(
+        Severity.INFO,
+        "not_simulated",
+        "the file has no results, so input profiles stand in for the real flows. Run the "
+        "simulator or the optimizer for those.",
+        on_inputs,
+    )
 
 
 def _report_coverage(
