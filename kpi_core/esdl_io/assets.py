@@ -49,7 +49,7 @@ def read_system(
         classify(node, own_ports, ratio > 0, source_heat, findings)
         for node, own_ports, ratio in zip(nodes, ports, output_per_input, strict=True)
     ]
-    count = _floats(_count(node, findings) for node in nodes)
+    count = _floats(positive(node.element, "aggregationCount", findings, 1.0) for node in nodes)
     doublets = np.where([_is_sized_per_doublet(node) for node in nodes], count, 1.0)
     assets = Assets(
         key=[node.key for node in nodes],
@@ -95,12 +95,6 @@ def _output_per_input(node: AssetNode, findings: Findings) -> float:
         for name in ("heatEfficiency", "electricalEfficiency")
     )
     return next((value for value in (heat, stated - electrical, stated) if value > 0), math.nan)
-
-
-def _count(node: AssetNode, findings: Findings) -> float:
-    if "aggregationCount" not in node.element.attrib:
-        return 1.0
-    return positive(node.element, "aggregationCount", findings)
 
 
 def _is_sized_per_doublet(node: AssetNode) -> bool:

@@ -106,6 +106,12 @@ class _Walk:
             place = self.add_place(element, key, place)
             if has_costs:
                 self._add_asset(element, key, lineage, place)
+            if element.find("{*}port/{*}profile") is not None:
+                self._findings.warn(
+                    "profile_ignored",
+                    "the profiles on its own ports are not used. Put them on an asset inside it.",
+                    subject_of(element),
+                )
             self.enter(element, place)
         elif "EnergyAsset" in lineage:
             if has_costs or "Joint" not in lineage:

@@ -8,8 +8,8 @@ import numpy as np
 from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.profiles import port_profiles
-from kpi_core.findings import Findings, listing
-from kpi_core.model import System
+from kpi_core.findings import Findings, Severity, listing
+from kpi_core.model import System, Technology
 from kpi_core.series.flows import needs_series
 from kpi_core.series.frames import frame_profiles
 from kpi_core.series.profile import Profile
@@ -34,13 +34,23 @@ def choose_sources(
     run = producing_run(list(stated.values()), document.root.get("id", ""), findings)
     _report_unknown_frames(document, frames, findings)
 
-    choices = {}
+    choices, without_pumping = {}, []
     for asset in needing:
         given = _given(assets.key[asset], ports[asset], frames)
+        own = [profile for profile in stated[asset] if profile.run == run]
         choices[asset] = choose_series(assets, asset, given, findings)
         if not choices[asset]:
-            own = [profile for profile in stated[asset] if profile.run == run]
             choices[asset] = choose_series(assets, asset, own, findings)
+        unmeasured_pump = assets.technology[asset] == Technology.PUMP and not choices[asset]
+        if unmeasured_pump or any(profile.name == "Pump_power" for profile in (*given, *own)):
+            without_pumping.append(assets.subject[asset])
+    findings.add_shared(
+        Severity.INFO,
+        "pumping_not_counted",
+        "the electricity for pumping is in no energy, cost or emission figure. To count it, give "
+        "a Pump asset an electricity_consumption series.",
+        without_pumping,
+    )
     return choices
 
 

@@ -17,6 +17,9 @@ class UnreadableError(ValueError):
 
 def number(element: Element, attribute: str, default: float) -> float:
     text = element.get(attribute)
+    # pyesdl also takes an attribute that is written as a child element.
+    if text is None and (written_out := child(element, attribute)) is not None:
+        text = written_out.text or ""
     if text is None:
         return default
     try:
@@ -28,10 +31,10 @@ def number(element: Element, attribute: str, default: float) -> float:
     return value
 
 
-def positive(element: Element, attribute: str, findings: Findings) -> float:
-    """NaN if unset or zero, which pyesdl does not tell apart; any other unusable value warns."""
+def positive(element: Element, attribute: str, findings: Findings, default: float = 0.0) -> float:
+    """NaN for zero, which pyesdl saves as unset. Any other unusable value also warns."""
     try:
-        value = number(element, attribute, 0.0)
+        value = number(element, attribute, default)
         if value < 0:
             raise UnreadableError(f"its {attribute} is negative")
     except UnreadableError as problem:

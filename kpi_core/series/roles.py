@@ -83,13 +83,8 @@ def choose_series(
         if has_no_role or _is_second_flow(profile, first):
             _report_ignored(profile, subject, findings)
 
-    # Beside a series with a known name, only a stated unit makes another one count.
-    needs_unit = main_role(assets, asset) in chosen
-    unnamed = [p for p in usable if p.name not in KNOWN_NAMES and (p.has_unit or not needs_unit)]
-    for profile in sorted(unnamed, key=lambda item: isinstance(item.location, Unreadable)):
-        role = _role_by_port(assets, asset, profile)
-        if role is None or chosen.setdefault(role, profile) is not profile:
-            _report_ignored(profile, subject, findings)
+    unnamed = [profile for profile in usable if profile.name not in KNOWN_NAMES]
+    _fill_by_port(assets, asset, unnamed, chosen, findings)
 
     if Role.DEMAND in chosen and Role.CONSUMPTION not in chosen:
         chosen[Role.CONSUMPTION] = chosen[Role.DEMAND]
@@ -99,6 +94,28 @@ def choose_series(
             subject,
         )
     return {**chosen}
+
+
+def _fill_by_port(
+    assets: Assets,
+    asset: int,
+    unnamed: Sequence[Profile],
+    chosen: dict[Role, Profile],
+    findings: Findings,
+) -> None:
+    # Beside a series with a known name, only a stated unit makes another one count.
+    subject, needs_unit = assets.subject[asset], main_role(assets, asset) in chosen
+    for profile in sorted(unnamed, key=lambda item: isinstance(item.location, Unreadable)):
+        role = _role_by_port(assets, asset, profile)
+        if needs_unit and not profile.has_unit:
+            findings.warn(
+                "profile_ignored",
+                f"the profile '{profile.name}' is not used: it has no known name and no unit "
+                "that could be read. Give it either.",
+                subject,
+            )
+        elif role is None or chosen.setdefault(role, profile) is not profile:
+            _report_ignored(profile, subject, findings)
 
 
 def _rank(profile: Profile, role: Role | None, names: Mapping[Role, Sequence[str]]) -> int:

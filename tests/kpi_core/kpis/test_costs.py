@@ -61,6 +61,12 @@ def test_a_unit_may_be_given_by_reference():
     assert result["financials"]["capex"]["Production"] == approx(100_000)
 
 
+def test_a_number_may_be_written_as_a_child_element():
+    price = element("investmentCosts", "SingleValue", "<value>500</value>")
+    money, _ = only_asset(asset("Pipe", "<aggregationCount>3</aggregationCount>", costs(price)))
+    assert money["investment_cost"] == 1500
+
+
 def test_an_old_file_states_the_unit_in_the_profile_type():
     price = element("investmentCosts", "SingleValue", value=3, profileType="MONEY_IN_EUR_PER_KW")
     money, _ = only_asset(asset("HeatProducer", costs(price), power=MW))

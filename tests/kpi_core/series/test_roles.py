@@ -113,3 +113,27 @@ def test_a_second_series_of_one_name_is_reported():
     series = {"i": frame(Consumption=1.0), "j": frame(Consumption=2.0)}
     _, result = mean_watts("HeatingDemand", "consumption", inlet(id="i"), inlet(id="j"), **series)
     assert "profile_ignored" in codes(result, "WARNING")
+
+
+def test_a_series_without_a_unit_beside_a_named_one_is_reported():
+    watts, result = mean_watts("GasHeater", "production", a=frame(heat_supplied=1.0, gas_use=2.0))
+    assert watts == approx(1)
+    assert "gas_use" in message(result, "profile_ignored")
+
+
+@pytest.mark.parametrize(
+    ("esdl_class", "series", "reported"),
+    [
+        ("HeatProducer", frame(Heat_flow=1.0, Pump_power=1.0), True),
+        ("Pump", frame(mass_flow=1.0), True),
+        ("Pump", frame(electricity_consumption=1.0), False),
+    ],
+)
+def test_pumping_that_is_not_counted_is_reported(esdl_class, series, reported):
+    _, result = mean_watts(esdl_class, "fuel", a=series)
+    assert ("pumping_not_counted" in codes(result)) is reported
+
+
+def test_a_profile_on_a_buildings_own_port_is_reported():
+    house = asset("Building", inlet(element("profile", "SingleValue", unit("GJ/yr"), value=9)))
+    assert "Building 'a'" in message(kpis(system(house)), "profile_ignored")
