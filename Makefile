@@ -6,14 +6,18 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test lint lock
+.PHONY: demo test soak lint lock
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
 
 test: $(VENV)/.dev $(VENV)/.orchestrator
 	@sh scripts/install_servers.sh
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+
+soak: $(VENV)/.runtime
+	@sh scripts/install_servers.sh
+	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -24,6 +28,7 @@ lint: $(VENV)/.dev
 lock: $(VENV)/.dev
 	$(COMPILE) pyproject.toml -o requirements/runtime.txt $(ARGS)
 	$(COMPILE) --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
+	$(COMPILE) --group build -o requirements/build.txt $(ARGS)
 
 $(VENV)/.created:
 	sh scripts/make_venv.sh $(PYTHON) $(VENV)

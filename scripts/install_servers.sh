@@ -8,6 +8,7 @@ servers=""
 command -v influxd >/dev/null || servers="$servers influxdb"
 missing=$servers
 command -v openssl >/dev/null || missing="$missing openssl"
+command -v docker-compose >/dev/null || missing="$missing docker-compose"
 command -v git >/dev/null || missing="$missing git"
 [ -n "$missing" ] || exit 0
 

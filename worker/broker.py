@@ -1,7 +1,7 @@
 """Publishing to RabbitMQ: persistent, and confirmed before a call returns."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 from urllib.parse import quote
@@ -10,13 +10,21 @@ import pika
 import structlog
 from pika.adapters.blocking_connection import BlockingChannel
 from pika.adapters.utils.connection_workflow import AMQPConnectorException
-from pika.exceptions import AMQPError, ChannelClosedByBroker
+from pika.exceptions import (
+    AMQPChannelError,
+    AMQPError,
+    ChannelClosedByBroker,
+    ProbableAccessDeniedError,
+    ProbableAuthenticationError,
+)
 
-from worker.settings import WorkerSettings
+from worker.settings import BrokerSettings
 
 logger = structlog.stdlib.get_logger(__name__)
 
 T = TypeVar("T")
+
+BROKER_ERRORS = (AMQPError, AMQPConnectorException, OSError)
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 10.0
 
@@ -34,7 +42,7 @@ class QueueState(NamedTuple):
     waiting: int
 
 
-def broker_url(settings: WorkerSettings) -> str:
+def broker_url(settings: BrokerSettings) -> str:
     user, password, virtual_host = (
         quote(part, safe="")
         for part in (
@@ -47,7 +55,7 @@ def broker_url(settings: WorkerSettings) -> str:
     return f"amqp://{user}:{password}@{address}/{virtual_host}"
 
 
-def connect(settings: WorkerSettings) -> pika.BlockingConnection:
+def connect(settings: BrokerSettings) -> pika.BlockingConnection:
     return pika.BlockingConnection(
         pika.ConnectionParameters(
             host=settings.rabbitmq_hostname,
@@ -61,21 +69,51 @@ def connect(settings: WorkerSettings) -> pika.BlockingConnection:
     )
 
 
+def disconnect(connection: pika.BlockingConnection) -> None:
+    with suppress(*BROKER_ERRORS):
+        connection.close()
+
+
+def back_off() -> Iterator[float]:
+    """The pauses between attempts, in seconds."""
+    pause = _FIRST_PAUSE
+    while True:
+        yield pause
+        pause = min(2 * pause, _LONGEST_PAUSE)
+
+
+def explain(error: Exception) -> str:
+    """The cause of one of the BROKER_ERRORS, with the settings to look at."""
+    if isinstance(error, ProbableAuthenticationError):
+        return "it refused the login; check RABBITMQ_USERNAME and RABBITMQ_PASSWORD"
+    if isinstance(error, ProbableAccessDeniedError):
+        return "it refused the virtual host; check RABBITMQ_VIRTUALHOST and the user's rights"
+    if isinstance(error, ChannelClosedByBroker):
+        return error.reply_text
+    if isinstance(error, AMQPChannelError):
+        return f"it did not take the message ({type(error).__name__})"
+    return f"no connection ({error!r}); check RABBITMQ_HOSTNAME and RABBITMQ_PORT"
+
+
 class Publisher:
     """Connects when first used, and again when the broker has dropped an idle connection."""
 
-    def __init__(self, settings: WorkerSettings) -> None:
+    def __init__(self, settings: BrokerSettings) -> None:
         self._settings = settings
         self._connection: pika.BlockingConnection | None = None
         self._channel: BlockingChannel | None = None
 
-    def publish(self, queue: str, body: bytes, patience: float) -> None:
+    def publish(
+        self, queue: str, body: bytes, patience: float, headers: Mapping[str, int] | None = None
+    ) -> None:
         """Keep trying for `patience` seconds."""
 
         def send(channel: BlockingChannel) -> None:
             # Without its queue a message would vanish.
             channel.queue_declare(queue, durable=True)
-            properties = pika.BasicProperties(delivery_mode=pika.DeliveryMode.Persistent)
+            properties = pika.BasicProperties(
+                delivery_mode=pika.DeliveryMode.Persistent, headers=dict(headers or {}) or None
+            )
             channel.basic_publish("", queue, body, properties, mandatory=True)
 
         self._insist(send, patience)
@@ -90,23 +128,22 @@ class Publisher:
     def close(self) -> None:
         connection, self._connection, self._channel = self._connection, None, None
         if connection is not None:
-            with suppress(AMQPError, OSError):
-                connection.close()
+            disconnect(connection)
 
     def _insist(self, action: Callable[[BlockingChannel], T], patience: float) -> T:
-        deadline, pause = time.monotonic() + patience, _FIRST_PAUSE
+        deadline, pauses = time.monotonic() + patience, back_off()
         while True:
             try:
                 return action(self._open_channel())
-            except (AMQPError, AMQPConnectorException, OSError) as error:
+            except BROKER_ERRORS as error:
                 self.close()
                 if isinstance(error, ChannelClosedByBroker) and "message size" in error.reply_text:
                     raise MessageTooLargeError(error.reply_text) from error
+                pause = next(pauses)
                 if time.monotonic() + pause > deadline:
-                    raise BrokerUnavailableError(repr(error)) from error
-                logger.warning("The broker did not answer; trying again", cause=repr(error))
+                    raise BrokerUnavailableError(explain(error)) from error
+                logger.warning("The broker did not answer; trying again", cause=explain(error))
             time.sleep(pause)
-            pause = min(2 * pause, _LONGEST_PAUSE)
 
     def _open_channel(self) -> BlockingChannel:
         if self._channel is None:

@@ -2,23 +2,17 @@
 
 import os
 import socket
-import uuid
-from collections.abc import Sequence
-from contextlib import closing
 from typing import Any
 
-import structlog
 from celery import Celery, signals
-from celery.exceptions import Reject
+from celery.worker import state
 from kombu import Queue
 
-from worker.broker import BrokerUnavailableError, Publisher, broker_url
-from worker.events import JobEvents
-from worker.job import run_job
-from worker.logs import job_log, log_json_to_stderr
+from worker.broker import broker_url
+from worker.consumer import guarded_consumer, health_step
+from worker.service import start_service
 from worker.settings import CalculationSettings, WorkerSettings
-
-logger = structlog.stdlib.get_logger(__name__)
+from worker.task import JobEnd, JobRunner
 
 JOB_QUEUE_ARGUMENTS = {"x-max-priority": 10}
 
@@ -36,6 +30,8 @@ def celery_app(settings: WorkerSettings) -> Celery:
         worker_max_tasks_per_child=settings.max_tasks_before_restart or None,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_redirect_stdouts=False,
+        broker_transport_options={"confirm_publish": True},
+        broker_channel_error_retry=True,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
     )
@@ -44,20 +40,26 @@ def celery_app(settings: WorkerSettings) -> Celery:
 
 def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> int:
     """Take jobs until told to stop, and return the exit status."""
-    log_json_to_stderr(settings.log_level)
+    health, metrics = start_service(settings, JobEnd)
+    metrics.include_forked_processes()
+    metrics.watch("in_progress", "Jobs being worked on.", lambda: len(state.active_requests))
     # Celery leaves logging alone if this signal has a receiver.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    app = celery_app(settings)
+    signals.worker_shutting_down.connect(lambda **_: health.stop(), weak=False)
+    signals.task_revoked.connect(lambda **_: metrics.count(JobEnd.CANCELLED), weak=False)
+    app, runner = celery_app(settings), JobRunner(settings, calculation, metrics)
+    app.steps["consumer"].add(health_step(health))
 
     @app.task(name=settings.kpi_task_type, bind=True, ignore_result=True, shared=False)
     def kpi_job(task: Any, /, *arguments: object, **_: object) -> None:
-        _handle(task.request.id, arguments, settings, calculation)
+        runner.handle(task, arguments)
 
     worker = app.Worker(
         hostname=f"worker-{settings.kpi_task_type}-{os.getpid()}@{socket.gethostname()}",
         concurrency=settings.kpi_concurrency,
         # Cancelling ends the job's process, so each job needs one of its own.
         pool_cls="prefork",
+        consumer_cls=guarded_consumer(lambda: metrics.count(JobEnd.DROPPED)),
         quiet=True,
         without_gossip=True,
         without_mingle=True,
@@ -65,27 +67,3 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
     )
     worker.start()
     return int(worker.exitcode or 0)
-
-
-def _handle(
-    task_id: str,
-    arguments: Sequence[object],
-    settings: WorkerSettings,
-    calculation: CalculationSettings,
-) -> None:
-    try:
-        job_id = str(uuid.UUID(str(arguments[0])))
-    except (IndexError, ValueError):
-        # Any event about it would stop the orchestrator, which cannot have sent it.
-        logger.error("Dropped a task whose job id is not a UUID", celery_task_id=task_id)
-        return
-
-    with job_log(job_id) as log, closing(Publisher(settings)) as publisher:
-        events = JobEvents(publisher, settings, job_id, task_id)
-        try:
-            events.start()
-            logger.info(f"Job {job_id} started")
-            events.finish(run_job(arguments[1:], settings, calculation, events.progress), log)
-        except BrokerUnavailableError as error:
-            logger.error("The broker stays away, so the job returns to its queue", cause=str(error))
-            raise Reject(str(error), requeue=True) from error

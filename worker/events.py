@@ -4,12 +4,11 @@ import time
 
 import structlog
 from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
-from omotes_sdk_protocol.job_pb2 import EsdlMessage
 
 from kpi_core.findings import KpiError
 from worker.broker import BrokerUnavailableError, MessageTooLargeError, Publisher
-from worker.job import Outcome
 from worker.logs import JobLog
+from worker.outcome import Outcome, as_message, encodable
 from worker.settings import WorkerSettings
 
 logger = structlog.stdlib.get_logger(__name__)
@@ -17,7 +16,7 @@ logger = structlog.stdlib.get_logger(__name__)
 # The orchestrator stops handling results if one follows START within about half a second.
 GAP_AFTER_START = 0.6
 # It also stops if a result reaches it while it is still starting.
-_START_UP_TIME = 5.0
+START_UP_TIME = 5.0
 _BACKLOG_TIME = 60.0
 _POLL_INTERVAL = 0.2
 _PATIENCE = 600.0
@@ -36,11 +35,15 @@ class JobEvents:
         self._earliest_result = 0.0
         self._stage, self._reported_at = "", 0.0
 
-    def start(self) -> None:
+    def start(self, announce: bool) -> None:
+        """The orchestrator fails a job on a second START, and does not need a first."""
         self._wait_for_orchestrator()
-        update = self._update("Started job at worker.")
-        update.status = TaskProgressUpdate.START
-        self._send_update(update, _PATIENCE)
+        if announce:
+            update = self._update("Started job at worker.")
+            update.status = TaskProgressUpdate.START
+            # Only connecting is repeated, since an unconfirmed START may still have arrived.
+            self._publisher.state_of(self._settings.task_progress_queue_name, _PATIENCE)
+            self._send_update(update, patience=0)
         self._earliest_result = time.monotonic() + GAP_AFTER_START
 
     def progress(self, fraction: float, stage: str) -> None:
@@ -52,12 +55,10 @@ class JobEvents:
         self._stage, self._reported_at = stage, time.monotonic()
         update = self._update(stage)
         update.progress = fraction
-        try:
-            self._send_update(update, _PROGRESS_PATIENCE)
-        except BrokerUnavailableError as error:
-            logger.warning("A progress update was not sent", cause=str(error))
+        self._send_update(update, _PROGRESS_PATIENCE)
 
-    def finish(self, outcome: Outcome, log: JobLog) -> None:
+    def finish(self, outcome: Outcome, log: JobLog) -> Outcome:
+        """Returns what was sent."""
         if outcome.esdl is not None:
             self.progress(1.0, "Calculation finished.")
         self._wait_until_start_is_handled()
@@ -69,8 +70,10 @@ class JobEvents:
                 f"The result is too large for RabbitMQ ({refusal}). Use level 'system', use "
                 "`omotes-kpi calculate`, or raise the broker's max_message_size."
             )
+            outcome = Outcome.failure(KpiError("result_too_large", message))
             # The log is left out, since it may be what was too large.
-            self._send_result(Outcome.failure(KpiError("result_too_large", message)), message)
+            self._send_result(outcome, message)
+        return outcome
 
     def _wait_for_orchestrator(self) -> None:
         if not self._settings.kpi_wait_for_orchestrator:
@@ -80,7 +83,7 @@ class JobEvents:
             logger.warning("Waiting for the orchestrator to consume results", queue=queue)
             while not self._publisher.state_of(queue, _PATIENCE).consumers:
                 time.sleep(_POLL_INTERVAL)
-            time.sleep(_START_UP_TIME)
+            time.sleep(START_UP_TIME)
 
     def _wait_until_start_is_handled(self) -> None:
         time.sleep(max(0.0, self._earliest_result - time.monotonic()))
@@ -106,7 +109,10 @@ class JobEvents:
 
     def _send_update(self, update: TaskProgressUpdate, patience: float) -> None:
         queue = self._settings.task_progress_queue_name
-        self._publisher.publish(queue, update.SerializeToString(), patience)
+        try:
+            self._publisher.publish(queue, update.SerializeToString(), patience)
+        except BrokerUnavailableError as error:
+            logger.warning("A progress update was not sent", cause=str(error))
 
     def _send_result(self, outcome: Outcome, logs: str) -> None:
         result = TaskResult(
@@ -115,21 +121,9 @@ class JobEvents:
             celery_task_type=self._settings.kpi_task_type,
             result_type=TaskResult.ERROR if outcome.esdl is None else TaskResult.SUCCEEDED,
             output_esdl=outcome.esdl or "",
-            logs=_encodable(logs),
-            esdl_messages=[
-                EsdlMessage(
-                    technical_message=_encodable(f"{finding.message} [{finding.code}]"),
-                    severity=EsdlMessage.Severity.Value(finding.severity.value),
-                    esdl_object_id=finding.object_id,
-                )
-                for finding in outcome.findings
-            ],
+            logs=encodable(logs),
+            esdl_messages=map(as_message, outcome.findings),
         )
         queue = self._settings.task_result_queue_name
         self._publisher.publish(queue, result.SerializeToString(), _PATIENCE)
         logger.info("Result sent", result=TaskResult.ResultType.Name(result.result_type))
-
-
-def _encodable(text: str) -> str:
-    """JSON can carry half a surrogate pair, and protobuf cannot."""
-    return text.encode(errors="replace").decode()

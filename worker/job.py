@@ -3,7 +3,6 @@
 import re
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -13,10 +12,11 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.loadable import load_obstacles
 from kpi_core.esdl_io.older_readers import respell
-from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
+from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
 from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
 from kpi_core.parameters import Parameters
 from worker.job_parameters import with_overrides
+from worker.outcome import Outcome
 from worker.settings import CalculationSettings, WorkerSettings
 
 if TYPE_CHECKING:
@@ -28,20 +28,6 @@ _OBSTACLES_SHOWN = 10
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    esdl: str | None
-    """None if the job failed."""
-    findings: tuple[Finding, ...]
-
-    @classmethod
-    def failure(cls, error: KpiError) -> "Outcome":
-        for finding in error.findings:
-            if finding.severity is Severity.ERROR:
-                logger.error(finding.message, code=finding.code)
-        return cls(None, error.findings)
-
-
 def run_job(
     arguments: Sequence[object],
     settings: WorkerSettings,
@@ -49,9 +35,50 @@ def run_job(
     on_progress: Callable[[float, str], None],
     frames: Mapping[str, "DataFrame"] | None = None,
 ) -> Outcome:
-    """`arguments` are those after the job id. Whatever goes wrong becomes a failed outcome."""
+    """A job of our own. `arguments` are those after the job id."""
+
+    def run() -> Outcome:
+        reference, esdl, given = _unpack(arguments)
+        own = Findings()
+        evaluation = evaluate(
+            esdl,
+            _parameters(calculation.defaults, given, own),
+            databases=calculation.databases,
+            frames=frames,
+            limits=calculation.limits,
+            on_progress=on_progress,
+        )
+        on_progress(0.9, "Writing the KPIs into the ESDL")
+        suffix = settings.kpi_task_type if reference is None else reference
+        _give_new_identity(evaluation.document.root, suffix)
+        return _for_orchestrator(evaluation, settings.too_new_classes, own)
+
+    return _outcome_of(run)
+
+
+def add_kpis(esdl: str, too_new: Sequence[str], calculation: CalculationSettings) -> Outcome:
+    """Another worker's result. It keeps its id, by which that job owns its database."""
+
+    def run() -> Outcome:
+        parameters, own = calculation.defaults, Findings()
+        own.info(
+            "kpis_added",
+            f"KPIs are added for a system lifetime of {parameters.system_lifetime:g} years and a "
+            f"discount rate of {parameters.discount_rate:g} %. For other parameters, submit this "
+            "result to the KPI calculator.",
+        )
+        evaluation = evaluate(
+            esdl, parameters, databases=calculation.databases, limits=calculation.limits
+        )
+        return _for_orchestrator(evaluation, too_new, own)
+
+    return _outcome_of(run)
+
+
+def _outcome_of(run: Callable[[], Outcome]) -> Outcome:
+    """Whatever goes wrong becomes a failed outcome."""
     try:
-        return _run(arguments, settings, calculation, on_progress, frames)
+        return run()
     except KpiError as error:
         return Outcome.failure(error)
     except Exception as error:
@@ -63,16 +90,8 @@ def run_job(
         return Outcome.failure(KpiError("internal_error", message))
 
 
-def _run(
-    arguments: Sequence[object],
-    settings: WorkerSettings,
-    calculation: CalculationSettings,
-    on_progress: Callable[[float, str], None],
-    frames: Mapping[str, "DataFrame"] | None,
-) -> Outcome:
-    reference, esdl, given = _unpack(arguments)
-    parameters = with_overrides(calculation.defaults, given)
-    own = Findings()
+def _parameters(defaults: Parameters, given: Mapping[str, object], own: Findings) -> Parameters:
+    parameters = with_overrides(defaults, given)
     if unknown := sorted(given.keys() - Parameters.model_fields.keys()):
         own.warn(
             "parameter_ignored",
@@ -80,21 +99,13 @@ def _run(
         )
     refuse_warnings_if_strict(parameters, own.summarised())
     logger.info("Parameters", **parameters.model_dump(exclude_none=True))
+    return parameters
 
-    evaluation = evaluate(
-        esdl,
-        parameters,
-        databases=calculation.databases,
-        frames=frames,
-        limits=calculation.limits,
-        on_progress=on_progress,
-    )
 
-    on_progress(0.9, "Writing the KPIs into the ESDL")
+def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], own: Findings) -> Outcome:
     document = evaluation.annotated()
-    _give_new_identity(document.root, settings.kpi_task_type if reference is None else reference)
-    respell(document, settings.too_new_classes, own)
-    _refuse_unless_loadable(document, settings.too_new_classes)
+    respell(document, too_new, own)
+    _refuse_unless_loadable(document, too_new)
     findings = (*own.summarised(), *evaluation.findings)
     for finding in findings:
         log = logger.warning if finding.severity is Severity.WARNING else logger.info

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import structlog
@@ -54,10 +54,12 @@ class JobLog(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.INFO)
         self._lines: list[str] = []
+        self.add_line: Callable[[str], None] = self._lines.append
+        """A forked process replaces this, to send its lines home."""
         self.setFormatter(_formatter(_as_line))
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._lines.append(self.format(record))
+        self.add_line(self.format(record))
 
     def text(self) -> str:
         return "\n".join(self._lines)

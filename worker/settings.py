@@ -4,7 +4,14 @@ import os
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from kpi_core.findings import SettingsError
@@ -34,7 +41,12 @@ TOO_NEW_CLASSES = (
     "TemplatedAsset.measures",
 )
 
+_TASK_TYPE = "kpi_calculator"
+_RESULT_QUEUE = "omotes_task_result_events"
+
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Port = Annotated[int, Field(gt=0, lt=2**16)]
+_Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 _LogLevel = Annotated[
     Literal["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"],
     BeforeValidator(lambda level: {"WARN": "WARNING"}.get(level.upper(), level.upper())),
@@ -54,24 +66,65 @@ class _LimitVariables(Limits, _Variables):
     model_config = SettingsConfigDict(env_prefix="KPI_")
 
 
-class WorkerSettings(_Variables):
+class BrokerSettings(_Variables):
     rabbitmq_hostname: _Name = "localhost"
-    rabbitmq_port: int = Field(default=5672, gt=0, lt=2**16)
+    rabbitmq_port: _Port = 5672
     rabbitmq_username: str = "omotes"
     rabbitmq_password: SecretStr = SecretStr("guest")
     rabbitmq_virtualhost: _Name = "omotes_celery"
-    task_result_queue_name: _Name = "omotes_task_result_events"
-    task_progress_queue_name: _Name = "omotes_task_progress_events"
+
+
+class ClientSettings(BrokerSettings):
+    rabbitmq_virtualhost: _Name = "omotes"
+    kpi_task_type: _Name = _TASK_TYPE
+
+
+class ServiceSettings(BrokerSettings):
+    """What the worker and the relay have in common."""
+
     log_level: _LogLevel = "INFO"
-    max_tasks_before_restart: int = Field(default=0, ge=0)
-    kpi_task_type: _Name = "kpi_calculator"
-    kpi_concurrency: int = Field(default=1, gt=0)
+    kpi_health_host: _Name = "127.0.0.1"
+    kpi_health_port: _Port | None = None
+    kpi_max_job_bytes: int = Field(default=3_500_000_000, gt=0)
     kpi_too_new_classes: str = ",".join(TOO_NEW_CLASSES)
     kpi_wait_for_orchestrator: bool = False
 
     @property
     def too_new_classes(self) -> list[str]:
-        return [name.strip() for name in self.kpi_too_new_classes.split(",")]
+        return _entries(self.kpi_too_new_classes)
+
+
+class WorkerSettings(ServiceSettings):
+    task_result_queue_name: _Name = _RESULT_QUEUE
+    task_progress_queue_name: _Name = "omotes_task_progress_events"
+    max_tasks_before_restart: int = Field(default=0, ge=0)
+    kpi_task_type: _Name = _TASK_TYPE
+    kpi_concurrency: int = Field(default=1, gt=0)
+    # Under the 30 minutes after which a default RabbitMQ takes a message back.
+    kpi_max_job_seconds: _Seconds = 1500.0
+
+
+class RelaySettings(ServiceSettings):
+    kpi_relay_source_queue: _Name = _RESULT_QUEUE
+    kpi_relay_target_queue: _Name = f"{_RESULT_QUEUE}_kpi"
+    kpi_relay_task_types: str = "simulator,grow_simulator,grow_optimizer_*"
+    kpi_relay_concurrency: int = Field(default=4, gt=0, le=1000)
+    kpi_relay_max_seconds: _Seconds = 60.0
+
+    @field_validator("kpi_relay_target_queue")
+    @classmethod
+    def _differs_from_source(cls, target: str, info: ValidationInfo) -> str:
+        if target == info.data.get("kpi_relay_source_queue"):
+            raise ValueError("it is also the source queue, so results would go round in circles")
+        return target
+
+    @property
+    def task_types(self) -> list[str]:
+        return _entries(self.kpi_relay_task_types)
+
+
+def _entries(listed: str) -> list[str]:
+    return [entry.strip() for entry in listed.split(",")]
 
 
 @dataclass(frozen=True)
@@ -86,7 +139,8 @@ class CalculationSettings:
 
 
 def default_parameters() -> Parameters:
-    return Parameters(**read(_ParameterVariables).model_dump())
+    """Its `model_fields_set` holds those that a variable sets."""
+    return Parameters(**read(_ParameterVariables).model_dump(exclude_unset=True))
 
 
 def limits() -> Limits:

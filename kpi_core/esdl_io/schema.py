@@ -44,6 +44,12 @@ def esdl_class(name: str) -> EsdlClass | None:
     return _describe(name) if name in esdl.eClassifiers else None
 
 
+def describe_all_classes() -> None:
+    """For a process that forks its jobs, so that each does not look the classes up again."""
+    for name in esdl.eClassifiers:
+        _describe(name)
+
+
 @cache
 def _describe(name: str) -> EsdlClass | None:
     meta = esdl.eClassifiers[name].eClass

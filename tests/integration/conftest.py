@@ -4,8 +4,9 @@ import uuid
 
 import pytest
 
+from tests.support.platform import platform_on
 from tests.support.tap import tap_on
-from worker.demo.servers import missing_programs, private_influxdb, private_rabbitmq
+from worker.demo.servers import RabbitMq, missing_programs, private_influxdb
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +23,7 @@ def influx(servers_folder):
 
 @pytest.fixture(scope="session")
 def rabbitmq(servers_folder):
-    with private_rabbitmq(servers_folder / "rabbitmq", "max_message_size = 2000000") as variables:
+    with RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000").running() as variables:
         yield variables
 
 
@@ -42,3 +43,9 @@ def load(influx):
         return name
 
     return into_new_database
+
+
+@pytest.fixture
+def platform(rabbitmq, influx, tmp_path):
+    with platform_on(rabbitmq, influx, tmp_path) as own:
+        yield own

@@ -1,11 +1,8 @@
 """The real worker, between a real broker and a real database, seen from the orchestrator's side."""
 
-import json
 import re
-import signal
 import time
-import uuid
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import pytest
 from lxml import etree
@@ -13,103 +10,26 @@ from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
 from omotes_sdk_protocol.job_pb2 import EsdlMessage
 from pytest import approx
 
-from tests.support.build import asset, costs, outlet, points, result_profile, system
+from tests.support.build import asset, points, system
+from tests.support.platform import DESIGN, MANY_ASSETS, has_ended, platform_on, reading
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
-    ADDRESS,
     ReferenceRun,
     flattened,
     needs_reference_data,
     system_kpis,
     without_our_kpis,
 )
-from tests.support.tap import tap_on
 from worker.broker import connect
 from worker.celery_app import celery_app
-from worker.demo.client import events, private_worker, send_job, settings_from
-from worker.demo.processes import free_ports
-
-DESIGN = system(asset("Pipe", costs(investment=(1, "EUR/m"), fixedOperational=(100, "EUR"))))
-
-
-class Platform:
-    """A worker on queues of its own."""
-
-    def __init__(self, variables, process, log, tap):
-        self.settings, self.process, self.log, self.tap = (
-            settings_from(variables),
-            process,
-            log,
-            tap,
-        )
-
-    def send(self, esdl, parameters=None):
-        job_id = uuid.uuid4()
-        return job_id, send_job(self.settings, [job_id, "ref", esdl, parameters or {}])
-
-    def until_result(self):
-        *updates, result = events(self.settings, timeout=60)
-        assert isinstance(result, TaskResult)
-        return updates, result
-
-    def result_of(self, esdl, parameters=None):
-        job_id, _ = self.send(esdl, parameters)
-        _, result = self.until_result()
-        assert result.job_id == str(job_id)
-        return result
-
-    def send_job_that_hangs(self, load):
-        database = load(points("heat_supplied", [1, 1]))
-        self.tap.asked.clear()
-        self.tap.released.clear()
-        self.tap.faults = [self.tap.hang]
-        ids = self.send(reading(database, "db.test"))
-        assert self.tap.asked.wait(30)
-        return ids
-
-    def records(self):
-        return [json.loads(line) for line in self.log.read_text().splitlines()]
-
-    def wait_for_record(self, text):
-        deadline = time.monotonic() + 30
-        while text not in self.log.read_text():
-            assert time.monotonic() < deadline, f"The worker never logged {text!r}"
-            time.sleep(0.05)
-
-
-def reading(database, host):
-    return system(
-        asset("HeatProducer", outlet(result_profile("heat_supplied", database=database, host=host)))
-    )
-
-
-@contextmanager
-def started(rabbitmq, influx, folder, **changed):
-    name, log = uuid.uuid4().hex, folder / "worker.log"
-    with tap_on(influx.port) as tap:
-        variables = (
-            rabbitmq
-            | influx.variables
-            | {
-                "INFLUXDB_PORT": str(tap.server_port),
-                "KPI_DB_HOST_MAP": f"db.test={tap.address},{ADDRESS}={tap.address},"
-                f"down.test=127.0.0.1:{free_ports(1)[0]}",
-                "KPI_DB_ATTEMPTS": "2",
-                "KPI_TASK_TYPE": name,
-                "TASK_RESULT_QUEUE_NAME": f"{name}_results",
-                "TASK_PROGRESS_QUEUE_NAME": f"{name}_progress",
-                "LOG_LEVEL": "debug",
-            }
-            | changed
-        )
-        with private_worker(variables, log) as process:
-            yield Platform(variables, process, log, tap)
+from worker.demo.client import events, send_job
 
 
 @pytest.fixture(scope="module")
 def platform(rabbitmq, influx, tmp_path_factory):
-    with started(rabbitmq, influx, tmp_path_factory.mktemp("worker")) as running:
-        yield running
+    with platform_on(rabbitmq, influx, tmp_path_factory.mktemp("worker")) as shared:
+        shared.worker = shared.start("worker")
+        yield shared
 
 
 def test_a_job_gives_one_start_rising_progress_and_one_result(platform):
@@ -169,7 +89,6 @@ def test_a_real_run_comes_back_with_the_expected_kpis_also_the_second_time(platf
     assert system_kpis(platform.result_of(output).output_esdl) == system_kpis(output)
 
 
-MANY_ASSETS = system(*(asset("Pipe", costs(investment=(1, None)), id=f"p{n}") for n in range(2000)))
 FAILURES = {
     "bad XML": ("<esdl", {}, "not well-formed"),
     "a parameter out of range": (DESIGN, {"discount_rate": -1.0}, "discount_rate"),
@@ -219,12 +138,12 @@ def test_events_are_persistent_and_the_result_keeps_its_distance_from_start(plat
     assert modes == {2}
 
 
-def test_a_result_is_not_lost_when_its_queue_is_missing(platform, load):
-    job_id, _ = platform.send_job_that_hangs(load)
+def test_a_result_is_not_lost_when_its_queue_is_missing(platform):
+    job_id, _ = platform.send_job_that_hangs()
     with closing(connect(platform.settings)) as connection:
         connection.channel().queue_delete(platform.settings.task_result_queue_name)
     platform.tap.released.set()
-    platform.wait_for_record(f'"Result sent", "job_id": "{job_id}"')
+    platform.worker.wait_for_record(f'"Result sent", "job_id": "{job_id}"')
     assert platform.until_result()[1].job_id == str(job_id)
 
 
@@ -236,54 +155,52 @@ def test_a_job_id_that_is_no_uuid_gets_no_event(platform):
     assert {event.job_id for event in (*updates, result)} == {str(job_id)}
 
 
-def test_a_cancelled_job_stops_sends_no_result_and_does_not_come_back(platform, load):
-    _, task_id = platform.send_job_that_hangs(load)
+def test_a_cancelled_job_stops_sends_no_result_and_does_not_come_back(platform):
+    _, task_id = platform.send_job_that_hangs()
+    calculation = platform.worker.calculation()
     with celery_app(platform.settings) as app:
         app.control.revoke(task_id, terminate=True, signal="SIGTERM")
 
     # The only process is free again, although the database still hangs.
     assert platform.result_of(DESIGN).result_type == TaskResult.SUCCEEDED
+    assert has_ended(calculation)
     platform.tap.released.set()
     assert list(events(platform.settings, timeout=1.5)) == []
+    assert platform.worker.jobs("cancelled") == 1
 
 
 def test_logs_are_json_with_the_job_id_and_without_secrets(platform, load, rabbitmq, influx):
     result = platform.result_of(reading(load(points("heat_supplied", [1, 1])), "db.test"))
-    own = [record for record in platform.records() if record.get("job_id") == result.job_id]
+    own = [record for record in platform.worker.records() if record.get("job_id") == result.job_id]
     assert {"worker.events", "kpi_core.series.fetch"} <= {record["logger"] for record in own}
     assert "Reading 1 series" in result.logs
     for secret in (rabbitmq["RABBITMQ_PASSWORD"], influx.password):
-        assert secret[:24] not in platform.log.read_text() + str(result)
+        assert secret[:24] not in platform.worker.log.read_text() + str(result)
 
 
-def test_jobs_run_side_by_side_and_the_running_one_finishes_on_sigterm(
-    rabbitmq, influx, tmp_path, load
-):
-    variables = {"KPI_CONCURRENCY": "2", "MAX_TASKS_BEFORE_RESTART": "1"}
-    with started(rabbitmq, influx, tmp_path, **variables) as platform:
-        job_id, _ = platform.send_job_that_hangs(load)
-        for _ in range(2):
-            assert platform.result_of(DESIGN).result_type == TaskResult.SUCCEEDED
-        platform.process.send_signal(signal.SIGTERM)
-        platform.tap.released.set()
-        assert platform.until_result()[1].job_id == str(job_id)
-        assert platform.process.wait(30) == 0
+GARBAGE = {
+    "bytes": ({}, b"\xff\x00"),
+    "no task": ({}, b'{"a": 1}'),
+    "a list for a task": ({}, b'{"task": []}'),
+    "an unknown task without an id": ({"task": "other"}, b"[]"),
+    "no id": ({"task": None}, b"[[], {}, {}]"),
+    "no JSON": ({"task": None, "id": "1"}, b"{"),
+    "no arguments": ({"task": None, "id": "1"}, b"[]"),
+    "a number": ({"task": None, "id": "1"}, b"7"),
+    "a number for arguments": ({"task": None, "id": "1"}, b"[7, 7, 7]"),
+    "a bad time limit": ({"task": None, "id": "1", "timelimit": 7}, b"[[], {}, {}]"),
+    "a bad count": ({"task": None, "id": "1", "retries": "x"}, b"[[], {}, {}]"),
+    "a bad date": ({"task": None, "id": "1", "eta": "soon"}, b"[[], {}, {}]"),
+}
 
 
-def test_a_worker_can_hold_its_events_while_the_orchestrator_is_away_or_behind(
-    rabbitmq, influx, tmp_path
-):
-    with started(rabbitmq, influx, tmp_path, KPI_WAIT_FOR_ORCHESTRATOR="true") as platform:
-        job_id, _ = platform.send(DESIGN)
-        platform.wait_for_record("Waiting for the orchestrator")
-        assert list(events(platform.settings, timeout=1)) == []
-        with closing(connect(platform.settings)) as connection:
-            channel, results = connection.channel(), []
-            queue = platform.settings.task_result_queue_name
-            channel.basic_consume(queue, lambda *message: results.append(message[3]), auto_ack=True)
-            platform.wait_for_record("catch up on progress")
-            connection.sleep(1)
-            assert results == []
-            channel.queue_purge(platform.settings.task_progress_queue_name)
-            connection.process_data_events(30)
-        assert TaskResult.FromString(results[0]).job_id == str(job_id)
+@pytest.mark.parametrize("kind", GARBAGE)
+def test_garbage_is_dropped_and_the_next_job_gets_its_result(platform, kind):
+    queue, (headers, body) = platform.settings.kpi_task_type, GARBAGE[kind]
+    headers = {name: queue if value is None else value for name, value in headers.items()}
+    dropped = platform.worker.jobs("dropped")
+    properties = {"content_type": "application/json", "content_encoding": "utf-8"}
+    platform.publish(queue, body, headers=headers, **properties)
+
+    assert platform.result_of(DESIGN).result_type == TaskResult.SUCCEEDED
+    assert platform.worker.jobs("dropped") == dropped + 1

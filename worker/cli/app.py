@@ -59,6 +59,42 @@ def worker() -> None:
 
 
 @app.command()
+def relay() -> None:
+    """Add KPIs to simulator and optimizer results on their way to the orchestrator."""
+    from worker.relay.run import run_relay
+    from worker.settings import CalculationSettings, RelaySettings, read
+
+    run_relay(read(RelaySettings), CalculationSettings.from_environment())
+
+
+@app.command()
+@with_parameter_flags
+def submit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="Write the result here. Default: <FILE>_with_kpis.esdl."
+        ),
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(help="The job's reference, which is added to the design's name.")
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            min=0, max=10**7, metavar="SECONDS", help="Cancel the job if it takes longer."
+        ),
+    ] = None,
+    **flags: object,
+) -> None:
+    """Send a file through the orchestrator and save the result. Ctrl-C cancels the job."""
+    from worker.cli.submit import submit_file
+
+    submit_file(file, output, reference, timeout, flags)
+
+
+@app.command()
 def workflow_config(
     parameter: Annotated[
         list[str] | None,

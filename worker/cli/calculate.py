@@ -8,12 +8,11 @@ from pathlib import Path
 import typer
 
 from kpi_core.evaluate import evaluate
-from kpi_core.findings import InputError
 from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
 from worker.cli.files import read_at_most, write_whole
+from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_findings, print_tables, tell
-from worker.job_parameters import with_overrides
 from worker.settings import CalculationSettings
 
 
@@ -21,11 +20,7 @@ def calculate_file(
     file: Path, output: Path | None, output_format: str, flags: Mapping[str, object]
 ) -> None:
     settings = CalculationSettings.from_environment()
-    try:
-        parameters = with_overrides(settings.defaults, flags)
-        settings.limits.check(parameters)
-    except InputError as error:
-        raise typer.BadParameter(str(error)) from error
+    parameters = parameters_from(flags, settings.defaults, settings.limits)
     logging.getLogger("kpi_core").addHandler(_Remarks(logging.WARNING))
 
     # One byte past the limit is enough for the file to be refused.

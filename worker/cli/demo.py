@@ -7,12 +7,12 @@ from pathlib import Path
 
 from kpi_core.findings import KpiError
 from worker.cli.files import write_whole
+from worker.cli.kpi_table import kpi_table
 from worker.cli.terminal import print_findings, print_tables, tell
-from worker.demo.kpi_table import kpi_table
 from worker.demo.processes import StartError
 from worker.demo.run import run_in_process, run_through_broker
 from worker.demo.servers import missing_programs
-from worker.job import Outcome
+from worker.outcome import Outcome
 
 
 def show_demo(output: Path, in_process: bool) -> None:

@@ -1,13 +1,15 @@
 """A flag for each parameter, made from the parameter model."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar, get_args
 
 import typer
 from pydantic.fields import FieldInfo
 
-from kpi_core.parameters import Parameters
+from kpi_core.findings import InputError
+from kpi_core.parameters import Limits, Parameters
+from worker.job_parameters import with_overrides
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -20,6 +22,17 @@ def with_parameter_flags(command: Command) -> Command:
     command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
     command.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
     return command
+
+
+def parameters_from(
+    flags: Mapping[str, object], defaults: Parameters, limits: Limits
+) -> Parameters:
+    try:
+        parameters = with_overrides(defaults, flags)
+        limits.check(parameters)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from error
+    return parameters
 
 
 def _flag(name: str, field: FieldInfo) -> inspect.Parameter:

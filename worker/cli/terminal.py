@@ -25,7 +25,8 @@ def tell(text: str) -> None:
 def print_findings(findings: Iterable[Finding]) -> None:
     for finding in findings:
         severity = typer.style(finding.severity.value, fg=_COLOURS[finding.severity], bold=True)
-        typer.echo(f"{severity} {printable(finding.message)} [{finding.code}]", err=True)
+        code = f" [{finding.code}]" if finding.code else ""
+        typer.echo(f"{severity} {printable(finding.message)}{code}", err=True)
 
 
 def print_tables(tables: Iterable["Table"]) -> None:

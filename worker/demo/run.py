@@ -8,17 +8,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
-from omotes_sdk_protocol.job_pb2 import EsdlMessage
 
-from kpi_core.findings import Finding, KpiError, Severity
+from kpi_core.findings import KpiError
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from worker.demo import example
 from worker.demo.client import events, private_worker, send_job, settings_from
 from worker.demo.processes import LOOPBACK
-from worker.demo.servers import private_influxdb, private_rabbitmq
-from worker.job import Outcome, run_job
+from worker.demo.servers import RabbitMq, private_influxdb
+from worker.job import run_job
 from worker.logs import configure_structlog
+from worker.outcome import Outcome, as_finding
 from worker.settings import CalculationSettings
 
 Show = Callable[[str], None]
@@ -36,7 +36,7 @@ def run_through_broker(show: Show) -> Outcome:
         influx = stack.enter_context(private_influxdb(folder / "influxdb"))
         influx.load(*example.database())
         show("InfluxDB holds a year of hourly results")
-        variables = stack.enter_context(private_rabbitmq(folder / "rabbitmq")) | influx.variables
+        variables = stack.enter_context(RabbitMq(folder / "rabbitmq").running()) | influx.variables
         show("RabbitMQ is up")
         variables["KPI_DB_HOST_MAP"] = f"{example.ADDRESS}={LOOPBACK}:{influx.port}"
         stack.enter_context(private_worker(variables, folder / "worker.log"))
@@ -52,7 +52,7 @@ def run_through_broker(show: Show) -> Outcome:
             else:
                 show(TaskResult.ResultType.Name(event.result_type))
                 outcome = Outcome(
-                    event.output_esdl or None, tuple(map(_finding, event.esdl_messages))
+                    event.output_esdl or None, tuple(map(as_finding, event.esdl_messages))
                 )
     if outcome is None:
         raise KpiError("demo_failed", f"No result came in {_TIMEOUT} s. Try --in-process.")
@@ -76,9 +76,3 @@ def run_in_process(show: Show) -> Outcome:
 
 def _progress(fraction: float, stage: str) -> str:
     return f"{fraction:4.0%}  {stage}"
-
-
-def _finding(message: EsdlMessage) -> Finding:
-    text, _, code = message.technical_message.removesuffix("]").rpartition(" [")
-    severity = Severity(EsdlMessage.Severity.Name(message.severity))
-    return Finding(severity, code, text, message.esdl_object_id or None)

@@ -32,60 +32,70 @@ def _password() -> str:
     return f"{secrets.token_hex(12)}/@:%"
 
 
-@contextmanager
-def private_rabbitmq(folder: Path, extra_config: str = "") -> Iterator[dict[str, str]]:
-    """Yields the variables that connect a worker to it."""
-    port, distribution_port, epmd_port = free_ports(3)
-    password = _password()
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "plugins").write_text("[].")
-    (folder / "env.conf").touch()
-    (folder / "rabbitmq.conf").write_text(
-        f"listeners.tcp.1 = {LOOPBACK}:{port}\n"
-        f"default_vhost = omotes_celery\ndefault_user = {_USER}\ndefault_pass = {password}\n"
-        f"{extra_config}\n"
-    )
-    variables = {
-        "RABBITMQ_MNESIA_BASE": str(folder / "data"),
-        "RABBITMQ_LOG_BASE": str(folder / "logs"),
-        "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
-        "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "advanced.config"),
-        "RABBITMQ_CONF_ENV_FILE": str(folder / "env.conf"),
-        "RABBITMQ_PID_FILE": str(folder / "pid"),
-        "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
-        "RABBITMQ_NODENAME": "kpi@localhost",
-        "RABBITMQ_DIST_PORT": str(distribution_port),
-        "ERL_EPMD_PORT": str(epmd_port),
-        "ERL_EPMD_ADDRESS": LOOPBACK,
-        "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-start_epmd false "
-        "-kernel inet_dist_use_interface {127,0,0,1}",
-    }
-    epmd = ["epmd", "-address", LOOPBACK, "-port", str(epmd_port)]
-    server = [_rabbitmq_program() or "rabbitmq-server"]
-    with (
-        running(epmd, {}, folder / "epmd.log", lambda: is_listening(epmd_port)),
-        running(server, variables, folder / "rabbitmq.log", lambda: is_listening(port)),
-    ):
-        yield {
+class RabbitMq:
+    """It keeps its address and its messages from one run to the next."""
+
+    def __init__(self, folder: Path, extra_config: str = "") -> None:
+        self._folder = folder
+        self._port, self._distribution_port, self._epmd_port = free_ports(3)
+        password = _password()
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "plugins").write_text("[].")
+        (folder / "env.conf").touch()
+        (folder / "rabbitmq.conf").write_text(
+            f"listeners.tcp.1 = {LOOPBACK}:{self._port}\n"
+            f"default_vhost = omotes_celery\ndefault_user = {_USER}\ndefault_pass = {password}\n"
+            f"{extra_config}\n"
+        )
+        self.variables = {
             "RABBITMQ_HOSTNAME": LOOPBACK,
-            "RABBITMQ_PORT": str(port),
+            "RABBITMQ_PORT": str(self._port),
             "RABBITMQ_USERNAME": _USER,
             "RABBITMQ_PASSWORD": password,
         }
+
+    @contextmanager
+    def running(self) -> Iterator[dict[str, str]]:
+        """Yields the variables that connect a worker to it."""
+        folder, epmd_port = self._folder, self._epmd_port
+        variables = {
+            "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+            "RABBITMQ_LOG_BASE": str(folder / "logs"),
+            "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+            "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "advanced.config"),
+            "RABBITMQ_CONF_ENV_FILE": str(folder / "env.conf"),
+            "RABBITMQ_PID_FILE": str(folder / "pid"),
+            "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+            "RABBITMQ_NODENAME": "kpi@localhost",
+            "RABBITMQ_DIST_PORT": str(self._distribution_port),
+            "ERL_EPMD_PORT": str(epmd_port),
+            "ERL_EPMD_ADDRESS": LOOPBACK,
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-start_epmd false "
+            "-kernel inet_dist_use_interface {127,0,0,1}",
+        }
+        epmd = ["epmd", "-address", LOOPBACK, "-port", str(epmd_port)]
+        server = [_rabbitmq_program() or "rabbitmq-server"]
+        with (
+            running(epmd, {}, folder / "epmd.log", lambda: is_listening(epmd_port)),
+            running(server, variables, folder / "rabbitmq.log", lambda: is_listening(self._port)),
+        ):
+            yield self.variables
 
 
 @dataclass(frozen=True)
 class Influx:
     port: int
     password: str
+    host: str = LOOPBACK
+    user: str = _USER
 
     @property
     def variables(self) -> dict[str, str]:
         """Those that let a worker read it."""
         return {
-            "INFLUXDB_HOSTNAME": LOOPBACK,
+            "INFLUXDB_HOSTNAME": self.host,
             "INFLUXDB_PORT": str(self.port),
-            "INFLUXDB_USERNAME": _USER,
+            "INFLUXDB_USERNAME": self.user,
             "INFLUXDB_PASSWORD": self.password,
         }
 
@@ -99,13 +109,15 @@ class Influx:
     def _post(self, path: str, query: dict[str, str], body: bytes) -> None:
         with requests.Session() as session:
             session.trust_env = False
-            url, login = f"http://{LOOPBACK}:{self.port}/{path}", (_USER, self.password)
+            url, login = f"http://{self.host}:{self.port}/{path}", (self.user, self.password)
             session.post(url, body, params=query, auth=login, timeout=120).raise_for_status()
 
 
 @contextmanager
-def private_influxdb(folder: Path) -> Iterator[Influx]:
+def private_influxdb(folder: Path, again: Influx | None = None) -> Iterator[Influx]:
+    """`again` is what an earlier run in this folder yielded."""
     port, backup_port = free_ports(2)
+    server = again or Influx(port, _password())
     folder.mkdir(parents=True, exist_ok=True)
     config = folder / "influxdb.conf"
     config.write_text(
@@ -114,10 +126,13 @@ def private_influxdb(folder: Path) -> Iterator[Influx]:
         f'bind-address = "{LOOPBACK}:{backup_port}"\n'
         '[meta]\ndir = "meta"\n[data]\ndir = "data"\nwal-dir = "wal"\n'
         "[monitor]\nstore-enabled = false\n"
-        f'[http]\nbind-address = "{LOOPBACK}:{port}"\nauth-enabled = true\nmax-body-size = 0\n'
+        f'[http]\nbind-address = "{LOOPBACK}:{server.port}"\n'
+        "auth-enabled = true\nmax-body-size = 0\n"
     )
     command = ["influxd", "run", "-config", str(config)]
-    with running(command, {}, folder / "influxdb.log", lambda: is_listening(port)):
-        server = Influx(port, _password())
-        server.execute(f"CREATE USER {_USER} WITH PASSWORD '{server.password}' WITH ALL PRIVILEGES")
+    with running(command, {}, folder / "influxdb.log", lambda: is_listening(server.port)):
+        if not again:
+            server.execute(
+                f"CREATE USER {_USER} WITH PASSWORD '{server.password}' WITH ALL PRIVILEGES"
+            )
         yield server

@@ -1,9 +1,10 @@
-"""The system's KPIs as they stand in a result, which is what a dashboard would show."""
+"""Our KPIs for the system as they stand in a result, which is what a dashboard would show."""
 
 import re
+import sys
 
-from lxml import etree
-
+from kpi_core.esdl_io.annotate import MARK
+from kpi_core.esdl_io.document import Document
 from kpi_core.report.tables import Table, figure
 
 # The ESDL's units are fixed by the dashboards; these read better.
@@ -17,7 +18,8 @@ _READABLE = {
 
 def kpi_table(esdl: str) -> Table:
     rows = []
-    for kpi in etree.fromstring(esdl.encode()).iterfind("instance/area/KPIs/kpi"):
+    root = Document.parse(esdl, sys.maxsize).root
+    for kpi in root.iterfind(f"instance/area/KPIs/kpi[@description='{MARK}']"):
         name, unit, _ = re.split(r" \[|\]", kpi.attrib["name"])
         unit, size = _READABLE.get(unit, (unit, 1.0))
         items = {

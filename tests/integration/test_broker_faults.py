@@ -1,0 +1,71 @@
+"""A worker and a relay on a broker of their own, which comes late, is killed, and wants beats."""
+
+import time
+
+from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate
+from pytest import approx
+
+from tests.support.platform import DESIGN, eventually, platform_on, production, starts, task_result
+from worker.demo.servers import RabbitMq
+
+HEARTBEAT = 2
+
+
+def both(services, path):
+    return {service.status(path) for service in services}
+
+
+def hang_a_job_and_a_result(platform):
+    """Returns their job ids."""
+    design = platform.design_with_series()
+    platform.hang_database(times=2)
+    job_id, _ = platform.send(design)
+    result = platform.send_result(task_result(design))
+    eventually(lambda: not platform.tap.faults)
+    return {str(job_id), result.job_id}
+
+
+def assert_all_end_well(platform, job_ids):
+    """A result may come twice, which the orchestrator ignores. START may not."""
+    platform.tap.released.set()
+    missing = set(job_ids)
+    while missing:
+        result = platform.forwarded()
+        assert production(result) == approx(8760)
+        missing.discard(result.job_id)
+    with platform.channel() as channel:
+        queue = platform.settings.task_progress_queue_name
+        bodies = iter(lambda: channel.basic_get(queue, auto_ack=True)[2], None)
+        assert starts(map(TaskProgressUpdate.FromString, bodies)) == 1
+
+
+def test_nothing_is_lost_to_a_broker_that_is_late_idle_or_killed(influx, tmp_path):
+    broker = RabbitMq(tmp_path / "rabbitmq", f"heartbeat = {HEARTBEAT}")
+    with platform_on(broker.variables, influx, tmp_path) as platform:
+        services = [platform.start(name, until="/healthz") for name in ("worker", "relay")]
+        services[0].wait_for_record("Cannot connect")
+        services[1].wait_for_record("RABBITMQ_HOSTNAME")
+        assert both(services, "/readyz") == {503}
+
+        with broker.running():
+            eventually(lambda: both(services, "/readyz") == {200})
+            job_ids = hang_a_job_and_a_result(platform)
+            time.sleep(4 * HEARTBEAT)
+            assert_all_end_well(platform, job_ids)
+            assert [service.jobs("interrupted") for service in services] == [0, 0]
+
+            job_ids = hang_a_job_and_a_result(platform)
+
+        eventually(lambda: both(services, "/readyz") == {503})
+        assert both(services, "/healthz") == {200}
+        platform.tap.released.set()
+        with broker.running():
+            assert_all_end_well(platform, job_ids)
+            eventually(lambda: both(services, "/readyz") == {200})
+            job_id, _ = platform.send(DESIGN)
+            eventually(lambda: platform.forwarded().job_id == str(job_id))
+
+        eventually(lambda: both(services, "/readyz") == {503})
+        for service in services:
+            service.process.terminate()
+        assert [service.process.wait(60) for service in services] == [0, 0]

@@ -1,0 +1,75 @@
+"""Additions to Celery's consumer: it reports its health, and no message can crash it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import structlog
+from celery import bootsteps
+from celery.worker.consumer import Consumer
+
+from worker.health import Health
+
+logger = structlog.stdlib.get_logger(__name__)
+
+_BEAT_INTERVAL = 1.0
+
+
+def health_step(health: Health) -> type[bootsteps.StartStopStep]:
+    """Celery starts this step on each new connection, and stops it when that is lost."""
+
+    class ReportHealth(bootsteps.StartStopStep):
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        beating: Any = None
+
+        def start(self, parent: Any) -> None:
+            health.beat()
+            self.beating = parent.timer.call_repeatedly(_BEAT_INTERVAL, health.beat)
+
+        def stop(self, parent: Any) -> None:
+            if self.beating:
+                self.beating.cancel()
+            health.disconnected()
+
+    return ReportHealth
+
+
+def guarded_consumer(on_dropped: Callable[[], None]) -> type[Consumer]:
+    """Some malformed messages end Celery's consumer, and would do so again at every restart."""
+
+    class GuardedConsumer(Consumer):
+        connection_errors: tuple[type[Exception], ...]
+        channel_errors: tuple[type[Exception], ...]
+
+        def create_task_handler(self, *arguments: Any, **options: Any) -> Callable[[Any], None]:
+            handle = super().create_task_handler(*arguments, **options)
+
+            def guarded(message: Any) -> None:
+                try:
+                    _vet(message)
+                    handle(message)
+                except self.connection_errors + self.channel_errors:
+                    raise
+                except Exception as error:  # noqa: BLE001
+                    logger.error("Dropped a message that is not a job", cause=repr(error)[:200])
+                    if not message.acknowledged:
+                        message.reject()
+                # A job is acknowledged only when it ends.
+                if message.acknowledged:
+                    on_dropped()
+
+            return guarded
+
+    return GuardedConsumer
+
+
+def _vet(message: Any) -> None:
+    """Celery trusts these until the job holds a process, which an error then never gives back."""
+    headers = message.headers or {}
+    if "task" not in headers:
+        return
+    match headers.get("id"), headers.get("retries", 0), message.payload:
+        case str(), int(), [list(), dict(), _]:
+            # Celery's own time limit would end a job without a result.
+            headers.pop("timelimit", None)
+        case _:
+            raise ValueError("it lacks a task's id or arguments")

@@ -1,0 +1,1 @@
+"""The relay, which stands between the workers' results and the orchestrator."""

@@ -1,0 +1,95 @@
+"""Sending results on to the orchestrator's queue, when it can take them."""
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import structlog
+from structlog.contextvars import bound_contextvars
+
+from worker.broker import BrokerUnavailableError, MessageTooLargeError, Publisher, back_off
+from worker.events import START_UP_TIME
+from worker.metrics import Metrics
+from worker.relay.backlog import Delivery
+from worker.relay.results import Relayed, Version
+from worker.settings import RelaySettings
+
+logger = structlog.stdlib.get_logger(__name__)
+
+_LOOK_INTERVAL = 0.2
+
+
+@dataclass
+class _Parcel:
+    version: Version
+    smaller: Iterator[Version]
+    not_before: float = 0.0
+    pauses: Iterator[float] = field(default_factory=back_off)
+
+
+class Outbox:
+    def __init__(self, settings: RelaySettings, publisher: Publisher, metrics: Metrics) -> None:
+        self._queue, self._waits = (
+            settings.kpi_relay_target_queue,
+            settings.kpi_wait_for_orchestrator,
+        )
+        self._publisher, self._metrics = publisher, metrics
+        self._parcels: dict[Delivery, _Parcel] = {}
+        self._next_look = 0.0
+        self._consumed_since: float | None = None
+
+    def __len__(self) -> int:
+        return len(self._parcels)
+
+    @property
+    def has_consumer(self) -> bool:
+        return self._consumed_since is not None
+
+    def add(self, delivery: Delivery, versions: Iterable[Version]) -> None:
+        remaining = iter(versions)
+        self._parcels[delivery] = _Parcel(next(remaining), remaining)
+
+    def is_open(self) -> bool:
+        """Looking at the queue also declares it, and keeps the publisher's heartbeats going."""
+        now = time.monotonic()
+        if now >= self._next_look:
+            self._next_look = now + _LOOK_INTERVAL
+            if not self._publisher.state_of(self._queue, patience=0.5).consumers:
+                self._consumed_since = None
+            elif self._consumed_since is None:
+                self._consumed_since = now
+        since = self._consumed_since
+        return not self._waits or (since is not None and now - since >= START_UP_TIME)
+
+    def send(self) -> Iterator[Delivery]:
+        """Yields each delivery once the broker has confirmed its forward."""
+        for delivery, parcel in list(self._parcels.items()):
+            if time.monotonic() >= parcel.not_before and self.is_open():
+                with bound_contextvars(job_id=delivery.job_id):
+                    if not self._publish(parcel):
+                        continue
+                    self._record(delivery, parcel.version)
+                del self._parcels[delivery]
+                yield delivery
+
+    def close(self) -> None:
+        self._parcels.clear()
+        self._next_look, self._consumed_since = 0.0, None
+
+    def _publish(self, parcel: _Parcel) -> bool:
+        try:
+            self._publisher.publish(self._queue, parcel.version.body, patience=0)
+        except (MessageTooLargeError, BrokerUnavailableError) as error:
+            if isinstance(error, MessageTooLargeError) and (smaller := next(parcel.smaller, None)):
+                parcel.version = smaller
+            else:
+                logger.warning("The result was not forwarded; trying again", cause=str(error))
+                parcel.not_before = time.monotonic() + next(parcel.pauses)
+            return False
+        return True
+
+    def _record(self, delivery: Delivery, version: Version) -> None:
+        seconds = time.monotonic() - delivery.taken_at
+        logger.info("Result forwarded", outcome=version.relayed, seconds=round(seconds, 3))
+        timed = version.relayed is not Relayed.PASSED
+        self._metrics.count(version.relayed, seconds if timed else None, version.error_code)

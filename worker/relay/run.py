@@ -1,0 +1,138 @@
+"""The relay's main loop. It never waits for a calculation, so heartbeats go on."""
+
+import signal
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import structlog
+from pika.adapters.blocking_connection import BlockingChannel
+
+from worker.broker import (
+    BROKER_ERRORS,
+    BrokerUnavailableError,
+    MessageTooLargeError,
+    Publisher,
+    back_off,
+    connect,
+    disconnect,
+    explain,
+)
+from worker.relay.backlog import Backlog, Delivery
+from worker.relay.outbox import Outbox
+from worker.relay.results import Relayed, Version, needs_kpis, parse, versions
+from worker.service import MOST_INTERRUPTIONS, start_service
+from worker.settings import CalculationSettings, RelaySettings
+
+logger = structlog.stdlib.get_logger(__name__)
+
+_INTERRUPTIONS = "x-kpi-interruptions"
+# More than are calculated at once, so that a result which needs no KPIs finds room.
+_IN_HAND_PER_PROCESS = 8
+_BUSY_TICK, _IDLE_TICK = 0.005, 0.1
+
+
+def run_relay(settings: RelaySettings, calculation: CalculationSettings) -> None:
+    """Relay until SIGTERM or Ctrl-C, and then finish the results in hand."""
+    relay = _Relay(settings, calculation)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: relay.health.stop())
+    relay.run()
+
+
+class _Relay:
+    def __init__(self, settings: RelaySettings, calculation: CalculationSettings) -> None:
+        self._settings = settings
+        self._source = settings.kpi_relay_source_queue
+        self.health, self._metrics = start_service(settings, Relayed)
+        self._publisher = Publisher(settings)
+        self._backlog = Backlog(settings, calculation)
+        self._outbox = Outbox(settings, self._publisher, self._metrics)
+        self._pauses = back_off()
+        self._metrics.watch(
+            "in_progress", "Results in hand.", lambda: len(self._backlog) + len(self._outbox)
+        )
+        self._metrics.watch(
+            "orchestrator_listening",
+            "1 if the target queue has a consumer.",
+            lambda: self._outbox.has_consumer,
+        )
+
+    def run(self) -> None:
+        while not self.health.stopping:
+            try:
+                self._connect_and_serve()
+            except (*BROKER_ERRORS, BrokerUnavailableError) as error:
+                cause = str(error) if isinstance(error, BrokerUnavailableError) else explain(error)
+                logger.warning("The broker cannot be used; trying again", cause=cause)
+                until = time.monotonic() + next(self._pauses)
+                while time.monotonic() < until and not self.health.stopping:
+                    time.sleep(_IDLE_TICK)
+        logger.info("The relay has stopped")
+
+    def _connect_and_serve(self) -> None:
+        connection = connect(self._settings)
+        # What is in hand when the connection ends returns to the source queue.
+        with ExitStack() as stack:
+            stack.callback(disconnect, connection)
+            for part in (self._publisher, self._backlog, self._outbox):
+                stack.callback(part.close)
+            stack.callback(self.health.disconnected)
+            channel = connection.channel()
+            channel.queue_declare(self._source, durable=True)
+            in_hand = self._settings.kpi_relay_concurrency * _IN_HAND_PER_PROCESS
+            channel.basic_qos(prefetch_count=in_hand)
+            logger.info("Connected to the broker")
+            while self._go_round(channel):
+                self._pauses = back_off()
+
+    def _go_round(self, channel: BlockingChannel) -> bool:
+        """False when it is time to stop."""
+        can_forward, stopping = self._outbox.is_open(), self.health.stopping
+        # With no consumer on the source queue, our workers hold their results back too.
+        self._set_consuming(channel, can_forward and not stopping)
+        self.health.beat()
+        channel.connection.process_data_events(_BUSY_TICK if self._backlog else _IDLE_TICK)
+        for delivery, outcome in self._backlog.finished():
+            self._outbox.add(delivery, versions(delivery.body, outcome))
+        for delivery in self._outbox.send():
+            channel.basic_ack(delivery.tag)
+        return not stopping or (can_forward and bool(self._backlog or self._outbox))
+
+    def _set_consuming(self, channel: BlockingChannel, wanted: bool) -> None:
+        # The broker ends a consumer, or its channel, if the queue is deleted or an ack is overdue.
+        if not channel.is_open:
+            raise BrokerUnavailableError("it closed the channel")
+        if wanted and not channel.consumer_tags:
+            channel.queue_declare(self._source, durable=True)
+            channel.basic_consume(self._source, self._take)
+            logger.info("Taking results", queue=self._source)
+        elif not wanted and channel.consumer_tags:
+            channel.basic_cancel(channel.consumer_tags[0])
+            reason = "stopping" if self.health.stopping else "the orchestrator is away"
+            logger.info("Taking no more results", reason=reason)
+
+    def _take(self, channel: BlockingChannel, method: Any, properties: Any, body: bytes) -> None:
+        counted = (properties.headers or {}).get(_INTERRUPTIONS)
+        interruptions = (counted if isinstance(counted, int) else 0) + method.redelivered
+        tag, now = method.delivery_tag, time.monotonic()
+        if interruptions >= MOST_INTERRUPTIONS:
+            logger.error("A message was in hand at several crashes, so it is passed on unread")
+            unread = Version(body, Relayed.WITHOUT_KPIS, "job_interrupted")
+            self._outbox.add(Delivery(tag, body, "", now), [unread])
+        elif method.redelivered and self._requeue(body, interruptions):
+            channel.basic_ack(tag)
+        elif (result := parse(body)) and needs_kpis(result, self._settings.task_types):
+            self._backlog.add(Delivery(tag, body, result.job_id, now), result.output_esdl)
+        else:
+            delivery = Delivery(tag, body, result.job_id if result else "", now)
+            self._outbox.add(delivery, [Version(body, Relayed.PASSED)])
+
+    def _requeue(self, body: bytes, interruptions: int) -> bool:
+        """The broker does not count deliveries, so a copy that holds the count takes over."""
+        with suppress(MessageTooLargeError):
+            self._publisher.publish(self._source, body, 0, {_INTERRUPTIONS: interruptions})
+            logger.warning("A result was interrupted, and is queued again", times=interruptions)
+            self._metrics.count(Relayed.INTERRUPTED)
+            return True
+        return False

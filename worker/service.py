@@ -1,0 +1,20 @@
+"""What the worker and the relay both set up before they take messages."""
+
+from collections.abc import Iterable
+
+from kpi_core.esdl_io.schema import describe_all_classes
+from worker.health import Health, serve_health
+from worker.logs import log_json_to_stderr
+from worker.metrics import Metrics
+from worker.settings import ServiceSettings
+
+MOST_INTERRUPTIONS = 3
+"""A message that was in hand at this many crashes is taken to be their cause."""
+
+
+def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[Health, Metrics]:
+    log_json_to_stderr(settings.log_level)
+    health, metrics = Health(), Metrics(outcomes)
+    serve_health(settings, health, metrics)
+    describe_all_classes()
+    return health, metrics

@@ -1,0 +1,118 @@
+"""One delivery of a job, from the Celery task to the confirmed result."""
+
+import time
+import uuid
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import structlog
+from celery.exceptions import Reject
+
+from kpi_core.findings import KpiError
+from worker.broker import Publisher
+from worker.events import JobEvents
+from worker.isolation import DIED, Calculation, Deadline, Notify
+from worker.job import run_job
+from worker.logs import JobLog, job_log
+from worker.metrics import Metrics
+from worker.outcome import Outcome
+from worker.service import MOST_INTERRUPTIONS
+from worker.settings import CalculationSettings, WorkerSettings
+
+logger = structlog.stdlib.get_logger(__name__)
+
+_CHECK_INTERVAL = 0.02
+_PAUSE_BEFORE_REQUEUE = 1.0
+
+
+class JobEnd(StrEnum):
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+    INTERRUPTED = "interrupted"
+    DROPPED = "dropped"
+
+
+@dataclass(frozen=True)
+class JobRunner:
+    settings: WorkerSettings
+    calculation: CalculationSettings
+    metrics: Metrics
+
+    def handle(self, task: Any, arguments: Sequence[object]) -> None:
+        try:
+            job_id = str(uuid.UUID(str(arguments[0])))
+        except (IndexError, ValueError):
+            # Any event about it would stop the orchestrator, which cannot have sent it.
+            logger.error("Dropped a task whose job id is not a UUID", task_id=task.request.id)
+            self.metrics.count(JobEnd.DROPPED)
+            return
+
+        with job_log(job_id) as log:
+            try:
+                if task.request.delivery_info.get("redelivered"):
+                    self._count_interruption(task)
+                else:
+                    self._run(job_id, task.request, arguments[1:], log)
+            except Exception as error:
+                # Celery would acknowledge the job, and it would never get a result.
+                logger.exception("No result could be sent, so the job returns to its queue")
+                time.sleep(_PAUSE_BEFORE_REQUEUE)
+                raise Reject(str(error), requeue=True) from error
+
+    def _count_interruption(self, task: Any) -> None:
+        """The broker does not count deliveries, so a copy that holds the count takes over."""
+        interruptions = task.request.retries + 1
+        task.signature_from_request(retries=interruptions).apply_async()
+        logger.warning("The job was interrupted, and is queued again", times=interruptions)
+        self.metrics.count(JobEnd.INTERRUPTED)
+
+    def _run(self, job_id: str, request: Any, arguments: Sequence[object], log: JobLog) -> None:
+        began = time.monotonic()
+        with closing(Publisher(self.settings)) as publisher:
+            events = JobEvents(publisher, self.settings, job_id, request.id)
+            events.start(announce=not request.retries)
+            logger.info(f"Job {job_id} started" + (" again" if request.retries else ""))
+            if request.retries < MOST_INTERRUPTIONS:
+                outcome = self._calculate(arguments, events, log)
+            else:
+                outcome = Outcome.failure(_interrupted_too_often())
+            code = events.finish(outcome, log).error_code
+        end = JobEnd.FAILED if code else JobEnd.SUCCEEDED
+        self.metrics.count(end, time.monotonic() - began, code)
+
+    def _calculate(self, arguments: Sequence[object], events: JobEvents, log: JobLog) -> Outcome:
+        settings = self.settings
+        deadline = Deadline(time.monotonic(), settings.kpi_max_job_seconds, "KPI_MAX_JOB_SECONDS")
+
+        def work(notify: Notify) -> Outcome:
+            log.add_line = notify
+            return run_job(arguments, settings, self.calculation, lambda *step: notify(step))
+
+        def on_note(note: object) -> None:
+            match note:
+                case (float(fraction), str(stage)):
+                    events.progress(fraction, stage)
+                case str(line):
+                    log.add_line(line)
+
+        def attempt() -> Outcome:
+            with closing(Calculation(work, deadline, settings.kpi_max_job_bytes, on_note)) as child:
+                while not (outcome := child.outcome(_CHECK_INTERVAL)):
+                    pass
+                return outcome
+
+        outcome = attempt()
+        # The process may have paid for a neighbour's memory, so it gets a second chance.
+        return attempt() if outcome.error_code == DIED else outcome
+
+
+def _interrupted_too_often() -> KpiError:
+    return KpiError(
+        "job_interrupted",
+        f"The worker or its connection went down {MOST_INTERRUPTIONS} times during this job, so "
+        "it is not tried again. Check the worker's log and memory, then submit it again.",
+    )
