@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from kpi_core.parameters import Limits, Parameters
-from worker.settings import WorkerSettings
+from worker.settings import RelaySettings, WorkerSettings
 
 PROJECT = Path(__file__).parents[1]
 
@@ -23,6 +23,7 @@ def test_every_finding_code_is_listed():
 
 
 def test_every_parameter_and_setting_is_listed():
-    variables = [*WorkerSettings.model_fields, *(f"kpi_{name}" for name in Limits.model_fields)]
+    variables = {*WorkerSettings.model_fields, *RelaySettings.model_fields}
+    variables |= {f"kpi_{name}" for name in Limits.model_fields}
     assert missing_from("settings.md", map(str.upper, variables)) == []
     assert missing_from("kpis.md", Parameters.model_fields) == []

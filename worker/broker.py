@@ -76,10 +76,16 @@ def disconnect(connection: pika.BlockingConnection) -> None:
 
 def back_off() -> Iterator[float]:
     """The pauses between attempts, in seconds."""
-    pause = _FIRST_PAUSE
+    seconds = _FIRST_PAUSE
     while True:
-        yield pause
-        pause = min(2 * pause, _LONGEST_PAUSE)
+        yield seconds
+        seconds = min(2 * seconds, _LONGEST_PAUSE)
+
+
+def pause(seconds: float, is_stopping: Callable[[], bool]) -> None:
+    until = time.monotonic() + seconds
+    while time.monotonic() < until and not is_stopping():
+        time.sleep(_FIRST_PAUSE)
 
 
 def explain(error: Exception) -> str:
@@ -139,11 +145,11 @@ class Publisher:
                 self.close()
                 if isinstance(error, ChannelClosedByBroker) and "message size" in error.reply_text:
                     raise MessageTooLargeError(error.reply_text) from error
-                pause = next(pauses)
-                if time.monotonic() + pause > deadline:
+                seconds = next(pauses)
+                if time.monotonic() + seconds > deadline:
                     raise BrokerUnavailableError(explain(error)) from error
                 logger.warning("The broker did not answer; trying again", cause=explain(error))
-            time.sleep(pause)
+            time.sleep(seconds)
 
     def _open_channel(self) -> BlockingChannel:
         if self._channel is None:

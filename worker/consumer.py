@@ -1,12 +1,14 @@
-"""Additions to Celery's consumer: it reports its health, and no message can crash it."""
+"""Additions to Celery's consumer: it reports its health, backs off, and survives garbage."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import structlog
 from celery import bootsteps
+from celery.worker import state
 from celery.worker.consumer import Consumer
 
+from worker.broker import back_off, pause
 from worker.health import Health
 
 logger = structlog.stdlib.get_logger(__name__)
@@ -33,10 +35,32 @@ def health_step(health: Health) -> type[bootsteps.StartStopStep]:
     return ReportHealth
 
 
+class _PatientConsumer(Consumer):
+    """Celery backs off from a broker that is away, but not from one that refuses it."""
+
+    _pauses: Iterator[float] | None = None
+
+    def on_ready(self) -> None:
+        self._pauses = None
+        super().on_ready()
+
+    def on_connection_error_before_connected(self, exc: Exception) -> None:
+        logger.error(
+            "The broker refused the connection; check RABBITMQ_USERNAME, RABBITMQ_PASSWORD and "
+            "RABBITMQ_VIRTUALHOST",
+            cause=str(exc),
+        )
+
+    def on_close(self) -> None:
+        super().on_close()
+        self._pauses = self._pauses or back_off()
+        pause(next(self._pauses), lambda: state.should_stop is not None)
+
+
 def guarded_consumer(on_dropped: Callable[[], None]) -> type[Consumer]:
     """Some malformed messages end Celery's consumer, and would do so again at every restart."""
 
-    class GuardedConsumer(Consumer):
+    class GuardedConsumer(_PatientConsumer):
         connection_errors: tuple[type[Exception], ...]
         channel_errors: tuple[type[Exception], ...]
 

@@ -16,7 +16,7 @@ from worker.settings import ClientSettings
 if TYPE_CHECKING:
     from omotes_sdk.omotes_interface import OmotesInterface
 
-_ANSWER_TIME = timedelta(seconds=15)
+_ANSWER_TIME = timedelta(seconds=30)
 
 
 @contextmanager

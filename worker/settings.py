@@ -115,7 +115,9 @@ class RelaySettings(ServiceSettings):
     @classmethod
     def _differs_from_source(cls, target: str, info: ValidationInfo) -> str:
         if target == info.data.get("kpi_relay_source_queue"):
-            raise ValueError("it is also the source queue, so results would go round in circles")
+            raise ValueError(
+                "it is also KPI_RELAY_SOURCE_QUEUE, so results would go round in circles"
+            )
         return target
 
     @property
@@ -156,8 +158,13 @@ def read(settings: type[_SettingsT]) -> _SettingsT:
     except ValidationError as error:
         prefix = settings.model_config.get("env_prefix", "")
         problems = "; ".join(
-            f"{prefix}{str(item['loc'][0]).upper()} cannot be used: {item['msg'].lower()}"
+            f"{prefix}{str(item['loc'][0]).upper()} cannot be used: {_reason(item['msg'])}"
             for item in error.errors()
         )
         # Not chained: pydantic's own message quotes the values.
         raise SettingsError("setting_invalid", f"{problems}.") from None
+
+
+def _reason(message: str) -> str:
+    message = message.removeprefix("Value error, ")
+    return message[:1].lower() + message[1:]

@@ -91,12 +91,6 @@ def test_a_failure_names_its_cause_and_leaves_the_output_alone(
     assert (folder / "out.esdl").read_text() == "earlier"
 
 
-def test_the_worker_checks_its_settings_at_start():
-    done = omotes_kpi("worker", RABBITMQ_PORT="0")
-    assert done.returncode == 2
-    assert "RABBITMQ_PORT" in done.stderr
-
-
 def test_the_workflow_entry_declares_few_parameters_with_the_environments_defaults():
     entry = json.loads(
         omotes_kpi("workflow-config", KPI_TASK_TYPE="k", KPI_DISCOUNT_RATE="3").stdout

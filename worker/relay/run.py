@@ -17,6 +17,7 @@ from worker.broker import (
     connect,
     disconnect,
     explain,
+    pause,
 )
 from worker.relay.backlog import Backlog, Delivery
 from worker.relay.outbox import Outbox
@@ -65,9 +66,7 @@ class _Relay:
             except (*BROKER_ERRORS, BrokerUnavailableError) as error:
                 cause = str(error) if isinstance(error, BrokerUnavailableError) else explain(error)
                 logger.warning("The broker cannot be used; trying again", cause=cause)
-                until = time.monotonic() + next(self._pauses)
-                while time.monotonic() < until and not self.health.stopping:
-                    time.sleep(_IDLE_TICK)
+                pause(next(self._pauses), lambda: self.health.stopping)
         logger.info("The relay has stopped")
 
     def _connect_and_serve(self) -> None:

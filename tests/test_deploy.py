@@ -1,0 +1,113 @@
+"""The files in deploy/, as docker-compose reads them."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+from kpi_core.parameters import Parameters
+from tests.support.command import omotes_kpi
+from worker.demo.example import ADDRESS
+from worker.settings import CalculationSettings, RelaySettings, WorkerSettings, read
+
+DEPLOY = Path(__file__).parents[1] / "deploy"
+# As much of omotes-system as the overlay leans on.
+PLATFORM = {
+    "networks": {"omotes": {}},
+    "services": {name: {"image": name} for name in ("rabbitmq", "orchestrator")},
+}
+PLATFORM_VARIABLES = """
+RABBITMQ_CELERY_USER_NAME=celery
+RABBITMQ_CELERY_USER_PASSWORD=secret
+INFLUXDB_PORT=8096
+INFLUXDB_FRONTEND_ADMIN_USER=reader
+INFLUXDB_FRONTEND_ADMIN_USER_PASSWORD=secret
+"""
+
+
+def services(folder, *files):
+    flags = [part for file in files for part in ("-f", file)]
+    done = subprocess.run(
+        ["docker-compose", *flags, "config"],
+        cwd=folder,
+        env={"PATH": os.environ["PATH"]},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return yaml.safe_load(done.stdout)["services"]
+
+
+@pytest.fixture
+def omotes_system(tmp_path):
+    """Laid out as the docs say, with every example line switched on."""
+    (tmp_path / "omotes-kpi-worker").symlink_to(DEPLOY.parent)
+    folder = tmp_path / "omotes-system"
+    folder.mkdir()
+    (folder / "docker-compose.yml").write_text(yaml.safe_dump(PLATFORM))
+    example = (DEPLOY / ".env.example").read_text().replace("#KPI_", "KPI_")
+    (folder / ".env").write_text(PLATFORM_VARIABLES + example)
+    return folder
+
+
+@pytest.fixture
+def settings_of(monkeypatch):
+    def checked(service, kind):
+        with monkeypatch.context() as patch:
+            for name, value in service["environment"].items():
+                patch.setenv(name, value)
+            CalculationSettings.from_environment()
+            return read(kind)
+
+    return checked
+
+
+def orchestrators_queue(found):
+    return found["orchestrator"]["environment"]["TASK_RESULT_QUEUE_NAME"]
+
+
+@pytest.mark.parametrize("trial", [False, True], ids=["overlay", "trial"])
+def test_results_lead_from_the_worker_through_the_relay_to_the_orchestrator(
+    omotes_system, settings_of, trial
+):
+    found = services(DEPLOY if trial else omotes_system)
+    worker = settings_of(found["kpi_worker"], WorkerSettings)
+    relay = settings_of(found["kpi_relay"], RelaySettings)
+    assert worker.task_result_queue_name == relay.kpi_relay_source_queue
+    assert relay.kpi_relay_target_queue == orchestrators_queue(found)
+    assert worker.kpi_wait_for_orchestrator
+    assert relay.kpi_wait_for_orchestrator
+    assert (
+        "{INFLUXDB_HOSTNAME}:{INFLUXDB_PORT}".format(**found["kpi_relay"]["environment"]) == ADDRESS
+    )
+
+
+def test_switched_off_the_relay_empties_the_former_queue(omotes_system, settings_of):
+    overlays = [DEPLOY / f"docker-compose.{name}.yml" for name in ("omotes", "relay-off")]
+    on, off = services(omotes_system), services(omotes_system, "docker-compose.yml", *overlays)
+    worker = settings_of(off["kpi_worker"], WorkerSettings)
+    relay = settings_of(off["kpi_relay"], RelaySettings)
+    assert worker.task_result_queue_name == relay.kpi_relay_target_queue == orchestrators_queue(off)
+    assert relay.kpi_relay_source_queue == orchestrators_queue(on)
+
+
+def test_every_parameter_and_example_variable_reaches_the_services(omotes_system):
+    passed = set(services(omotes_system)["kpi_relay"]["environment"])
+    in_example = set(re.findall(r"^#?(KPI_\w+)=", (DEPLOY / ".env.example").read_text(), re.M))
+    assert in_example - passed == {"KPI_IMAGE", "KPI_WORKER_REPLICAS", "KPI_RELAY_REPLICAS"}
+    assert {f"KPI_{name.upper()}" for name in Parameters.model_fields} <= passed
+
+
+def test_the_workflow_file_holds_the_commands_entry():
+    entry = json.loads(omotes_kpi("workflow-config").stdout)
+    assert json.loads((DEPLOY / "workflow_config.json").read_text()) == [entry]
+
+
+def test_every_alarm_is_explained():
+    alarms = re.findall(r"alert: (\w+)", (DEPLOY / "alerts.yml").read_text())
+    page = (DEPLOY.parent / "docs/deployment.md").read_text()
+    assert re.findall(r"^\| `(Kpi\w+)`", page, re.M) == alarms
