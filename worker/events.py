@@ -90,14 +90,16 @@ class JobEvents:
         if not self._settings.kpi_wait_for_orchestrator:
             return
         # An orchestrator that is behind on progress would meet START and the result together.
-        queue, deadline = self._settings.task_progress_queue_name, time.monotonic() + _BACKLOG_TIME
-        if self._publisher.state_of(queue, _PATIENCE).waiting:
-            logger.info("Waiting for the orchestrator to catch up on progress", queue=queue)
-            while (
-                time.monotonic() < deadline and self._publisher.state_of(queue, _PATIENCE).waiting
-            ):
+        if self._is_behind_on_progress():
+            logger.info("Waiting for the orchestrator to catch up on progress")
+            deadline = time.monotonic() + _BACKLOG_TIME
+            while time.monotonic() < deadline and self._is_behind_on_progress():
                 time.sleep(_POLL_INTERVAL)
             time.sleep(GAP_AFTER_START)
+
+    def _is_behind_on_progress(self) -> bool:
+        state = self._publisher.state_of(self._settings.task_progress_queue_name, _PATIENCE)
+        return bool(state.consumers and state.waiting)
 
     def _update(self, message: str) -> TaskProgressUpdate:
         return TaskProgressUpdate(
@@ -109,8 +111,11 @@ class JobEvents:
 
     def _send_update(self, update: TaskProgressUpdate, patience: float) -> None:
         queue = self._settings.task_progress_queue_name
+        waits = self._settings.kpi_wait_for_orchestrator
         try:
-            self._publisher.publish(queue, update.SerializeToString(), patience)
+            # An update that is queued when the orchestrator starts ends its progress consumer.
+            if not waits or self._publisher.state_of(queue, patience).consumers:
+                self._publisher.publish(queue, update.SerializeToString(), patience)
         except BrokerUnavailableError as error:
             logger.warning("A progress update was not sent", cause=str(error))
 

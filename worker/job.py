@@ -98,7 +98,7 @@ def _parameters(defaults: Parameters, given: Mapping[str, object], own: Findings
             f"{listing(unknown, most=10)}: no such parameter. Correct the workflow entry.",
         )
     refuse_warnings_if_strict(parameters, own.summarised())
-    logger.info("Parameters", **parameters.model_dump(exclude_none=True))
+    logger.info("Calculating with", parameters=parameters.model_dump(exclude_none=True))
     return parameters
 
 

@@ -146,12 +146,23 @@ def test_a_worker_can_hold_its_events_while_the_orchestrator_is_away_or_behind(p
     job_id, _ = platform.send(DESIGN)
     worker.wait_for_record("Waiting for the orchestrator")
     assert list(events(platform.settings, timeout=1)) == []
+    progress, results = platform.settings.task_progress_queue_name, []
     with platform.channel() as channel:
-        results = []
+        # It takes one update and no more, so it falls behind.
+        channel.basic_qos(prefetch_count=1)
+        behind = channel.basic_consume(progress, lambda *_: None)
         channel.basic_consume(platform.source, lambda *got: results.append(got[3]), auto_ack=True)
         worker.wait_for_record("catch up on progress")
         channel.connection.sleep(1)
         assert results == []
-        channel.queue_purge(platform.settings.task_progress_queue_name)
-        channel.connection.process_data_events(30)
-    assert TaskResult.FromString(results[0]).job_id == str(job_id)
+        channel.queue_purge(progress)
+        eventually(lambda: channel.connection.sleep(0.05) or results)
+        assert TaskResult.FromString(results[0]).job_id == str(job_id)
+
+        # With only its progress consumer dead, results go on and no update is left for it.
+        channel.basic_cancel(behind)
+        platform.publish(progress, b"")
+        platform.send(DESIGN)
+        eventually(lambda: channel.connection.sleep(0.05) or results[1:])
+        assert platform.queue_state(progress).message_count == 1
+    assert worker.log.read_text().count("catch up on progress") == 1
