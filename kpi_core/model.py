@@ -4,7 +4,7 @@ Values are in SI units and EUR. NaN means unknown, never zero.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -199,3 +199,18 @@ class Flows:
     def net(self, role: Role) -> Floats:
         net: Floats = self.positive[role] - self.negative[role]
         return net
+
+
+@dataclass(frozen=True)
+class Bills:
+    """The series, each charged step by step at one carrier's price over time."""
+
+    carrier: Subject
+    mean_price: float
+    """EUR/J."""
+    euros: Flows
+    """EUR a year in place of J."""
+    unpriced: Floats
+    """For each asset, the share of its energy that falls at times without a price."""
+    averaged: set[int] = field(default_factory=set)
+    """The assets whose series has no dates, and is charged at the mean price."""

@@ -87,6 +87,7 @@ class Limits(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     max_esdl_bytes: int = Field(default=100_000_000, gt=0)
+    max_series_file_bytes: int = Field(default=500_000_000, gt=0)
     max_assets: int = Field(default=200_000, gt=0)
     max_samples: int = Field(default=200_000_000, gt=0)
     max_system_lifetime: float = Field(default=1000.0, gt=0)

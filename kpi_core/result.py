@@ -21,6 +21,7 @@ class AssetFinance:
     eac: Floats
     npv: Floats
     tco: Floats
+    residual_value: Floats
     lcoe: Floats
     """EUR/MWh."""
 
@@ -71,6 +72,7 @@ class Totals:
     npv: Floats
     eac: Floats
     tco: Floats
+    residual_value: Floats
     lcoe: Floats
     balance: Balance
     headline: Kind
@@ -129,6 +131,7 @@ def _place(totals: Totals, place: int) -> Json:
             "lcoe": _number(totals.lcoe[place]),
             "eac": _number(totals.eac[place]),
             "tco": _number(totals.tco[place]),
+            "residual_value": _number(totals.residual_value[place]),
         },
         "energy": {
             "carrier": totals.headline.name.lower(),

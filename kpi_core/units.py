@@ -127,8 +127,8 @@ def _unless_unset(literal: str) -> str:
     return "" if literal in ("NONE", "UNDEFINED") else literal
 
 
-_LEGACY_PREFIXES = {"": "", "K": "KILO", "M": "MEGA", "G": "GIGA", "T": "TERA", "P": "PETA"}
-_LEGACY_SYMBOLS = {"WH": "WATTHOUR", "W": "WATT", "J": "JOULE", "EUR": "EURO"}
+_PREFIXES = {"": "", "K": "KILO", "M": "MEGA", "G": "GIGA", "T": "TERA", "P": "PETA"}
+_SYMBOLS = {"WH": "WATTHOUR", "W": "WATT", "J": "JOULE", "EUR": "EURO"}
 _LEGACY_TYPE = re.compile(r"(?:ENERGY|POWER|MONEY)_IN_([KMGTP]?)(WH|W|J|EUR)(?:_PER_(K)(WH|W))?")
 
 
@@ -142,10 +142,10 @@ def legacy_unit(profile_type: str) -> Unit | None:
         prefix, symbol, per_prefix, per_symbol = match.groups("")
         return parse_unit(
             {
-                "multiplier": _LEGACY_PREFIXES[prefix],
-                "unit": _LEGACY_SYMBOLS[symbol],
-                "perMultiplier": _LEGACY_PREFIXES[per_prefix],
-                "perUnit": _LEGACY_SYMBOLS.get(per_symbol, ""),
+                "multiplier": _PREFIXES[prefix],
+                "unit": _SYMBOLS[symbol],
+                "perMultiplier": _PREFIXES[per_prefix],
+                "perUnit": _SYMBOLS.get(per_symbol, ""),
             }
         )
     if profile_type == "PERCENTAGE":
@@ -153,3 +153,30 @@ def legacy_unit(profile_type: str) -> Unit | None:
     if "_IN_" in profile_type:
         return parse_unit({"unit": profile_type})
     return None
+
+
+_SYMBOL = re.compile(r"([KMGTP]?)(WH|W|J)(?:_?(?:TH|EL?))?(?:/(\w+))?")
+_TIME_SYMBOLS = {"S": "SECOND", "H": "HOUR", "D": "DAY", "DAY": "DAY"} | dict.fromkeys(
+    ("A", "Y", "YR", "YEAR", "JAAR"), "YEAR"
+)
+
+
+def symbol_unit(symbol: str) -> Unit | None:
+    """A unit of power or energy as people write it, in any case. mW is too doubtful to read.
+
+    >>> symbol_unit("GJ/h").factor, symbol_unit("kWth").factor
+    (1000000000.0, 1000.0)
+    """
+    match = _SYMBOL.fullmatch(symbol.upper().replace(" ", ""))
+    if not match or symbol.startswith(("mW", "mJ")):
+        return None
+    prefix, base, per_time = match.groups("")
+    if per_time and (base == "W" or per_time not in _TIME_SYMBOLS):
+        return None
+    return parse_unit(
+        {
+            "multiplier": _PREFIXES[prefix],
+            "unit": _SYMBOLS[base],
+            "perTimeUnit": _TIME_SYMBOLS.get(per_time, ""),
+        }
+    )

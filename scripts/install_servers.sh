@@ -6,6 +6,8 @@ servers=""
 [ -x /usr/lib/rabbitmq/bin/rabbitmq-server ] || command -v rabbitmq-server >/dev/null ||
     servers="$servers rabbitmq-server"
 command -v influxd >/dev/null || servers="$servers influxdb"
+ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null ||
+    servers="$servers postgresql"
 missing=$servers
 command -v openssl >/dev/null || missing="$missing openssl"
 command -v docker-compose >/dev/null || missing="$missing docker-compose"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from kpi_core.esdl_io.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model import Assets, Floats, Ints, System
+from kpi_core.series.pricing import PriceProfile
 
 # For each quantity: the attributes that may state it, in order, on the first class that matches.
 _POWER = {
@@ -32,10 +34,15 @@ _OUTPUT_PER_INPUT = {
 }
 
 
-def read_system(
-    document: Document, inventory: Inventory, findings: Findings
-) -> tuple[System, list[list[Port]]]:
-    """The tables, and the ports of each asset."""
+class Design(NamedTuple):
+    """The tables, and what is needed to find their series."""
+
+    system: System
+    ports: Sequence[Sequence[Port]]
+    price_profiles: Mapping[int, PriceProfile]
+
+
+def read_design(document: Document, inventory: Inventory, findings: Findings) -> Design:
     nodes = inventory.assets
     carriers = CarrierReader(document, findings)
     ports = [carriers.ports(node.element) for node in nodes]
@@ -74,7 +81,8 @@ def read_system(
         output_carrier=_ints(nature.output_carrier for nature in natures),
     )
     prices = read_prices(document, nodes, findings)
-    return System(assets, prices, carriers.table(), inventory.place_table()), ports
+    system = System(assets, prices, carriers.table(), inventory.place_table())
+    return Design(system, ports, carriers.price_profiles)
 
 
 def _first_stated(

@@ -3,15 +3,25 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of, subject_of
-from kpi_core.esdl_io.values import UnreadableError, number, single_value, unit_in
+from kpi_core.esdl_io.profiles import read_profile
+from kpi_core.esdl_io.values import (
+    UnreadableError,
+    follow_references,
+    number,
+    profile_scale,
+    single_value,
+    unit_in,
+)
 from kpi_core.findings import Findings
 from kpi_core.model import ABSENT, DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
+from kpi_core.series.pricing import PriceProfile
 from kpi_core.units import Dimension, Unit, parse_unit
 
 _KG_PER_GJ = parse_unit(
@@ -45,6 +55,8 @@ class CarrierReader:
         self._elements = document.root.findall("{*}energySystemInformation/{*}carriers/{*}carrier")
         self._kinds = [_kind(element) for element in self._elements]
         self._positions: dict[str, int] = {}
+        self.price_profiles: dict[int, PriceProfile] = {}
+        """By carrier. Filled by `table`."""
 
     def ports(self, asset: Element) -> list[Port]:
         ports = []
@@ -102,10 +114,34 @@ class CarrierReader:
         return values
 
     def _price(self, carrier: Element) -> float:
-        profile = child(carrier, "cost")
-        if profile is None:
+        """Unknown for a price over time, which is noted in `price_profiles`."""
+        if child(carrier, "profile") is not None:
+            self._findings.warn(
+                "profile_ignored",
+                "its profile elements are not used. A price belongs in cost, and a factor in "
+                "emission.",
+                subject_of(carrier),
+            )
+        element = child(carrier, "cost")
+        if element is None:
             return math.nan
-        value, unit = single_value(self._document, profile)
+        chain = follow_references(self._document, element)
+        if class_name_of(chain[-1]) == "SingleValue":
+            value, unit = single_value(self._document, element)
+            return self._euro_per_joule(carrier, value, unit)
+        multiplier, stated = profile_scale(self._document, chain)
+        profile = replace(
+            read_profile(self._document, element, None, None),
+            name="cost",
+            multiplier=self._euro_per_joule(carrier, multiplier, stated or parse_unit({})),
+            run=None,
+            from_optimizer=False,
+        )
+        position = self._elements.index(carrier)
+        self.price_profiles[position] = PriceProfile(profile, subject_of(carrier))
+        return math.nan
+
+    def _euro_per_joule(self, carrier: Element, value: float, unit: Unit) -> float:
         if unit.dimension is not Dimension.MONEY:
             raise UnreadableError(f"its unit ({unit.label}) is not in euro")
         return self._per_joule(carrier, value, unit) if value else 0.0

@@ -7,8 +7,13 @@ from functools import cached_property
 from lxml import etree
 
 from kpi_core.esdl_io.elements import Element, child, is_a, tag_of
+from kpi_core.esdl_io.fragments import in_a_system
 from kpi_core.esdl_io.paths import at_path
-from kpi_core.findings import InputError
+from kpi_core.findings import Findings, InputError
+from kpi_core.markup import not_well_formed, without_preamble
+from kpi_core.text import as_utf8
+
+_FEW_NODES = 1_000_000
 
 
 class Document:
@@ -16,39 +21,29 @@ class Document:
         self.root = root
 
     @classmethod
-    def parse(cls, esdl: str | bytes, max_bytes: int) -> "Document":
-        """Parse without reading any other file or host. A string's declared encoding is ignored."""
-        is_text = isinstance(esdl, str)
-        data = esdl.encode(errors="replace") if isinstance(esdl, str) else esdl
-        if len(data) > max_bytes:
-            raise InputError(
-                "limit_exceeded",
-                f"The ESDL is larger than the limit of {max_bytes:,} bytes. Split the design, or "
-                "raise KPI_MAX_ESDL_BYTES.",
-            )
-        parser = etree.XMLParser(
-            encoding="utf-8" if is_text else None, resolve_entities=False, no_network=True
-        )
+    def parse(
+        cls, esdl: str | bytes, max_bytes: int, findings: Findings | None = None
+    ) -> "Document":
+        """Parse without reading any other file or host."""
+        findings = findings or Findings()
+        _check_size(len(esdl), max_bytes)
+        data, guess = as_utf8(esdl)
+        _check_size(len(data) if isinstance(esdl, str) else 0, max_bytes)
+        # An element or attribute takes some 200 bytes in the tree, however short it is written.
+        nodes, most = data.count(b"<") + data.count(b"="), max(_FEW_NODES, max_bytes // 8)
+        if nodes > most:
+            raise _too_large(f"has more than the limit of {most:,} tags and attributes")
+        data, has_preamble = without_preamble(data, "The ESDL")
+        parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
         try:
-            root = etree.fromstring(data.removeprefix(b"\xef\xbb\xbf").lstrip(), parser)
+            root = etree.fromstring(data, parser)
         except etree.XMLSyntaxError as error:
-            fix = (
-                "Its encoding is not the one it declares; save it as UTF-8"
-                if "encoding" in error.msg.lower()
-                else "Correct it there, or save the design again from the MapEditor"
-            )
-            message = f"The ESDL is not well-formed XML: {error.msg}. {fix}."
-            raise InputError("invalid_xml", message) from error
-        if root.getroottree().docinfo.doctype:
-            raise InputError(
-                "invalid_xml", "The ESDL has a DOCTYPE, which ESDL does not use. Remove it."
-            )
-        if tag_of(root) != "EnergySystem":
-            raise InputError(
-                "not_an_energy_system",
-                f"The file holds a <{tag_of(root)}>, not an EnergySystem. Send a whole design.",
-            )
-        return cls(root)
+            raise not_well_formed("The ESDL", error) from error
+        if guess:
+            findings.info("encoding_assumed", f"The ESDL: {guess} Check its accented names.")
+        if has_preamble:
+            findings.info("text_ignored", "The text before the ESDL's XML is left out.")
+        return cls(root if tag_of(root) == "EnergySystem" else in_a_system(root, findings))
 
     def to_text(self) -> str:
         tree = self.root.getroottree()
@@ -86,6 +81,17 @@ class Document:
     @cached_property
     def _all_objects(self) -> dict[str, list[Element]]:
         return _by_id(self.root)
+
+
+def _check_size(size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise _too_large(f"is larger than the limit of {max_bytes:,} bytes")
+
+
+def _too_large(how: str) -> InputError:
+    return InputError(
+        "limit_exceeded", f"The ESDL {how}. Split the design, or raise KPI_MAX_ESDL_BYTES."
+    )
 
 
 def _by_id(scope: Element | None) -> dict[str, list[Element]]:

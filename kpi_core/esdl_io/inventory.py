@@ -72,7 +72,24 @@ def take_inventory(
     walk = _Walk(include_optional, findings)
     walk.enter(top, walk.add_place(top, walk.unique_key(top), ABSENT))
     walk.report_left_out()
+    _report_costs_elsewhere(document, top, findings)
     return walk.inventory
+
+
+def _report_costs_elsewhere(document: Document, top: Element, findings: Findings) -> None:
+    def is_in_design(owner: Element) -> bool:
+        while owner is not top and tag_of(owner) in ("asset", "area"):
+            owner = owner.getparent()  # type: ignore[assignment]  # the root is neither
+        return owner is top
+
+    owners = (item.getparent() for item in document.root.iter("{*}costInformation") if len(item))
+    findings.add_shared(
+        Severity.INFO,
+        "costs_outside_design",
+        "these costs do not count, since they are those of a template, a measure or another "
+        "instance. Place the asset in the first instance to count them.",
+        [subject_of(owner) for owner in owners if owner is not None and not is_in_design(owner)],
+    )
 
 
 class _Walk:
@@ -119,6 +136,7 @@ class _Walk:
         elif not lineage:
             name = class_name_of(element)
             self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
+            self.enter(element, place)
         elif has_costs:
             self._not_counted(element, "it is no energy asset. Move its costs to its building")
 

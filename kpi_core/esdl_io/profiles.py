@@ -1,41 +1,54 @@
-"""The profiles on an asset's ports, as references to series."""
+"""A profile element, as a reference to a series."""
 
-from collections.abc import Iterator, Sequence
+from functools import partial
 
-from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import Element, child, children, class_name_of
-from kpi_core.esdl_io.values import UnreadableError, number, profile_unit
-from kpi_core.series.profile import InfluxSeries, Profile, Run, Unreadable
+from kpi_core.esdl_io.elements import Element, child, class_name_of
+from kpi_core.esdl_io.inline import is_inline, read_inline
+from kpi_core.esdl_io.values import UnreadableError, follow_references, profile_scale
+from kpi_core.model import Kind
+from kpi_core.series.profile import Engine, InlineSeries, Profile, Run, StoredSeries, Unreadable
+
+_ENGINES = {
+    "INFLUXDB": Engine.INFLUXDB,
+    "POSTGRESQL": Engine.POSTGRESQL,
+    "TIMESCALE": Engine.POSTGRESQL,
+}
+_INLINE_RUN = "inline profiles"
 
 
-def port_profiles(document: Document, ports: Sequence[Port]) -> Iterator[Profile]:
-    for port in ports:
-        for element in children(port.element, "profile"):
-            yield _profile(document, port, element)
-
-
-def _profile(document: Document, port: Port, element: Element) -> Profile:
-    store = _store(document, element)
-    name = element.get("field") or element.get("columnName") or element.get("name") or ""
-    location: InfluxSeries | Unreadable
+def read_profile(
+    document: Document, element: Element, at_inlet: bool | None, port_kind: Kind | None
+) -> Profile:
+    chain = [element]
+    location: StoredSeries | InlineSeries | Unreadable
     try:
-        location = _location(element, store, name)
-        unit, multiplier = profile_unit(document, element), number(element, "multiplier", 1.0)
+        chain = follow_references(document, element)
+        location = _location(chain[-1], _store(document, chain[-1]))
+        multiplier, unit = profile_scale(document, chain)
     except UnreadableError as problem:
-        location, unit, multiplier = Unreadable(str(problem)), None, 1.0
-    source = child(element, "dataSource")
+        location, multiplier, unit = Unreadable(str(problem)), 1.0, None
+    target = chain[-1]
+    name = _field(target) or _first(chain, "name")
+    source = child(target, "dataSource")
+    from_optimizer = source is not None and source.get("name") == "Optimizer"
+    # A planner may well call an inline input Heat_flow, and it keeps ESDL's convention.
+    run = _run(document, target, _first(chain, "profileType"), from_optimizer)
+    from_optimizer |= name == "Heat_flow" and (run is not None or not is_inline(target))
     return Profile(
         name=name,
         location=location,
-        at_inlet=port.is_inlet,
-        port_kind=port.kind,
+        at_inlet=at_inlet,
+        port_kind=port_kind,
         unit=unit,
         multiplier=multiplier,
-        run=_run(document, element, store),
-        from_optimizer=name == "Heat_flow"
-        or (source is not None and source.get("name") == "Optimizer"),
+        run=run,
+        from_optimizer=from_optimizer and class_name_of(target) != "SingleValue",
     )
+
+
+def _first(chain: list[Element], attribute: str) -> str:
+    return next(filter(None, (element.get(attribute) for element in chain)), "")
 
 
 def _store(document: Document, profile: Element) -> Element | None:
@@ -48,40 +61,50 @@ def _store(document: Document, profile: Element) -> Element | None:
     return None
 
 
+def _field(profile: Element) -> str:
+    return profile.get("field") or profile.get("columnName") or ""
+
+
 def _filter(profile: Element) -> str:
     return profile.get("filters") or profile.get("filter") or ""
 
 
-def _run(document: Document, profile: Element, store: Element | None) -> Run | None:
-    name = profile.get("schema") or ("" if store is None else store.get("database", ""))
-    if name == "public" and store is not None:
-        name = store.get("database", "")
-    # Saving with an older pyesdl drops profileType, but not the writers' filter on assetId.
-    marked = profile.get("profileType")
-    is_result = (
-        marked == "OUTPUT"
-        or name == document.root.get("id")
-        or (marked != "INPUT" and "assetId" in _filter(profile))
+def _run(document: Document, profile: Element, marked: str, from_optimizer: bool) -> Run | None:
+    # Saving with an older pyesdl drops profileType, but not the writers' source or filter.
+    is_result = marked == "OUTPUT" or (
+        marked != "INPUT" and (from_optimizer or "assetId" in _filter(profile))
     )
-    return Run(name) if is_result else None
+    if (store := _store(document, profile)) is None:
+        return Run(profile.get("schema") or _INLINE_RUN) if is_result else None
+    name = profile.get("schema", "")
+    name = store.get("database", "") if name in ("", "public") else name
+    return Run(name) if is_result or (name and name == document.root.get("id")) else None
 
 
-def _location(profile: Element, store: Element | None, field: str) -> InfluxSeries:
+def _location(profile: Element, store: Element | None) -> StoredSeries | InlineSeries:
     class_name = class_name_of(profile)
+    if is_inline(profile):
+        return InlineSeries(profile, partial(read_inline, profile))
     if store is None and class_name == "DataTableProfile":
-        raise UnreadableError("its configuration is no database that this file describes")
+        raise UnreadableError(
+            "its configuration is no database that this file describes. If it is a file, give "
+            "that with --time-series"
+        )
     if store is None:
-        raise UnreadableError(f"it is a {class_name}, and only profiles in InfluxDB are read")
-    if store is not profile and store.get("type") != "INFLUXDB":
-        kind = store.get("type", "UNDEFINED")
-        raise UnreadableError(f"its database is {kind}, and only profiles in InfluxDB are read")
-    return InfluxSeries(
+        raise UnreadableError(f"it is a {class_name}, which is not read. Give it as a time series")
+    kind = "INFLUXDB" if store is profile else store.get("type", "UNDEFINED")
+    if kind not in _ENGINES:
+        raise UnreadableError(f"its database is {kind}, and only InfluxDB and PostgreSQL are read")
+    return StoredSeries(
+        engine=_ENGINES[kind],
         host=store.get("host", ""),
         port=store.get("port", ""),
         tls=store.get("tls", "").lower() == "true",
         database=store.get("database", ""),
-        measurement=profile.get("measurement") or profile.get("tableName") or "",
-        field=field,
+        schema=profile.get("schema", ""),
+        table=profile.get("measurement") or profile.get("tableName") or "",
+        field=_field(profile) or profile.get("name", ""),
+        time_column=profile.get("datetimeColumnName") or "datetime",
         filter=_filter(profile),
         start=profile.get("startDate", ""),
         end=profile.get("endDate", ""),

@@ -1,6 +1,7 @@
 """Numbers and units as the document states them."""
 
 import math
+from collections.abc import Sequence
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of, subject_of
@@ -9,6 +10,8 @@ from kpi_core.units import Unit, UnitError, legacy_unit, parse_unit
 
 # Beyond any real figure, and small enough that no unit factor overflows it.
 _ABSURD = 1e100
+# References that go on for longer go round in a circle.
+_LONGEST_CHAIN = 20
 
 
 class UnreadableError(ValueError):
@@ -60,16 +63,38 @@ def unit_in(document: Document, owner: Element, tag: str) -> Unit | None:
         raise UnreadableError(str(problem)) from problem
 
 
-def profile_unit(document: Document, profile: Element) -> Unit | None:
-    stated = unit_in(document, profile, "profileQuantityAndUnit")
-    return stated or legacy_unit(profile.get("profileType", ""))
+def follow_references(document: Document, profile: Element) -> list[Element]:
+    """The profile, and each one that it refers to in turn."""
+    chain = [profile]
+    while True:
+        if "href" in chain[-1].attrib:
+            raise UnreadableError("it is in another file")
+        if class_name_of(chain[-1]) != "ProfileReference":
+            return chain
+        target = document.resolve(chain[-1].get("reference"), "GenericProfile")
+        if target is None or len(chain) > _LONGEST_CHAIN:
+            raise UnreadableError("it is a reference that leads to no profile in this file")
+        chain.append(target)
+
+
+def profile_scale(document: Document, chain: Sequence[Element]) -> tuple[float, Unit | None]:
+    """The product of the multipliers, and the first unit that is stated."""
+    multiplier = math.prod(number(profile, "multiplier", 1.0) for profile in chain)
+    if not abs(multiplier) < _ABSURD:
+        raise UnreadableError("its multiplier is not a usable number")
+    units = (
+        unit_in(document, profile, "profileQuantityAndUnit")
+        or legacy_unit(profile.get("profileType", ""))
+        for profile in chain
+    )
+    return multiplier, next(filter(None, units), None)
 
 
 def single_value(document: Document, profile: Element) -> tuple[float, Unit]:
     """The value of a SingleValue and its unit, which is dimensionless if none is given."""
-    if "href" in profile.attrib:
-        raise UnreadableError("it is in another file")
-    class_name = class_name_of(profile)
+    chain = follow_references(document, profile)
+    class_name = class_name_of(chain[-1])
     if class_name != "SingleValue":
         raise UnreadableError(f"it is a {class_name}, and only a SingleValue is read here")
-    return number(profile, "value", 0.0), profile_unit(document, profile) or parse_unit({})
+    multiplier, unit = profile_scale(document, chain)
+    return number(chain[-1], "value", 0.0) * multiplier, unit or parse_unit({})

@@ -1,6 +1,6 @@
 """From the system and its reduced series to every KPI."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -13,8 +13,9 @@ from kpi_core.kpis.emissions import asset_emissions
 from kpi_core.kpis.energy import asset_energy, produced
 from kpi_core.kpis.finance import asset_finance
 from kpi_core.kpis.intake import asset_intake
+from kpi_core.kpis.purchases import energy_purchases, with_mean_prices
 from kpi_core.kpis.totals import place_totals
-from kpi_core.model import DEFAULT_LIFETIME, Flows, System
+from kpi_core.model import DEFAULT_LIFETIME, Bills, Flows, System
 from kpi_core.parameters import Parameters
 from kpi_core.result import Kpis
 
@@ -33,12 +34,20 @@ def finite_numbers() -> Iterator[None]:
         ) from error
 
 
-def calculate(system: System, flows: Flows, parameters: Parameters, findings: Findings) -> Kpis:
+def calculate(
+    system: System,
+    flows: Flows,
+    bills: Mapping[int, Bills],
+    parameters: Parameters,
+    findings: Findings,
+) -> Kpis:
+    system = with_mean_prices(system, bills)
     assets = system.assets
     energy = asset_energy(assets, flows, findings)
     intake = asset_intake(system, energy, parameters, findings)
+    purchases = energy_purchases(system, energy, intake, bills, findings)
     finance = asset_finance(
-        asset_costs(system, energy, intake, parameters, findings),
+        asset_costs(system, energy, intake, purchases, parameters, findings),
         first_known(assets.lifetime, DEFAULT_LIFETIME),
         assets.discount_rate,
         produced(assets, energy),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import first_known, look_up, or_zero, ratio
+from kpi_core.kpis.arrays import first_known, look_up, ratio
 from kpi_core.kpis.intake import Intake
 from kpi_core.model import (
     ABSENT,
@@ -35,7 +35,12 @@ _LACKING = {
 
 
 def asset_costs(
-    system: System, energy: AssetEnergy, intake: Intake, parameters: Parameters, findings: Findings
+    system: System,
+    energy: AssetEnergy,
+    intake: Intake,
+    purchases: Floats,
+    parameters: Parameters,
+    findings: Findings,
 ) -> Floats:
     """A row a cost type and a column an asset: EUR, or EUR a year for operating costs."""
     assets, prices = system.assets, system.prices
@@ -58,9 +63,7 @@ def asset_costs(
         )
 
     costs = _amounts(system, bases)
-    source_price = look_up(system.carriers.price, assets.source_carrier)
-    costs[CostType.VARIABLE_OPERATIONAL] += or_zero(intake.price * intake.energy)
-    costs[CostType.VARIABLE_OPERATIONAL] += or_zero(source_price * energy.source_heat)
+    costs[CostType.VARIABLE_OPERATIONAL] += purchases
     return costs
 
 

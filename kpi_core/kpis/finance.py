@@ -66,6 +66,19 @@ def capital_recovery_factor(rate: ArrayLike, lifetime: ArrayLike) -> Floats:
     return first_known(ratio(rate, _discounted_away(rate, lifetime)), np.divide(1.0, lifetime))
 
 
+def residual_share(
+    rate: ArrayLike, horizon: ArrayLike, lifetime: ArrayLike, count: ArrayLike
+) -> Floats:
+    """Today's value of the life that is left at the horizon: (count - n/L) (1+r)^-n.
+
+    >>> residual_share(0.05, 30, [20, 15], 2).round(5)
+    array([0.11569, 0.     ])
+    """
+    left = np.maximum(0.0, np.subtract(count, np.divide(horizon, lifetime)))
+    share: Floats = left * (1 - _discounted_away(rate, horizon))
+    return share
+
+
 def levelised_cost(npv: Floats, yearly_energy: Floats, rate: ArrayLike, horizon: float) -> Floats:
     """EUR/MWh = NPV / (MWh a year x A), from J a year. Unknown without energy."""
     return ratio(npv, yearly_energy / MWH * annuity_factor(rate, horizon))
@@ -90,5 +103,6 @@ def asset_finance(
         eac=annualized_capex + opex,
         npv=npv,
         tco=capex * bought + opex * horizon,
+        residual_value=capex * residual_share(rate, horizon, lifetime, bought),
         lcoe=levelised_cost(npv, produced, rate, horizon),
     )

@@ -20,6 +20,8 @@ class Intake:
     carrier: Ints
     price: Floats
     """EUR/J."""
+    priced_by: Ints
+    """The carrier whose price that is; none if it is a parameter."""
     emission_factor: Floats
     """kg/J."""
 
@@ -57,11 +59,16 @@ def asset_intake(
         )
         return chosen
 
+    price = choose("price", carriers.price, parameters.electricity_price, parameters.gas_price)
+    has_parameter = ((kind == Kind.ELECTRICITY) & (parameters.electricity_price is not None)) | (
+        (kind == Kind.GAS) & (parameters.gas_price is not None)
+    )
     return Intake(
         energy=taken,
         kind=kind,
         carrier=carrier,
-        price=choose("price", carriers.price, parameters.electricity_price, parameters.gas_price),
+        price=price,
+        priced_by=np.where(connected | ~has_parameter, carrier, ABSENT),
         emission_factor=choose(
             "emission factor",
             carriers.emission_factor,

@@ -31,6 +31,7 @@ def place_totals(
         npv=npv,
         eac=_total(system, finance.eac),
         tco=_total(system, finance.tco),
+        residual_value=_total(system, finance.residual_value),
         lcoe=levelised_cost(
             npv, consumed, parameters.discount_rate / 100, parameters.system_lifetime
         ),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from kpi_core.series.address import Address, parse_address
+from kpi_core.series.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.logins import (
     Login,
     invalid_setting,
@@ -13,6 +13,7 @@ from kpi_core.series.logins import (
     logins_in_file,
     merged,
 )
+from kpi_core.series.profile import Engine
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,24 @@ class DatabaseAccess:
             self._redirects[source] = self._name("KPI_DB_HOST_MAP", actual)
         for host, port, login in logins_in_file(variables):
             self._name("KPI_DB_CREDENTIALS_FILE", host, port, login)
-        if host := variables.get("INFLUXDB_HOSTNAME", ""):
-            user, password = (variables.get(f"INFLUXDB_{k}", "") for k in ("USERNAME", "PASSWORD"))
-            port = variables.get("INFLUXDB_PORT", "")
-            self._name("INFLUXDB_HOSTNAME or INFLUXDB_PORT", host, port, Login(user, password))
+        for prefix, engine in (("DB", Engine.POSTGRESQL), ("INFLUXDB", Engine.INFLUXDB)):
+            host, port, user, password = (
+                variables.get(f"{prefix}_{name}", "")
+                for name in ("HOSTNAME", "PORT", "USERNAME", "PASSWORD")
+            )
+            if host:
+                names = f"{prefix}_HOSTNAME or {prefix}_PORT"
+                self._name(names, host, port, Login(user, password), engine)
 
-    def _name(self, variable: str, host: str, port: str = "", new: Login | None = None) -> Address:
-        address, tls = _address(variable, host, port)
+    def _name(
+        self,
+        variable: str,
+        host: str,
+        port: str = "",
+        new: Login | None = None,
+        engine: Engine = Engine.INFLUXDB,
+    ) -> Address:
+        address, tls = _address(variable, host, port, engine)
         self._named[address] = merged(new, self._named.get(address), Login(tls=tls))
         return address
 
@@ -86,9 +98,11 @@ def _entries(variables: Mapping[str, str], name: str) -> list[str]:
     return [entry for entry in variables.get(name, "").split(",") if entry.strip()]
 
 
-def _address(variable: str, host: str, port: str = "") -> tuple[Address, bool]:
+def _address(
+    variable: str, host: str, port: str = "", engine: Engine = Engine.INFLUXDB
+) -> tuple[Address, bool]:
     try:
-        return parse_address(host, port)
+        return parse_address(host, port, DEFAULT_PORTS[engine])
     except ValueError as problem:
         raise invalid_setting(variable, problem) from problem
 

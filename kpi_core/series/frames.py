@@ -6,17 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.model import Kind
-from kpi_core.series.profile import Profile, Samples
+from kpi_core.series.profile import Column, Samples
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def frame_profiles(
-    key: str, frame: "DataFrame", at_inlet: bool | None, port_kind: Kind | None
-) -> Iterator[Profile]:
-    """A profile for each column. Times without a zone are UTC."""
+def frame_columns(key: str, frame: "DataFrame") -> Iterator[Column]:
+    """Times without a zone are UTC."""
     if getattr(frame, "ndim", 0) != 2:
         raise _unusable(key, "is no DataFrame. Give one with a column for each series")
     if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
@@ -31,8 +28,7 @@ def frame_profiles(
             values = column.to_numpy(dtype=np.float64, na_value=np.nan)[order]
         except (TypeError, ValueError) as error:
             raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
-        samples = Samples(times, values)
-        yield Profile(str(name), samples, at_inlet, port_kind, from_optimizer=name == "Heat_flow")
+        yield Column(key, str(name), None, Samples(times, values))
 
 
 def _unusable(key: str, problem: str) -> InputError:

@@ -8,16 +8,11 @@ from typing import Any
 import numpy as np
 
 from kpi_core.model import Floats
+from kpi_core.series.reading import REMOVED_FIX, InterruptedReplyError, RefusedError
+
+LOGIN_FIX = "Check INFLUXDB_USERNAME and INFLUXDB_PASSWORD, or this host's KPI_DB_ variables."
 
 _PASSING = re.compile(r"time.?out|concurrent|interrupted|engine is closed|shard is", re.IGNORECASE)
-
-
-class RefusedError(Exception):
-    """Asking again would give the same."""
-
-
-class InterruptedReplyError(Exception):
-    """Asking again may work."""
 
 
 def chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Floats]]:
@@ -43,9 +38,17 @@ def _results(line: bytes) -> Any:
     results = document.get("results", [])
     for part in (document, *results):
         if message := part.get("error"):
-            kind = InterruptedReplyError if _PASSING.search(message) else RefusedError
-            raise kind(f"it answered '{message[:300]}'")
+            raise _fault(message)
     return results
+
+
+def _fault(message: str) -> Exception:
+    cause = f"it answered '{message[:300]}'"
+    if _PASSING.search(message):
+        return InterruptedReplyError(cause)
+    if "database not found" in message:
+        return RefusedError(cause, REMOVED_FIX)
+    return RefusedError(cause, LOGIN_FIX) if "authoriz" in message else RefusedError(cause)
 
 
 def _rows(values: list[list[Any]]) -> Floats:

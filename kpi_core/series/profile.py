@@ -1,6 +1,8 @@
 """A reference to one series, and the series itself."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple, NewType
 
 from kpi_core.model import Floats, Ints, Kind
@@ -9,7 +11,7 @@ from kpi_core.units import Dimension, Unit
 MILLISECONDS = 1000
 
 Run = NewType("Run", str)
-"""The name of a run's database, which is the id that the run gave its EnergySystem."""
+"""The name of a run's database or schema, which is the id that the run gave its EnergySystem."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,17 +22,40 @@ class Samples:
     """NaN where a value is empty."""
     asked: tuple[int | None, int | None] = (None, None)
     """The first and last time that the profile promises."""
+    ends: Ints | None = None
+    """Where each sample's interval ends, if the source says so."""
+    holds: bool = False
+    """The source says that a value without an end holds until the next."""
+    timeless: bool = False
+    """The source has no dates, so these times only give the length of each interval."""
 
 
-class InfluxSeries(NamedTuple):
+class Column(NamedTuple):
+    """A series that the caller gives for the asset or port with the id `owner`."""
+
+    owner: str
+    name: str
+    unit: Unit | None
+    samples: Samples
+
+
+class Engine(Enum):
+    INFLUXDB = "InfluxDB"
+    POSTGRESQL = "PostgreSQL"
+
+
+class StoredSeries(NamedTuple):
     """As the ESDL states it: untrusted text, all of it."""
 
+    engine: Engine
     host: str
     port: str
     tls: bool
     database: str
-    measurement: str
+    schema: str
+    table: str
     field: str
+    time_column: str
     filter: str
     start: str
     end: str
@@ -40,10 +65,19 @@ class Unreadable(NamedTuple):
     reason: str
 
 
+@dataclass(frozen=True)
+class InlineSeries:
+    """Read only if it is wanted, and once for all profiles that refer to it."""
+
+    identity: Hashable
+    read: Callable[[], Samples | Unreadable] = field(compare=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
     name: str
-    location: InfluxSeries | Samples | Unreadable
+    location: StoredSeries | InlineSeries | Samples | Unreadable
+    """Samples if the caller gave them."""
     at_inlet: bool | None
     """None for a series that was given for the asset as a whole."""
     port_kind: Kind | None = None

@@ -169,6 +169,11 @@ def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
     return names
 
 
+def is_other_quantity(name: str) -> bool:
+    """The name alone shows that this is not an asset's energy."""
+    return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
+
+
 def _may_be_energy(profile: Profile) -> bool:
     """Unless its unit or, without a unit, its name shows it to be something else."""
     unit, is_known = profile.unit, profile.name in KNOWN_NAMES
@@ -176,7 +181,7 @@ def _may_be_energy(profile: Profile) -> bool:
         return False
     if unit is None or unit.dimension is Dimension.NONE:
         other_quantity = unit is not None and unit.quantity not in ("", "POWER")
-        return not other_quantity and (is_known or not _NOT_POWER.search(profile.name))
+        return not other_quantity and not is_other_quantity(profile.name)
     is_power = unit.dimension is Dimension.POWER and unit.period is None
     return (is_power or unit.dimension is Dimension.ENERGY) and unit.per is Dimension.NONE
 

@@ -14,6 +14,8 @@ _LONGEST_SIMULATOR_STEP = 31 * DAY * MILLISECONDS
 
 
 class Timing(NamedTuple):
+    starts: Floats
+    """Seconds since 1970."""
     durations: Floats
     """Seconds for each sample. NaN for a lone sample, whose step cannot be known."""
     missing: float
@@ -22,14 +24,32 @@ class Timing(NamedTuple):
     """The steps have no pattern by which to tell a long one from a gap."""
 
 
-def starting_intervals(samples: Samples, is_result: bool) -> Timing:
+def timing_of(samples: Samples, is_result: bool = False) -> Timing:
+    """For every writer but the optimizer."""
+    times = samples.times
+    if samples.ends is not None:
+        missing = int((times[1:] - samples.ends[:-1]).sum())
+        return _timing(times, samples.ends - times, missing)
+    inferred = _starting_intervals(samples, is_result)
+    if not samples.holds:
+        return inferred
+    durations = np.append(np.diff(inferred.starts), inferred.durations[-1])
+    return Timing(inferred.starts, durations, 0.0, inferred.doubtful or inferred.missing > 0)
+
+
+def _timing(starts: Ints, durations: Ints, missing: int, doubtful: bool = False) -> Timing:
+    """From milliseconds."""
+    return Timing(starts / MILLISECONDS, durations / MILLISECONDS, missing / MILLISECONDS, doubtful)
+
+
+def _starting_intervals(samples: Samples, is_result: bool) -> Timing:
     """A time is the start of its interval: the simulator's convention, and that of inputs.
 
     A step well above the usual one is a gap, in which a sample holds for the usual step only.
     """
     times = samples.times
     if len(times) < 2:
-        return Timing(np.full(len(times), np.nan), 0.0)
+        return Timing(times / MILLISECONDS, np.full(len(times), np.nan), 0.0)
     steps = np.diff(times)
     usual = _usual_step(steps, is_result)
     durations = np.append(_without_gaps(steps, usual), usual or steps[-1])
@@ -37,7 +57,7 @@ def starting_intervals(samples: Samples, is_result: bool) -> Timing:
     # An input's endDate may be the end of its last interval rather than the start.
     outside = _outside(samples, slack=0 if is_result else int(durations[-1]))
     doubtful = not usual or (is_result and usual > _LONGEST_SIMULATOR_STEP)
-    return Timing(durations / MILLISECONDS, (within + outside) / MILLISECONDS, doubtful)
+    return _timing(times, durations, within + outside, doubtful)
 
 
 def _usual_step(steps: Ints, is_result: bool) -> int:
@@ -67,7 +87,7 @@ def ending_intervals(samples: Samples, run_times: Ints) -> Timing:
     # The first sample holds from the time before it, if the run has one.
     span = int(samples.times[-1] - samples.times[0] + durations[0])
     missing = span - int(durations.sum()) + max(0, _outside(samples, 0) - int(durations[0]))
-    return Timing(durations / MILLISECONDS, missing / MILLISECONDS)
+    return _timing(samples.times - durations, durations, missing)
 
 
 def _longest_regular_step(steps: Ints) -> int:

@@ -5,6 +5,7 @@ import uuid
 import pytest
 
 from tests.support.platform import platform_on
+from tests.support.postgres import private_postgres
 from tests.support.tap import tap_on
 from worker.demo.servers import RabbitMq, missing_programs, private_influxdb
 
@@ -25,6 +26,12 @@ def influx(servers_folder):
 def rabbitmq(servers_folder):
     with RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000").running() as variables:
         yield variables
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with private_postgres() as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,44 +1,25 @@
 """The publisher, with a link to the real broker that can be cut."""
 
-import select
-import socket
-import socketserver
 import threading
 import uuid
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pytest
 
+from tests.support.link import link_to
 from worker.broker import BrokerUnavailableError, Publisher, connect
 from worker.demo.client import settings_from
 
 
-class _Forward(socketserver.BaseRequestHandler):
-    def handle(self):
-        with suppress(OSError), socket.create_connection(self.server.broker) as broker:
-            other = {self.request: broker, broker: self.request}
-            while self.server.up.is_set():
-                for ready in select.select(list(other), [], [], 0.01)[0]:
-                    if not (data := ready.recv(65536)) or not self.server.up.is_set():
-                        return
-                    other[ready].sendall(data)
-
-
 @pytest.fixture
 def link(rabbitmq):
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Forward) as server:
-        server.broker = ("127.0.0.1", int(rabbitmq["RABBITMQ_PORT"]))
-        server.up = threading.Event()
-        server.up.set()
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.up.clear()
-        server.shutdown()
+    with link_to(rabbitmq["RABBITMQ_PORT"]) as cuttable:
+        yield cuttable
 
 
 def test_a_message_is_sent_over_a_new_connection_or_reported_as_not_sent(rabbitmq, link):
     queue = uuid.uuid4().hex
-    through_link = settings_from(rabbitmq | {"RABBITMQ_PORT": str(link.server_address[1])})
+    through_link = settings_from(rabbitmq | {"RABBITMQ_PORT": str(link.port)})
     with closing(Publisher(through_link)) as publisher:
         publisher.publish(queue, b"before", patience=0)
         link.up.clear()

@@ -1,6 +1,5 @@
 import base64
 import ssl
-import subprocess
 
 import pytest
 from pytest import approx
@@ -13,6 +12,7 @@ from tests.support.build import (
     asset,
     codes,
     data_table_system,
+    element,
     inlet,
     kpis,
     message,
@@ -22,6 +22,7 @@ from tests.support.build import (
     system,
     unit,
 )
+from tests.support.certificate import self_signed
 from tests.support.tap import tap_on
 from worker.demo.processes import free_ports
 
@@ -281,12 +282,7 @@ def test_neither_a_redirect_nor_a_proxy_variable_leads_elsewhere(
 
 
 def test_tls_is_verified_unless_a_setting_says_not_to(design, influx, tmp_path):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"
-    request += " -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        [*request.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True
-    )
+    certificate, key = self_signed(tmp_path)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(certificate, key)
     with tap_on(influx.port, context) as secure:
@@ -321,3 +317,33 @@ def test_a_filter_that_is_more_than_tags_and_values_is_never_sent(access, tap, t
     with pytest.raises(SourceError, match="its filter"):
         mean_watts(source("run", filters=text), access())
     assert tap.requests == []
+
+
+def test_an_input_profile_of_shares_gives_its_multiplier_as_the_years_energy(load, access):
+    database = load(points("G1A\\ (2019)", [1 / 8760] * 8760, measurement="nedu\\ &\\ co"))
+    where = {"profileType": "INPUT", "filters": "", "measurement": "nedu & co", "multiplier": 50}
+
+    def demand(spelling):
+        profile = result_profile("G1A (2019)", unit(spelling), database=database, **where)
+        return kpis(system(asset("HeatingDemand", inlet(profile))), databases=access())
+
+    assert demand("GJ")["energy"]["consumption"] == approx(50e9)
+    assert "unit_suspect" in codes(demand("GJ/yr")) - codes(demand("GJ"))
+
+
+def test_a_price_in_a_database_is_lined_up_with_the_optimizers_intervals(load, access):
+    """10 W of heat for a tenth of the year at 100 EUR/Wh, then 1 W at 20, with a COP of 2."""
+    prices = points("price", [50] * 876 + [10] * 7884, measurement="market")
+    database = load(points("Heat_flow", [99, 10, 1], hours=[0, 876, 8760]) + prices)
+    where = {"database": database, "measurement": "market", "field": "price", "multiplier": 2}
+    price = element("cost", "InfluxDBProfile", unit("EUR/Wh"), host="db.test", **where)
+    pump = asset("HeatPump", outlet(result_profile("Heat_flow", database=database)), COP=2)
+    esdl = system(pump, carriers=[element("carrier", "ElectricityCommodity", price, id="grid")])
+    result = kpis(esdl, databases=access())
+    assert result["financials"]["opex"]["All"] == approx(5 * 876 * 100 + 0.5 * 7884 * 20)
+    assert "price_incomplete" not in codes(result)
+
+    elsewhere = kpis(
+        esdl.replace('host="db.test" database', 'host="b" database'), databases=access()
+    )
+    assert "ElectricityCommodity 'grid'" in message(elsewhere, "host_not_allowed")

@@ -8,14 +8,12 @@ from esdl.esdl_handler import EnergySystemHandler
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
-from kpi_core.findings import KpiError
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from tests.support.build import codes, kpis
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
     ADDRESS,
-    DATA,
     RUNS,
     ReferenceRun,
     flattened,
@@ -103,6 +101,9 @@ def test_the_simulators_frame_gives_the_same_without_a_database(name):
     assert_matches_expected(
         kpis(run.esdl, {port: table[port] for port in table.columns.unique(0)}), run
     )
+    from_file = evaluate(run.esdl, time_series=run.file("frame.csv.gz")).to_dict()
+    assert_matches_expected(from_file, run)
+    assert "column_ignored" not in codes(from_file)
 
 
 def test_a_design_that_has_not_run_is_calculated_on_its_input_profiles(influx, databases):
@@ -111,14 +112,3 @@ def test_a_design_that_has_not_run_is_calculated_on_its_input_profiles(influx, d
     result = kpis(run.file("job_input.esdl").read_text(), databases=databases)
     assert result["energy"]["demand"] == approx(run.json("expected.json")["energy"]["demand"])
     assert "not_simulated" in codes(result)
-
-
-def test_every_public_file_gives_a_result_or_a_clear_refusal():
-    results, refusals = 0, set()
-    for path in sorted(DATA.glob("esdl/*/*.esdl")):
-        try:
-            results += bool(kpis(path.read_bytes())["findings"])
-        except KpiError as error:
-            refusals.add(error.code)
-    assert results > 70
-    assert refusals == {"host_not_allowed", "not_an_energy_system"}

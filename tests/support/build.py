@@ -156,3 +156,24 @@ def codes(result, severity=None):
 def message(result, code):
     [found] = [item["message"] for item in result["findings"] if item["code"] == code]
     return found
+
+
+def hourly(tag, values, spelling, start="2019-01-01T00:00:00+0000", **attributes):
+    listed = " ".join(map(str, values))
+    return element(
+        tag, "TimeSeriesProfile", unit(spelling), startDateTime=start, values=listed, **attributes
+    )
+
+
+def dated(tag, spelling, *entries, **attributes):
+    """Each entry is (from, value) or (from, to, value)."""
+    items = (
+        element(
+            "element",
+            "ProfileElement",
+            value=amount,
+            **dict(zip(("from", "to"), dates, strict=False)),
+        )
+        for *dates, amount in entries
+    )
+    return element(tag, "DateTimeProfile", unit(spelling), *items, **attributes)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from kpi_core.parameters import Parameters
+from tests.support import tables
 from tests.support.build import area, asset, costs, system
 from tests.support.command import omotes_kpi
 from tests.support.reference import system_kpis
@@ -126,3 +127,14 @@ def test_without_servers_the_demo_runs_in_one_process_and_says_so(tmp_path):
             "Levelized Cost of Energy [EUR/MWh]"
         ]
     )
+
+
+def test_series_come_from_a_file_and_a_bad_one_is_named(tmp_path):
+    (tmp_path / "design.esdl").write_text(tables.DESIGN)
+    (tmp_path / "a.csv").write_bytes(tables.as_csv(tables.rows()))
+    (tmp_path / "b.csv").write_text("time,pump\n2019-01-01,much")
+    command = ["calculate", "design.esdl", "--format", "json", "--time-series"]
+    good, bad = (omotes_kpi(*command, name, cwd=tmp_path) for name in ("a.csv", "b.csv"))
+    assert tables.figures(json.loads(good.stdout)) == pytest.approx(tables.EXPECTED)
+    assert (bad.returncode, bad.stdout) == (1, "")
+    assert "b.csv: 'much' in row 2" in bad.stderr

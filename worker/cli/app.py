@@ -41,12 +41,19 @@ def calculate(
     output_format: Annotated[
         Format, typer.Option("--format", help="How to print the result.")
     ] = Format.TABLE,
+    time_series: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Series as CSV, xlsx or FEWS PI XML, which go before the ESDL's. May be repeated.",
+        ),
+    ] = None,
     **flags: object,
 ) -> None:
     """Calculate the KPIs of one ESDL file."""
     from worker.cli.calculate import calculate_file
 
-    calculate_file(file, output, output_format.value, flags)
+    calculate_file(file, output, output_format.value, time_series or [], flags)
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import typer
@@ -10,14 +10,19 @@ import typer
 from kpi_core.evaluate import evaluate
 from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
-from worker.cli.files import read_at_most, write_whole
+from kpi_core.text import read_at_most
+from worker.cli.files import write_whole
 from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.settings import CalculationSettings
 
 
 def calculate_file(
-    file: Path, output: Path | None, output_format: str, flags: Mapping[str, object]
+    file: Path,
+    output: Path | None,
+    output_format: str,
+    time_series: Sequence[Path],
+    flags: Mapping[str, object],
 ) -> None:
     settings = CalculationSettings.from_environment()
     parameters = parameters_from(flags, settings.defaults, settings.limits)
@@ -25,7 +30,13 @@ def calculate_file(
 
     # One byte past the limit is enough for the file to be refused.
     esdl = read_at_most(file, settings.limits.max_esdl_bytes + 1)
-    evaluation = evaluate(esdl, parameters, databases=settings.databases, limits=settings.limits)
+    evaluation = evaluate(
+        esdl,
+        parameters,
+        databases=settings.databases,
+        time_series=time_series,
+        limits=settings.limits,
+    )
     if output:
         write_whole(output, evaluation.to_esdl())
 

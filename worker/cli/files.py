@@ -1,4 +1,4 @@
-"""Reading the user's file, and writing one whole or not at all."""
+"""Writing a file whole or not at all."""
 
 import os
 import shutil
@@ -6,18 +6,6 @@ import uuid
 from pathlib import Path
 
 from kpi_core.findings import InputError
-
-
-def read_at_most(path: Path, size: int) -> bytes:
-    chunks: list[bytes] = []
-    try:
-        with path.open("rb") as file:
-            while size > 0 and (chunk := file.read(min(size, 2**24))):
-                chunks.append(chunk)
-                size -= len(chunk)
-    except OSError as error:
-        raise InputError("file_unreadable", f"{path} cannot be read: {error.strerror}.") from error
-    return b"".join(chunks)
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -11,7 +11,8 @@ from omotes_sdk_protocol.job_pb2 import JobResult, JobStatusUpdate
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.findings import InputError, KpiError
-from worker.cli.files import read_at_most, write_whole
+from kpi_core.text import as_utf8, read_at_most
+from worker.cli.files import write_whole
 from worker.cli.flags import parameters_from
 from worker.cli.kpi_table import kpi_table
 from worker.cli.terminal import print_findings, print_tables, tell
@@ -57,11 +58,10 @@ def submit_file(
 
 
 def _text_of(file: Path, max_bytes: int) -> str:
-    """Parsed here, because a job carries text and only the parser knows the encoding."""
+    """A file that is no ESDL is refused here, which is quicker than through the platform."""
     data = read_at_most(file, max_bytes + 1)
-    document = Document.parse(data, max_bytes)
-    is_utf8 = b"\0" not in data and document.root.getroottree().docinfo.encoding.upper() == "UTF-8"
-    return data.decode("utf-8-sig") if is_utf8 else document.to_text()
+    Document.parse(data, max_bytes)
+    return as_utf8(data).utf8.decode()
 
 
 def _check_writable(output: Path) -> None:

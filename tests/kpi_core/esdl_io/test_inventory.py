@@ -27,6 +27,13 @@ def test_catalogue_entries_never_count():
     )
     result = kpis(system(measures, outside=templates))
     assert (opex(result), result["asset_financials"]) == (0, {})
+    assert "2 assets" in message(result, "costs_outside_design")
+
+
+def test_an_asset_inside_one_of_an_unknown_class_still_counts():
+    result = kpis(system(asset("Skyscraper", asset("Pipe", costs(investment=(7, "EUR"))), id="b")))
+    assert result["financials"]["capex"]["All"] == 7
+    assert "Skyscraper" in message(result, "asset_not_counted")
 
 
 def test_only_the_first_instance_counts():

@@ -21,6 +21,14 @@ def test_a_replacement_is_bought_whole_and_discounted():
     assert money["npv"] == approx(1376.89, abs=0.005)
 
 
+def test_the_residual_value_is_shown_apart():
+    result = kpis(plant(1000, technicalLifetime=20))
+    assert result["financials"]["residual_value"] == approx(115.69, abs=0.005)
+    assert result["asset_financials"]["a"]["residual_value"] == approx(115.69, abs=0.005)
+    used_up = kpis(plant(1000, technicalLifetime=20), round_up_replacement=False)
+    assert used_up["financials"]["residual_value"] == 0
+
+
 def test_without_rounding_up_capex_has_the_optimizers_undiscounted_factor():
     short = kpis(plant(1000, technicalLifetime=20), round_up_replacement=False)["financials"]
     long = kpis(plant(1000, technicalLifetime=50), round_up_replacement=False)["financials"]

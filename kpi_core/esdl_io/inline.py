@@ -1,0 +1,83 @@
+"""The series that stand in the document itself."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kpi_core.esdl_io.elements import Element, children, class_name_of
+from kpi_core.esdl_io.values import UnreadableError, number
+from kpi_core.series.profile import MILLISECONDS, Samples, Unreadable
+from kpi_core.series.query import parse_time
+from kpi_core.units import HOUR, YEAR
+
+
+def is_inline(profile: Element) -> bool:
+    return class_name_of(profile) in _READERS
+
+
+def read_inline(profile: Element) -> Samples | Unreadable:
+    try:
+        return _READERS[class_name_of(profile)](profile)
+    except ValueError as problem:
+        return Unreadable(str(problem))
+
+
+def _single_value(profile: Element) -> Samples:
+    return _for_a_year(number(profile, "value", 0.0))
+
+
+def _for_a_year(value: float) -> Samples:
+    start = np.zeros(1, dtype=np.int64)
+    ends = start + int(YEAR) * MILLISECONDS
+    return Samples(start, np.array([value]), ends=ends, holds=True, timeless=True)
+
+
+def _time_series(profile: Element) -> Samples:
+    words = profile.get("values", "").split()
+    words += [item.text or "" for item in children(profile, "values")]
+    step = number(profile, "timestep", HOUR)
+    if not words:
+        raise UnreadableError("it has no values")
+    if not 1 <= step <= 100 * YEAR or step * len(words) > 10_000 * YEAR:
+        raise UnreadableError(f"its timestep of {step:g} s cannot be used")
+    try:
+        values = np.array(words, dtype=np.float64)
+    except ValueError as error:
+        raise UnreadableError("its values are not all numbers, with spaces between them") from error
+    start, milliseconds = profile.get("startDateTime"), round(step * MILLISECONDS)
+    times = (parse_time(start) if start else 0) + milliseconds * np.arange(len(values))
+    return Samples(times, values, ends=times + milliseconds, timeless=not start)
+
+
+def _date_times(profile: Element) -> Samples:
+    stated = sorted({_element(item) for item in children(profile, "element")}, key=lambda e: e[0])
+    if not stated:
+        raise UnreadableError("it has no values")
+    starts, ends, values = zip(*stated, strict=True)
+    times = np.array(starts, dtype=np.int64)
+    if (np.diff(times) == 0).any():
+        raise UnreadableError("it has several values for one time")
+    if all(end is None for end in ends):
+        lone = len(times) == 1
+        return _for_a_year(values[0]) if lone else Samples(times, np.array(values), holds=True)
+
+    following = np.append(times[1:], 2 * times[-1] - times[-2] if len(times) > 1 else ends[0])
+    until = np.array([n if end is None else end for end, n in zip(ends, following, strict=True)])
+    # People end a range at 23:59:59.
+    until[:-1] = np.where(np.abs(following - until) <= MILLISECONDS, following, until)[:-1]
+    if (until <= times).any() or (until[:-1] > times[1:]).any():
+        raise UnreadableError("its ranges overlap, or one does not end after it begins")
+    return Samples(times, np.array(values), ends=until, holds=ends[-1] is None)
+
+
+def _element(element: Element) -> tuple[int, int | None, float]:
+    end = element.get("to")
+    start = parse_time(element.get("from") or element.get("from_") or "")
+    return start, parse_time(end) if end else None, number(element, "value", 0.0)
+
+
+_READERS: dict[str, Callable[[Element], Samples]] = {
+    "SingleValue": _single_value,
+    "TimeSeriesProfile": _time_series,
+    "DateTimeProfile": _date_times,
+}

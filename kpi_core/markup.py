@@ -1,0 +1,41 @@
+"""Getting XML ready to be parsed safely."""
+
+import re
+
+from lxml import etree
+
+from kpi_core.findings import InputError
+
+_FIRST_TAG = re.compile(rb"<!--.*?(?:-->|\Z)|<(\?xml\s|!DOCTYPE|[A-Za-z_])", re.DOTALL)
+_DECLARATION = re.compile(rb"<\?xml\s[^>]*>")
+# What DOS and careless copies leave at the end.
+_PADDING = b"\0\x1a \t\r\n"
+
+
+def without_preamble(xml: bytes, what: str) -> tuple[bytes, bool]:
+    """The XML, and whether text had to be cut from before it. Line numbers stay as they are."""
+    start, is_declared = None, False
+    for match in _FIRST_TAG.finditer(xml):
+        if match[1] == b"!DOCTYPE":
+            # Refused unread, since it can define entities that expand or name other files.
+            raise InputError("invalid_xml", f"{what} has a DOCTYPE, which is not read. Remove it.")
+        is_declaration = (match[1] or b"").startswith(b"?") and not is_declared
+        if start is None or is_declaration:
+            start, is_declared = match.start(), is_declaration
+        if match[1] and not match[1].startswith(b"?"):
+            break
+    preamble, xml = xml[: start or 0], xml[start or 0 :].rstrip(_PADDING)
+    if preamble:
+        # A declaration must come first, and its encoding no longer applies.
+        declaration = _DECLARATION.match(xml)
+        xml = b"\n" * preamble.count(b"\n") + xml[declaration.end() if declaration else 0 :]
+    return xml, bool(preamble.strip())
+
+
+def not_well_formed(what: str, error: etree.XMLSyntaxError) -> InputError:
+    problem = error.msg.partition(", use XML_PARSE_HUGE")[0]
+    if "depth" in problem:
+        message = f"{what} is nested more than 256 deep, on line {error.lineno}. Flatten it."
+    else:
+        message = f"{what} is not well-formed XML: {problem}. Correct it there, or save it again."
+    return InputError("invalid_xml", message)

@@ -1,0 +1,1 @@
+"""Series in files: tables as people save them, and FEWS PI XML."""

@@ -1,0 +1,37 @@
+"""The rows of a CSV file, whatever its delimiter."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from kpi_core.series.files.layout import find_layout
+from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.table import table_columns
+from kpi_core.series.profile import Column
+
+_DELIMITERS = ",;\t|"
+
+
+def csv_columns(utf8: bytes, source: Source) -> list[Column]:
+    utf8 = utf8.rstrip(b"\0\x1a")
+    try:
+        layouts = {mark: find_layout(_rows(utf8, mark), source.owners) for mark in _DELIMITERS}
+        found = {mark: layout for mark, layout in layouts.items() if layout}
+        if not found:
+            return []
+        delimiter = max(found, key=lambda mark: (found[mark].has_times, found[mark].recognised))
+        return table_columns(partial(_rows, utf8, delimiter), found[delimiter], delimiter, source)
+    except csv.Error as error:
+        raise source.unusable(f"it is not a table ({error}). Look for an unclosed quote") from error
+
+
+def _rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
+    lines = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="")
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from rows
+    except csv.Error:
+        # With another delimiter than the file's own, a long line is one field that is too long.
+        if delimiter.encode() in utf8[: csv.field_size_limit()]:
+            raise

@@ -1,0 +1,58 @@
+"""Telling a file's format from its content, since its name may say anything."""
+
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+from kpi_core.series.files.csv_file import csv_columns
+from kpi_core.series.files.pi_xml import pi_columns
+from kpi_core.series.files.source import Source
+from kpi_core.series.profile import Column
+from kpi_core.text import as_utf8, read_at_most
+
+_GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_series_file(path: Path, source: Source) -> list[Column]:
+    columns = _columns(_content(path, source), source)
+    if not columns:
+        raise source.unusable(
+            "no series in it is for an asset or port of this ESDL. Head each with an id or a "
+            "name and a field, as in 'Boiler|heat_supplied [kW]', beside a column of times"
+        )
+    if unitless := sum(column.unit is None for column in columns):
+        message = f"{unitless} series state no unit, so any power among them is read as watts."
+        source.findings.info("unit_assumed", message, source.subject)
+    return columns
+
+
+def _content(path: Path, source: Source) -> bytes:
+    if path.is_file():
+        source.check_size(path.stat().st_size)
+    content = read_at_most(path, source.max_bytes + 1)
+    if content.startswith(_GZIP):
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(source.max_bytes + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise source.unusable("its compression is damaged. Copy it again") from error
+    source.check_size(len(content))
+    return content
+
+
+def _columns(content: bytes, source: Source) -> list[Column]:
+    if content.startswith(_OLD_OFFICE):
+        raise source.unusable("it is an xls file or has a password. Save it as plain xlsx or CSV")
+    if content.startswith(_ZIP):
+        # openpyxl is slow to import.
+        from kpi_core.series.files.workbook import workbook_columns
+
+        return workbook_columns(content, source)
+    text, guess = as_utf8(content)
+    if guess:
+        source.findings.info("encoding_assumed", guess, source.subject)
+    head = text[:4096]
+    is_xml = (
+        b"<?xml" in head or head.lstrip().startswith((b"<!", b"<TimeSeries")) or b"xmlns" in head
+    )
+    return pi_columns(text, source) if is_xml else csv_columns(text, source)

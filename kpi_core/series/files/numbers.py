@@ -1,0 +1,86 @@
+"""Numbers with a decimal point or a decimal comma, which one file does not mix."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+from kpi_core.series.files.source import Cell, Source
+
+_EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "#n/b", "#nv", "<na>", "null", "none"}
+_TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
+_GROUPING = "[ '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}]"
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{group}]|{_GROUPING})\d{{3}})+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_NAMES = {".": "point", ",": "comma"}
+
+
+def _tidied(text: str) -> str:
+    return text.strip().lstrip("'").translate(_TIDY)
+
+
+def _marks_for(text: str) -> list[str]:
+    """The decimal marks with which it is a number."""
+    return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
+
+
+def looks_like_number(text: str) -> bool:
+    return bool(_marks_for(_tidied(text)))
+
+
+class NumberReader:
+    def __init__(
+        self, all_texts: Callable[[], Iterator[str]], delimiter: str, source: Source
+    ) -> None:
+        self._all_texts, self._delimiter, self._source = all_texts, delimiter, source
+        self._mark: str | None = None
+
+    def row(self, cells: Sequence[Cell], number: int) -> list[float]:
+        """NaN for an empty cell."""
+        if self._mark == ".":
+            with suppress(ValueError, TypeError, OverflowError):
+                values = list(map(float, cells))  # type: ignore[arg-type]
+                if math.isfinite(sum(values)):
+                    return values
+        return [self._number(cell, number) for cell in cells]
+
+    def _number(self, cell: Cell, row: int) -> float:
+        text = _tidied(str(cell))
+        if text.casefold() in _EMPTY:
+            return math.nan
+        marks = _marks_for(text)
+        mark = "."
+        if marks and isinstance(cell, str) and ("." in text or "," in text):
+            mark = self._mark = self._mark or self._find_mark(text, row)
+        if mark in marks:
+            digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
+            if math.isfinite(value := float(digits)):
+                return value
+        how = (
+            f" with a decimal {_NAMES[mark]}, as others are" if marks and mark not in marks else ""
+        )
+        raise self._source.unusable(f"'{text:.30}' in row {row} is not a number{how}. Correct it")
+
+    def _find_mark(self, text: str, row: int) -> str:
+        for other in map(_tidied, self._all_texts()):
+            if len(marks := _marks_for(other)) == 1:
+                return marks[0]
+        # Every number is like 1.234, so only the delimiter is left to go by.
+        usual = "," if self._delimiter == ";" else "."
+        fix = "Save the numbers without thousands marks, and with 2 or 4 decimals"
+        if usual not in text:
+            raise self._source.unusable(f"'{text}' in row {row} can be read in two ways. {fix}")
+        if self._delimiter != ",":
+            self._source.findings.warn(
+                "number_assumed",
+                f"'{text}' in row {row} is read with a decimal {_NAMES[usual]}, though no number "
+                f"shows that this is no thousands mark. {fix}.",
+                self._source.subject,
+            )
+        return usual

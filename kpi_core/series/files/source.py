@@ -1,0 +1,35 @@
+"""One file, or one sheet of it, while it is being read."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+
+from kpi_core.findings import Findings, InputError, Subject
+from kpi_core.series.owners import Owners
+from kpi_core.series.reading import SampleBudget
+
+Cell = str | float | date | time | timedelta
+"""An empty one is an empty string."""
+
+
+@dataclass(frozen=True)
+class Source:
+    label: str
+    owners: Owners
+    max_bytes: int
+    budget: SampleBudget
+    findings: Findings
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.label, None)
+
+    def unusable(self, problem: str) -> InputError:
+        return InputError("time_series_unusable", f"{self.label}: {problem}.")
+
+    def check_size(self, size: int) -> None:
+        if size > self.max_bytes:
+            raise InputError(
+                "limit_exceeded",
+                f"{self.label} holds more than the limit of {self.max_bytes:,} bytes. Leave out "
+                "series that are not needed, or raise KPI_MAX_SERIES_FILE_BYTES.",
+            )

@@ -1,0 +1,79 @@
+"""The rows of each sheet of an xlsx workbook."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import openpyxl
+
+from kpi_core.findings import KpiError
+from kpi_core.series.files.layout import find_layout
+from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.table import table_columns
+from kpi_core.series.profile import Column
+
+_ROWS_IN_A_SHEET = 2**20
+
+
+def workbook_columns(content: bytes, source: Source) -> list[Column]:
+    columns = []
+    with warnings.catch_warnings():
+        # They are about styles and extensions, which are not read.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        with _reading(source):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                source.check_size(sum(part.file_size for part in archive.infolist()))
+            book = openpyxl.load_workbook(
+                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+            )
+        with closing(book):
+            for sheet in book.worksheets:
+                own = replace(source, label=f"{source.label}, sheet '{sheet.title}'")
+                columns += _sheet_columns(sheet, own)
+    return columns
+
+
+def _sheet_columns(sheet: Any, source: Source) -> list[Column]:
+    # The size that a sheet states is often wrong.
+    sheet.reset_dimensions()
+    rows = partial(_rows, sheet, source)
+    layout = find_layout(rows(), source.owners)
+    if layout and layout.has_times:
+        return table_columns(rows, layout, "", source)
+    if layout:
+        message = "it names assets but has no dates below them, so it is not used."
+        source.findings.warn("column_ignored", message, source.subject)
+    elif any(cell != "" for row in rows() for cell in row):
+        message = "it names no asset or port, so it is not used."
+        source.findings.info("column_ignored", message, source.subject)
+    return []
+
+
+def _rows(sheet: Any, source: Source) -> Iterator[Sequence[Cell]]:
+    with _reading(source):
+        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+            if number > _ROWS_IN_A_SHEET:
+                raise source.unusable("it has more rows than a sheet can. Save it again")
+            yield [_cell(value) for value in row]
+
+
+def _cell(value: Any) -> Cell:
+    cell: Cell = "" if value is None else str(value) if isinstance(value, bool) else value
+    return cell
+
+
+@contextmanager
+def _reading(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except KpiError:
+        raise
+    except Exception as error:
+        # openpyxl passes on whatever its parsers raise for a damaged file.
+        problem = f"it is damaged or no xlsx workbook ({type(error).__name__})"
+        raise source.unusable(f"{problem}. Save it again as xlsx or CSV") from error

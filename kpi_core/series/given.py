@@ -1,0 +1,64 @@
+"""The series that the caller gives, as frames or as files."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kpi_core.findings import Findings, listing
+from kpi_core.model import Kind
+from kpi_core.series.files.formats import read_series_file
+from kpi_core.series.files.source import Source
+from kpi_core.series.frames import frame_columns
+from kpi_core.series.owners import Owners
+from kpi_core.series.profile import Column, Profile
+from kpi_core.series.reading import SampleBudget
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+FilePath = str | PathLike[str]
+
+
+class Given:
+    def __init__(self) -> None:
+        self._frames: Mapping[str, DataFrame] = {}
+        self._columns: dict[str, dict[str, Column]] = defaultdict(dict)
+
+    def add_frames(
+        self, frames: Mapping[str, "DataFrame"], owners: Owners, findings: Findings
+    ) -> None:
+        self._frames = frames
+        if unknown := [str(key) for key in frames if key not in owners.ids]:
+            findings.warn(
+                "frame_ignored",
+                f"No asset or port has the id {listing(unknown, most=10)}, so those frames are "
+                "not used. Key each frame by an id in the ESDL.",
+            )
+
+    def add_files(
+        self,
+        paths: FilePath | Sequence[FilePath],
+        owners: Owners,
+        max_bytes: int,
+        budget: SampleBudget,
+        findings: Findings,
+    ) -> None:
+        for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
+            source = Source(path.name, owners, max_bytes, budget, findings)
+            for column in read_series_file(path, source):
+                if self._columns[column.owner].setdefault(column.name, column) is not column:
+                    raise source.unusable(
+                        f"the series '{column.name}' of '{column.owner}' is given twice. Keep one"
+                    )
+
+    def profiles(self, owner: str, at_inlet: bool | None, kind: Kind | None) -> Iterator[Profile]:
+        """A frame goes before a file, and is converted only here, when its asset needs it."""
+        if owner in self._frames:
+            columns = frame_columns(owner, self._frames[owner])
+        else:
+            columns = iter(self._columns.get(owner, {}).values())
+        for _, name, unit, samples in columns:
+            from_optimizer = name == "Heat_flow" and samples.ends is None
+            yield Profile(name, samples, at_inlet, kind, unit, from_optimizer=from_optimizer)

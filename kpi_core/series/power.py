@@ -1,0 +1,121 @@
+"""An asset's chosen series, as watts over intervals of time."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.findings import Findings, Subject
+from kpi_core.model import Floats
+from kpi_core.series.fetch import report_unusable
+from kpi_core.series.integrate import counted
+from kpi_core.series.profile import Profile, Samples
+from kpi_core.series.roles import KNOWN_NAMES, WRITTEN_NEGATIVE, StoreFlow
+from kpi_core.series.timing import Timing, ending_intervals, timing_of
+from kpi_core.units import YEAR, Dimension
+
+WATER_HEAT_CAPACITY = 4180.0
+"""J/(kg K)."""
+
+
+class Power(NamedTuple):
+    watts: Floats
+    timing: Timing
+    timeless: bool
+
+
+def parts_of(pick: Profile | StoreFlow) -> Sequence[Profile]:
+    return pick if isinstance(pick, StoreFlow) else (pick,)
+
+
+class PowerReader:
+    def __init__(self, samples: Mapping[Profile, Samples], findings: Findings) -> None:
+        self._samples = samples
+        self._findings = findings
+        axes = [s.times for p, s in samples.items() if p.from_optimizer and s.ends is None]
+        self._optimizer_times = max(axes, key=len, default=np.empty(0, dtype=np.int64))
+
+    def power(self, pick: Profile | StoreFlow, subject: Subject) -> Power | None:
+        """None, with a finding here or when it was fetched, if it cannot be used."""
+        parts = parts_of(pick)
+        if not all(part in self._samples for part in parts):
+            return None
+        profile, found = parts[0], [self._samples[part] for part in parts]
+        samples = _store_power(*found) if isinstance(pick, StoreFlow) else found[0]
+        timing = self._timing(profile, samples, subject)
+        if isinstance(pick, StoreFlow):
+            watts = samples.values * _to_kilograms_a_second(profile)
+        else:
+            self._check_unit(profile, samples, subject)
+            watts = _watts(profile, samples, timing)
+        if not counted(watts, timing).any():
+            reason = "it has no value that covers any time. Fill it, or simulate a longer period"
+            report_unusable(profile, subject, "series_unusable", reason, self._findings)
+            return None
+        return Power(watts, timing, samples.timeless)
+
+    def _timing(self, profile: Profile, samples: Samples, subject: Subject) -> Timing:
+        if profile.from_optimizer and samples.ends is None and len(samples.times):
+            return ending_intervals(samples, self._optimizer_times)
+        if profile.from_optimizer and samples.ends is not None:
+            self._findings.warn(
+                "series_resampled",
+                "The optimizer has resampled its results, and holds each value over the step "
+                "after its own. Yearly energy then differs from the optimizer's, most for peak "
+                "sources and stores. Let it write a DateTimeProfile or to a database.",
+            )
+        timing = timing_of(samples, is_result=profile.run is not None)
+        if timing.doubtful:
+            self._findings.warn(
+                "steps_uneven",
+                "a series has uneven or very long steps. Each value is held until the next, "
+                "which is wrong if rows are missing. Give it a regular step.",
+                subject,
+            )
+        return timing
+
+    def _check_unit(self, profile: Profile, samples: Samples, subject: Subject) -> None:
+        # The writers and the library's callers use watts. An input profile may be in anything.
+        is_watts = profile.name in KNOWN_NAMES and not profile.is_input
+        if not profile.has_unit and not is_watts:
+            name = f" '{profile.name}'" if profile.name else ""
+            self._findings.warn(
+                "unit_assumed",
+                f"its profile{name} has no unit and is read as watts. Give it one.",
+                subject,
+            )
+        is_yearly = profile.unit is not None and profile.unit.period == YEAR
+        if is_yearly and len(samples.values) > 1 and abs(np.nansum(samples.values) - 1) < 0.02:
+            self._findings.warn(
+                "unit_suspect",
+                f"its profile '{profile.name}' adds up to 1, as shares of a year do, but its unit "
+                "makes each value a yearly rate. If they are shares, remove the perTimeUnit.",
+                subject,
+            )
+
+
+def _watts(profile: Profile, samples: Samples, timing: Timing) -> Floats:
+    """W, from power, from energy per time or from energy per step. Without a unit: as it is."""
+    values, unit = samples.values * profile.multiplier, profile.unit
+    if unit:
+        values = values * unit.factor
+        if unit.dimension is Dimension.ENERGY:
+            # A single energy value is that of a year.
+            step = np.nan_to_num(timing.durations, nan=YEAR)
+            values = values / (unit.period or np.where(step > 0, step, np.inf))
+    return np.abs(values) if profile.name in WRITTEN_NEGATIVE else values
+
+
+def _store_power(mass_flow: Samples, inlet: Samples, outlet: Samples) -> Samples:
+    """W, positive when charging: mass flow at the inlet x 4180 x (T in - T out)."""
+    shared = np.intersect1d(mass_flow.times, np.intersect1d(inlet.times, outlet.times))
+    flow, warm, cold = (
+        series.values[np.searchsorted(series.times, shared)]
+        for series in (mass_flow, inlet, outlet)
+    )
+    return Samples(shared, flow * WATER_HEAT_CAPACITY * (warm - cold), mass_flow.asked)
+
+
+def _to_kilograms_a_second(mass_flow: Profile) -> float:
+    unit = mass_flow.unit
+    return mass_flow.multiplier * (unit.factor / (unit.period or 1.0) if unit else 1.0)

@@ -1,0 +1,112 @@
+"""A price over time, lined up with the series that it prices."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.findings import Findings, Subject
+from kpi_core.model import ABSENT, Bills, Floats, Flows, Kind, Role, System
+from kpi_core.series.fetch import report_unusable
+from kpi_core.series.integrate import integrate
+from kpi_core.series.power import Power
+from kpi_core.series.profile import Profile, Samples
+from kpi_core.series.timing import Timing, timing_of
+from kpi_core.units import DAY, YEAR
+
+# A list of prices with steps this long is a tariff, whose last price holds on.
+_TARIFF_STEP = 28 * DAY
+_FOR_EVER = 10_000 * YEAR
+
+
+class PriceProfile(NamedTuple):
+    """Its profile's multiplier turns the values into EUR/J."""
+
+    profile: Profile
+    carrier: Subject
+
+
+class _Curve:
+    """A step function of time, in EUR/J."""
+
+    def __init__(self, starts: Floats, durations: Floats, prices: Floats, holds_on: bool) -> None:
+        self.mean = float(np.average(prices, weights=durations))
+        self.varies = bool(np.ptp(prices))
+        if holds_on:
+            durations = np.append(durations[:-1], _FOR_EVER)
+        self._edges = np.column_stack([starts, starts + durations]).ravel()
+        self._paid, self._priced_time = (
+            np.repeat(np.append(0, np.cumsum(amounts)), 2)[1:-1]
+            for amounts in (prices * durations, durations)
+        )
+
+    def during(self, timing: Timing) -> tuple[Floats, Floats]:
+        """Each interval's mean price, and the share of it for which `mean` had to stand in."""
+        durations = np.fmax(timing.durations, 1.0)
+        paid, priced_time = (
+            np.interp(timing.starts + durations, self._edges, total)
+            - np.interp(timing.starts, self._edges, total)
+            for total in (self._paid, self._priced_time)
+        )
+        unpriced = np.clip(1 - priced_time / durations, 0, 1)
+        return paid / durations + unpriced * self.mean, unpriced
+
+
+class Biller:
+    """Charges each series at every price over time that its asset may have to pay."""
+
+    def __init__(
+        self,
+        system: System,
+        profiles: Mapping[int, PriceProfile],
+        samples: Mapping[Profile, Samples],
+        findings: Findings,
+    ) -> None:
+        self._system = system
+        curves = {carrier: _curve(price, samples, findings) for carrier, price in profiles.items()}
+        self._curves = {carrier: curve for carrier, curve in curves.items() if curve}
+        assets = len(system.assets)
+        self.bills = {
+            carrier: Bills(
+                profiles[carrier].carrier, curve.mean, Flows.unknown(assets), np.zeros(assets)
+            )
+            for carrier, curve in self._curves.items()
+        }
+
+    def charge(self, asset: int, role: Role, power: Power) -> None:
+        for carrier, curve in self._curves.items():
+            if not self._may_pay(asset, carrier):
+                continue
+            bills = self.bills[carrier]
+            prices, unpriced = (curve.mean, 0.0) if power.timeless else curve.during(power.timing)
+            bill = integrate(power.watts * prices, power.timing)
+            bills.euros.positive[role, asset] = bill.positive
+            bills.euros.negative[role, asset] = bill.negative
+            size = np.abs(power.watts)
+            whole, part = (
+                integrate(size * share, power.timing).positive for share in (1, unpriced)
+            )
+            bills.unpriced[asset] = max(bills.unpriced[asset], part / whole if whole else 0.0)
+            if power.timeless and curve.varies:
+                bills.averaged.add(asset)
+
+    def _may_pay(self, asset: int, carrier: int) -> bool:
+        assets = self._system.assets
+        stated = assets.input_carrier[asset]
+        is_fuel = self._system.carriers.kind[carrier] in (Kind.ELECTRICITY, Kind.GAS)
+        return carrier in (stated, assets.source_carrier[asset]) or (stated == ABSENT and is_fuel)
+
+
+def _curve(
+    price: PriceProfile, samples: Mapping[Profile, Samples], findings: Findings
+) -> _Curve | None:
+    if (series := samples.get(price.profile)) is None:
+        return None
+    if not (known := np.isfinite(series.values)).any():
+        report_unusable(*price, "series_unusable", "it has no values", findings)
+        return None
+    timing = timing_of(series)
+    durations = np.nan_to_num(timing.durations, nan=_TARIFF_STEP)
+    holds_on = series.holds and known[-1] and durations[-1] >= _TARIFF_STEP
+    values = series.values[known] * price.profile.multiplier
+    return _Curve(timing.starts[known], durations[known], values, holds_on)

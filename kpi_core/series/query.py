@@ -1,0 +1,68 @@
+"""What to ask a database for. Text from the ESDL is parsed here, and quoted by each reader."""
+
+import re
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from kpi_core.series.profile import MILLISECONDS, StoredSeries
+
+_CONDITION = re.compile(
+    r"""\s*(?:"((?:[^"\\]|\\.)*)"|(\w+))\s*=\s*'((?:[^'\\]|\\.)*)'\s*(?:AND\b(?=\s*\S)|$)""",
+    re.IGNORECASE | re.DOTALL,
+)
+# InfluxDB keeps time as nanoseconds in 64 bits.
+_LATEST = (2**63 - 1) // 10**6
+
+
+class Query(NamedTuple):
+    schema: str
+    table: str
+    field: str
+    time_column: str
+    tags: tuple[tuple[str, str], ...]
+    start: int | None
+    end: int | None
+    """Milliseconds since 1970. Both ends are included."""
+
+
+def query_for(series: StoredSeries) -> Query:
+    """Raises ValueError, with a reason, for a profile that cannot be made into a query."""
+    if not (series.database and series.table and series.field):
+        raise ValueError("it lacks a database, a measurement or table, or a field or column")
+    names = series.schema, series.table, series.field, series.time_column
+    if re.search("[\0\r]", "".join((*names, series.database, series.filter.strip()))):
+        raise ValueError("a name in it holds a control character")
+    start, end = (
+        max(-_LATEST, min(_LATEST, parse_time(text))) if text else None
+        for text in (series.start, series.end)
+    )
+    return Query(*names, tuple(parse_filter(series.filter)), start, end)
+
+
+def parse_filter(text: str) -> list[tuple[str, str]]:
+    """Tags and their values.
+
+    >>> parse_filter('''"assetId"='Pipe1' and run = 'a' ''')
+    [('assetId', 'Pipe1'), ('run', 'a')]
+    """
+    conditions, position, text = [], 0, text.strip()
+    while position < len(text):
+        match = _CONDITION.match(text, position)
+        if not match:
+            raise ValueError("""its filter is not of the form "tag"='value', joined by AND""")
+        conditions.append((_unescaped(match[1] or match[2] or ""), _unescaped(match[3])))
+        position = match.end()
+    return conditions
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"""\\(["'\\])""", r"\1", text)
+
+
+def parse_time(text: str) -> int:
+    """An ESDL date as milliseconds since 1970. Without a zone it is UTC."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise ValueError(f"its date '{text:.40}' is not like 2019-01-01T00:00:00+0000") from None
+    return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * MILLISECONDS)

@@ -1,0 +1,88 @@
+"""What the readers of all databases share: their interface, their faults and trying again."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
+
+from kpi_core.findings import InputError, SourceError, SourceUnavailableError
+from kpi_core.model import Floats
+from kpi_core.series.query import Query
+
+logger = logging.getLogger(__name__)
+
+CONNECT_TIMEOUT = 5.0
+TLS_FIX = "Check that it speaks TLS, and name its authority in REQUESTS_CA_BUNDLE."
+REMOVED_FIX = "Check its name. A run's database is removed with its job; if so, run that again."
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
+
+
+class RefusedError(Exception):
+    """Asking again would give the same."""
+
+    def __init__(
+        self,
+        cause: str,
+        fix: str = "Check the profile's host, database and field, and the server's log.",
+    ) -> None:
+        super().__init__(f"{cause}. {fix}")
+
+
+class InterruptedReplyError(Exception):
+    """Asking again may work."""
+
+
+class SampleBudget:
+    """The samples that one calculation may still read."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._taken = 0
+
+    def check_room_for(self, samples: int) -> None:
+        if self._taken + samples > self._most:
+            raise InputError(
+                "limit_exceeded",
+                f"The series hold more than the limit of {self._most:,} samples. Simulate "
+                "a shorter period or with a longer step, or raise KPI_MAX_SAMPLES.",
+            )
+
+    def take(self, samples: int) -> None:
+        self.check_room_for(samples)
+        self._taken += samples
+
+
+class Reader(Protocol):
+    """One database on one server."""
+
+    def batches(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
+        """The groups that it can read at once."""
+
+    def read(self, batch: Sequence[Query]) -> list[Floats]:
+        """For each query its rows of (time in ms, value). Raises one of the two errors above."""
+
+    def close(self) -> None: ...
+
+
+def with_retries(read: Callable[[], list[Floats]], where: str, attempts: int) -> list[Floats]:
+    attempt = 1
+    while True:
+        try:
+            return read()
+        except RefusedError as refusal:
+            raise SourceError("database_refused", f"{where} cannot be read: {refusal}") from refusal
+        except InterruptedReplyError as problem:
+            if attempt >= attempts:
+                raise SourceUnavailableError(
+                    "database_unavailable",
+                    f"{where} is unreachable after {attempt} attempt(s): {problem}. Check that it "
+                    "runs at that address (KPI_DB_HOST_MAP can name another), then try again.",
+                ) from problem
+            logger.warning("%s failed on attempt %d: %s", where, attempt, problem)
+        time.sleep(min(_FIRST_PAUSE * 2 ** min(attempt - 1, 10), _LONGEST_PAUSE))
+        attempt += 1
+
+
+def in_batches(queries: Sequence[Query], size: int) -> Iterator[Sequence[Query]]:
+    return (queries[first : first + size] for first in range(0, len(queries), size))
