@@ -33,6 +33,10 @@ x-kpi-environment: &kpi-environment
   KPI_TOO_NEW_CLASSES: ${KPI_TOO_NEW_CLASSES:-}
   KPI_DB_ALLOWED_HOSTS: ${KPI_DB_ALLOWED_HOSTS:-}
   KPI_DB_HOST_MAP: ${KPI_DB_HOST_MAP:-}
+  DB_HOSTNAME: ${DB_HOSTNAME:-}
+  DB_PORT: ${DB_PORT:-}
+  DB_USERNAME: ${DB_USERNAME:-}
+  DB_PASSWORD: ${DB_PASSWORD:-}
 
 x-kpi-service: &kpi-service
   image: ${KPI_IMAGE:-omotes-kpi-worker}

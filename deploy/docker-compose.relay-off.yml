@@ -4,6 +4,9 @@ services:
   orchestrator:
     environment:
       TASK_RESULT_QUEUE_NAME: omotes_task_result_events
+    depends_on:
+      kpi_relay:
+        condition: service_started
 
   # It runs the other way, to bring back what was left in the orchestrator's former queue.
   kpi_relay:

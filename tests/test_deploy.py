@@ -93,6 +93,7 @@ def test_switched_off_the_relay_empties_the_former_queue(omotes_system, settings
     relay = settings_of(off["kpi_relay"], RelaySettings)
     assert worker.task_result_queue_name == relay.kpi_relay_target_queue == orchestrators_queue(off)
     assert relay.kpi_relay_source_queue == orchestrators_queue(on)
+    assert off["orchestrator"]["depends_on"]["kpi_relay"] == {"condition": "service_started"}
 
 
 def test_every_parameter_and_example_variable_reaches_the_services(omotes_system):

@@ -16,7 +16,9 @@ def missing_from(page, names):
 
 def test_every_finding_code_is_listed():
     sources = [*PROJECT.glob("kpi_core/**/*.py"), *PROJECT.glob("worker/**/*.py")]
-    first_argument = r'(?:Error\(|warn\(|info\(|flag\(|report\(|Severity\.\w+,)\s*"([a-z_]+)",'
+    first_argument = (
+        r'(?:Error\(|warn\(|info\(|flag\(|report\(|_Problem\(|Severity\.\w+,)\s*"([a-z_]+)",'
+    )
     codes = {code for path in sources for code in re.findall(first_argument, path.read_text())}
     assert len(codes) > 40
     assert missing_from("findings.md", codes) == []

@@ -14,6 +14,7 @@ from pika.exceptions import (
     AMQPChannelError,
     AMQPError,
     ChannelClosedByBroker,
+    ConnectionBlockedTimeout,
     ProbableAccessDeniedError,
     ProbableAuthenticationError,
 )
@@ -51,7 +52,8 @@ def broker_url(settings: BrokerSettings) -> str:
             settings.rabbitmq_virtualhost,
         )
     )
-    address = f"{settings.rabbitmq_hostname}:{settings.rabbitmq_port}"
+    host = settings.rabbitmq_hostname
+    address = f"{f'[{host}]' if ':' in host else host}:{settings.rabbitmq_port}"
     return f"amqp://{user}:{password}@{address}/{virtual_host}"
 
 
@@ -94,6 +96,8 @@ def explain(error: Exception) -> str:
         return "it refused the login; check RABBITMQ_USERNAME and RABBITMQ_PASSWORD"
     if isinstance(error, ProbableAccessDeniedError):
         return "it refused the virtual host; check RABBITMQ_VIRTUALHOST and the user's rights"
+    if isinstance(error, ConnectionBlockedTimeout):
+        return "it takes no messages, for lack of memory or disk space; check its alarms"
     if isinstance(error, ChannelClosedByBroker):
         return error.reply_text
     if isinstance(error, AMQPChannelError):

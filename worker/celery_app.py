@@ -9,7 +9,7 @@ from celery.worker import state
 from kombu import Queue
 
 from worker.broker import broker_url
-from worker.consumer import guarded_consumer, health_step
+from worker.consumer import guarded_consumer, watch_step
 from worker.service import start_service
 from worker.settings import CalculationSettings, WorkerSettings
 from worker.task import JobEnd, JobRunner
@@ -47,8 +47,8 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: health.stop(), weak=False)
     signals.task_revoked.connect(lambda **_: metrics.count(JobEnd.CANCELLED), weak=False)
-    app, runner = celery_app(settings), JobRunner(settings, calculation, metrics)
-    app.steps["consumer"].add(health_step(health))
+    app, runner = celery_app(settings), JobRunner(settings, calculation, metrics, health)
+    app.steps["consumer"].add(watch_step(health))
 
     @app.task(name=settings.kpi_task_type, bind=True, ignore_result=True, shared=False)
     def kpi_job(task: Any, /, *arguments: object, **_: object) -> None:

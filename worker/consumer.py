@@ -1,5 +1,6 @@
-"""Additions to Celery's consumer: it reports its health, backs off, and survives garbage."""
+"""Additions to Celery's consumer: it watches its health, backs off, and survives garbage."""
 
+import signal
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -16,23 +17,34 @@ logger = structlog.stdlib.get_logger(__name__)
 _BEAT_INTERVAL = 1.0
 
 
-def health_step(health: Health) -> type[bootsteps.StartStopStep]:
+def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
     """Celery starts this step on each new connection, and stops it when that is lost."""
 
-    class ReportHealth(bootsteps.StartStopStep):
+    class Watch(bootsteps.StartStopStep):
         requires = ("celery.worker.consumer.tasks:Tasks",)
         beating: Any = None
 
         def start(self, parent: Any) -> None:
-            health.beat()
-            self.beating = parent.timer.call_repeatedly(_BEAT_INTERVAL, health.beat)
+            def beat() -> None:
+                health.beat()
+                _end_cancelled_jobs(parent.pool)
+
+            beat()
+            self.beating = parent.timer.call_repeatedly(_BEAT_INTERVAL, beat)
 
         def stop(self, parent: Any) -> None:
             if self.beating:
                 self.beating.cancel()
             health.disconnected()
 
-    return ReportHealth
+    return Watch
+
+
+def _end_cancelled_jobs(pool: object) -> None:
+    """After a reconnect a job and its redelivery share an id, and Celery ends only the latter."""
+    for request in list(state.active_requests):
+        if request.id in state.revoked:
+            request.terminate(pool, signal.SIGTERM)
 
 
 class _PatientConsumer(Consumer):

@@ -1,6 +1,7 @@
 """One job's events, in the order and at the pace that the orchestrator can take."""
 
 import time
+from collections.abc import Callable
 
 import structlog
 from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
@@ -24,15 +25,26 @@ _PROGRESS_PATIENCE = 0.2
 _PROGRESS_INTERVAL = 1.0
 
 
+class StoppingError(Exception):
+    """The worker is stopping, and the orchestrator is not there to take the job's events."""
+
+
 class JobEvents:
     def __init__(
-        self, publisher: Publisher, settings: WorkerSettings, job_id: str, task_id: str
+        self,
+        publisher: Publisher,
+        settings: WorkerSettings,
+        job_id: str,
+        task_id: str,
+        is_stopping: Callable[[], bool],
     ) -> None:
         self._publisher = publisher
         self._settings = settings
         self._job_id = job_id
         self._task_id = task_id
-        self._earliest_result = 0.0
+        self._is_stopping = is_stopping
+        self._start_confirmed_at: float | None = None
+        self._has_lost_an_update = False
         self._stage, self._reported_at = "", 0.0
 
     def start(self, announce: bool) -> None:
@@ -43,8 +55,8 @@ class JobEvents:
             update.status = TaskProgressUpdate.START
             # Only connecting is repeated, since an unconfirmed START may still have arrived.
             self._publisher.state_of(self._settings.task_progress_queue_name, _PATIENCE)
-            self._send_update(update, patience=0)
-        self._earliest_result = time.monotonic() + GAP_AFTER_START
+            if self._try_to_send(update, patience=0):
+                self._start_confirmed_at = time.monotonic()
 
     def progress(self, fraction: float, stage: str) -> None:
         """Each new stage, and the same stage once a second. Losing one does not fail the job."""
@@ -55,7 +67,7 @@ class JobEvents:
         self._stage, self._reported_at = stage, time.monotonic()
         update = self._update(stage)
         update.progress = fraction
-        self._send_update(update, _PROGRESS_PATIENCE)
+        self._try_to_send(update, _PROGRESS_PATIENCE)
 
     def finish(self, outcome: Outcome, log: JobLog) -> Outcome:
         """Returns what was sent."""
@@ -82,11 +94,20 @@ class JobEvents:
         if not self._publisher.state_of(queue, _PATIENCE).consumers:
             logger.warning("Waiting for the orchestrator to consume results", queue=queue)
             while not self._publisher.state_of(queue, _PATIENCE).consumers:
+                if self._is_stopping():
+                    raise StoppingError
                 time.sleep(_POLL_INTERVAL)
             time.sleep(START_UP_TIME)
 
     def _wait_until_start_is_handled(self) -> None:
-        time.sleep(max(0.0, self._earliest_result - time.monotonic()))
+        if self._start_confirmed_at is None:
+            # A START may still be on its way, held up by the broker or sent by an earlier delivery.
+            update = self._update("Sending the result.")
+            update.progress = 1.0
+            self._send_update(update, _PATIENCE)
+            time.sleep(2 * GAP_AFTER_START)
+        else:
+            time.sleep(max(0.0, self._start_confirmed_at + GAP_AFTER_START - time.monotonic()))
         if not self._settings.kpi_wait_for_orchestrator:
             return
         # An orchestrator that is behind on progress would meet START and the result together.
@@ -109,15 +130,22 @@ class JobEvents:
             message=message,
         )
 
+    def _try_to_send(self, update: TaskProgressUpdate, patience: float) -> bool:
+        """After one failure it stops trying, since each can keep the job waiting for a minute."""
+        try:
+            if not self._has_lost_an_update:
+                self._send_update(update, patience)
+        except BrokerUnavailableError as error:
+            logger.warning("A progress update was not sent", cause=str(error))
+            self._has_lost_an_update = True
+        return not self._has_lost_an_update
+
     def _send_update(self, update: TaskProgressUpdate, patience: float) -> None:
         queue = self._settings.task_progress_queue_name
         waits = self._settings.kpi_wait_for_orchestrator
-        try:
-            # An update that is queued when the orchestrator starts ends its progress consumer.
-            if not waits or self._publisher.state_of(queue, patience).consumers:
-                self._publisher.publish(queue, update.SerializeToString(), patience)
-        except BrokerUnavailableError as error:
-            logger.warning("A progress update was not sent", cause=str(error))
+        # An update that is queued when the orchestrator starts ends its progress consumer.
+        if not waits or self._publisher.state_of(queue, patience).consumers:
+            self._publisher.publish(queue, update.SerializeToString(), patience)
 
     def _send_result(self, outcome: Outcome, logs: str) -> None:
         result = TaskResult(

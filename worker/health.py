@@ -1,5 +1,6 @@
 """Whether the service is alive and ready, and the HTTP server that tells."""
 
+import mmap
 import socket
 import threading
 import time
@@ -19,18 +20,24 @@ STUCK_AFTER = 180.0
 
 class Health:
     def __init__(self) -> None:
-        self.stopping = False
+        # Shared memory, so that forked processes see it too.
+        self._stopping = mmap.mmap(-1, 1)
+        self._hindrance: str | None = None
         self._last_beat: float | None = None
 
-    def beat(self) -> None:
+    @property
+    def stopping(self) -> bool:
+        return bool(self._stopping[0])
+
+    def beat(self, hindrance: str | None = None) -> None:
         """The main loop has gone round, connected to the broker."""
-        self._last_beat = time.monotonic()
+        self._last_beat, self._hindrance = time.monotonic(), hindrance
 
     def disconnected(self) -> None:
         self._last_beat = None
 
     def stop(self) -> None:
-        self.stopping = True
+        self._stopping[0] = 1
 
     def why_not_alive(self) -> str | None:
         """Waiting for the broker counts as alive, since a restart would not help."""
@@ -41,7 +48,9 @@ class Health:
     def why_not_ready(self) -> str | None:
         if self.stopping:
             return "stopping"
-        return "not connected to the broker" if self._last_beat is None else self.why_not_alive()
+        if self._last_beat is None:
+            return "not connected to the broker"
+        return self.why_not_alive() or self._hindrance
 
 
 def serve_health(settings: ServiceSettings, health: Health, metrics: Metrics) -> None:

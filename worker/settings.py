@@ -1,10 +1,12 @@
 """Settings from the environment, checked at start."""
 
 import os
+import re
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     SecretStr,
@@ -44,7 +46,16 @@ TOO_NEW_CLASSES = (
 _TASK_TYPE = "kpi_calculator"
 _RESULT_QUEUE = "omotes_task_result_events"
 
+
+def _bare_host(host: str) -> str:
+    host = host.strip("[] ")
+    if host.count(":") == 1 or not re.fullmatch(r"[\w.:-]+", host):
+        raise ValueError("it must be a host's name or address, without a port or a scheme")
+    return host
+
+
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Host = Annotated[_Name, AfterValidator(_bare_host)]
 _Port = Annotated[int, Field(gt=0, lt=2**16)]
 _Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 _LogLevel = Annotated[
@@ -67,7 +78,7 @@ class _LimitVariables(Limits, _Variables):
 
 
 class BrokerSettings(_Variables):
-    rabbitmq_hostname: _Name = "localhost"
+    rabbitmq_hostname: _Host = "localhost"
     rabbitmq_port: _Port = 5672
     rabbitmq_username: str = "omotes"
     rabbitmq_password: SecretStr = SecretStr("guest")

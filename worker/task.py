@@ -13,7 +13,8 @@ from celery.exceptions import Reject
 
 from kpi_core.findings import KpiError
 from worker.broker import Publisher
-from worker.events import JobEvents
+from worker.events import JobEvents, StoppingError
+from worker.health import Health
 from worker.isolation import DIED, Calculation, Deadline, Notify
 from worker.job import run_job
 from worker.logs import JobLog, job_log
@@ -41,6 +42,7 @@ class JobRunner:
     settings: WorkerSettings
     calculation: CalculationSettings
     metrics: Metrics
+    health: Health
 
     def handle(self, task: Any, arguments: Sequence[object]) -> None:
         try:
@@ -56,7 +58,10 @@ class JobRunner:
                 if task.request.delivery_info.get("redelivered"):
                     self._count_interruption(task)
                 else:
-                    self._run(job_id, task.request, arguments[1:], log)
+                    self._run(job_id, task, arguments[1:], log)
+            except StoppingError as error:
+                logger.warning("The job returns to its queue, since its result cannot be sent now")
+                raise Reject("stopping", requeue=True) from error
             except Exception as error:
                 # Celery would acknowledge the job, and it would never get a result.
                 logger.exception("No result could be sent, so the job returns to its queue")
@@ -70,11 +75,18 @@ class JobRunner:
         logger.warning("The job was interrupted, and is queued again", times=interruptions)
         self.metrics.count(JobEnd.INTERRUPTED)
 
-    def _run(self, job_id: str, request: Any, arguments: Sequence[object], log: JobLog) -> None:
-        began = time.monotonic()
+    def _run(self, job_id: str, task: Any, arguments: Sequence[object], log: JobLog) -> None:
+        began, request = time.monotonic(), task.request
         with closing(Publisher(self.settings)) as publisher:
-            events = JobEvents(publisher, self.settings, job_id, request.id)
-            events.start(announce=not request.retries)
+            events = JobEvents(
+                publisher, self.settings, job_id, request.id, lambda: self.health.stopping
+            )
+            try:
+                events.start(announce=not request.retries)
+            except StoppingError:
+                # As a fresh copy, since it has not begun and should still get its START.
+                task.signature_from_request().apply_async()
+                return
             logger.info(f"Job {job_id} started" + (" again" if request.retries else ""))
             if request.retries < MOST_INTERRUPTIONS:
                 outcome = self._calculate(arguments, events, log)

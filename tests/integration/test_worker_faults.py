@@ -7,7 +7,9 @@ from omotes_sdk_protocol.internal.task_pb2 import TaskResult
 from pytest import approx
 
 from tests.support.build import points, system
+from tests.support.link import link_to
 from tests.support.platform import DESIGN, eventually, has_ended, production, reading, starts
+from worker.celery_app import celery_app
 from worker.demo.client import events
 from worker.demo.servers import private_influxdb
 
@@ -166,3 +168,27 @@ def test_a_worker_can_hold_its_events_while_the_orchestrator_is_away_or_behind(p
         eventually(lambda: channel.connection.sleep(0.05) or results[1:])
         assert platform.queue_state(progress).message_count == 1
     assert worker.log.read_text().count("catch up on progress") == 1
+
+
+def test_a_job_that_waits_for_the_orchestrator_holds_up_no_sigterm_and_keeps_its_start(platform):
+    worker = platform.start("worker", KPI_WAIT_FOR_ORCHESTRATOR="true")
+    job_id, _ = platform.send(platform.design_with_series())
+    worker.wait_for_record("Waiting for the orchestrator")
+    worker.process.terminate()
+    assert worker.process.wait(30) == 0
+    platform.start("worker")
+    assert_ends_well(platform, job_id)
+
+
+def test_a_job_can_still_be_cancelled_after_a_reconnect(platform):
+    with link_to(platform.settings.rabbitmq_port) as link:
+        worker = platform.start("worker", RABBITMQ_PORT=str(link.port), KPI_CONCURRENCY="2")
+        _, task_id = platform.send_job_that_hangs(times=2)
+        link.up.clear()
+        eventually(lambda: worker.status("/readyz") == 503)
+        link.up.set()
+        eventually(lambda: worker.log.read_text().count(f"{task_id}] received") > 1)
+        with celery_app(platform.settings) as app:
+            app.control.revoke(task_id, terminate=True, signal="SIGTERM")
+        eventually(lambda: worker.metric("in_progress") == 0, seconds=30)
+        assert platform.result_of(DESIGN).result_type == TaskResult.SUCCEEDED

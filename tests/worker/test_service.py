@@ -20,6 +20,7 @@ NO_BROKER = {"RABBITMQ_PORT": "1"}
     ("command", "variable", "value"),
     [
         ("worker", "RABBITMQ_PORT", "0"),
+        ("worker", "RABBITMQ_HOSTNAME", "127.0.0.1:1"),
         ("worker", "KPI_CONCURRENCY", "many"),
         ("worker", "KPI_MAX_JOB_SECONDS", "nan"),
         ("worker", "KPI_HEALTH_PORT", "70000"),

@@ -65,7 +65,8 @@ def _text_of(file: Path, max_bytes: int) -> str:
 
 
 def _check_writable(output: Path) -> None:
-    if output.is_dir() or not os.access(output if output.exists() else output.parent, os.W_OK):
+    is_device = output.exists() and not output.is_file()
+    if output.is_dir() or not os.access(output if is_device else output.resolve().parent, os.W_OK):
         raise InputError("file_unwritable", f"{output} cannot be written. Name another with -o.")
 
 

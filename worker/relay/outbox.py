@@ -35,6 +35,8 @@ class Outbox:
         )
         self._publisher, self._metrics = publisher, metrics
         self._parcels: dict[Delivery, _Parcel] = {}
+        self.refusal: str | None = None
+        """Why the broker did not take the last result."""
         self._next_look = 0.0
         self._consumed_since: float | None = None
 
@@ -66,15 +68,16 @@ class Outbox:
         for delivery, parcel in list(self._parcels.items()):
             if time.monotonic() >= parcel.not_before and self.is_open():
                 with bound_contextvars(job_id=delivery.job_id):
+                    # A failure can take a minute, so the main loop gets a turn after each.
                     if not self._publish(parcel):
-                        continue
+                        return
                     self._record(delivery, parcel.version)
                 del self._parcels[delivery]
                 yield delivery
 
     def close(self) -> None:
         self._parcels.clear()
-        self._next_look, self._consumed_since = 0.0, None
+        self.refusal, self._next_look, self._consumed_since = None, 0.0, None
 
     def _publish(self, parcel: _Parcel) -> bool:
         try:
@@ -83,9 +86,11 @@ class Outbox:
             if isinstance(error, MessageTooLargeError) and (smaller := next(parcel.smaller, None)):
                 parcel.version = smaller
             else:
+                self.refusal = f"the broker does not take results: {error}"
                 logger.warning("The result was not forwarded; trying again", cause=str(error))
                 parcel.not_before = time.monotonic() + next(parcel.pauses)
             return False
+        self.refusal = None
         return True
 
     def _record(self, delivery: Delivery, version: Version) -> None:

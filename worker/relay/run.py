@@ -90,7 +90,7 @@ class _Relay:
         can_forward, stopping = self._outbox.is_open(), self.health.stopping
         # With no consumer on the source queue, our workers hold their results back too.
         self._set_consuming(channel, can_forward and not stopping)
-        self.health.beat()
+        self.health.beat(self._outbox.refusal)
         channel.connection.process_data_events(_BUSY_TICK if self._backlog else _IDLE_TICK)
         for delivery, outcome in self._backlog.finished():
             self._outbox.add(delivery, versions(delivery.body, outcome))

@@ -95,5 +95,9 @@ def headings(layout: Layout, owners: Owners) -> dict[int, tuple[str, Heading]]:
 def _with_lower_heading(heading: Heading, text: str) -> Heading:
     name, unit = split_unit(text)
     if heading.field or symbol_unit(name):
-        return heading._replace(unit=unit or name)
+        # Two units that differ are refused together, as one that is not known.
+        units = {
+            own.casefold(): own for own in (heading.unit, unit or name) if own not in ("", "-")
+        }
+        return heading._replace(unit=" and ".join(units.values()))
     return Heading(heading.owners, field_name(name), unit or heading.unit)

@@ -78,6 +78,7 @@ SAME = {
     "ids of ports": with_header(["t", "cafe_in:heat_demand [kW]", "pump_out_heat_supplied [kW]"]),
     "energy per step": with_header(["time", "cafe [kWh]", "pump [kWh/h]"]),
     "a row of units": with_header(["time", "cafe", "pump"], ["", "kW", "[kW]"]),
+    "a row of no units": with_header(HEADER, ["", "-", "KW"]),
     "rows of owners, fields and units": with_header(
         ["asset", "cafe", "pump"], ["field", "heat_demand", "heat_supplied"], ["unit", "kW", "kW"]
     ),
@@ -228,6 +229,7 @@ REFUSED = {
     "two values for one time": (changed("13 00:00", "12 22:00"), "rows 2 and 4 have the same time"),
     "a zone on some times": (changed("13 00:00", "13 00:00+01:00"), "only some times have a zone"),
     "an unknown unit": (changed("[kW]", "[BTU]"), "'BTU'"),
+    "two units": (with_header(HEADER, ["", "MW", "kW"]), "'kW and MW'"),
     "milliwatts": (changed("[kW]", "[mW]"), "'mW'"),
     "a name that two assets have": (changed("pump|", "Twin|"), "fits 2 assets"),
     "a series twice": (changed("pump|heat_supplied", "cafe|heat_demand"), "given twice"),
