@@ -8,6 +8,7 @@ RUN python -m venv /opt/build && /opt/build/bin/pip install --no-deps -r build.t
 RUN python -m venv /opt/omotes-kpi && /opt/omotes-kpi/bin/pip install --no-deps -r runtime.txt
 COPY pyproject.toml README.md ./
 COPY kpi_core kpi_core
+COPY kpicalculator kpicalculator
 COPY worker worker
 RUN /opt/build/bin/hatchling build --target wheel \
     && /opt/omotes-kpi/bin/pip install --no-deps dist/*.whl \

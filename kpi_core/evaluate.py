@@ -5,20 +5,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from kpi_core.esdl_io.annotate import annotate
-from kpi_core.esdl_io.assets import read_design
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.inventory import Inventory, take_inventory
-from kpi_core.esdl_io.sources import choose_sources, owners_of_series
+from kpi_core.esdl_io.kpi_entries import calculated_entries
+from kpi_core.esdl_io.sources import given_series
 from kpi_core.findings import Finding, Findings, InputError, Severity
-from kpi_core.kpis.calculate import calculate, finite_numbers
+from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.result import Json, Kpis, as_json
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.fetch import fetch
-from kpi_core.series.flows import wanted_profiles, yearly_flows
-from kpi_core.series.given import FilePath, Given
-from kpi_core.series.pricing import Biller
+from kpi_core.series.given import FilePath
 from kpi_core.series.reading import SampleBudget
+from kpi_core.stages import assess, gather
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,7 +39,8 @@ class Evaluation:
         return self.annotated().to_text()
 
     def annotated(self) -> Document:
-        annotate(self.document, self.inventory, self.kpis, self.parameters.level)
+        entries = calculated_entries(self.kpis)
+        annotate(self.document, self.inventory, entries, self.parameters.level)
         return self.document
 
 
@@ -69,28 +68,22 @@ def evaluate(
         inventory = take_inventory(
             document, parameters.include_optional, limits.max_assets, findings
         )
-        design = read_design(document, inventory, findings)
-        system, prices = design.system, design.price_profiles
 
         on_progress(0.2, "Fetching time series")
-        budget, given = SampleBudget(limits.max_samples), Given()
-        if frames or time_series:
-            owners = owners_of_series(document)
-            given.add_frames(frames or {}, owners, findings)
-            given.add_files(time_series, owners, limits.max_series_file_bytes, budget, findings)
-        choices = choose_sources(document, design, given, findings)
-        samples = fetch(
-            wanted_profiles(system.assets, choices) | dict(prices.values()),
+        budget = SampleBudget(limits.max_samples)
+        given = given_series(document, frames, time_series, limits, budget, findings)
+        inputs = gather(
+            document,
+            inventory,
+            given,
             databases or DatabaseAccess(),
             budget,
-            lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
             findings,
+            lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
         )
 
         on_progress(0.8, "Calculating the KPIs")
-        biller = Biller(system, prices, samples, findings)
-        flows = yearly_flows(system.assets, choices, samples, biller, findings)
-        kpis = calculate(system, flows, biller.bills, parameters, findings)
+        kpis = assess(inputs, parameters, findings)
 
     evaluation = Evaluation(findings.summarised(), parameters, kpis, document, inventory)
     refuse_warnings_if_strict(parameters, evaluation.findings)

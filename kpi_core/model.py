@@ -108,6 +108,8 @@ class Assets:
     kind: Ints
     """Of the energy that the asset delivers, stores or consumes."""
     count: Floats
+    sized_per_unit: Mask
+    """Its power, volume and capacity were stated for one of `count`, and are here the total."""
     power: Floats
     length: Floats
     volume: Floats
@@ -126,6 +128,8 @@ class Assets:
     """It lifts heat from another network, as a four-port heat pump does."""
     source_carrier: Ints
     output_carrier: Ints
+    own_emission_factor: Floats
+    """kg/J of a producer's output or another asset's input, in place of the carrier's."""
 
     def __len__(self) -> int:
         return len(self.key)
@@ -144,6 +148,8 @@ class Prices:
     value: Floats
     """EUR per SI unit of the basis; a year's worth for operating costs."""
     label: Sequence[str]
+    stated: Sequence[tuple[float, str]]
+    """As the source has it, with its unit's label."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from kpi_core.parameters import Parameters
 
 Json = dict[str, Any]
 
+CATEGORY_NAMES = tuple(category.name.title() for category in Category)
+
 
 @dataclass(frozen=True)
 class AssetFinance:
@@ -95,9 +97,9 @@ class Kpis:
 def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -> Json:
     assets, places = kpis.system.assets, kpis.system.places
     return {
-        **_place(kpis.totals, 0),
+        **place_json(kpis.totals, 0),
         "asset_financials": {
-            key: _asset_finance(kpis.finance, asset) for asset, key in enumerate(assets.key)
+            key: asset_finance_json(kpis.finance, asset) for asset, key in enumerate(assets.key)
         },
         "asset_energy": {
             key: {
@@ -108,11 +110,11 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
             for asset, key in enumerate(assets.key)
         },
         "assets": {
-            key: {"name": name, "category": Category(category).name.title()}
+            key: {"name": name, "category": CATEGORY_NAMES[category]}
             for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
         },
         "areas": {
-            key: {"name": places.name[place], **_place(kpis.totals, place)}
+            key: {"name": places.name[place], **place_json(kpis.totals, place)}
             for place, key in enumerate(places.key)
             if places.is_area[place]
         },
@@ -121,12 +123,12 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
     }
 
 
-def _place(totals: Totals, place: int) -> Json:
+def place_json(totals: Totals, place: int) -> Json:
     by_kind = {kind: _columns_at(totals.balance, (place, kind)) for kind in Kind}
     return {
         "financials": {
-            "capex": _by_category(totals.capex[place]),
-            "opex": _by_category(totals.opex[place]),
+            "capex": by_category(totals.capex[place]),
+            "opex": by_category(totals.opex[place]),
             "npv": _number(totals.npv[place]),
             "lcoe": _number(totals.lcoe[place]),
             "eac": _number(totals.eac[place]),
@@ -147,13 +149,17 @@ def _place(totals: Totals, place: int) -> Json:
     }
 
 
-def _asset_finance(finance: AssetFinance, asset: int) -> Json:
-    costs = {f"{kind.name.lower()}_cost": _number(finance.costs[kind, asset]) for kind in CostType}
+def cost_key(kind: CostType) -> str:
+    return f"{kind.name.lower()}_cost"
+
+
+def asset_finance_json(finance: AssetFinance, asset: int) -> Json:
+    costs = {cost_key(kind): _number(finance.costs[kind, asset]) for kind in CostType}
     return costs | _columns_at(finance, asset, leave_out="costs")
 
 
-def _by_category(amounts: Floats) -> Json:
-    named = {category.name.title(): _number(amounts[category]) for category in Category}
+def by_category(amounts: Floats) -> Json:
+    named = dict(zip(CATEGORY_NAMES, map(_number, amounts), strict=True))
     return named | {"All": _number(amounts.sum())}
 
 

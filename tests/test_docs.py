@@ -16,6 +16,7 @@ def missing_from(page, names):
 
 def test_every_finding_code_is_listed():
     sources = [*PROJECT.glob("kpi_core/**/*.py"), *PROJECT.glob("worker/**/*.py")]
+    sources += PROJECT.glob("kpicalculator/**/*.py")
     first_argument = (
         r'(?:Error\(|warn\(|info\(|flag\(|report\(|_Problem\(|Severity\.\w+,)\s*"([a-z_]+)",'
     )

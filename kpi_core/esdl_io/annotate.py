@@ -8,48 +8,42 @@ from lxml import etree
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, children, tag_of
 from kpi_core.esdl_io.inventory import Inventory
-from kpi_core.esdl_io.kpi_entries import (
-    KPI_CALCULATOR_NAMES,
-    Distribution,
-    Scalar,
-    asset_entries,
-    place_entries,
-    system_entries,
-)
+from kpi_core.esdl_io.kpi_entries import KPI_CALCULATOR_NAMES, Distribution, Entries, Scalar
 from kpi_core.esdl_io.layout import append_indented, remove_indented
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.parameters import Level
-from kpi_core.result import Kpis
 
 MARK = "Calculated by omotes-kpi-worker"
 """The description of all that we write. Stored files depend on it to have their KPIs replaced."""
 
 
-def annotate(document: Document, inventory: Inventory, kpis: Kpis, level: Level) -> None:
+def annotate(document: Document, inventory: Inventory, entries: Entries, level: Level) -> None:
     top = inventory.places[0]
     _remove_earlier(top.element)
     writer = _Writer(document)
-    writer.add(top.element, f"area/{top.key}", system_entries(kpis))
+    writer.add(top.element, f"area/{top.key}", entries.system)
     if level == "system":
         return
     for position, place in enumerate(inventory.places[1:], start=1):
         tag = tag_of(place.element)
         if tag == "area" or level == "asset":
-            writer.add(place.element, f"{tag}/{place.key}", place_entries(kpis, position))
+            writer.add(place.element, f"{tag}/{place.key}", entries.of_place(position))
     if level == "asset":
         for position, asset in enumerate(inventory.assets):
             # A building has been given the KPIs of all that is in it.
             if asset.element is not inventory.places[asset.place].element:
-                writer.add(asset.element, f"asset/{asset.key}", asset_entries(kpis, position))
+                writer.add(asset.element, f"asset/{asset.key}", entries.of_asset(position))
+
+
+def is_replaced(name: str | None, description: str | None, on_top_area: bool) -> bool:
+    return description == MARK or (on_top_area and name in KPI_CALCULATOR_NAMES)
 
 
 def _remove_earlier(top_area: Element) -> None:
     for holder in list(top_area.iter("{*}KPIs")):
         on_top = holder.getparent() is top_area
         for kpi in list(children(holder, "kpi")):
-            if kpi.get("description") == MARK or (
-                on_top and kpi.get("name") in KPI_CALCULATOR_NAMES
-            ):
+            if is_replaced(kpi.get("name"), kpi.get("description"), on_top):
                 remove_indented(kpi)
         if holder.get("description") == MARK and len(holder) == 0:
             remove_indented(holder)

@@ -57,7 +57,8 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         for node, own_ports, ratio in zip(nodes, ports, output_per_input, strict=True)
     ]
     count = _floats(positive(node.element, "aggregationCount", findings, 1.0) for node in nodes)
-    doublets = np.where([_is_sized_per_doublet(node) for node in nodes], count, 1.0)
+    per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
+    doublets = np.where(per_doublet, count, 1.0)
     assets = Assets(
         key=[node.key for node in nodes],
         name=[node.element.get("name") or node.key for node in nodes],
@@ -67,6 +68,7 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         technology=_ints(nature.technology for nature in natures),
         kind=_ints(nature.kind for nature in natures),
         count=count,
+        sized_per_unit=per_doublet,
         power=column(_POWER) * doublets,
         length=column(_LENGTH),
         volume=column(_VOLUME) * doublets,
@@ -79,6 +81,7 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         has_heat_source=np.array([nature.has_heat_source for nature in natures], dtype=np.bool_),
         source_carrier=_ints(nature.source_carrier for nature in natures),
         output_carrier=_ints(nature.output_carrier for nature in natures),
+        own_emission_factor=np.full(len(nodes), np.nan),
     )
     prices = read_prices(document, nodes, findings)
     system = System(assets, prices, carriers.table(), inventory.place_table())

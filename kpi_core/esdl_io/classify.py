@@ -89,6 +89,9 @@ def classify(
     main_ports = inlets + outlets if category is Category.CONSUMPTION else outlets + inlets
     if category is Category.CONVERSION:
         main_ports = outlets
+    elif category is Category.PRODUCTION and outlets:
+        # What else comes in is its fuel, and says nothing of what it delivers.
+        main_ports = outlets + [port for port in inlets if port.kind is Kind.HEAT]
     kind = _by_class(node, _KINDS, _kind_at(main_ports))
     output = _carrier_at(outlets, kind)
 

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.kpis.arrays import or_zero
-from kpi_core.model import Category, Floats
-from kpi_core.result import Kpis
+from kpi_core.result import CATEGORY_NAMES, Json, Kpis, place_json
 from kpi_core.units import MWH, WATT_HOUR
 
 UnitAttributes = Mapping[str, str]
@@ -38,6 +38,19 @@ KPI_CALCULATOR_NAMES = frozenset(
         EMISSIONS_PER_MWH := "CO2 emissions per MWh [g/MWh]",
     }
 )
+_FINANCIAL = {
+    "capex": ("Total CAPEX [EUR]", _EUR),
+    "opex": ("Yearly OPEX [EUR/yr]", _EUR_A_YEAR),
+    "npv": (NPV, _EUR),
+    "lcoe": (LCOE, _EUR | _PER_MWH),
+    "eac": (EAC, _EUR_A_YEAR),
+    "tco": (TCO, _EUR),
+}
+_SCALARS = _FINANCIAL | {
+    "consumed": ("Yearly consumption [MWh/yr]", _MWH_A_YEAR),
+    "supplied": ("Yearly supply [MWh/yr]", _MWH_A_YEAR),
+    "emitted": ("Yearly CO2 emissions [t/yr]", _TONNE_A_YEAR),
+}
 
 
 class Distribution(NamedTuple):
@@ -52,29 +65,49 @@ class Scalar(NamedTuple):
     value: float
 
 
-def system_entries(kpis: Kpis) -> list[Distribution]:
-    totals, balance = kpis.totals, kpis.totals.balance
-    headline = (0, totals.headline)
-    capex, opex = totals.capex[0], totals.opex[0]
+class Entries(NamedTuple):
+    system: list[Distribution]
+    of_place: Callable[[int], list[Scalar]]
+    of_asset: Callable[[int], list[Scalar]]
+
+
+def calculated_entries(kpis: Kpis) -> Entries:
+    system = system_entries(place_json(kpis.totals, 0), _supply_by_source(kpis))
+    return Entries(system, partial(_place_entries, kpis), partial(_asset_entries, kpis))
+
+
+def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distribution]:
+    """From a JSON result, in which anything may be missing."""
+
+    def at(path: str) -> float:
+        *keys, last = path.split(".")
+        value = reduce(lambda part, key: part.get(key) or {}, keys, result).get(last)
+        return math.nan if value is None else float(value)
+
+    def by_category(name: str) -> dict[str, float]:
+        return {title: at(f"financials.{name}.{title}") for title in CATEGORY_NAMES}
+
+    costs = {
+        "CAPEX (total)": at("financials.capex.All"),
+        "OPEX (yearly)": at("financials.opex.All"),
+    }
     energy = {
-        "Consumption": balance.consumption[headline] / WATT_HOUR,
-        "Production": balance.production[headline] / WATT_HOUR,
-        "Demand": balance.demand[headline] / WATT_HOUR,
-        "Conversion": balance.conversion[headline] / WATT_HOUR,
+        label: at(f"energy.{label.lower()}") / WATT_HOUR
+        for label in ("Consumption", "Production", "Demand", "Conversion")
     }
     entries = [
-        (COST_BREAKDOWN, _EUR, {"CAPEX (total)": capex.sum(), "OPEX (yearly)": opex.sum()}),
-        (NPV, _EUR, {"NPV": totals.npv[0]}),
-        (LCOE, _EUR | _PER_MWH, {"LCOE": totals.lcoe[0]}),
-        (EAC, _EUR_A_YEAR, {"EAC": totals.eac[0]}),
-        (TCO, _EUR, {"TCO": totals.tco[0]}),
+        (COST_BREAKDOWN, _EUR, costs),
+        (NPV, _EUR, {"NPV": at("financials.npv")}),
+        (LCOE, _EUR | _PER_MWH, {"LCOE": at("financials.lcoe")}),
+        (EAC, _EUR_A_YEAR, {"EAC": at("financials.eac")}),
+        (TCO, _EUR, {"TCO": at("financials.tco")}),
         (ENERGY_BREAKDOWN, _WH, energy),
-        (EFFICIENCY, _RATIO, {"System Efficiency": balance.efficiency[headline]}),
-        (EMISSIONS, _GRAM, {"Total CO2 Emissions": totals.emissions[0] * 1e6}),
-        (EMISSIONS_PER_MWH, _GRAM | _PER_MWH, {"CO2 per MWh": totals.emissions_per_mwh[0] * 1e3}),
-        ("CAPEX by category [EUR]", _EUR, _by_category(capex)),
-        ("OPEX by category [EUR/yr]", _EUR_A_YEAR, _by_category(opex)),
-        ("Supply by source [Wh]", _WH, _supply_by_source(kpis)),
+        (EFFICIENCY, _RATIO, {"System Efficiency": at("energy.efficiency")}),
+        (EMISSIONS, _GRAM, {"Total CO2 Emissions": at("emissions.total") * 1e6}),
+        (EMISSIONS_PER_MWH, _GRAM | _PER_MWH, {"CO2 per MWh": at("emissions.per_mwh") * 1e3}),
+        ("CAPEX by category [EUR]", _EUR, by_category("capex")),
+        ("OPEX by category [EUR/yr]", _EUR_A_YEAR, by_category("opex")),
+        ("Supply by source [Wh]", _WH, supply),
     ]
     return [
         Distribution(name, unit, shown)
@@ -83,58 +116,40 @@ def system_entries(kpis: Kpis) -> list[Distribution]:
     ]
 
 
-def place_entries(kpis: Kpis, place: int) -> list[Scalar]:
+def _place_entries(kpis: Kpis, place: int) -> list[Scalar]:
     totals, balance = kpis.totals, kpis.totals.balance
     headline = (place, totals.headline)
-    return _scalars(
-        capex=totals.capex[place].sum(),
-        opex=totals.opex[place].sum(),
-        npv=totals.npv[place],
-        lcoe=totals.lcoe[place],
-        eac=totals.eac[place],
-        tco=totals.tco[place],
-        consumed=balance.consumption[headline],
-        supplied=balance.production[headline] + balance.conversion[headline],
-        emitted=totals.emissions[place],
+    return scalars(
+        {name: getattr(totals, name)[place].sum() for name in _FINANCIAL}
+        | {
+            "consumed": balance.consumption[headline] / MWH,
+            "supplied": (balance.production[headline] + balance.conversion[headline]) / MWH,
+            "emitted": totals.emissions[place],
+        }
     )
 
 
-def asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
-    finance = kpis.finance
-    return _scalars(
-        capex=finance.capex[asset],
-        opex=finance.opex[asset],
-        npv=finance.npv[asset],
-        lcoe=finance.lcoe[asset],
-        eac=finance.eac[asset],
-        tco=finance.tco[asset],
-        consumed=kpis.energy.consumption[asset],
-        supplied=kpis.energy.supply[asset],
-        emitted=kpis.emissions[asset],
+def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
+    return scalars(
+        {name: getattr(kpis.finance, name)[asset] for name in _FINANCIAL}
+        | {
+            "consumed": kpis.energy.consumption[asset] / MWH,
+            "supplied": kpis.energy.supply[asset] / MWH,
+            "emitted": kpis.emissions[asset],
+        }
     )
 
 
-def _scalars(**value: float) -> list[Scalar]:
-    entries = [
-        Scalar("Total CAPEX [EUR]", _EUR, value["capex"]),
-        Scalar("Yearly OPEX [EUR/yr]", _EUR_A_YEAR, value["opex"]),
-        Scalar(NPV, _EUR, value["npv"]),
-        Scalar(LCOE, _EUR | _PER_MWH, value["lcoe"]),
-        Scalar(EAC, _EUR_A_YEAR, value["eac"]),
-        Scalar(TCO, _EUR, value["tco"]),
-        Scalar("Yearly consumption [MWh/yr]", _MWH_A_YEAR, value["consumed"] / MWH),
-        Scalar("Yearly supply [MWh/yr]", _MWH_A_YEAR, value["supplied"] / MWH),
-        Scalar("Yearly CO2 emissions [t/yr]", _TONNE_A_YEAR, value["emitted"]),
+def scalars(figures: Mapping[str, float]) -> list[Scalar]:
+    return [
+        Scalar(name, unit, figures[key])
+        for key, (name, unit) in _SCALARS.items()
+        if _is_shown(figures.get(key, math.nan))
     ]
-    return [entry for entry in entries if _is_shown(entry.value)]
 
 
 def _is_shown(value: float) -> bool:
-    return value != 0 and not math.isnan(value)
-
-
-def _by_category(amounts: Floats) -> dict[str, float]:
-    return {category.name.title(): amounts[category] for category in Category}
+    return value != 0 and math.isfinite(value)
 
 
 def _supply_by_source(kpis: Kpis) -> dict[str, float]:

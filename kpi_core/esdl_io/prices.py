@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, tag_of
 from kpi_core.esdl_io.inventory import AssetNode
 from kpi_core.esdl_io.values import UnreadableError, single_value
 from kpi_core.findings import Findings
-from kpi_core.model import CAPEX_TYPES, VARIABLE_TYPES, Basis, CostType, Prices
-from kpi_core.units import YEAR, Dimension, Unit
+from kpi_core.model import Basis, CostType, Prices
+from kpi_core.price_rows import price_row, price_table
+from kpi_core.units import Dimension, UnitError
 
 _COST_TYPES = {
     "investmentCosts": CostType.INVESTMENT,
@@ -24,18 +23,10 @@ _COST_TYPES = {
     "variableMaintenanceCosts": CostType.VARIABLE_MAINTENANCE,
 }
 _NOT_COSTS = {"marginalCosts", "discountRate"}
-_BASES = {
-    Dimension.NONE: Basis.COUNT,
-    Dimension.POWER: Basis.POWER,
-    Dimension.LENGTH: Basis.LENGTH,
-    Dimension.VOLUME: Basis.VOLUME,
-    Dimension.ENERGY: Basis.CAPACITY,
-}
-_VARIABLE_BASES = _BASES | {Dimension.VOLUME: Basis.FUEL_VOLUME, Dimension.ENERGY: Basis.ENERGY}
 
 
 def read_prices(document: Document, nodes: Sequence[AssetNode], findings: Findings) -> Prices:
-    assets, cost_types, bases, values, labels = [], [], [], [], []
+    rows = []
     for position, node in enumerate(nodes):
         for entry in _entries(node, findings):
             name = tag_of(entry)
@@ -43,28 +34,21 @@ def read_prices(document: Document, nodes: Sequence[AssetNode], findings: Findin
                 value, unit = single_value(document, entry)
                 if value == 0:
                     continue
-                basis, factor = _basis_and_factor(name, unit)
-            except UnreadableError as problem:
+                if name not in _COST_TYPES:
+                    raise UnreadableError(
+                        "it is none of the six cost types. Add it to one of those"
+                    )
+                rows.append(price_row(position, _COST_TYPES[name], name, value, unit))
+            except (UnreadableError, UnitError) as problem:
                 findings.warn("cost_unusable", f"{name} counts as 0: {problem}.", node.subject)
                 continue
-            if unit.scope and basis is Basis.COUNT:
+            if unit.scope and rows[-1].basis is Basis.COUNT:
                 findings.info(
                     "scope_assumed",
                     f"{name} is per {unit.scope}; aggregationCount is taken as their number.",
                     node.subject,
                 )
-            assets.append(position)
-            cost_types.append(_COST_TYPES[name])
-            bases.append(basis)
-            values.append(value * factor)
-            labels.append(f"{name} ({value:g} {unit.label})")
-    return Prices(
-        asset=np.array(assets, dtype=np.int64),
-        cost_type=np.array(cost_types, dtype=np.int64),
-        basis=np.array(bases, dtype=np.int64),
-        value=np.array(values, dtype=np.float64),
-        label=labels,
-    )
+    return price_table(rows)
 
 
 def _entries(node: AssetNode, findings: Findings) -> Iterator[Element]:
@@ -85,32 +69,6 @@ def _entries(node: AssetNode, findings: Findings) -> Iterator[Element]:
         yield from (
             item for item in information.iterchildren("*") if tag_of(item) not in _NOT_COSTS
         )
-
-
-def _basis_and_factor(name: str, unit: Unit) -> tuple[Basis, float]:
-    if name not in _COST_TYPES:
-        raise UnreadableError("it is none of the six cost types. Add it to one of those")
-    cost_type = _COST_TYPES[name]
-    basis = _basis(cost_type, unit)
-    if basis is None or not _suits(cost_type, basis, unit.period):
-        raise UnreadableError(f"its unit ({unit.label}) does not suit this cost. Change the unit")
-    return basis, unit.factor * YEAR / (unit.period or YEAR)
-
-
-def _basis(cost_type: CostType, unit: Unit) -> Basis | None:
-    if unit.dimension is Dimension.FRACTION and unit.per is Dimension.NONE:
-        return Basis.CAPEX
-    unitless = unit.dimension is Dimension.NONE and unit.quantity in ("", "COST")
-    if unit.dimension is not Dimension.MONEY and not unitless:
-        raise UnreadableError(f"its unit ({unit.label}) is not in euro. Convert it to euro")
-    return (_VARIABLE_BASES if cost_type in VARIABLE_TYPES else _BASES).get(unit.per)
-
-
-def _suits(cost_type: CostType, basis: Basis, period: float | None) -> bool:
-    if cost_type in CAPEX_TYPES:
-        return period is None and basis is not Basis.CAPEX
-    # Energy and fuel are yearly amounts already.
-    return basis not in (Basis.ENERGY, Basis.FUEL_VOLUME) or period in (None, YEAR)
 
 
 def read_discount_rate(document: Document, node: AssetNode, findings: Findings) -> float:

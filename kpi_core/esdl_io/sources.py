@@ -1,6 +1,7 @@
 """Where each asset's series come from: the caller, else results, else input profiles."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,14 +10,19 @@ from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import children, tag_of
 from kpi_core.esdl_io.profiles import read_profile
-from kpi_core.findings import Findings, Severity
-from kpi_core.model import Technology
+from kpi_core.findings import Findings, Severity, Subject
+from kpi_core.model import System, Technology
+from kpi_core.parameters import Limits
 from kpi_core.series.flows import needs_series
-from kpi_core.series.given import Given
+from kpi_core.series.given import FilePath, Given
 from kpi_core.series.owners import Owners
 from kpi_core.series.profile import Profile
+from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice, choose_series
 from kpi_core.series.runs import producing_run
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def owners_of_series(document: Document) -> Owners:
@@ -25,6 +31,22 @@ def owners_of_series(document: Document) -> Owners:
         (element.get("id", ""), element.get("name", "") if tag_of(element) == "asset" else "")
         for element in document.top_area().iter("{*}asset", "{*}port")
     )
+
+
+def given_series(
+    document: Document,
+    frames: Mapping[str, "DataFrame"] | None,
+    files: FilePath | Sequence[FilePath],
+    limits: Limits,
+    budget: SampleBudget,
+    findings: Findings,
+) -> Given:
+    given = Given()
+    if frames or files:
+        owners = owners_of_series(document)
+        given.add_frames(frames or {}, owners, findings)
+        given.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
+    return given
 
 
 def choose_sources(
@@ -44,6 +66,13 @@ def choose_sources(
         choices[asset] = choose_series(assets, asset, supplied, findings)
         if not choices[asset]:
             choices[asset] = choose_series(assets, asset, own, findings)
+            if supplied and choices[asset]:
+                findings.warn(
+                    "column_ignored",
+                    "none of the series given for it is its power, so the ESDL's own is used. "
+                    "Give that series a known name, or a unit such as kW.",
+                    assets.subject[asset],
+                )
         unmeasured_pump = assets.technology[asset] == Technology.PUMP and not choices[asset]
         if unmeasured_pump or any(profile.name == "Pump_power" for profile in (*supplied, *own)):
             without_pumping.append(assets.subject[asset])
@@ -54,7 +83,22 @@ def choose_sources(
         "a Pump asset an electricity_consumption series.",
         without_pumping,
     )
+    _report_given(system, given, bool(design.price_profiles), findings)
     return choices
+
+
+def _report_given(system: System, given: Given, has_prices: bool, findings: Findings) -> None:
+    places = system.places
+    for key, name, is_area in zip(places.key, places.name, places.is_area, strict=True):
+        if not is_area and any(True for _ in given.columns(key)):
+            message = "a building's own series is not used. Give it for an asset inside it."
+            findings.warn("column_ignored", message, Subject(f"Building '{name}'", key))
+    for label in given.without_zone if has_prices else ():
+        findings.warn(
+            "times_taken_as_utc",
+            f"{label}: its times state no zone, and meet the prices over time as UTC. Add the "
+            "offset to each time, or head the column 'time (UTC+1)'.",
+        )
 
 
 def _stated(document: Document, ports: Sequence[Port]) -> list[Profile]:

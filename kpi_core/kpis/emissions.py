@@ -3,10 +3,10 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import look_up, or_zero
+from kpi_core.kpis.arrays import first_known, look_up, or_zero
 from kpi_core.kpis.energy import produced
 from kpi_core.kpis.intake import Intake
-from kpi_core.model import Floats, Ints, Kind, System
+from kpi_core.model import ABSENT, Floats, Ints, Kind, System
 from kpi_core.result import AssetEnergy
 from kpi_core.units import TONNE
 
@@ -16,14 +16,17 @@ def asset_emissions(
 ) -> Floats:
     """t a year; unknown for an asset to which no factor applies."""
     assets, factors = system.assets, system.carriers.emission_factor
-    from_output = look_up(factors, assets.output_carrier) * produced(assets, energy)
-    booked = assets.output_carrier[~np.isnan(from_output)]
+    own = assets.own_emission_factor
+    from_output = first_known(own, look_up(factors, assets.output_carrier)) * produced(
+        assets, energy
+    )
+    booked = assets.output_carrier[~np.isnan(from_output) & (assets.output_carrier != ABSENT)]
     from_intake = intake.emission_factor * intake.energy
     from_source = look_up(factors, assets.source_carrier) * energy.source_heat
     parts = np.stack(
         [
             from_output,
-            from_intake * ~np.isin(intake.carrier, booked),
+            from_intake * ~(np.isin(intake.carrier, booked) & np.isnan(own)),
             from_source * ~np.isin(assets.source_carrier, booked),
         ]
     )

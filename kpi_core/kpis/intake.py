@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.arrays import first_known, look_up
-from kpi_core.model import ABSENT, Carriers, Floats, Ints, Kind, System
+from kpi_core.model import ABSENT, Carriers, Category, Floats, Ints, Kind, System
 from kpi_core.parameters import Parameters
 from kpi_core.result import AssetEnergy
 from kpi_core.units import MWH
@@ -63,17 +63,21 @@ def asset_intake(
     has_parameter = ((kind == Kind.ELECTRICITY) & (parameters.electricity_price is not None)) | (
         (kind == Kind.GAS) & (parameters.gas_price is not None)
     )
+    factor = choose(
+        "emission factor",
+        carriers.emission_factor,
+        parameters.electricity_emission_factor,
+        parameters.gas_emission_factor,
+    )
+    is_producer = assets.category == Category.PRODUCTION
     return Intake(
         energy=taken,
         kind=kind,
         carrier=carrier,
         price=price,
         priced_by=np.where(connected | ~has_parameter, carrier, ABSENT),
-        emission_factor=choose(
-            "emission factor",
-            carriers.emission_factor,
-            parameters.electricity_emission_factor,
-            parameters.gas_emission_factor,
+        emission_factor=first_known(
+            np.where(is_producer, np.nan, assets.own_emission_factor), factor
         ),
     )
 

@@ -5,7 +5,7 @@ import numpy as np
 from kpi_core.kpis.arrays import or_zero, ratio
 from kpi_core.kpis.energy import produced
 from kpi_core.kpis.finance import levelised_cost
-from kpi_core.model import Category, Floats, Ints, Kind, System
+from kpi_core.model import Category, Floats, Ints, Kind, Places, System
 from kpi_core.parameters import Parameters
 from kpi_core.result import AssetEnergy, AssetFinance, Balance, Totals
 from kpi_core.units import MWH, TONNE
@@ -83,14 +83,19 @@ def _headline_kind(system: System, balance: Balance) -> Kind:
 
 
 def _total(system: System, column: Floats) -> Floats:
-    return _grouped(system, column, np.zeros_like(system.assets.place), 1)[:, 0]
+    return sums_by_place(system.places, system.assets.place, column)[:, 0]
 
 
 def _grouped(system: System, column: Floats, group: Ints, groups: int) -> Floats:
+    return sums_by_place(system.places, system.assets.place, column, group, groups)
+
+
+def sums_by_place(
+    places: Places, place: Ints, column: Floats, group: Ints | int = 0, groups: int = 1
+) -> Floats:
     """A row a place and a column a group. A place includes the places within it."""
-    places = system.places
     sums = np.zeros((len(places.key), groups))
-    np.add.at(sums, (system.assets.place, group), or_zero(column))
+    np.add.at(sums, (place, np.asarray(group)), or_zero(column))
     for depth in range(places.depth.max(), 0, -1):
         nested = places.depth == depth
         np.add.at(sums, places.parent[nested], sums[nested])

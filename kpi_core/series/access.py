@@ -35,6 +35,8 @@ class DatabaseAccess:
         self._by_variable = logins_by_variable(variables)
         self._redirects: dict[Address, Address] = {}
         self._named: dict[Address, Login] = {}
+        # Apart, or an ESDL could have PostgreSQL's password sent to its port as plain HTTP.
+        self._platform: dict[tuple[Engine, Address], Login] = {}
 
         for entry in _entries(variables, "KPI_DB_ALLOWED_HOSTS"):
             self._name("KPI_DB_ALLOWED_HOSTS", entry)
@@ -50,44 +52,39 @@ class DatabaseAccess:
                 for name in ("HOSTNAME", "PORT", "USERNAME", "PASSWORD")
             )
             if host:
-                names = f"{prefix}_HOSTNAME or {prefix}_PORT"
-                self._name(names, host, port, Login(user, password), engine)
+                address, tls = _address(f"{prefix}_HOSTNAME or {prefix}_PORT", host, port, engine)
+                self._platform[engine, address] = Login(user, password, tls)
 
-    def _name(
-        self,
-        variable: str,
-        host: str,
-        port: str = "",
-        new: Login | None = None,
-        engine: Engine = Engine.INFLUXDB,
-    ) -> Address:
-        address, tls = _address(variable, host, port, engine)
+    def _name(self, variable: str, host: str, port: str = "", new: Login | None = None) -> Address:
+        address, tls = _address(variable, host, port)
         self._named[address] = merged(new, self._named.get(address), Login(tls=tls))
         return address
 
-    def endpoint(self, stated: Address, asks_tls: bool) -> Endpoint | None:
+    def endpoint(
+        self, stated: Address, asks_tls: bool, engine: Engine = Engine.INFLUXDB
+    ) -> Endpoint | None:
         """None if the settings do not allow the address that the ESDL states."""
         if actual := self._redirects.get(stated):
             # The map says that both are one server, but how to reach it is the target's matter.
-            own = self._login(stated) or Login()
+            own = self.login(stated, engine) or Login()
             credentials = Login(own.username, own.password)
-            return Endpoint(actual, merged(self._login(actual), credentials))
-        login = self._login(stated)
+            return Endpoint(actual, merged(self.login(actual, engine), credentials))
+        login = self.login(stated, engine)
         return Endpoint(stated, replace(login, tls=login.tls or asks_tls)) if login else None
 
-    def _login(self, address: Address) -> Login | None:
+    def login(self, address: Address, engine: Engine = Engine.INFLUXDB) -> Login | None:
         """A variable's name spells `a.b`, `a-b` and `a_b` alike, and only one may get its secret.
 
         That is the host which another setting names in full, or else the one with only dots.
         """
         stem = _variable_stem(address)
-        spelled_out = {a for a in (*self._named, *self._redirects) if _variable_stem(a) == stem}
+        named = (*self._named, *self._redirects, *(own for _, own in self._platform))
+        spelled_out = {a for a in named if _variable_stem(a) == stem}
         plain = "." not in address.host or not re.search("[-_]", address.host)
         is_meant = address in spelled_out if spelled_out else plain
         by_variable = self._by_variable.get(stem) if is_meant else None
-        if by_variable is None and address not in self._named:
-            return None
-        return merged(by_variable, self._named.get(address))
+        logins = by_variable, self._platform.get((engine, address)), self._named.get(address)
+        return merged(*logins) if any(logins) else None
 
 
 def _variable_stem(address: Address) -> str:

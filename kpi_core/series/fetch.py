@@ -118,7 +118,7 @@ def _route(series: StoredSeries, access: DatabaseAccess) -> tuple[_Database, Que
         query = query_for(series)
     except ValueError as problem:
         return _Problem("profile_unreadable", str(problem))
-    if endpoint := access.endpoint(address, asks_tls or series.tls):
+    if endpoint := access.endpoint(address, asks_tls or series.tls, series.engine):
         return _Database(series.engine, endpoint, series.database), query
     return _Problem(
         "host_not_allowed",

@@ -19,7 +19,8 @@ def frame_columns(key: str, frame: "DataFrame") -> Iterator[Column]:
     if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
         raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
     times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)
-    order = np.argsort(times, kind="stable")
+    # Rows that are in order are not copied.
+    order = slice(None) if (np.diff(times) > 0).all() else np.argsort(times, kind="stable")
     times = times[order]
     if (np.diff(times) == 0).any():
         raise _unusable(key, "has a time twice. Keep one row for each time")

@@ -1,7 +1,7 @@
 """The series that the caller gives, as frames or as files."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +25,7 @@ class Given:
     def __init__(self) -> None:
         self._frames: Mapping[str, DataFrame] = {}
         self._columns: dict[str, dict[str, Column]] = defaultdict(dict)
+        self.without_zone: list[str] = []
 
     def add_frames(
         self, frames: Mapping[str, "DataFrame"], owners: Owners, findings: Findings
@@ -46,19 +47,20 @@ class Given:
         findings: Findings,
     ) -> None:
         for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
-            source = Source(path.name, owners, max_bytes, budget, findings)
+            source = Source(path.name, owners, max_bytes, budget, findings, self.without_zone)
             for column in read_series_file(path, source):
                 if self._columns[column.owner].setdefault(column.name, column) is not column:
                     raise source.unusable(
                         f"the series '{column.name}' of '{column.owner}' is given twice. Keep one"
                     )
 
-    def profiles(self, owner: str, at_inlet: bool | None, kind: Kind | None) -> Iterator[Profile]:
+    def columns(self, owner: str) -> Iterable[Column]:
         """A frame goes before a file, and is converted only here, when its asset needs it."""
         if owner in self._frames:
-            columns = frame_columns(owner, self._frames[owner])
-        else:
-            columns = iter(self._columns.get(owner, {}).values())
-        for _, name, unit, samples in columns:
+            return frame_columns(owner, self._frames[owner])
+        return self._columns.get(owner, {}).values()
+
+    def profiles(self, owner: str, at_inlet: bool | None, kind: Kind | None) -> Iterator[Profile]:
+        for _, name, unit, samples in self.columns(owner):
             from_optimizer = name == "Heat_flow" and samples.ends is None
             yield Profile(name, samples, at_inlet, kind, unit, from_optimizer=from_optimizer)

@@ -8,6 +8,8 @@ from kpi_core.model import Floats, Mask
 from kpi_core.series.timing import Timing
 from kpi_core.units import YEAR
 
+_MOST_STEPS = 100_000
+
 
 class Integral(NamedTuple):
     positive: float
@@ -37,3 +39,19 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         covered=float(timing.durations[used].sum()),
         missing=timing.missing + float(weights[~used].sum()),
     )
+
+
+def at_even_steps(values: Floats, timing: Timing, lone_step: float) -> tuple[float, Floats]:
+    """A step in seconds, and values at that step with the same mean. Gaps are closed up."""
+    used = counted(values, timing)
+    if not used.all():
+        values = values[used]
+    durations = np.nan_to_num(timing.durations[used], nan=lone_step)
+    if (durations == durations[0]).all():
+        return float(durations[0]), values
+    ends = np.append(0, np.cumsum(durations))
+    edges, step = np.linspace(
+        0, ends[-1], min(round(ends[-1] / durations.min()), _MOST_STEPS) + 1, retstep=True
+    )
+    totals = np.interp(edges, ends, np.append(0, np.cumsum(values * durations)))
+    return float(step), np.diff(totals) / step

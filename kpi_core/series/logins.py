@@ -20,6 +20,8 @@ class Login:
     password: str = field(default="", repr=False)
     tls: bool = False
     verify_tls: bool = True
+    database: str = ""
+    """Kept for those who ask. A profile always names its own."""
 
 
 def merged(*candidates: Login | None) -> Login:
@@ -54,6 +56,7 @@ def logins_by_variable(variables: Mapping[str, str]) -> dict[str, Login]:
             password=variables.get(f"KPI_DB_{stem}_PASSWORD", ""),
             tls=_switch(tls, variables.get(tls, False)),
             verify_tls=_switch(verify, variables.get(verify, True)),
+            database=variables.get(f"KPI_DB_{stem}_DATABASE", ""),
         )
     return logins
 
@@ -78,6 +81,7 @@ def logins_in_file(variables: Mapping[str, str]) -> list[tuple[str, str, Login]]
                     password=str(entry.get("password") or ""),
                     tls=_switch(f"{name}: ssl", entry.get("ssl", False)),
                     verify_tls=_switch(f"{name}: verify_ssl", entry.get("verify_ssl", True)),
+                    database=str(entry.get("database") or ""),
                 ),
             )
             for entry in json.loads(path.read_bytes())["databases"].values()

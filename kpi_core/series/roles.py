@@ -9,7 +9,7 @@ from kpi_core.model import ABSENT, Assets, Category, Kind, Role, Technology
 from kpi_core.series.profile import Profile, Unreadable
 from kpi_core.units import Dimension
 
-_CONSUMPTION = (
+CONSUMPTION_NAMES = (
     "ThermalConsumption",
     "Consumption",
     "Energy",
@@ -17,8 +17,8 @@ _CONSUMPTION = (
     "heat_demand",
     "Heat_flow",
 )
-_DEMAND = ("ThermalDemand", "Demand", "heat_demand_set_point")
-_PRODUCTION = (
+DEMAND_NAMES = ("ThermalDemand", "Demand", "heat_demand_set_point")
+PRODUCTION_NAMES = (
     "ThermalProduction",
     "Production",
     "heat_supplied",
@@ -26,21 +26,21 @@ _PRODUCTION = (
     "heat_power_secondary",
     "Heat_flow",
 )
-_ELECTRICITY = ("ElectricalConsumption", "electricity_consumption")
+ELECTRICITY_NAMES = ("ElectricalConsumption", "electricity_consumption")
 _GENERAL_NAMES = ("Consumption", "Production", "Energy")
 
 WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
-KNOWN_NAMES = frozenset({*_CONSUMPTION, *_DEMAND, *_PRODUCTION, *_ELECTRICITY})
+KNOWN_NAMES = frozenset({*CONSUMPTION_NAMES, *DEMAND_NAMES, *PRODUCTION_NAMES, *ELECTRICITY_NAMES})
 
-_OUTPUT_NAMES = {Role.PRODUCTION: _PRODUCTION, Role.FUEL: _ELECTRICITY}
+_OUTPUT_NAMES = {Role.PRODUCTION: PRODUCTION_NAMES, Role.FUEL: ELECTRICITY_NAMES}
 _NAMES = {
-    Category.CONSUMPTION: {Role.CONSUMPTION: _CONSUMPTION, Role.DEMAND: _DEMAND},
+    Category.CONSUMPTION: {Role.CONSUMPTION: CONSUMPTION_NAMES, Role.DEMAND: DEMAND_NAMES},
     Category.PRODUCTION: _OUTPUT_NAMES,
     Category.CONVERSION: _OUTPUT_NAMES
-    | {Role.CONSUMPTION: tuple(name for name in _CONSUMPTION if name not in _PRODUCTION)},
+    | {Role.CONSUMPTION: tuple(name for name in CONSUMPTION_NAMES if name not in PRODUCTION_NAMES)},
     Category.STORAGE: {
-        Role.CONSUMPTION: _CONSUMPTION,
-        Role.PRODUCTION: tuple(name for name in _PRODUCTION if name not in _CONSUMPTION),
+        Role.CONSUMPTION: CONSUMPTION_NAMES,
+        Role.PRODUCTION: tuple(name for name in PRODUCTION_NAMES if name not in CONSUMPTION_NAMES),
     },
 }
 
@@ -163,7 +163,7 @@ def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
         return {role: _OUTPUT_NAMES[role]}
     names = dict(_NAMES[category])
     if category is Category.CONSUMPTION and assets.kind[asset] == Kind.ELECTRICITY:
-        names[Role.CONSUMPTION] = _ELECTRICITY + _CONSUMPTION
+        names[Role.CONSUMPTION] = ELECTRICITY_NAMES + CONSUMPTION_NAMES
     if assets.input_kind[asset] not in (ABSENT, Kind.ELECTRICITY):
         names.pop(Role.FUEL, None)
     return names

@@ -10,7 +10,7 @@ from kpi_core.units import DAY
 
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
 _PEAK_DAY_STEPS = 48
-_LONGEST_SIMULATOR_STEP = 31 * DAY * MILLISECONDS
+_A_MONTH, _A_YEAR = 32 * DAY * MILLISECONDS, 367 * DAY * MILLISECONDS
 
 
 class Timing(NamedTuple):
@@ -26,15 +26,30 @@ class Timing(NamedTuple):
 
 def timing_of(samples: Samples, is_result: bool = False) -> Timing:
     """For every writer but the optimizer."""
-    times = samples.times
-    if samples.ends is not None:
-        missing = int((times[1:] - samples.ends[:-1]).sum())
-        return _timing(times, samples.ends - times, missing)
+    times, ends = samples.times, samples.ends
+    if ends is None and not (is_result or samples.holds):
+        times, ends = _whole_months(times) or (times, None)
+    if ends is not None:
+        return _timing(times, ends - times, int((times[1:] - ends[:-1]).sum()))
     inferred = _starting_intervals(samples, is_result)
     if not samples.holds:
         return inferred
     durations = np.append(np.diff(inferred.starts), inferred.durations[-1])
     return Timing(inferred.starts, durations, 0.0, inferred.doubtful or inferred.missing > 0)
+
+
+def _whole_months(times: Ints) -> tuple[Ints, Ints] | None:
+    """Their starts and ends, if each time is a month's last day, as pandas labels a month."""
+    day = int(DAY) * MILLISECONDS
+    if len(times) < 3 or times[1] - times[0] < 27 * day:
+        return None
+    # Half a day absorbs the offset of a local midnight.
+    days = ((times + day // 2) // day).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    if ((days + 1).astype("datetime64[M]") == months).any() or not np.diff(months).all():
+        return None
+    starts, ends = ((months + n).astype("datetime64[ms]").astype(np.int64) for n in (0, 1))
+    return starts, ends
 
 
 def _timing(starts: Ints, durations: Ints, missing: int, doubtful: bool = False) -> Timing:
@@ -56,7 +71,9 @@ def _starting_intervals(samples: Samples, is_result: bool) -> Timing:
     within = int(times[-1] - times[0] - durations[:-1].sum())
     # An input's endDate may be the end of its last interval rather than the start.
     outside = _outside(samples, slack=0 if is_result else int(durations[-1]))
-    doubtful = not usual or (is_result and usual > _LONGEST_SIMULATOR_STEP)
+    # Few and far apart, results are more likely incomplete, and held values have no known end.
+    longest = _A_MONTH if is_result or samples.holds else _A_YEAR
+    doubtful = not usual or usual > longest
     return _timing(times, durations, within + outside, doubtful)
 
 

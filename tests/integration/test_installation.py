@@ -1,5 +1,6 @@
 """The project, installed as a user would in a clean environment outside the checkout."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -7,15 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.reference import system_kpis
+from tests.support.reference import DATA, system_kpis
 
 PROJECT = Path(__file__).parents[2]
 SIMULATOR_WORKER_PINS = ["omotes-sdk-python==4.3.3", "pyesdl==26.2", "pandas==2.2.*"]
 
 
-def run(*command, cwd):
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=500)
-    assert done.returncode == 0, done.stderr[-3000:]
+def run(*command, cwd, **variables):
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True, timeout=500
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done
 
 
@@ -58,3 +61,10 @@ def test_a_wheel_runs_the_demo_through_private_servers(repository, tmp_path):
 def test_a_git_url_runs_the_demo_beside_the_simulator_workers_pins(repository, tmp_path):
     requirements = [f"git+{repository.as_uri()}", *SIMULATOR_WORKER_PINS]
     assert "SUCCEEDED" in demo_after_installing(tmp_path, requirements, "--in-process")
+    # The simulator worker imports kpicalculator, so its tests must pass with those versions too.
+    uv("pip", "install", "--python", "clean", "pytest", cwd=tmp_path)
+    shutil.copytree(PROJECT / "tests", tmp_path / "tests")
+    tests = ["tests/kpicalculator", "--import-mode=importlib", "-o", "pythonpath=."]
+    reference = {"KPI_REFERENCE_DATA": str(DATA)} if DATA else {}
+    run(tmp_path / "clean/bin/pytest", *tests, cwd=tmp_path, **reference)
+    assert "--time-series" in run(tmp_path / "clean/bin/kpicalculator", "-h", cwd=tmp_path).stdout

@@ -10,6 +10,12 @@ from pytest import approx
 from kpi_core.evaluate import evaluate
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
+from kpicalculator import KpiManager
+from kpicalculator.adapters.esdl_adapter import EsdlAdapter
+from kpicalculator.adapters.time_series_manager import TimeSeriesManager
+from kpicalculator.calculators.energy_calculator import EnergyCalculator
+from kpicalculator.common.types import DatabaseCredentials
+from kpicalculator.security.credential_manager import CredentialManager
 from tests.support.build import codes, kpis
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
@@ -112,3 +118,39 @@ def test_a_design_that_has_not_run_is_calculated_on_its_input_profiles(influx, d
     result = kpis(run.file("job_input.esdl").read_text(), databases=databases)
     assert result["energy"]["demand"] == approx(run.json("expected.json")["energy"]["demand"])
     assert "not_simulated" in codes(result)
+
+
+@pytest.mark.parametrize("name", ["opt_ates_geo", "opt_air_hp_gas_datatable"])
+def test_kpicalculator_loads_an_optimizers_result(name, influx, databases, monkeypatch):
+    run, manager = ReferenceRun(name), KpiManager()
+    for variable, text in influx.variables.items():
+        monkeypatch.setenv(variable, text)
+    monkeypatch.setenv("KPI_DB_HOST_MAP", f"{ADDRESS}=127.0.0.1:{influx.port}")
+    expected = flattened(run.json("expected.json")["financials"])
+    manager.load_from_mesido(run.esdl)
+
+    def money():
+        found = flattened(manager.calculate_all_kpis()["financials"])
+        return {key: found[key] for key in expected}
+
+    assert money() == approx(expected, rel=1e-6)
+    # Its uneven series are shown at even steps, which must hold the same energy.
+    for asset in manager.energy_system.assets:
+        for series in asset.time_series.values():
+            series.values += series.values
+    assert money() == approx(expected, rel=1e-6)
+
+
+def test_kpicalculator_asks_its_credential_manager(influx, databases):
+    class Vault(CredentialManager):
+        def get_database_credentials(self, host, port):
+            return DatabaseCredentials(host, port, influx.user, influx.password)
+
+    run = ReferenceRun("opt_poc")
+    esdl = run.esdl.replace('port="8086"', f'port="{influx.port}"')
+    system = EsdlAdapter(Vault()).load_from_string(esdl, use_database_profiles=True)
+    produced = EnergyCalculator(system).get_total_energy_production_per_year()
+    assert produced == approx(run.json("expected.json")["energy"]["production"])
+    series, validation = TimeSeriesManager(Vault()).load_time_series(system)
+    assert validation.is_valid
+    assert {key.partition("|")[2] for key in series} == {"Heat_flow"}

@@ -8,10 +8,10 @@ from pathlib import Path
 import typer
 
 from kpi_core.evaluate import evaluate
+from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
 from kpi_core.text import read_at_most
-from worker.cli.files import write_whole
 from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.settings import CalculationSettings

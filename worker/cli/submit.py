@@ -11,8 +11,8 @@ from omotes_sdk_protocol.job_pb2 import JobResult, JobStatusUpdate
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.findings import InputError, KpiError
+from kpi_core.output import write_whole
 from kpi_core.text import as_utf8, read_at_most
-from worker.cli.files import write_whole
 from worker.cli.flags import parameters_from
 from worker.cli.kpi_table import kpi_table
 from worker.cli.terminal import print_findings, print_tables, tell

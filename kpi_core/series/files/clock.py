@@ -1,5 +1,6 @@
 """From a file's own clock to UTC, across clock changes."""
 
+import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -11,14 +12,22 @@ from kpi_core.series.profile import MILLISECONDS
 
 # One for each hour and date at which clocks commonly change.
 _ZONES = ("Europe/Amsterdam", "Europe/London", "Europe/Helsinki", "America/New_York")
+_OFFSET = re.compile(
+    r"(?<![a-z])(?:UTC|GMT)\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    re.IGNORECASE,
+)
+_MINUTE = 60 * MILLISECONDS
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - a clock's reading, in no zone
 _LATEST = 250_000_000_000 * MILLISECONDS
 
 
-def utc_times(local: Ints, offsets: Ints | None, source: Source) -> Ints:
-    """Times without a zone are UTC, unless they skip or repeat the hour of a clock change."""
+def utc_times(local: Ints, offsets: Ints | None, heading: str, source: Source) -> Ints:
+    """By each time's offset, else that in the heading, else a clock change. Else they are UTC."""
     if offsets is not None:
         return local - offsets
+    if stated := _OFFSET.search(heading):
+        minutes = 60 * int(stated["hours"] or 0) + int(stated["minutes"] or 0)
+        return local - (-minutes if stated["sign"] == "-" else minutes) * _MINUTE
     if _odd_steps(local) and np.abs(local).max() < _LATEST and local.min() > 0:
         for name in _ZONES:
             times = in_zone(local, ZoneInfo(name))
@@ -26,6 +35,9 @@ def utc_times(local: Ints, offsets: Ints | None, source: Source) -> Ints:
                 message = f"its times change the clock as {name} does, and are read in that zone."
                 source.findings.info("time_zone_assumed", message, source.subject)
                 return times
+    if re.search(r"\bCET\b", heading):
+        return local - 60 * _MINUTE
+    source.without_zone.append(source.label)
     return local
 
 

@@ -11,6 +11,7 @@ from kpi_core.series.files.table import table_columns
 from kpi_core.series.profile import Column
 
 _DELIMITERS = ",;\t|"
+_LONGEST_LINE = 5_000_000
 
 
 def csv_columns(utf8: bytes, source: Source) -> list[Column]:
@@ -23,15 +24,24 @@ def csv_columns(utf8: bytes, source: Source) -> list[Column]:
         delimiter = max(found, key=lambda mark: (found[mark].has_times, found[mark].recognised))
         return table_columns(partial(_rows, utf8, delimiter), found[delimiter], delimiter, source)
     except csv.Error as error:
-        raise source.unusable(f"it is not a table ({error}). Look for an unclosed quote") from error
+        raise source.unusable(
+            f"it is not a table ({error}). Look for an unclosed quote, or split it"
+        ) from error
 
 
 def _rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
     lines = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="")
-    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = csv.reader(_bounded(lines), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from rows
     except csv.Error:
         # With another delimiter than the file's own, a long line is one field that is too long.
         if delimiter.encode() in utf8[: csv.field_size_limit()]:
             raise
+
+
+def _bounded(lines: io.TextIOWrapper) -> Iterator[str]:
+    while line := lines.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise csv.Error(f"a line is longer than {_LONGEST_LINE:,} characters")
+        yield line

@@ -1,15 +1,11 @@
 """Dates and times as people and spreadsheets write them."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
-import numpy as np
-
-from kpi_core.model import Ints
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.source import Cell
 from kpi_core.series.profile import MILLISECONDS
 from kpi_core.units import DAY, HOUR
 
@@ -32,24 +28,24 @@ _PART = r"\d{1,4}|[^\W\d_]{3,9}"
 _MOMENT = re.compile(
     r"(?:[^\W\d_]{2,10}\.?,? )??"  # a weekday
     rf"(?:(?P<a>{_PART})(?P<mark>[-/. ])\s?(?P<b>{_PART})[-/.,]?[-/., ]\s?(?P<c>\d{{1,4}})"
-    r"|(?P<compact>(?:19|20)\d{6})|(?P<month>(?:19|20)\d\d-\d\d$))"
+    r"|(?P<compact>(?:19|20)\d{6}))"
     rf"(?:(?:t|,? |_|(?<=\d{{8}})){_CLOCK})?"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
+_MONTH = re.compile(r"([^\W\d_]{3,9})\.?[-/ ](\d\d|\d{4})|(\d\d?)[-/](\d{4})|(\d{4})[-/](\d\d?)")
 _EXCEL_EPOCH = 25569
 """The spreadsheet's number for 1970-01-01."""
-_LONGEST_STEP = 32 * DAY * MILLISECONDS
-_LONGEST_GAP = 20 * DAY * MILLISECONDS
-_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-class _Reading(NamedTuple):
+class Reading(NamedTuple):
     by_order: dict[str, float]
     """Seconds since 1970 on its own clock, for each order of day, month and year that fits."""
     offset: float | None = None
 
 
 def is_date(cell: Cell, may_be_number: bool) -> bool:
-    return _read((cell,), may_be_number) is not None
+    return read_moment((cell,), may_be_number) is not None
 
 
 def is_time_of_day(cell: Cell) -> bool:
@@ -58,73 +54,24 @@ def is_time_of_day(cell: Cell) -> bool:
     return isinstance(cell, time | timedelta)
 
 
-def read_moments(
-    moments: Sequence[Moment], rows: Sequence[int], source: Source
-) -> tuple[Ints, Ints | None]:
-    """Milliseconds since 1970 on the table's own clock, and its offsets from UTC if it has any."""
-    readings: list[_Reading] = []
-    orders = set(_ORDERS)
-    for moment, row in zip(moments, rows, strict=True):
-        reading = _read(moment, may_be_number=True)
-        if reading is None or not (orders := orders & reading.by_order.keys()):
-            how = "in the same order as those above it" if reading else "and a time"
-            shown = " ".join(map(str, moment))
-            raise source.unusable(
-                f"'{shown:.40}' in row {row} is not a date {how}. Write it like 2019-01-31 13:00"
-            )
-        if readings and (reading.offset is None) != (readings[0].offset is None):
-            raise source.unusable(
-                f"only some times have a zone, as row {row} shows. Give it to all"
-            )
-        readings.append(reading)
-    offsets = [reading.offset for reading in readings if reading.offset is not None]
-    candidates = {
-        order: _milliseconds([reading.by_order[order] for reading in readings])
-        for order in _ORDERS
-        if order in orders
-    }
-    return _choose(candidates, moments, source), _milliseconds(offsets) if offsets else None
-
-
-def _milliseconds(seconds: Sequence[float]) -> Ints:
-    # To the second, since a spreadsheet that adds up hours arrives at 12:59:59.998.
-    return np.round(seconds).astype(np.int64) * MILLISECONDS
-
-
-def _choose(candidates: dict[str, Ints], moments: Sequence[Moment], source: Source) -> Ints:
-    first = next(iter(candidates.values()))
-    if all(np.array_equal(first, other) for other in candidates.values()):
-        return first
-    plausible = [order for order, times in candidates.items() if _is_plausible(times)]
-    if not plausible or any(
-        not np.array_equal(candidates[plausible[0]], candidates[order]) for order in plausible
-    ):
-        raise source.unusable(
-            f"dates such as '{moments[-1][0]!s:.40}' can be read "
-            f"{' or '.join(_ORDERS[order] for order in candidates)}. Write them like 2019-01-31"
-        )
-    message = f"its dates are read {_ORDERS[plausible[0]]}, as they then follow each other."
-    source.findings.info("dates_assumed", message, source.subject)
-    return candidates[plausible[0]]
-
-
-def _is_plausible(times: Ints) -> bool:
-    """In the wrong order, days become months or years apart."""
-    steps = np.diff(np.unique(times))
-    longest = steps.max(initial=0)
-    return bool(longest < _LONGEST_GAP or longest <= min(_LONGEST_STEP, 1.2 * steps.min()))
-
-
 def _tidied(text: str) -> str:
     return " ".join(text[:100].casefold().split()).lstrip("'")
 
 
-def _read(moment: Moment, may_be_number: bool) -> _Reading | None:
+def read_moment(moment: Moment, may_be_number: bool) -> Reading | None:
     day, *rest = moment
+    if isinstance(day, str) and not rest and _ISO.match(day):
+        # By far the most common spelling, and this is many times quicker.
+        with suppress(ValueError):
+            stated = datetime.fromisoformat(day)
+            offset, clock = stated.utcoffset(), stated.replace(tzinfo=UTC).timestamp()
+            return Reading(
+                dict.fromkeys(ORDERS, clock), None if offset is None else offset.total_seconds()
+            )
     if isinstance(day, date):
         # An xlsx date has no zone.
         midnight = (day.toordinal() - date(1970, 1, 1).toordinal()) * DAY
-        reading: _Reading | None = _any_order(
+        reading: Reading | None = _any_order(
             midnight + (_seconds_in(day.time()) if isinstance(day, datetime) else 0)
         )
     else:
@@ -136,27 +83,27 @@ def _read(moment: Moment, may_be_number: bool) -> _Reading | None:
     return _at_time_of_day(reading, rest[0]) if reading and rest else reading
 
 
-def _any_order(seconds: float) -> _Reading:
-    return _Reading(dict.fromkeys(_ORDERS, seconds))
+def _any_order(seconds: float) -> Reading:
+    return Reading(dict.fromkeys(ORDERS, seconds))
 
 
 def _seconds_in(clock: time) -> float:
     return clock.hour * HOUR + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
-def _at_time_of_day(day: _Reading, cell: Cell) -> _Reading | None:
+def _at_time_of_day(day: Reading, cell: Cell) -> Reading | None:
     if isinstance(cell, time | timedelta):
         seconds = _seconds_in(cell) if isinstance(cell, time) else cell.total_seconds()
         clock: tuple[float, float | None] | None = seconds, None
     else:
-        match = re.fullmatch(_CLOCK, _tidied(str(cell)))
+        match = re.fullmatch(_CLOCK, _tidied(str(cell)).removesuffix(".0"))
         clock = _clock(match) if match else None
     if clock is None:
         return None
-    return _Reading({order: at + clock[0] for order, at in day.by_order.items()}, clock[1])
+    return Reading({order: at + clock[0] for order, at in day.by_order.items()}, clock[1])
 
 
-def _from_number(text: str) -> _Reading | None:
+def _from_number(text: str) -> Reading | None:
     """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
     if not re.fullmatch(r"\d{5,13}([.,]\d+)?", text):
         return None
@@ -167,23 +114,30 @@ def _from_number(text: str) -> _Reading | None:
     return _any_order(seconds)._replace(offset=0) if 5e8 < seconds < 5e9 else None
 
 
-def _from_text(text: str) -> _Reading | None:
+def _from_text(text: str) -> Reading | None:
+    if month := _MONTH.fullmatch(text):
+        first, second = filter(None, month.groups())
+        year, name = (first, second) if month[5] else (second, first)
+        day = _day({"d": "1", "m": name, "y": year})
+        return None if day is None else _any_order(day * DAY)
     match = _MOMENT.fullmatch(text)
     clock = _clock(match) if match else None
     if match is None or clock is None:
         return None
-    if digits := match["compact"] or (match["month"] and match["month"].replace("-", "") + "01"):
+    if digits := match["compact"]:
         parts = [digits[:4], digits[4:6], digits[6:]]
     else:
         parts = [match["a"], match["b"], match["c"]]
-    days = {order: _day(dict(zip(order, parts, strict=True))) for order in _ORDERS}
+    days = {order: _day(dict(zip(order, parts, strict=True))) for order in ORDERS}
     if match["mark"] == ".":
         days["mdy"] = None
+    if len(parts[0]) < 4 and parts[1].isalpha():
+        days["ymd"] = None
     fitting = {order: day * DAY + clock[0] for order, day in days.items() if day is not None}
     if len(parts[0]) == 4 and "ymd" in fitting:
         # Such a date is clear by itself, so it may stand among others.
-        fitting = dict.fromkeys(_ORDERS, fitting["ymd"])
-    return _Reading(fitting, clock[1]) if fitting else None
+        fitting = dict.fromkeys(ORDERS, fitting["ymd"])
+    return Reading(fitting, clock[1]) if fitting else None
 
 
 def _day(parts: dict[str, str]) -> int | None:

@@ -5,12 +5,15 @@ import io
 import zlib
 from pathlib import Path
 
+import numpy as np
+
 from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import Source
 from kpi_core.series.profile import Column
 from kpi_core.text import as_utf8, read_at_most
 
+_MISSING_MARKERS = (-999, -9999, -99999)
 _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -24,7 +27,22 @@ def read_series_file(path: Path, source: Source) -> list[Column]:
     if unitless := sum(column.unit is None for column in columns):
         message = f"{unitless} series state no unit, so any power among them is read as watts."
         source.findings.info("unit_assumed", message, source.subject)
+    for column in columns:
+        _clear_markers(column, source)
     return columns
+
+
+def _clear_markers(column: Column, source: Source) -> None:
+    values = column.samples.values
+    marked = np.isin(values, _MISSING_MARKERS)
+    if marked.any() and not (values[~marked] < 0).any() and (values > 0).any():
+        source.findings.warn(
+            "number_assumed",
+            f"{values[marked][0]:g} in the series of '{column.owner}' is read as a missing value, "
+            "since no other is negative. Leave such a cell empty.",
+            source.subject,
+        )
+        values[marked] = np.nan
 
 
 def _content(path: Path, source: Source) -> bytes:

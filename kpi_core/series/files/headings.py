@@ -15,8 +15,9 @@ _STORE_UNITS = {
     "mass_flow": {"kg/s"},
     "temperature": {"k", "c", "°c", "oc", "degc"},
 }
-# Heat_flow is left out, since that exact name brings the optimizer's time convention with it.
-_FIELDS = {name.casefold(): name for name in (*KNOWN_NAMES, *_STORE_UNITS) if name != "Heat_flow"}
+_FIELDS = {name.casefold(): name for name in (*KNOWN_NAMES, *_STORE_UNITS)}
+# Only the exact name Heat_flow brings the optimizer's time convention with it.
+_FIELDS["heat_flow"] = "Energy"
 
 
 class Heading(NamedTuple):
@@ -55,7 +56,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def field_name(text: str) -> str:
     text = text.strip()
-    return _FIELDS.get(text.casefold().replace(" ", "_"), text)
+    return text if text in KNOWN_NAMES else _FIELDS.get(text.casefold().replace(" ", "_"), text)
 
 
 def owner_of(heading: Heading, where: str, source: Source) -> str:
@@ -64,18 +65,18 @@ def owner_of(heading: Heading, where: str, source: Source) -> str:
     return next(iter(heading.owners))
 
 
-def unit_of(heading: Heading, where: str, source: Source) -> Unit | None:
+def field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, Unit | None]:
     field, symbol = heading.field, heading.unit
     if not symbol:
-        return None
+        return field, None
     if field not in _STORE_UNITS and (unit := symbol_unit(symbol)):
-        return unit
-    if field in KNOWN_NAMES or symbol.casefold() not in _STORE_UNITS.get(
-        field, [symbol.casefold()]
-    ):
-        wanted = "kg/s or K" if field in _STORE_UNITS else "one such as kW, MWh or GJ/yr"
-        raise source.unusable(f"{where} is in '{symbol:.20}', which is not read. Use {wanted}")
+        return field, unit
+    if field in KNOWN_NAMES:
+        fix = "Use one such as kW, MWh or GJ/yr"
+        raise source.unusable(f"{where} is in '{symbol:.20}', which is not read. {fix}")
     if not is_other_quantity(field):
         message = f"{where} is not used, since '{symbol:.20}' is no unit of power or energy."
         source.findings.warn("column_ignored", message, source.subject)
-    return parse_unit({"unit": "OTHER"})
+    # In another unit it gets another name, so that no store's power is derived from it.
+    is_usual = symbol.casefold().replace(" ", "") in _STORE_UNITS.get(field, ())
+    return field if is_usual else f"{field} [{symbol}]", parse_unit({"unit": "OTHER"})

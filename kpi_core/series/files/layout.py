@@ -14,6 +14,8 @@ from kpi_core.units import symbol_unit
 
 _ROWS_SEARCHED = 200
 _NAMES_TIME = re.compile(r"time|date|datum|tijd|zeit", re.IGNORECASE)
+_NAMES_HOUR = re.compile(r"hour|uur|stunde|time|tijd|zeit|^hh$", re.IGNORECASE)
+_HOUR = re.compile(r"\d\d?(\.\d\d)?")
 # How pandas writes a heading that was empty when it was read.
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 
@@ -23,14 +25,23 @@ class Layout:
     heading_rows: Sequence[Sequence[str]]
     """The row that names the owners, and those between it and the values."""
     recognised: int
+    title: str
+    """All that stands above the headings."""
     first_row: int
     """Of the values, from 0."""
+    first_values: Sequence[Cell]
     time_columns: tuple[int, ...]
     """That of the date, and that of the time of day if it has its own."""
 
     @property
     def has_times(self) -> bool:
         return bool(self.time_columns)
+
+    @property
+    def time_heading(self) -> str:
+        return " ".join(
+            t for column in self.time_columns for t in _above(self.heading_rows, column)
+        )
 
 
 def text_of(cell: Cell) -> str:
@@ -42,18 +53,29 @@ def text_of(cell: Cell) -> str:
 def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None:
     """None if no row names an asset or port. A title may, so the row that names most counts."""
     heading_rows: list[list[str]] = []
-    most = 0
+    most, title, seen = 0, "", list[list[str]]()
     for number, row in enumerate(islice(rows, _ROWS_SEARCHED)):
         if heading_rows and (time_columns := _time_columns(row, heading_rows, owners)):
-            return Layout(heading_rows, most, number, time_columns)
+            return Layout(heading_rows, most, title, number, row, time_columns)
         texts = ["" if _UNNAMED.fullmatch(text) else text for text in map(text_of, row)]
         recognised = sum(bool(read_heading(text, owners).owners) for text in texts if text)
         is_title = not any(texts[1:])
         if recognised >= max(most, 1) and not (is_title or _is_field_row(texts, heading_rows)):
-            heading_rows, most = [texts], recognised
+            heading_rows = [texts, *filter(_is_unit_row, seen[-1:])]
+            most, title = recognised, " ".join(text for own in seen for text in own if text)
         elif heading_rows and any(texts):
             heading_rows.append(texts)
-    return Layout(heading_rows, most, 0, ()) if heading_rows else None
+        seen.append(texts)
+    return Layout(heading_rows, most, title, 0, (), ()) if heading_rows else None
+
+
+def _is_unit_row(texts: Sequence[str]) -> bool:
+    units = [symbol_unit(text.strip("[]()")) for text in texts[1:] if text]
+    return bool(units) and all(units)
+
+
+def _above(heading_rows: Sequence[Sequence[str]], column: int) -> list[str]:
+    return [texts[column] for texts in heading_rows if column < len(texts)]
 
 
 def _is_field_row(texts: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
@@ -64,13 +86,26 @@ def _is_field_row(texts: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
 def _time_columns(
     row: Sequence[Cell], heading_rows: Sequence[Sequence[str]], owners: Owners
 ) -> tuple[int, ...]:
-    for column, cell in enumerate(row):
-        above = [texts[column] for texts in heading_rows if column < len(texts)]
-        may_be_number = any(map(_NAMES_TIME.search, above))
-        if is_date(cell, may_be_number) and not (above and read_heading(above[0], owners).owners):
-            has_own_time = column + 1 < len(row) and is_time_of_day(row[column + 1])
-            return (column, column + 1) if has_own_time else (column,)
+    free = {
+        column: " ".join(above)
+        for column in range(len(row))
+        if row[column] != ""
+        and not ((above := _above(heading_rows, column)) and read_heading(above[0], owners).owners)
+    }
+    for column, heading in free.items():
+        if is_date(row[column], may_be_number=bool(_NAMES_TIME.search(heading))):
+            clocks = (
+                other
+                for other, own in free.items()
+                if is_time_of_day(row[other])
+                or (_NAMES_HOUR.search(own) and _HOUR.fullmatch(text_of(row[other])))
+            )
+            return (column, *islice(clocks, 1 if _lacks_clock(row[column]) else 0))
     return ()
+
+
+def _lacks_clock(day: Cell) -> bool:
+    return not re.search(r"[1-9]\d?:|:\d?[1-9]", str(day))
 
 
 def headings(layout: Layout, owners: Owners) -> dict[int, tuple[str, Heading]]:

@@ -34,6 +34,10 @@ def looks_like_number(text: str) -> bool:
     return bool(_marks_for(_tidied(text)))
 
 
+def is_word(text: str) -> bool:
+    return text.casefold() not in _EMPTY and not any(map(str.isdigit, text))
+
+
 class NumberReader:
     def __init__(
         self, all_texts: Callable[[], Iterator[str]], delimiter: str, source: Source
@@ -43,12 +47,20 @@ class NumberReader:
 
     def row(self, cells: Sequence[Cell], number: int) -> list[float]:
         """NaN for an empty cell."""
-        if self._mark == ".":
-            with suppress(ValueError, TypeError, OverflowError):
-                values = list(map(float, cells))  # type: ignore[arg-type]
-                if math.isfinite(sum(values)):
-                    return values
+        with suppress(ValueError, TypeError, OverflowError):
+            values = list(map(float, self._plain(cells)))  # type: ignore[arg-type]
+            if math.isfinite(sum(values)):
+                return values
         return [self._number(cell, number) for cell in cells]
+
+    def _plain(self, cells: Sequence[Cell]) -> Sequence[Cell]:
+        """For `float`, which is far quicker. Nothing passes that the slow way reads otherwise."""
+        if self._mark == ".":
+            return cells
+        texts = "\0".join(cell for cell in cells if isinstance(cell, str))
+        if "." in texts or (self._mark is None and "," in texts):
+            raise ValueError
+        return [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
 
     def _number(self, cell: Cell, row: int) -> float:
         text = _tidied(str(cell))
@@ -68,7 +80,9 @@ class NumberReader:
         raise self._source.unusable(f"'{text:.30}' in row {row} is not a number{how}. Correct it")
 
     def _find_mark(self, text: str, row: int) -> str:
+        beside_whole_numbers = False
         for other in map(_tidied, self._all_texts()):
+            beside_whole_numbers |= other.isdigit() and len(other) == 3
             if len(marks := _marks_for(other)) == 1:
                 return marks[0]
         # Every number is like 1.234, so only the delimiter is left to go by.
@@ -76,7 +90,7 @@ class NumberReader:
         fix = "Save the numbers without thousands marks, and with 2 or 4 decimals"
         if usual not in text:
             raise self._source.unusable(f"'{text}' in row {row} can be read in two ways. {fix}")
-        if self._delimiter != ",":
+        if self._delimiter != "," or beside_whole_numbers:
             self._source.findings.warn(
                 "number_assumed",
                 f"'{text}' in row {row} is read with a decimal {_NAMES[usual]}, though no number "

@@ -18,6 +18,8 @@ class Source:
     max_bytes: int
     budget: SampleBudget
     findings: Findings
+    without_zone: list[str]
+    """Collects the labels of those whose times are taken as UTC."""
 
     @property
     def subject(self) -> Subject:

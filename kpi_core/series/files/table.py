@@ -1,55 +1,67 @@
 """A table's rows as series."""
 
 import re
-from array import array
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from kpi_core.findings import listing
+from kpi_core.findings import Severity, listing
 from kpi_core.model import Floats, Ints
+from kpi_core.series.files.body import Body, Rows
 from kpi_core.series.files.clock import utc_times
-from kpi_core.series.files.dates import Moment, is_date, read_moments
-from kpi_core.series.files.headings import owner_of, unit_of
+from kpi_core.series.files.headings import Heading, field_and_unit, owner_of
 from kpi_core.series.files.layout import Layout, headings, text_of
-from kpi_core.series.files.numbers import NumberReader, looks_like_number
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.numbers import NumberReader, is_word, looks_like_number
+from kpi_core.series.files.source import Source
 from kpi_core.series.profile import Column, Samples
-
-Rows = Callable[[], Iterator[Sequence[Cell]]]
-"""Each call starts at the top again."""
-
-_SUMMARY = re.compile(
-    r"\W*(grand )?(sub)?(tota|sum|som\b|gesamt|mean|av|gem|max|min)", re.IGNORECASE
-)
+from kpi_core.series.roles import KNOWN_NAMES
+from kpi_core.units import symbol_unit
 
 
 def table_columns(rows: Rows, layout: Layout, delimiter: str, source: Source) -> list[Column]:
     """`delimiter` is empty for a workbook."""
     found = headings(layout, source.owners)
     _check_headings(layout, source)
-    used = {column: pair for column, pair in found.items() if pair[1].owners}
-    if unknown := [f"'{found[column][0]:.60}'" for column in found.keys() - used.keys()]:
-        source.findings.warn(
-            "column_ignored",
-            f"no asset or port is called {listing(sorted(unknown), most=10)}, so that is not "
-            "used. Head each column with an id or a name from the ESDL.",
-            source.subject,
-        )
+    used = _used_columns(found, layout, source)
     if not used:
         return []
-    body = _Body(rows, layout, list(used), set(found), source)
-    numbers, moments, values = body.read(NumberReader(body.texts, delimiter, source))
-    times, values = in_order(
-        utc_times(*read_moments(moments, numbers, source), source), values, numbers, source
-    )
+    body = Body(rows, layout, list(used), set(found), bool(delimiter), source)
+    numbers, stated, values = body.read(NumberReader(body.texts, delimiter, source))
+    times = utc_times(*stated.times(), layout.time_heading, source)
+    times, values = in_order(times, values, numbers, source)
     columns = []
     for position, (text, heading) in enumerate(used.values()):
         where = f"the column '{text:.60}'"
-        owner, unit = owner_of(heading, where, source), unit_of(heading, where, source)
-        columns.append(Column(owner, heading.field, unit, Samples(times, values[:, position])))
+        owner, (name, unit) = (
+            owner_of(heading, where, source),
+            field_and_unit(heading, where, source),
+        )
+        columns.append(Column(owner, name, unit, Samples(times, values[:, position])))
+    title_units = [
+        word for word in re.split(r"\W+", layout.title) if word[1:] and symbol_unit(word)
+    ]
+    if title_units and any(column.unit is None for column in columns):
+        message = f"its title says {title_units[0]}, but only a column's own unit counts. Add it."
+        source.findings.warn("unit_assumed", message, source.subject)
     return columns
+
+
+def _used_columns(
+    found: Mapping[int, tuple[str, Heading]], layout: Layout, source: Source
+) -> dict[int, tuple[str, Heading]]:
+    def is_remark(column: int, heading: Heading) -> bool:
+        first = text_of(layout.first_values[column]) if column < len(layout.first_values) else ""
+        return heading.field not in ("", *KNOWN_NAMES) and not heading.unit and is_word(first)
+
+    used = {n: own for n, own in found.items() if own[1].owners and not is_remark(n, own[1])}
+    if unused := [f"'{found[column][0]:.60}'" for column in found.keys() - used.keys()]:
+        source.findings.warn(
+            "column_ignored",
+            f"{listing(sorted(unused), most=10)} holds text or names no asset or port, and is not "
+            "used. Head each series with an id or a name from the ESDL.",
+            source.subject,
+        )
+    return used
 
 
 def _check_headings(layout: Layout, source: Source) -> None:
@@ -62,60 +74,6 @@ def _check_headings(layout: Layout, source: Source) -> None:
             )
     if not layout.has_times:
         raise source.unusable("it has headings, but no rows with a date below them")
-
-
-class _Body:
-    def __init__(
-        self, rows: Rows, layout: Layout, used: list[int], headed: set[int], source: Source
-    ) -> None:
-        self._rows, self._layout, self._used, self._source = rows, layout, used, source
-        self._width = max(*headed, *layout.time_columns) + 1
-        first = layout.time_columns[0]
-        # What stands before the times without a heading is a row number.
-        self._unheaded = sorted({*range(first, self._width)} - headed - {*layout.time_columns})
-
-    def texts(self) -> Iterator[str]:
-        for row in islice(self._rows(), self._layout.first_row, None):
-            cells = (row[column] for column in self._used if column < len(row))
-            yield from (cell for cell in cells if isinstance(cell, str))
-
-    def read(self, reader: NumberReader) -> tuple[list[int], list[Moment], Floats]:
-        """The number, the time and the values of each row."""
-        numbers, moments, values = [], [], array("d")
-        first = self._layout.first_row
-        for number, cells in enumerate(islice(self._rows(), first, None), start=first + 1):
-            row = [*cells, *[""] * (self._width - len(cells))]
-            moment = tuple(row[column] for column in self._layout.time_columns)
-            own = [row[column] for column in self._used]
-            if not is_date(moment[0], may_be_number=True):
-                self._skip(number, row, own)
-                continue
-            if any(
-                text_of(cell)
-                for cell in (*row[self._width :], *map(row.__getitem__, self._unheaded))
-            ):
-                raise self._source.unusable(
-                    f"row {number} has a value under no heading. If it has decimal commas, save "
-                    "it with semicolons between the columns"
-                )
-            self._source.budget.take(len(own))
-            numbers.append(number)
-            moments.append(moment)
-            values.extend(reader.row(own, number))
-        return numbers, moments, np.frombuffer(values).reshape(len(numbers), len(self._used))
-
-    def _skip(self, number: int, row: Sequence[Cell], values: Sequence[Cell]) -> None:
-        """An empty row, a note, a repeated heading or a total."""
-        label = next(filter(None, map(text_of, row)), "")
-        if _SUMMARY.match(label) or label.startswith("#"):
-            message = f"row {number}, '{label:.30}', is not used."
-            self._source.findings.info("text_ignored", message, self._source.subject)
-        elif any(looks_like_number(text_of(cell)) for cell in values):
-            time = text_of(row[self._layout.time_columns[0]])
-            raise self._source.unusable(
-                f"row {number} has values, but '{time:.40}' is no date. Write it like "
-                "2019-01-31 13:00, or remove the row"
-            )
 
 
 def in_order(
@@ -137,5 +95,7 @@ def in_order(
         )
     if len(repeats):
         message = f"{len(repeats)} of its {unit} repeat another, and count once."
-        source.findings.info("rows_repeated", message, source.subject)
+        # Most likely the time of day is then in a column that was not recognised.
+        severity = Severity.WARNING if 2 * len(repeats) > len(times) else Severity.INFO
+        source.findings.add(severity, "rows_repeated", message, source.subject)
     return np.delete(times, repeats), np.delete(values, repeats, axis=0)

@@ -52,6 +52,7 @@ GUESSED = {
     "UTF-8 declared as UTF-16": (declared("UTF-16").encode(), "encoding_assumed"),
     "an unknown encoding": (declared("ANSI-ish").encode("cp1252"), "encoding_assumed"),
     "after text": ("Saved on 1 May, 1 < 2\n" + declared("UTF-8"), "text_ignored"),
+    "after a log line": ("INFO <main> saving\n" + declared("UTF-8"), "text_ignored"),
     "after a comment": ("<!-- licence -->\n" + declared("UTF-8"), "text_ignored"),
 }
 
@@ -94,6 +95,7 @@ UNUSABLE = {
     "empty": ("", "not well-formed"),
     "cut short": (CLEAN[:-30], "line 1"),
     "another root": ("<html/>", "<html>"),
+    "an endless value": (system(name="x" * 11_000_000), "over 10 MB"),
     "no instance": ("<EnergySystem/>", "no instance"),
     "deep": (system('<area id="x">' * 5000 + "</area>" * 5000), "nested more than 256"),
     "entities": (f'<!DOCTYPE x [<!ENTITY e0 "ha">{LAUGHS}]>' + system(name="&e12;"), "DOCTYPE"),

@@ -86,7 +86,7 @@ YEARLY_MWH = {
     "an input called Heat_flow": (
         dated("profile", "MW", (JAN, 3), ("2019-07-02T12:00:00+0100", 1), name="Heat_flow"),
         17_520,
-        set(),
+        {"steps_uneven"},
     ),
 }
 

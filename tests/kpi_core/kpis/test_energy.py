@@ -130,3 +130,10 @@ def test_a_chps_fuel_follows_from_its_heat_efficiency():
     esdl = system(chp, carriers=[carrier("GasCommodity", "g")])
     result = kpis(esdl, {"a": frame(ThermalProduction=MW)})
     assert in_mw(result["asset_energy"]["a"], "fuel") == approx((2,))
+
+
+def test_a_producers_fuel_is_not_taken_for_what_it_delivers():
+    plant = asset("GenericProducer", outlet(), inlet(carrier="wood"))
+    esdl = system(plant, carriers=[carrier("EnergyCarrier", "wood")])
+    result = kpis(esdl, {"a": frame(ThermalProduction=MW)})
+    assert result["energy"]["by_carrier"]["heat"]["production"] == approx(8760 * MWH)

@@ -4,7 +4,8 @@ import pytest
 
 from kpi_core.findings import SettingsError
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.address import parse_address
+from kpi_core.series.address import Address, parse_address
+from kpi_core.series.profile import Engine
 
 PLATFORM = {
     "INFLUXDB_HOSTNAME": "omotes_influxdb",
@@ -104,3 +105,13 @@ def test_a_bad_setting_is_named_and_its_value_is_not_shown(name, text):
     with pytest.raises(SettingsError, match=name) as raised:
         DatabaseAccess(PLATFORM | {name: text})
     assert "secret" not in str(raised.value)
+
+
+def test_each_of_the_platforms_passwords_goes_by_its_own_protocol_alone():
+    server = Address("db", 5432)
+    variables = {"DB_HOSTNAME": "db", "DB_USERNAME": "u", "DB_PASSWORD": "secret"}
+    access = DatabaseAccess(variables)
+    assert access.endpoint(server, False, Engine.POSTGRESQL).login.password == "secret"
+    assert access.endpoint(server, False, Engine.INFLUXDB) is None
+    mapped = DatabaseAccess(variables | {"KPI_DB_HOST_MAP": "other:1=db:5432"})
+    assert mapped.endpoint(Address("other", 1), False, Engine.INFLUXDB).login.password == ""

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -104,3 +105,10 @@ def test_the_order_and_zone_of_a_frames_rows_do_not_matter():
 def test_an_unusable_frame_is_refused_with_the_cause(series, cause):
     with pytest.raises(InputError, match=cause):
         mean_mw(series)
+
+
+def test_a_month_may_be_labelled_with_its_last_day():
+    ends = pd.date_range("2019-01-31", periods=12, freq="ME", tz="Europe/Amsterdam")
+    january = pd.DataFrame({"heat_supplied": [1e6] + [0] * 11}, index=ends)
+    result = kpis(system(asset("HeatProducer")), {"a": january})
+    assert result["energy"]["production"] == approx(744 * 3.6e9)

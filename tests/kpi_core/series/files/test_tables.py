@@ -12,11 +12,12 @@ from pytest import approx
 from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError
 from kpi_core.parameters import Limits
-from tests.support.build import codes, message
+from tests.support.build import asset, codes, inlet, message, value
 from tests.support.tables import (
     DESIGN,
     EXPECTED,
     HEADER,
+    PRICES,
     START,
     VALUES,
     as_csv,
@@ -29,6 +30,7 @@ from tests.support.tables import (
 CLEAN = rows()
 BODY = CLEAN[1:]
 ALWAYS = {"short_period", "series_missing", "carrier_assumed", "emissions_unknown"}
+AS_UTC = "times_taken_as_utc"
 ALWAYS |= {"assets_without_costs"}
 
 
@@ -74,6 +76,21 @@ SAME = {
     "a heading again, and a note": as_csv([*CLEAN[:3], HEADER, *CLEAN[3:], ["Source: meter"]]),
     "unsorted": as_csv([HEADER, *BODY[2:], BODY[1], BODY[0]]),
     "the time of day apart": as_csv(split_times(CLEAN)),
+    "the hour as a number, before the date": as_csv(
+        [["uur", "datum", *HEADER[1:]], *([at[11:13], at[:10], *own] for at, *own in BODY)]
+    ),
+    "ranges of hours": as_csv(rows(lambda t: f"{t:%Y-%m-%d %H:%M}-{t.hour + 1:02}:00")),
+    "the zone in the heading": as_csv(
+        rows(start=START + timedelta(hours=5.5), header=["time (GMT+5:30)", *HEADER[1:]])
+    ),
+    "a row of units above": with_header(["", "kW", "kW"], ["time", "cafe", "pump"]),
+    "heat flow in words": with_header(["time", "cafe|heat flow [kW]", "pump|heat_flow [kW]"]),
+    "other quantities": as_csv(
+        [
+            [*HEADER, "cafe|mass_flow [kg/h]", "cafe|temperature [deg F]"],
+            *([*r, 1, 2] for r in BODY),
+        ]
+    ),
     "other headings": with_header(["", "CAFÉ  1.Heat demand (KW)", "Heat pump, north [kWth]"]),
     "ids of ports": with_header(["t", "cafe_in:heat_demand [kW]", "pump_out_heat_supplied [kW]"]),
     "energy per step": with_header(["time", "cafe [kWh]", "pump [kWh/h]"]),
@@ -104,6 +121,7 @@ SAME = {
         "%d.%m.%Y %H.%M",
         "%m/%d/%Y %I:%M:%S %p",
         "%d %B %Y %H:%M",
+        "%d-%b-%y %H:%M",
         "%a, %b %d, %Y %H:%M UTC",
     )
 }
@@ -120,14 +138,19 @@ SAME |= {
 def test_a_table_gives_the_same_result_however_it_was_saved(way, tmp_path):
     result = result_with(SAME[way], tmp_path)
     assert figures(result) == approx(EXPECTED)
-    assert codes(result) == ALWAYS
+    assert codes(result) - {AS_UTC} == ALWAYS
 
 
 NOTED = {
     "Windows-1252": (as_csv(CLEAN, "cp1252"), "encoding_assumed"),
     "a row twice": (as_csv([*CLEAN, BODY[1]]), "rows_repeated"),
     "a total": (as_csv([*CLEAN, ["Total", 6000, 12000]]), "text_ignored"),
-    "a short year": (as_csv(rows("%d-%b-%y %H:%M")), "dates_assumed"),
+    "a short year": (as_csv(rows("%d-%m-%y %H:%M")), "dates_assumed"),
+    "a column of remarks": (
+        as_csv([[*HEADER, "cafe|status"], *([*row, "open"] for row in BODY)]),
+        "column_ignored",
+    ),
+    "a note in the margin": (as_xlsx([*CLEAN[:-1], [*CLEAN[-1], "", "Closed"]]), "column_ignored"),
     "a column for no asset": (
         as_csv([[*HEADER, "Café 12"], *([*row, "x"] for row in BODY)]),
         "column_ignored",
@@ -152,7 +175,7 @@ def test_what_is_assumed_or_left_out_gives_the_same_result_and_a_finding(way, tm
     content, code = NOTED[way]
     result = result_with(content, tmp_path)
     assert figures(result) == approx(EXPECTED)
-    assert codes(result) == ALWAYS | {code}
+    assert codes(result) - {AS_UTC} == ALWAYS | {code}
 
 
 def test_the_order_of_day_and_month_follows_from_the_steps(tmp_path):
@@ -229,6 +252,10 @@ REFUSED = {
     "two values for one time": (changed("13 00:00", "12 22:00"), "rows 2 and 4 have the same time"),
     "a zone on some times": (changed("13 00:00", "13 00:00+01:00"), "only some times have a zone"),
     "an unknown unit": (changed("[kW]", "[BTU]"), "'BTU'"),
+    "other headings lower down": (
+        as_csv([*CLEAN[:3], ["time", HEADER[2], HEADER[1]], *CLEAN[3:]]),
+        "row 4 has other headings",
+    ),
     "two units": (with_header(HEADER, ["", "MW", "kW"]), "'kW and MW'"),
     "milliwatts": (changed("[kW]", "[mW]"), "'mW'"),
     "a name that two assets have": (changed("pump|", "Twin|"), "fits 2 assets"),
@@ -260,3 +287,66 @@ def test_several_files_are_read_together(tmp_path):
     (tmp_path / "b").write_bytes(as_xlsx([row[::2] for row in CLEAN]))
     result = evaluate(DESIGN, time_series=[tmp_path / "a", str(tmp_path / "b")]).to_dict()
     assert figures(result) == approx(EXPECTED)
+
+
+def test_times_without_a_zone_warn_only_where_a_price_depends_on_them(tmp_path):
+    assert AS_UTC in codes(result_with(as_csv(CLEAN), tmp_path), "WARNING")
+    assert AS_UTC not in codes(result_with(with_header(["time (UTC)", *HEADER[1:]]), tmp_path))
+    one_price = DESIGN.replace(PRICES, value("cost", 5, "EUR/MWh"))
+    assert AS_UTC not in codes(result_with(as_csv(CLEAN), tmp_path, one_price))
+
+
+@pytest.mark.parametrize("spelling", ["%b-%y", "%B %Y", "%m/%Y", "%Y-%m", "%d-%b-%y"])
+def test_a_row_may_be_a_month(spelling, tmp_path):
+    months = [[START.replace(month=n, day=1).strftime(spelling), n] for n in range(1, 13)]
+    result = result_with(as_csv([["month", "cafe [MWh]"], *months]), tmp_path)
+    assert result["energy"]["consumption"] == approx(78 * 3.6e9)
+
+
+DOUBTS = {
+    "a marker for a gap": (changed("6000", "-999"), "number_assumed", "-999"),
+    "1.200 beside 800": (
+        b"time,cafe [kW]\n2019-01-01,800\n2019-01-02,1.200",
+        "number_assumed",
+        "1.200",
+    ),
+    "a unit in the title": (
+        with_header(["Heat in kW"], ["time", "cafe", "pump"]),
+        "unit_assumed",
+        "says kW",
+    ),
+    "rows that lack their hour": (
+        b"day,cafe [kWh]" + b"\n2019-01-01,5" * 24,
+        "rows_repeated",
+        "23",
+    ),
+    "values years apart": (b"day,cafe [kWh]\n2020-01-01,5\n2025-01-01,5", "steps_uneven", "long"),
+    "no power, beside a profile": (
+        b"day,house|current use\n2020-01-01,5",
+        "column_ignored",
+        "ESDL's own",
+    ),
+    "a building's": (b"day,hall [kW]\n2020-01-01,5", "column_ignored", "inside it"),
+}
+
+
+@pytest.mark.parametrize("doubt", DOUBTS)
+def test_what_may_be_misread_or_is_not_used_warns(doubt, tmp_path):
+    content, code, words = DOUBTS[doubt]
+    hall = asset(
+        "Building", asset("GasDemand", inlet(value("profile", 1, "MW")), id="house"), id="hall"
+    )
+    findings = result_with(content, tmp_path, DESIGN.replace("</area>", f"{hall}</area>"))[
+        "findings"
+    ]
+    warnings = [
+        item["message"]
+        for item in findings
+        if (item["code"], item["severity"]) == (code, "WARNING")
+    ]
+    assert any(words in warning for warning in warnings)
+
+
+def test_an_endless_line_is_refused(tmp_path):
+    with pytest.raises(InputError, match="a line is longer"):
+        result_with(gzip.compress(as_csv(CLEAN) + b"," * 6_000_000), tmp_path)

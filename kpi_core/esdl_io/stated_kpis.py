@@ -1,0 +1,38 @@
+"""The KPIs to write when all that is at hand is a JSON result, which may have been edited."""
+
+import math
+
+import numpy as np
+
+from kpi_core.esdl_io.inventory import Inventory
+from kpi_core.esdl_io.kpi_entries import Entries, Scalar, scalars, system_entries
+from kpi_core.kpis.totals import sums_by_place
+from kpi_core.model import CAPEX_TYPES, OPEX_TYPES
+from kpi_core.result import Json, cost_key
+
+_SUMMED = ("capex", "opex", "npv", "eac", "tco")
+
+
+def stated_entries(result: Json, inventory: Inventory) -> Entries:
+    """Areas and assets get financial KPIs only, as `asset_financials` holds no others."""
+    by_key = result.get("asset_financials", {})
+    figures = [_figures(by_key.get(asset.key, {})) for asset in inventory.assets]
+    places = inventory.place_table()
+    place_of = np.array([asset.place for asset in inventory.assets], dtype=np.int64)
+    sums = {
+        name: sums_by_place(places, place_of, np.array([own[name] for own in figures]))
+        for name in _SUMMED
+    }
+
+    def of_place(place: int) -> list[Scalar]:
+        return scalars({name: sums[name][place, 0] for name in _SUMMED})
+
+    return Entries(system_entries(result, {}), of_place, lambda asset: scalars(figures[asset]))
+
+
+def _figures(own: Json) -> dict[str, float]:
+    figures = {name: float(own.get(name) or math.nan) for name in ("npv", "eac", "tco", "lcoe")}
+    return figures | {
+        name: sum(float(own.get(cost_key(kind)) or 0) for kind in kinds)
+        for name, kinds in (("capex", CAPEX_TYPES), ("opex", OPEX_TYPES))
+    }

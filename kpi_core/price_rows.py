@@ -1,0 +1,66 @@
+"""A cost as it is stated, as a price on a basis."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.model import CAPEX_TYPES, VARIABLE_TYPES, Basis, CostType, Prices
+from kpi_core.units import YEAR, Dimension, Unit, UnitError
+
+_BASES = {
+    Dimension.NONE: Basis.COUNT,
+    Dimension.POWER: Basis.POWER,
+    Dimension.LENGTH: Basis.LENGTH,
+    Dimension.VOLUME: Basis.VOLUME,
+    Dimension.ENERGY: Basis.CAPACITY,
+}
+_VARIABLE_BASES = _BASES | {Dimension.VOLUME: Basis.FUEL_VOLUME, Dimension.ENERGY: Basis.ENERGY}
+
+
+class PriceRow(NamedTuple):
+    """One position of `Prices`."""
+
+    asset: int
+    cost_type: int
+    basis: int
+    value: float
+    label: str
+    stated: tuple[float, str]
+
+
+def price_row(asset: int, cost_type: CostType, name: str, value: float, unit: Unit) -> PriceRow:
+    """Raises UnitError if the unit does not suit the cost."""
+    basis = _basis(cost_type, unit)
+    if basis is None or not _suits(cost_type, basis, unit.period):
+        raise UnitError(f"its unit ({unit.label}) does not suit this cost. Change the unit")
+    yearly = value * (unit.factor * YEAR / (unit.period or YEAR))
+    label = f"{name} ({value:g} {unit.label})"
+    return PriceRow(asset, cost_type, basis, yearly, label, (value, unit.label))
+
+
+def price_table(rows: Sequence[PriceRow]) -> Prices:
+    return Prices(
+        asset=np.array([row.asset for row in rows], dtype=np.int64),
+        cost_type=np.array([row.cost_type for row in rows], dtype=np.int64),
+        basis=np.array([row.basis for row in rows], dtype=np.int64),
+        value=np.array([row.value for row in rows], dtype=np.float64),
+        label=[row.label for row in rows],
+        stated=[row.stated for row in rows],
+    )
+
+
+def _basis(cost_type: CostType, unit: Unit) -> Basis | None:
+    if unit.dimension is Dimension.FRACTION and unit.per is Dimension.NONE:
+        return Basis.CAPEX
+    unitless = unit.dimension is Dimension.NONE and unit.quantity in ("", "COST")
+    if unit.dimension is not Dimension.MONEY and not unitless:
+        raise UnitError(f"its unit ({unit.label}) is not in euro. Convert it to euro")
+    return (_VARIABLE_BASES if cost_type in VARIABLE_TYPES else _BASES).get(unit.per)
+
+
+def _suits(cost_type: CostType, basis: Basis, period: float | None) -> bool:
+    if cost_type in CAPEX_TYPES:
+        return period is None and basis is not Basis.CAPEX
+    # Energy and fuel are yearly amounts already.
+    return basis not in (Basis.ENERGY, Basis.FUEL_VOLUME) or period in (None, YEAR)

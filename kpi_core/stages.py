@@ -1,0 +1,66 @@
+"""The two halves of a calculation. The first reads, and needs no parameter of the second."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from kpi_core.esdl_io.assets import read_design
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.inventory import Inventory
+from kpi_core.esdl_io.sources import choose_sources
+from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.calculate import calculate
+from kpi_core.model import System
+from kpi_core.parameters import Parameters
+from kpi_core.result import Kpis
+from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.fetch import fetch
+from kpi_core.series.flows import wanted_profiles, yearly_flows
+from kpi_core.series.given import Given
+from kpi_core.series.pricing import Biller, PriceProfile
+from kpi_core.series.profile import Profile, Samples, StoredSeries
+from kpi_core.series.reading import SampleBudget
+from kpi_core.series.roles import Choice
+
+
+@dataclass(frozen=True)
+class Inputs:
+    system: System
+    choices: Mapping[int, Choice]
+    samples: Mapping[Profile, Samples]
+    prices: Mapping[int, PriceProfile]
+    port_ids: Sequence[Sequence[str]] = ()
+
+
+def gather(
+    document: Document,
+    inventory: Inventory,
+    given: Given,
+    databases: DatabaseAccess | None,
+    budget: SampleBudget,
+    findings: Findings,
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Inputs:
+    """Without `databases`, the series in them are left out with a warning, results too."""
+    design = read_design(document, inventory, findings)
+    system, prices = design.system, design.price_profiles
+    choices = choose_sources(document, design, given, findings)
+    wanted = wanted_profiles(system.assets, choices) | dict(prices.values())
+    if databases is None:
+        stored = [profile for profile in wanted if isinstance(profile.location, StoredSeries)]
+        findings.add_shared(
+            Severity.WARNING,
+            "databases_not_read",
+            "the series are in a database, which this call does not read, so their energy, "
+            "variable costs and emissions are left out. Set use_database_profiles.",
+            list(dict.fromkeys(wanted.pop(profile) for profile in stored)),
+        )
+    samples = fetch(wanted, databases or DatabaseAccess(), budget, on_progress, findings)
+    port_ids = [[port.element.get("id", "") for port in own] for own in design.ports]
+    return Inputs(system, choices, samples, prices, port_ids)
+
+
+def assess(inputs: Inputs, parameters: Parameters, findings: Findings) -> Kpis:
+    system = inputs.system
+    biller = Biller(system, inputs.prices, inputs.samples, findings)
+    flows = yearly_flows(system.assets, inputs.choices, inputs.samples, biller, findings)
+    return calculate(system, flows, biller.bills, parameters, findings)

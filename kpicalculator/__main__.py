@@ -1,0 +1,3 @@
+from kpicalculator import main
+
+main()

@@ -1,0 +1,83 @@
+"""What a loaded system came from, which is more than the common model has room for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self, TypeVar
+
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.inventory import take_inventory
+from kpi_core.esdl_io.sources import given_series
+from kpi_core.findings import Finding, Findings
+from kpi_core.parameters import Limits
+from kpi_core.price_rows import PriceRow
+from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.given import FilePath, Given
+from kpi_core.series.power import PowerReader
+from kpi_core.series.reading import SampleBudget
+from kpi_core.stages import Inputs, gather
+from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
+from kpicalculator._bridge.frames import Frames
+
+V = TypeVar("V")
+
+LIMITS = Limits()
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    esdl: str | bytes
+    name: str
+    inputs: Inputs
+    given: Given
+    findings: Sequence[Finding]
+    pipes: frozenset[int]
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {key: position for position, key in enumerate(self.inputs.system.assets.key)}
+
+    @cached_property
+    def power_reader(self) -> PowerReader:
+        return PowerReader(self.inputs.samples, Findings())
+
+    @cached_property
+    def price_rows(self) -> list[list[PriceRow]]:
+        """By asset."""
+        prices = self.inputs.system.prices
+        rows: list[list[PriceRow]] = [[] for _ in self.positions]
+        columns = (prices.asset, prices.cost_type, prices.basis, prices.value)
+        for row in zip(*(c.tolist() for c in columns), prices.label, prices.stated, strict=True):
+            rows[row[0]].append(PriceRow(*row))
+        return rows
+
+
+class Traced(dict[str, V]):
+    """A dict that remembers its origin. `dataclasses.replace` passes it on, and so the origin."""
+
+    origin: Origin | None = None
+    position: int | None = None
+
+
+def parsed(esdl: str | bytes, findings: Findings | None = None) -> Document:
+    if not isinstance(esdl, str | bytes) or not esdl or esdl.isspace():
+        raise BadInputError("The ESDL is empty, or is not text.")
+    with translated():
+        return Document.parse(esdl, LIMITS.max_esdl_bytes, findings)
+
+
+def load(
+    esdl: str | bytes, frames: Frames, file: FilePath | None, databases: DatabaseAccess | None
+) -> Origin:
+    findings, budget = Findings(), SampleBudget(LIMITS.max_samples)
+    document = parsed(esdl, findings)
+    with translated():
+        inventory = take_inventory(document, False, LIMITS.max_assets, findings)
+        given = given_series(document, frames, file or (), LIMITS, budget, findings)
+        inputs = gather(document, inventory, given, databases, budget, findings)
+    log(findings.summarised(), LOADING, [LOADING])
+    pipes = frozenset(n for n, node in enumerate(inventory.assets) if "Pipe" in node.lineage)
+    return Origin(esdl, document.root.get("name", ""), inputs, given, findings.summarised(), pipes)

@@ -1,0 +1,98 @@
+"""Between TimeSeries and kpi_core's samples."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.findings import Findings, Subject
+from kpi_core.model import Floats, Role
+from kpi_core.series import roles
+from kpi_core.series.integrate import at_even_steps
+from kpi_core.series.power import PowerReader
+from kpi_core.series.profile import MILLISECONDS, Column, Profile, Samples
+from kpi_core.units import HOUR, YEAR, Dimension
+from kpicalculator._bridge.origin import Origin
+from kpicalculator.adapters.common_model import TimeSeries
+
+_NAME_FOR_ROLE = {
+    Role.CONSUMPTION: roles.CONSUMPTION_NAMES[0],
+    Role.DEMAND: roles.DEMAND_NAMES[0],
+    Role.PRODUCTION: roles.PRODUCTION_NAMES[0],
+    Role.FUEL: roles.ELECTRICITY_NAMES[0],
+}
+
+
+class Shown(NamedTuple):
+    step: float
+    values: Floats
+
+    def as_time_series(self) -> TimeSeries:
+        return TimeSeries._deferring({"time_step": self.step}, values=self.values.tolist)
+
+    def equals(self, series: TimeSeries) -> bool:
+        if series.time_step != self.step:
+            return False
+        if "values" not in vars(series):
+            # Nobody has read it, but it may have been moved here from another asset.
+            return bool(np.array_equal(series._makers["values"].__self__, self.values))  # type: ignore[attr-defined]
+        return bool(np.array_equal(series.values, self.values))
+
+
+def name_of(role: Role, pick: Profile | roles.StoreFlow) -> str:
+    is_known = isinstance(pick, Profile) and pick.name in roles.KNOWN_NAMES
+    return pick.name if is_known else _NAME_FOR_ROLE[role]  # type: ignore[union-attr]
+
+
+def chosen_series(origin: Origin, asset: int) -> Iterator[tuple[str, Shown]]:
+    """Those that its KPIs come from, in watts."""
+    for role, pick in origin.inputs.choices.get(asset, {}).items():
+        if shown := _shown(origin.power_reader, pick):
+            yield name_of(role, pick), shown
+
+
+def shown_series(origin: Origin, asset: int) -> dict[str, Shown]:
+    """The chosen series, and after them all others that the caller gave."""
+    shown = dict(chosen_series(origin, asset))
+    for owner in (origin.inputs.system.assets.key[asset], *origin.inputs.port_ids[asset]):
+        for column in origin.given.columns(owner):
+            if column.name not in shown and (own := shown_column(column)):
+                shown[column.name] = own
+    return shown
+
+
+def shown_column(column: Column) -> Shown | None:
+    is_energy = column.unit is not None and column.unit.dimension is not Dimension.OTHER
+    profile = Profile(
+        "",
+        column.samples,
+        None,
+        unit=column.unit if is_energy else None,
+        from_optimizer=column.name == "Heat_flow",
+    )
+    return _shown(PowerReader({profile: column.samples}, Findings()), profile)
+
+
+def _shown(reader: PowerReader, pick: Profile | roles.StoreFlow) -> Shown | None:
+    power = reader.power(pick, Subject("", None))
+    return Shown(*at_even_steps(power.watts, power.timing, HOUR)) if power else None
+
+
+def profiles_of(
+    series: Mapping[str, TimeSeries], subject: Subject, findings: Findings
+) -> dict[str, Profile]:
+    profiles = {}
+    for name, own in series.items():
+        try:
+            step, values = float(own.time_step), np.array(own.values, dtype=np.float64)
+        except (TypeError, ValueError):
+            step, values = math.nan, np.empty(0)
+        if values.ndim == 1 and len(values) and 1 / MILLISECONDS <= step <= 100 * YEAR:
+            edges = np.round(np.arange(len(values) + 1) * step * MILLISECONDS).astype(np.int64)
+            samples = Samples(edges[:-1], values, ends=edges[1:], timeless=True)
+            profiles[name] = Profile(name, samples, at_inlet=None)
+        else:
+            message = f"its series '{name}' is not used. Give it numbers and a time_step above 0."
+            findings.warn("series_unusable", message, subject)
+    return profiles

@@ -1,0 +1,167 @@
+"""An EnergySystem, loaded, changed or built by hand, as kpi_core's inputs and its KPIs."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from kpi_core.findings import Findings
+from kpi_core.model import ABSENT, Assets, Carriers, Floats, Ints, Mask, Places, System
+from kpi_core.parameters import Parameters
+from kpi_core.price_rows import price_table
+from kpi_core.result import Kpis
+from kpi_core.series.flows import needs_series
+from kpi_core.series.power import parts_of
+from kpi_core.series.profile import Profile, Samples
+from kpi_core.series.roles import Choice, choose_series
+from kpi_core.stages import Inputs, assess
+from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows
+from kpicalculator._bridge.errors import (
+    CALCULATORS,
+    ENERGY,
+    LOADING,
+    OutOfRangeError,
+    log,
+    translated,
+)
+from kpicalculator._bridge.origin import LIMITS, Origin
+from kpicalculator._bridge.series import name_of, profiles_of, shown_series
+from kpicalculator.adapters.common_model import Asset, EnergySystem
+from kpicalculator.common.constants import COST_UNIT_FACTORS
+
+_DTYPES: dict[object, type] = {Floats: np.float64, Ints: np.int64, Mask: np.bool_}
+ONE_PLACE = Places([""], [""], np.array([True]), np.array([ABSENT]), np.array([0]))
+_NO_CARRIERS = Carriers(np.empty(0, dtype=np.int64), *np.empty((3, 0)))
+
+
+def parameters_of(**given: Any) -> Parameters:
+    try:
+        parameters = Parameters(**given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        problem = (
+            first["msg"].replace("Input should", "it must").replace("greater than 0", "positive")
+        )
+        raise OutOfRangeError(f"{first['loc'][0]} is {first['input']!r}: {problem}.") from error
+    with translated():
+        LIMITS.check(parameters)
+    return parameters
+
+
+def kpis_of(
+    system: EnergySystem,
+    parameters: Parameters,
+    topics: Collection[str] = CALCULATORS,
+    *,
+    own_rates: bool = True,
+) -> Kpis:
+    """`topics` are the loggers whose findings the caller's figures depend on."""
+    findings, origin = Findings(), origin_of(system)
+    if any(system.unit_conversion.get(unit, own) != own for unit, own in COST_UNIT_FACTORS.items()):
+        findings.warn(
+            "cost_factors_ignored", "unit_conversion is not used. Change the costs instead."
+        )
+    with translated():
+        # Assets that nobody has looked at cannot have changed.
+        is_as_loaded = origin is not None and "assets" not in vars(system)
+        inputs = (
+            origin.inputs if origin and is_as_loaded else _inputs(system.assets, origin, findings)
+        )
+        if not own_rates:
+            assets = inputs.system.assets
+            assets = replace(assets, discount_rate=np.full(len(assets), np.nan))
+            inputs = replace(inputs, system=replace(inputs.system, assets=assets))
+        kpis = assess(inputs, parameters, findings)
+    log(origin.findings if origin else (), LOADING, topics)
+    log(findings.summarised(), ENERGY, topics)
+    return kpis
+
+
+def origin_of(system: EnergySystem) -> Origin | None:
+    origin: Origin | None = getattr(system.source_metadata, "origin", None)
+    return origin or next(filter(None, map(_traced_origin, system.assets)), None)
+
+
+def _traced_origin(asset: Asset) -> Origin | None:
+    return getattr(asset.time_series, "origin", None)
+
+
+def _where_loaded(
+    asset: Asset, origin: Origin | None, findings: Findings
+) -> tuple[Origin, int] | None:
+    if origin is None:
+        return None
+    if _traced_origin(asset) not in (None, origin):
+        findings.warn(
+            "costs_of_another_file",
+            f"'{asset.name}' was loaded from another ESDL, so only its own fields count, and not "
+            "its carriers' prices, its efficiency or its capacity.",
+        )
+        return None
+    position = getattr(asset.time_series, "position", origin.positions.get(asset.id))
+    return None if position is None else (origin, position)
+
+
+def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) -> Inputs:
+    if repeated := [key for key, uses in Counter(a.id for a in assets).items() if uses > 1]:
+        raise OutOfRangeError(f"Several assets have the id '{repeated[0]}'. Give each its own.")
+    places = [_where_loaded(asset, origin, findings) for asset in assets]
+    rows = [asset_row(*pair, findings) for pair in zip(assets, places, strict=True)]
+    prices = [
+        price
+        for at, asset in enumerate(assets)
+        for price in price_rows(asset, at, places[at], rows[at]["subject"], findings)
+    ]
+    carriers = origin.inputs.system.carriers if origin else _NO_CARRIERS
+    system = System(_table(rows), price_table(prices), carriers, ONE_PLACE)
+    choices = {
+        at: _choice(assets[at], system.assets, at, places[at], findings)
+        for at in np.flatnonzero(needs_series(system)).tolist()
+    }
+    over_time = origin.inputs.prices if origin else {}
+    used = [
+        part for choice in choices.values() for pick in choice.values() for part in parts_of(pick)
+    ]
+    samples = {
+        profile: found
+        for profile in (*used, *(price.profile for price in over_time.values()))
+        if (found := _samples(profile, origin))
+    }
+    return Inputs(system, choices, samples, over_time)
+
+
+def _table(rows: Sequence[Row]) -> Assets:
+    columns: dict[str, Any] = {}
+    for column in fields(Assets):
+        values, dtype = [row[column.name] for row in rows], _DTYPES.get(column.type)
+        columns[column.name] = np.array(values, dtype=dtype) if dtype else values
+    return Assets(**columns)
+
+
+def _choice(
+    asset: Asset, table: Assets, at: int, loaded: tuple[Origin, int] | None, findings: Findings
+) -> Choice:
+    """Series that have not changed keep their dates, and those that have keep their role."""
+    series, subject = asset.time_series, table.subject[at]
+    if loaded:
+        origin, position = loaded
+        shown, before = shown_series(origin, position), origin.inputs.choices.get(position)
+        same_category = origin.inputs.system.assets.category[position] == table.category[at]
+        if before and same_category and shown.keys() == series.keys():
+            changed = {name: own for name, own in series.items() if not shown[name].equals(own)}
+            new = profiles_of(changed, subject, findings)
+            return {
+                role: new.get(name, pick)
+                for role, pick in before.items()
+                if (name := name_of(role, pick)) in new or name not in changed
+            }
+    return choose_series(table, at, list(profiles_of(series, subject, findings).values()), findings)
+
+
+def _samples(profile: Profile, origin: Origin | None) -> Samples | None:
+    if isinstance(profile.location, Samples):
+        return profile.location
+    return origin.inputs.samples.get(profile) if origin else None

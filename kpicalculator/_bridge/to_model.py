@@ -1,0 +1,92 @@
+"""A loaded system, as the common model shows it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kpi_core.kpis.arrays import first_known, look_up, or_zero
+from kpi_core.model import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
+from kpi_core.price_rows import PriceRow
+from kpi_core.result import cost_key
+from kpicalculator._bridge.cost_units import cost_symbol
+from kpicalculator._bridge.origin import Origin, Traced
+from kpicalculator._bridge.pyesdl_objects import as_object
+from kpicalculator._bridge.series import shown_series
+from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem, TimeSeries
+from kpicalculator.common.constants import COST_UNIT_FACTORS
+
+GIGAJOULE = 1e9
+
+_BY_TECHNOLOGY = {Technology.GEOTHERMAL: AssetType.GEOTHERMAL, Technology.PUMP: AssetType.PUMP}
+TYPE_BY_CATEGORY = {
+    Category.PRODUCTION: AssetType.PRODUCER,
+    Category.CONSUMPTION: AssetType.CONSUMER,
+    Category.STORAGE: AssetType.STORAGE,
+    Category.TRANSPORT: AssetType.TRANSPORT,
+    Category.CONVERSION: AssetType.CONVERSION,
+}
+
+
+def energy_system(origin: Origin, name: str, **metadata: str) -> EnergySystem:
+    traced = Traced(metadata)
+    traced.origin = origin
+    known = {"name": name, "unit_conversion": dict(COST_UNIT_FACTORS), "source_metadata": traced}
+    return EnergySystem._deferring(
+        known, assets=partial(_assets, origin), esdl_energy_system=partial(as_object, origin.esdl)
+    )
+
+
+def _assets(origin: Origin) -> list[Asset]:
+    assets = []
+    for position in origin.positions.values():
+        shown = shown_series(origin, position)
+        series = Traced[TimeSeries]({name: own.as_time_series() for name, own in shown.items()})
+        series.origin, series.position = origin, position
+        assets.append(Asset(**shown_fields(origin, position), time_series=series))
+    return assets
+
+
+def shown_fields(origin: Origin, position: int) -> dict[str, Any]:
+    system = origin.inputs.system
+    assets = system.assets
+    count = float(or_zero(assets.count[position]))
+    units = count if assets.sized_per_unit[position] and count else 1.0
+    has_cop = assets.technology[position] in (Technology.HEAT_PUMP, Technology.GEOTHERMAL)
+    is_producer = assets.category[position] == Category.PRODUCTION
+    carrier = (assets.output_carrier if is_producer else assets.input_carrier)[position]
+    rate = float(assets.discount_rate[position])
+    fields = {
+        "id": assets.key[position],
+        "name": assets.name[position],
+        "asset_type": AssetType.PIPE if position in origin.pipes else _type_of(assets, position),
+        "power": float(or_zero(assets.power[position])) / units,
+        "length": float(or_zero(assets.length[position])),
+        "volume": float(or_zero(assets.volume[position])) / units,
+        "cop": float(or_zero(assets.output_per_input[position])) if has_cop else 0.0,
+        "technical_lifetime": float(first_known(assets.lifetime[position], DEFAULT_LIFETIME)),
+        "discount_rate": None if np.isnan(rate) else _tidy(100 * rate),
+        "emission_factor": _tidy(
+            GIGAJOULE * float(or_zero(look_up(system.carriers.emission_factor, carrier)))
+        ),
+        "aggregation_count": int(count) if count.is_integer() else count,
+    }
+    for kind, row in shown_prices(origin, position).items():
+        value, label = row.stated
+        fields |= {cost_key(kind): value, f"{cost_key(kind)}_unit": cost_symbol(label)}
+    return fields
+
+
+def shown_prices(origin: Origin, position: int) -> dict[CostType, PriceRow]:
+    """An ESDL can have two entries of one type. The second counts too, but has no field."""
+    return {CostType(row.cost_type): row for row in reversed(origin.price_rows[position])}
+
+
+def _type_of(assets: Assets, position: int) -> AssetType:
+    by_category = TYPE_BY_CATEGORY[Category(assets.category[position])]
+    return _BY_TECHNOLOGY.get(Technology(assets.technology[position]), by_category)
+
+
+def _tidy(value: float) -> float:
+    """Without the noise of converting to SI and back."""
+    return float(f"{value:.14g}")

@@ -1,0 +1,45 @@
+"""Results into an ESDL's tree."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import cast, get_args
+
+from kpi_core.esdl_io.annotate import annotate
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.inventory import take_inventory
+from kpi_core.esdl_io.stated_kpis import stated_entries
+from kpi_core.findings import Findings, InputError
+from kpi_core.output import write_whole
+from kpi_core.parameters import Level
+from kpicalculator._bridge.errors import BadInputError, translated
+from kpicalculator._bridge.origin import LIMITS, parsed
+from kpicalculator.common.types import KpiResults
+from kpicalculator.exceptions import ExportError
+
+
+class _UnwritableError(ExportError, OSError):
+    pass
+
+
+def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
+    if level not in get_args(Level):
+        raise BadInputError(f"The level is {level!r}, and must be 'system', 'area' or 'asset'.")
+    document = parsed(esdl)
+    malformed = BadInputError("The results are malformed. Pass those of a calculation.")
+    if not isinstance(results, Mapping) or not results.keys() & KpiResults.__annotations__.keys():
+        raise malformed
+    with translated():
+        inventory = take_inventory(document, False, LIMITS.max_assets, Findings())
+    try:
+        entries = stated_entries(dict(results), inventory)
+    except (AttributeError, TypeError, ValueError) as error:
+        raise malformed from error
+    annotate(document, inventory, entries, cast(Level, level))
+    return document
+
+
+def save(document: Document, destination: str | Path) -> None:
+    try:
+        write_whole(Path(destination), document.to_text())
+    except InputError as error:
+        raise _UnwritableError(str(error)) from error

@@ -1,0 +1,1 @@
+"""The common model, and what loads it."""

@@ -1,0 +1,40 @@
+"""Loading the simulator's frame, with the ESDL that it ran on."""
+
+from typing import TYPE_CHECKING, Any
+
+from kpicalculator._bridge.errors import BadInputError
+from kpicalculator._bridge.frames import PortFrames
+from kpicalculator._bridge.origin import load
+from kpicalculator._bridge.to_model import energy_system
+from kpicalculator.adapters.base_adapter import BaseAdapter, ValidationResult
+from kpicalculator.adapters.common_model import EnergySystem
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class SimulatorAdapter(BaseAdapter):
+    def load_data(self, source: "DataFrame", esdl_string: str) -> EnergySystem:
+        """`source` has a DatetimeIndex, and (port id, property) as tuples or as a MultiIndex."""
+        if errors := self.validate_source(source).errors:
+            raise BadInputError(errors[0])
+        origin = load(esdl_string, PortFrames(source), None, None)
+        return energy_system(origin, origin.name, esdl_source="string")
+
+    def validate_source(self, source: Any) -> ValidationResult:
+        import pandas as pd
+
+        validation = ValidationResult(True)
+        if not isinstance(source, pd.DataFrame):
+            validation.add_error(f"A DataFrame is needed, not {type(source).__name__}.")
+        elif source.empty:
+            validation.add_error("The simulator's frame is empty.")
+        elif not any(isinstance(label, tuple) and len(label) == 2 for label in source.columns):
+            validation.add_error("The simulator's frame has no (port id, property) columns.")
+        return validation
+
+    def get_supported_source_type(self) -> str:
+        return "simulator"
+
+    def get_supported_parameters(self) -> list[str]:
+        return ["esdl_string"]

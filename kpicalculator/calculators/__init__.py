@@ -1,0 +1,1 @@
+"""KPIs of an EnergySystem, one kind at a time."""

@@ -1,0 +1,103 @@
+"""Where a database's credentials come from."""
+
+import os
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from pathlib import Path
+
+from kpi_core.series.access import DatabaseAccess, Endpoint
+from kpi_core.series.address import Address, parse_address
+from kpi_core.series.logins import Login, merged
+from kpi_core.series.profile import Engine
+from kpicalculator._bridge.errors import translated
+from kpicalculator.common.types import DatabaseCredentials
+
+# For a host that an ESDL names, the stricter rules of DatabaseAccess decide about these.
+_FROM_ENVIRONMENT = "_from_environment"
+
+
+class CredentialManager(ABC):
+    """An ESDL may name any host, and each one that this gives credentials for is contacted."""
+
+    @abstractmethod
+    def get_database_credentials(self, host: str, port: int) -> DatabaseCredentials | None: ...
+
+    def supports_environment_credentials(self) -> bool:
+        return False
+
+
+class SecureCredentialManager(CredentialManager):
+    def get_database_credentials(self, host: str, port: int) -> DatabaseCredentials | None:
+        """From KPI_DB_{HOST}_{PORT}_{FIELD} or, if those are incomplete, from INFLUXDB_*.
+
+        If INFLUXDB_HOSTNAME is set, the latter are for that host alone.
+        """
+        own, platform = (
+            {name: text for name, text in os.environ.items() if text and name.startswith(prefix)}
+            for prefix in ("KPI_DB_", "INFLUXDB_")
+        )
+        own.pop("KPI_DB_CREDENTIALS_FILE", None)
+        # Here the caller names the host, which settles what the variables leave open.
+        own["KPI_DB_ALLOWED_HOSTS"] = f"{host}:{port}"
+        if "INFLUXDB_HOSTNAME" not in platform:
+            platform |= {"INFLUXDB_HOSTNAME": host, "INFLUXDB_PORT": str(port)}
+        for variables in (own, platform):
+            found = _look_up(variables, host, port)
+            if found and found.username and found.password:
+                vars(found)[_FROM_ENVIRONMENT] = True
+                return found
+        return None
+
+    def supports_environment_credentials(self) -> bool:
+        return True
+
+
+class ConfigFileCredentialManager(CredentialManager):
+    def __init__(self, config_path: str | Path | None = None) -> None:
+        self.config_path = Path(config_path or Path.home() / ".kpi-calculator/credentials.json")
+
+    def get_database_credentials(self, host: str, port: int) -> DatabaseCredentials | None:
+        if not self.config_path.exists():
+            return None
+        return _look_up({"KPI_DB_CREDENTIALS_FILE": str(self.config_path)}, host, port)
+
+
+def _look_up(variables: dict[str, str], host: str, port: int) -> DatabaseCredentials | None:
+    try:
+        address, _ = parse_address(host, str(port))
+    except ValueError:
+        return None
+    with translated():
+        login = DatabaseAccess(variables).login(address)
+    if login is None:
+        return None
+    database = login.database or DatabaseCredentials.database
+    user, password = login.username or None, login.password or None
+    return DatabaseCredentials(host, port, user, password, database, login.tls, login.verify_tls)
+
+
+class _ManagedAccess(DatabaseAccess):
+    """The environment's settings, with a manager's credentials before its own."""
+
+    def __init__(self, manager: CredentialManager) -> None:
+        super().__init__(os.environ)
+        self._manager = manager
+        self._answers: dict[Address, DatabaseCredentials | None] = {}
+
+    def endpoint(
+        self, stated: Address, asks_tls: bool, engine: Engine = Engine.INFLUXDB
+    ) -> Endpoint | None:
+        usual = super().endpoint(stated, asks_tls, engine)
+        if stated not in self._answers:
+            self._answers[stated] = self._manager.get_database_credentials(*stated)
+        own = self._answers[stated]
+        if own is None or hasattr(own, _FROM_ENVIRONMENT):
+            return usual
+        usual = usual or Endpoint(stated, Login(tls=asks_tls))
+        login = Login(own.username or "", own.password or "", own.ssl, own.verify_ssl)
+        return replace(usual, login=merged(login, usual.login))
+
+
+def database_access(manager: CredentialManager | None) -> DatabaseAccess:
+    with translated():
+        return _ManagedAccess(manager) if manager else DatabaseAccess(os.environ)

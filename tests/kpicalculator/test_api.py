@@ -1,0 +1,212 @@
+import json
+import logging
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import kpicalculator
+from kpicalculator import (
+    KpiCalculatorError,
+    KpiManager,
+    ValidationError,
+    calculate_kpis,
+    calculate_kpis_from_simulator,
+)
+from kpicalculator.adapters.esdl_adapter import EsdlAdapter
+from kpicalculator.adapters.time_series_manager import TimeSeriesManager
+from tests.support import tables, village
+from tests.support.build import MWH, asset, frame, hourly, outlet, result_profile, system
+from tests.support.reference import DATA, RUNS, ReferenceRun, flattened, needs_reference_data
+
+
+@pytest.fixture
+def design(tmp_path):
+    (tmp_path / "village.esdl").write_text(village.DESIGN)
+    return tmp_path / "village.esdl"
+
+
+def simulator_frame():
+    ports = dict(
+        zip(("source_out", "boiler_out", "houses_in"), village.frames().values(), strict=True)
+    )
+    return pd.concat(ports, axis=1)
+
+
+def test_results_have_the_documented_shape_and_plain_numbers(design):
+    results = calculate_kpis(design, timeseries_dataframes=village.frames())
+    assert json.loads(json.dumps(results)) == results
+    assert list(results) == ["financials", "energy", "emissions", "asset_financials"]
+    assert results["financials"]["capex"]["All"] == village.CAPEX
+    assert results["financials"]["opex"]["All"] == approx(village.OPEX)
+    assert results["emissions"]["total"] == approx(village.EMISSIONS)
+    assert results["energy"]["efficiency"] == approx(1.2)
+    assert len(results["asset_financials"]["source"]) == 11
+    assert results["asset_financials"]["houses"]["lcoe"] is None
+
+
+def test_what_is_unknown_is_zero_and_is_logged(design, caplog):
+    results = calculate_kpis(design)
+    unknown = (
+        results["financials"]["lcoe"],
+        *results["emissions"].values(),
+        *results["energy"].values(),
+    )
+    assert set(unknown) == {0}
+    warned = {
+        (r.name, r.message.rpartition(" ")[2])
+        for r in caplog.records
+        if r.levelno == logging.WARNING
+    }
+    assert warned == {
+        ("kpicalculator.calculators.energy_calculator", "[series_missing]"),
+        ("kpicalculator.calculators.financial_calculator", "[cost_basis_missing]"),
+    }
+
+
+@needs_reference_data
+@pytest.mark.parametrize("columns", ["MultiIndex", "tuples"])
+@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith("sim_")])
+def test_the_simulators_frames_give_the_expected_kpis(name, columns):
+    run = ReferenceRun(name)
+    table = pd.read_csv(run.file("frame.csv.gz"), header=[0, 1], index_col=0, parse_dates=True)
+    if columns == "tuples":
+        table.columns = table.columns.to_flat_index()
+    expected = run.json("expected.json")
+    energy = expected["energy"]
+    energy["efficiency"] = energy["production"] and energy["consumption"] / energy["production"]
+    expected = flattened(expected)
+
+    manager = KpiManager()
+    manager.load_from_simulator(table, run.esdl)
+    assert manager.energy_system.assets
+    for results in (calculate_kpis_from_simulator(table, run.esdl), manager.calculate_all_kpis()):
+        assert {key: flattened(results)[key] for key in expected} == approx(expected, rel=1e-6)
+
+
+@needs_reference_data
+def test_the_command_prints_the_figures_of_kpi_calculators_own_example():
+    folder = DATA / "esdl/kpi-calculator"
+    command = [sys.executable, "-m", "kpicalculator", folder / "Unit_test_ESDL.esdl"]
+    command += ["--time-series", folder / "power_timeseries.xml", "--system-lifetime", "40"]
+    results = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert results["energy"]["consumption"] == approx(473_040_000_000)
+    assert results["emissions"]["total"] == approx(21.665232)
+    assert results["financials"]["capex"]["All"] == approx(107_800.13)
+
+
+def test_the_command_fails_with_a_message():
+    command = [sys.executable, "-m", "kpicalculator", "gone.esdl"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert done.stderr.startswith("Error: gone.esdl")
+
+
+def test_importing_prints_nothing_and_leaves_logging_alone():
+    check = """
+import logging, kpicalculator
+loggers = [logging.root, *logging.root.manager.loggerDict.values()]
+ours = [l for l in loggers if getattr(l, "name", "").startswith(("root", "kpi"))]
+assert not any(l.handlers or l.level not in (0, logging.WARNING) for l in ours)
+"""
+    done = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_the_common_path_makes_no_lists_and_no_pyesdl_objects(monkeypatch):
+    for costly in ("to_model._assets", "to_model.as_object"):
+        monkeypatch.setattr(
+            f"kpicalculator._bridge.{costly}", lambda *_: pytest.fail("It was made")
+        )
+    results = calculate_kpis_from_simulator(simulator_frame(), village.DESIGN)
+    assert results["financials"]["opex"]["All"] == approx(village.OPEX)
+    assert "Net Present Value" in kpicalculator.build_esdl_string_with_kpis(village.DESIGN, results)
+
+
+def test_a_ports_columns_need_not_stand_together():
+    scattered = simulator_frame().iloc[:, [2, 0, 3, 1]]
+    results = calculate_kpis_from_simulator(scattered, village.DESIGN)
+    assert results["energy"]["consumption"] == approx(1.2 * 8760 * MWH)
+
+
+@pytest.mark.parametrize("table", [None, pd.DataFrame(), frame(heat_demand=1.0)])
+def test_what_is_no_simulator_frame_is_refused(table):
+    with pytest.raises(ValidationError, match=r"[Ff]rame"):
+        calculate_kpis_from_simulator(table, village.DESIGN)
+
+
+def test_frames_without_times_or_with_text_are_used_as_far_as_they_go(design, caplog):
+    table = pd.DataFrame({"heat_demand": [1e6, 3e6], "note": ["a", "b"], "extra": 1.0})
+    results = calculate_kpis(design, timeseries_dataframes={"houses": table})
+    assert results["energy"]["consumption"] == approx(2 * 8760 * MWH)
+    for told in ("'note' for 'houses' is not numeric", "'extra'", "taken as hourly"):
+        assert told in caplog.text
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"system_lifetime": 0}, {"system_lifetime": 2000}, {"discount_rate": 101}]
+)
+def test_a_bad_parameter_is_both_of_the_documented_errors(design, wrong):
+    with pytest.raises(ValueError, match=next(iter(wrong))) as error:
+        calculate_kpis(design, **wrong)
+    assert isinstance(error.value, kpicalculator.CalculationError)
+
+
+def test_bad_input_raises_the_documented_errors(design):
+    with pytest.raises(ValueError, match="No energy system"):
+        KpiManager().calculate_all_kpis()
+    with pytest.raises(KpiCalculatorError, match=r"gone\.xml"):
+        calculate_kpis(design, "gone.xml")
+    with pytest.raises(TypeError):
+        EsdlAdapter().load_data(7)
+    for text in ("", " ", "<esdl"):
+        with pytest.raises(ValidationError):
+            EsdlAdapter().load_from_string(text)
+    assert EsdlAdapter().validate_source(str(design)).is_valid
+    assert "gone.esdl" in EsdlAdapter().validate_source("gone.esdl").errors[0]
+
+
+def test_results_in_a_database_are_left_with_a_warning_or_read_or_an_error(caplog):
+    esdl = system(asset("HeatProducer", outlet(result_profile("Heat_flow"))))
+    manager = KpiManager()
+    manager.load_from_esdl_string(esdl)
+    assert manager.calculate_all_kpis()["energy"]["production"] == 0
+    assert "use_database_profiles" in caplog.text
+    with pytest.raises(kpicalculator.DatabaseError, match=r"db\.test"):
+        manager.load_from_mesido(esdl)
+
+
+def test_an_optimizers_result_may_be_text_a_path_or_an_object(tmp_path):
+    profile = hourly("profile", [1, 3], "MW", name="Heat_flow", profileType="OUTPUT")
+    esdl, manager = system(asset("HeatProducer", outlet(profile))), KpiManager()
+    (tmp_path / "result.esdl").write_text(esdl)
+    as_object = EsdlAdapter().load_from_string(esdl).esdl_energy_system
+    for source in (esdl, tmp_path / "result.esdl", str(tmp_path / "result.esdl"), as_object):
+        manager.load_from_mesido(source)
+        assert manager.calculate_all_kpis()["energy"]["production"] == approx(2 * 8760 * MWH)
+    assert manager.energy_system.esdl_energy_system is as_object
+
+
+def test_the_time_series_manager_takes_the_first_source_that_has_series(tmp_path):
+    (tmp_path / "series.xml").write_bytes(tables.clean_pi())
+    loaded = EsdlAdapter().load_from_string(tables.DESIGN)
+    given = {"cafe": frame(2, Demand=[1.0, 2.0], mass_flow=7, note="x")}
+
+    def load(*priority, system=loaded, file=tmp_path / "series.xml"):
+        return TimeSeriesManager().load_time_series(system, given, file, list(priority) or None)
+
+    series, validation = load()
+    assert series == {
+        "cafe|Demand": kpicalculator.TimeSeries(3600, [1, 2]),
+        "cafe|mass_flow": kpicalculator.TimeSeries(3600, [7, 7]),
+    }
+    assert (validation.is_valid, len(validation.errors), len(validation.warnings)) == (False, 1, 1)
+    series, validation = load("database", "xml", system=loaded.esdl_energy_system)
+    assert series["pump|ThermalProduction"].values == [2e6, 4e6, 6e6, 0]
+    assert validation.is_valid
+    series, validation = load("xml", "empty", file="gone.xml")
+    assert (series, validation.is_valid) == ({}, False)
+    with pytest.raises(ValidationError, match=r"gone\.xml"):
+        load("xml", file="gone.xml")
