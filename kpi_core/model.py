@@ -129,7 +129,7 @@ class Assets:
     source_carrier: Ints
     output_carrier: Ints
     own_emission_factor: Floats
-    """kg/J of a producer's output or another asset's input, in place of the carrier's."""
+    """kg/J, in place of the factor of the carrier that it emits by."""
 
     def __len__(self) -> int:
         return len(self.key)

@@ -5,7 +5,7 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.arrays import first_known, look_up, or_zero
 from kpi_core.kpis.energy import produced
-from kpi_core.kpis.intake import Intake
+from kpi_core.kpis.intake import Intake, emits_on_output
 from kpi_core.model import ABSENT, Floats, Ints, Kind, System
 from kpi_core.result import AssetEnergy
 from kpi_core.units import TONNE
@@ -16,7 +16,10 @@ def asset_emissions(
 ) -> Floats:
     """t a year; unknown for an asset to which no factor applies."""
     assets, factors = system.assets, system.carriers.emission_factor
-    own = assets.own_emission_factor
+    on_output = emits_on_output(system)
+    own, own_fuel = (
+        np.where(side, assets.own_emission_factor, np.nan) for side in (on_output, ~on_output)
+    )
     from_output = first_known(own, look_up(factors, assets.output_carrier)) * produced(
         assets, energy
     )
@@ -26,7 +29,7 @@ def asset_emissions(
     parts = np.stack(
         [
             from_output,
-            from_intake * ~(np.isin(intake.carrier, booked) & np.isnan(own)),
+            from_intake * ~(np.isin(intake.carrier, booked) & np.isnan(own_fuel)),
             from_source * ~np.isin(assets.source_carrier, booked),
         ]
     )

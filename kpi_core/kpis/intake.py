@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.arrays import first_known, look_up
-from kpi_core.model import ABSENT, Carriers, Category, Floats, Ints, Kind, System
+from kpi_core.model import ABSENT, Carriers, Category, Floats, Ints, Kind, Mask, System
 from kpi_core.parameters import Parameters
 from kpi_core.result import AssetEnergy
 from kpi_core.units import MWH
@@ -69,7 +69,6 @@ def asset_intake(
         parameters.electricity_emission_factor,
         parameters.gas_emission_factor,
     )
-    is_producer = assets.category == Category.PRODUCTION
     return Intake(
         energy=taken,
         kind=kind,
@@ -77,9 +76,19 @@ def asset_intake(
         price=price,
         priced_by=np.where(connected | ~has_parameter, carrier, ABSENT),
         emission_factor=first_known(
-            np.where(is_producer, np.nan, assets.own_emission_factor), factor
+            np.where(emits_on_output(system), np.nan, assets.own_emission_factor), factor
         ),
     )
+
+
+def emits_on_output(system: System) -> Mask:
+    """Whose factor is that of its output: a producer's, unless only its fuel has one."""
+    assets, factors = system.assets, system.carriers.emission_factor
+    output, fuel = (look_up(factors, own) for own in (assets.output_carrier, assets.input_carrier))
+    on_output: Mask = (assets.category == Category.PRODUCTION) & ~(
+        np.isnan(output) & ~np.isnan(fuel)
+    )
+    return on_output
 
 
 def _sole_carrier(carriers: Carriers, kind: Ints) -> Ints:

@@ -26,6 +26,7 @@ CATEGORIES = {asset_type: category for category, asset_type in TYPE_BY_CATEGORY.
 }
 # No fuel is this clean in kg/GJ, and none this dirty in kg/J.
 _SMALLEST_PER_GJ = 1e-4
+_SIZES = ("power", "length", "volume", "cop")
 _SUSPECT_JUMP = 100
 
 
@@ -51,7 +52,7 @@ def asset_row(asset: Asset, loaded: tuple[Origin, int] | None, findings: Finding
             row["input_kind"] = Kind.OTHER
     return row | {
         "key": asset.id,
-        "name": asset.name,
+        "name": str(asset.name),
         "subject": subject,
         "place": 0,
         "count": count,
@@ -67,13 +68,15 @@ def asset_row(asset: Asset, loaded: tuple[Origin, int] | None, findings: Finding
 def _check(asset: Asset) -> None:
     def require(name: str, low: float, high: float, wanted: str) -> None:
         value = getattr(asset, name)
+        if value is None and name in _SIZES:
+            return
         if not (isinstance(value, Real) and low <= float(value) <= high):
             raise OutOfRangeError(f"The {name} of '{asset.id}' is {value!r}, and must be {wanted}.")
 
     if not isinstance(asset.asset_type, AssetType):
         raise OutOfRangeError(f"The asset_type of '{asset.id}' must be an AssetType.")
     require("technical_lifetime", 1e-9, 1e100, "positive")
-    for name in ("power", "length", "volume", "cop", "aggregation_count"):
+    for name in (*_SIZES, "aggregation_count"):
         require(name, 0, 1e100, "a number that is not negative")
     for name in ("emission_factor", *map(cost_key, CostType)):
         require(name, -1e100, 1e100, "a number")
@@ -84,7 +87,7 @@ def _check(asset: Asset) -> None:
 def _nature_of(asset: Asset) -> Row:
     """Without ports, all is heat, and what has a COP or an electricity series runs on that."""
     category, technology = CATEGORIES[asset.asset_type], Technology.GENERIC
-    is_electric = asset.cop > 0 or not asset.time_series.keys().isdisjoint(ELECTRICITY_NAMES)
+    is_electric = bool(asset.cop) or not asset.time_series.keys().isdisjoint(ELECTRICITY_NAMES)
     if asset.asset_type is AssetType.GEOTHERMAL:
         technology = Technology.GEOTHERMAL
     elif asset.asset_type is AssetType.PUMP:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from kpi_core.series.roles import KNOWN_NAMES
@@ -64,8 +65,23 @@ def checked_frames(frames: Frames | None, validation: ValidationResult) -> Frame
                 f"The column '{name}' for '{key}' has none of the KNOWN_TIME_SERIES_FIELDS as its "
                 "name, so it counts only if it may be power and the asset has no other series."
             )
-        if isinstance(numbers.index, pd.RangeIndex):
-            validation.add_warning(f"The frame for '{key}' has no times, and is taken as hourly.")
-            numbers = numbers.set_axis(pd.date_range("1970", periods=len(numbers), freq="h"))
-        checked[key] = numbers
+        checked[key] = with_times(numbers, f"The frame for '{key}'", validation)
     return checked
+
+
+def with_times(frame: "DataFrame", label: str, validation: ValidationResult) -> "DataFrame":
+    """A frame of our own on the same values, with a DatetimeIndex if one can be made."""
+    import pandas as pd
+
+    frame, index = frame.copy(deep=False), frame.index
+    if isinstance(index, pd.PeriodIndex):
+        frame.index = index.to_timestamp()
+    elif isinstance(index, pd.TimedeltaIndex):
+        frame.index = pd.Timestamp(0) + index
+    elif index.inferred_type in ("string", "datetime", "date"):
+        with suppress(ValueError):
+            frame.index = pd.to_datetime(index, format="ISO8601", utc=True)
+    elif index.inferred_type == "integer":
+        validation.add_warning(f"{label} has no times, and is taken as hourly.")
+        frame.index = pd.date_range("1970", periods=len(index), freq="h")
+    return frame

@@ -1,14 +1,19 @@
 """What a loaded system came from, which is more than the common model has room for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeVar
+
+import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.inventory import take_inventory
 from kpi_core.esdl_io.sources import given_series
 from kpi_core.findings import Finding, Findings
+from kpi_core.kpis.arrays import look_up, or_zero
+from kpi_core.kpis.intake import emits_on_output
+from kpi_core.model import Floats
 from kpi_core.parameters import Limits
 from kpi_core.price_rows import PriceRow
 from kpi_core.series.access import DatabaseAccess
@@ -45,6 +50,14 @@ class Origin:
         return PowerReader(self.inputs.samples, Findings())
 
     @cached_property
+    def emission_factors(self) -> Floats:
+        """kg/J of the carrier that each asset emits by; 0 without one."""
+        system = self.inputs.system
+        assets = system.assets
+        carriers = np.where(emits_on_output(system), assets.output_carrier, assets.input_carrier)
+        return or_zero(look_up(system.carriers.emission_factor, carriers))
+
+    @cached_property
     def price_rows(self) -> list[list[PriceRow]]:
         """By asset."""
         prices = self.inputs.system.prices
@@ -55,11 +68,24 @@ class Origin:
         return rows
 
 
-class Traced(dict[str, V]):
-    """A dict that remembers its origin. `dataclasses.replace` passes it on, and so the origin."""
+class Traced:
+    """A field's value that remembers its origin, so that a copy with that value has it too."""
 
     origin: Origin | None = None
     position: int | None = None
+
+    def leading_to(self, origin: Origin | None, position: int | None = None) -> Self:
+        self.origin, self.position = origin, position
+        return self
+
+
+class TracedName(Traced, str):
+    pass
+
+
+class TracedDict(Traced, dict[str, V]):
+    def copy(self) -> "TracedDict[V]":
+        return TracedDict(self).leading_to(self.origin, self.position)
 
 
 def parsed(esdl: str | bytes, findings: Findings | None = None) -> Document:
@@ -78,6 +104,9 @@ def load(
         inventory = take_inventory(document, False, LIMITS.max_assets, findings)
         given = given_series(document, frames, file or (), LIMITS, budget, findings)
         inputs = gather(document, inventory, given, databases, budget, findings)
+    # The caller may go on changing the frames that these are views of.
+    samples = {key: replace(own, values=own.values.copy()) for key, own in inputs.samples.items()}
+    inputs = replace(inputs, samples=samples)
     log(findings.summarised(), LOADING, [LOADING])
     pipes = frozenset(n for n, node in enumerate(inventory.assets) if "Pipe" in node.lineage)
     return Origin(esdl, document.root.get("name", ""), inputs, given, findings.summarised(), pipes)

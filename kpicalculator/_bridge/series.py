@@ -41,8 +41,11 @@ class Shown(NamedTuple):
 
 
 def name_of(role: Role, pick: Profile | roles.StoreFlow) -> str:
-    is_known = isinstance(pick, Profile) and pick.name in roles.KNOWN_NAMES
-    return pick.name if is_known else _NAME_FOR_ROLE[role]  # type: ignore[union-attr]
+    if isinstance(pick, Profile) and pick.name:
+        is_callers = isinstance(pick.location, Samples)
+        if is_callers or pick.name in roles.KNOWN_NAMES:
+            return pick.name
+    return _NAME_FOR_ROLE[role]
 
 
 def chosen_series(origin: Origin, asset: int) -> Iterator[tuple[str, Shown]]:

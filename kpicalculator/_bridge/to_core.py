@@ -27,7 +27,7 @@ from kpicalculator._bridge.errors import (
     log,
     translated,
 )
-from kpicalculator._bridge.origin import LIMITS, Origin
+from kpicalculator._bridge.origin import LIMITS, Origin, Traced
 from kpicalculator._bridge.series import name_of, profiles_of, shown_series
 from kpicalculator.adapters.common_model import Asset, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
@@ -81,12 +81,14 @@ def kpis_of(
 
 
 def origin_of(system: EnergySystem) -> Origin | None:
-    origin: Origin | None = getattr(system.source_metadata, "origin", None)
-    return origin or next(filter(None, map(_traced_origin, system.assets)), None)
+    if origin := _trace(system.source_metadata).origin:
+        return origin
+    traces = (_trace(asset.time_series, asset.name) for asset in system.assets)
+    return next((trace.origin for trace in traces if trace.origin), None)
 
 
-def _traced_origin(asset: Asset) -> Origin | None:
-    return getattr(asset.time_series, "origin", None)
+def _trace(*values: object) -> Traced:
+    return next((own for own in values if isinstance(own, Traced) and own.origin), Traced())
 
 
 def _where_loaded(
@@ -94,14 +96,16 @@ def _where_loaded(
 ) -> tuple[Origin, int] | None:
     if origin is None:
         return None
-    if _traced_origin(asset) not in (None, origin):
+    # Series may have been taken from another asset, so the id and the name go before them.
+    trace = _trace(asset.name, asset.time_series)
+    if trace.origin not in (None, origin):
         findings.warn(
             "costs_of_another_file",
             f"'{asset.name}' was loaded from another ESDL, so only its own fields count, and not "
             "its carriers' prices, its efficiency or its capacity.",
         )
         return None
-    position = getattr(asset.time_series, "position", origin.positions.get(asset.id))
+    position = origin.positions.get(asset.id, trace.position)
     return None if position is None else (origin, position)
 
 
@@ -153,6 +157,9 @@ def _choice(
         if before and same_category and shown.keys() == series.keys():
             changed = {name: own for name, own in series.items() if not shown[name].equals(own)}
             new = profiles_of(changed, subject, findings)
+            for name in sorted(changed.keys() - {name_of(*pair) for pair in before.items()}):
+                message = f"its series '{name}' is changed, but no KPI comes from that one."
+                findings.warn("profile_ignored", message, subject)
             return {
                 role: new.get(name, pick)
                 for role, pick in before.items()
@@ -162,6 +169,6 @@ def _choice(
 
 
 def _samples(profile: Profile, origin: Origin | None) -> Samples | None:
-    if isinstance(profile.location, Samples):
-        return profile.location
-    return origin.inputs.samples.get(profile) if origin else None
+    if origin and profile in origin.inputs.samples:
+        return origin.inputs.samples[profile]
+    return profile.location if isinstance(profile.location, Samples) else None

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.kpis.arrays import first_known, look_up, or_zero
+from kpi_core.kpis.arrays import first_known, or_zero
 from kpi_core.model import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
 from kpi_core.price_rows import PriceRow
 from kpi_core.result import cost_key
 from kpicalculator._bridge.cost_units import cost_symbol
-from kpicalculator._bridge.origin import Origin, Traced
+from kpicalculator._bridge.origin import Origin, TracedDict, TracedName
 from kpicalculator._bridge.pyesdl_objects import as_object
 from kpicalculator._bridge.series import shown_series
-from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem, TimeSeries
+from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
 
 GIGAJOULE = 1e9
@@ -29,8 +29,7 @@ TYPE_BY_CATEGORY = {
 
 
 def energy_system(origin: Origin, name: str, **metadata: str) -> EnergySystem:
-    traced = Traced(metadata)
-    traced.origin = origin
+    traced = TracedDict(metadata).leading_to(origin)
     known = {"name": name, "unit_conversion": dict(COST_UNIT_FACTORS), "source_metadata": traced}
     return EnergySystem._deferring(
         known, assets=partial(_assets, origin), esdl_energy_system=partial(as_object, origin.esdl)
@@ -41,20 +40,18 @@ def _assets(origin: Origin) -> list[Asset]:
     assets = []
     for position in origin.positions.values():
         shown = shown_series(origin, position)
-        series = Traced[TimeSeries]({name: own.as_time_series() for name, own in shown.items()})
-        series.origin, series.position = origin, position
-        assets.append(Asset(**shown_fields(origin, position), time_series=series))
+        series = TracedDict({name: own.as_time_series() for name, own in shown.items()})
+        fields = shown_fields(origin, position)
+        fields["name"] = TracedName(fields["name"]).leading_to(origin, position)
+        assets.append(Asset(**fields, time_series=series.leading_to(origin, position)))
     return assets
 
 
 def shown_fields(origin: Origin, position: int) -> dict[str, Any]:
-    system = origin.inputs.system
-    assets = system.assets
+    assets = origin.inputs.system.assets
     count = float(or_zero(assets.count[position]))
     units = count if assets.sized_per_unit[position] and count else 1.0
     has_cop = assets.technology[position] in (Technology.HEAT_PUMP, Technology.GEOTHERMAL)
-    is_producer = assets.category[position] == Category.PRODUCTION
-    carrier = (assets.output_carrier if is_producer else assets.input_carrier)[position]
     rate = float(assets.discount_rate[position])
     fields = {
         "id": assets.key[position],
@@ -66,9 +63,7 @@ def shown_fields(origin: Origin, position: int) -> dict[str, Any]:
         "cop": float(or_zero(assets.output_per_input[position])) if has_cop else 0.0,
         "technical_lifetime": float(first_known(assets.lifetime[position], DEFAULT_LIFETIME)),
         "discount_rate": None if np.isnan(rate) else _tidy(100 * rate),
-        "emission_factor": _tidy(
-            GIGAJOULE * float(or_zero(look_up(system.carriers.emission_factor, carrier)))
-        ),
+        "emission_factor": _tidy(GIGAJOULE * origin.emission_factors[position]),
         "aggregation_count": int(count) if count.is_integer() else count,
     }
     for kind, row in shown_prices(origin, position).items():

@@ -28,5 +28,5 @@ class BaseAdapter(ABC):
     @abstractmethod
     def get_supported_source_type(self) -> str: ...
 
-    @abstractmethod
-    def get_supported_parameters(self) -> list[str]: ...
+    def get_supported_parameters(self) -> list[str]:
+        return []

@@ -89,3 +89,9 @@ class EnergySystem(_Deferring):
     source_metadata: dict[str, str] = field(default_factory=dict)
     # A factory, since a plain default would stand on the class and hide the deferred value.
     esdl_energy_system: "esdl.EnergySystem | None" = field(default_factory=lambda: None, repr=False)
+
+    def __copy__(self) -> Self:
+        """A shallow copy shares the assets, so they must exist first."""
+        twin = self._deferring(vars(self) | {"assets": self.assets})
+        vars(twin)["_makers"] = vars(self).get("_makers", {})
+        return twin

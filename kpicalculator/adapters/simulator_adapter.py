@@ -1,9 +1,10 @@
 """Loading the simulator's frame, with the ESDL that it ran on."""
 
+import logging
 from typing import TYPE_CHECKING, Any
 
 from kpicalculator._bridge.errors import BadInputError
-from kpicalculator._bridge.frames import PortFrames
+from kpicalculator._bridge.frames import PortFrames, with_times
 from kpicalculator._bridge.origin import load
 from kpicalculator._bridge.to_model import energy_system
 from kpicalculator.adapters.base_adapter import BaseAdapter, ValidationResult
@@ -12,13 +13,19 @@ from kpicalculator.adapters.common_model import EnergySystem
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+logger = logging.getLogger(__name__)
+
 
 class SimulatorAdapter(BaseAdapter):
     def load_data(self, source: "DataFrame", esdl_string: str) -> EnergySystem:
         """`source` has a DatetimeIndex, and (port id, property) as tuples or as a MultiIndex."""
-        if errors := self.validate_source(source).errors:
-            raise BadInputError(errors[0])
-        origin = load(esdl_string, PortFrames(source), None, None)
+        validation = self.validate_source(source)
+        if validation.errors:
+            raise BadInputError(validation.errors[0])
+        frames = PortFrames(with_times(source, "The simulator's frame", validation))
+        for message in validation.warnings:
+            logger.warning("%s", message)
+        origin = load(esdl_string, frames, None, None)
         return energy_system(origin, origin.name, esdl_source="string")
 
     def validate_source(self, source: Any) -> ValidationResult:

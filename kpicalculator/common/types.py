@@ -62,3 +62,5 @@ class DatabaseCredentials:
     database: str = "energy_profiles"
     ssl: bool = False
     verify_ssl: bool = True
+    _for_any_host: bool = field(default=False, repr=False, compare=False)
+    """No setting says whose they are, so they never go to a host that only an ESDL names."""

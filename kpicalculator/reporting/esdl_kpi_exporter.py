@@ -6,9 +6,10 @@ from typing import Any
 from kpicalculator._bridge.pyesdl_objects import as_text, copy_kpis
 from kpicalculator._bridge.writing import annotated, save
 from kpicalculator.common.types import KpiResults
+from kpicalculator.reporting.base_exporter import BaseExporter
 
 
-class EsdlKpiExporter:
+class EsdlKpiExporter(BaseExporter):
     def export(
         self,
         results: KpiResults,

@@ -12,9 +12,6 @@ from kpi_core.series.profile import Engine
 from kpicalculator._bridge.errors import translated
 from kpicalculator.common.types import DatabaseCredentials
 
-# For a host that an ESDL names, the stricter rules of DatabaseAccess decide about these.
-_FROM_ENVIRONMENT = "_from_environment"
-
 
 class CredentialManager(ABC):
     """An ESDL may name any host, and each one that this gives credentials for is contacted."""
@@ -38,14 +35,15 @@ class SecureCredentialManager(CredentialManager):
         )
         own.pop("KPI_DB_CREDENTIALS_FILE", None)
         # Here the caller names the host, which settles what the variables leave open.
-        own["KPI_DB_ALLOWED_HOSTS"] = f"{host}:{port}"
-        if "INFLUXDB_HOSTNAME" not in platform:
-            platform |= {"INFLUXDB_HOSTNAME": host, "INFLUXDB_PORT": str(port)}
-        for variables in (own, platform):
-            found = _look_up(variables, host, port)
+        spelled_out = {"KPI_DB_ALLOWED_HOSTS": f"{host}:{port}"}
+        as_platform = {"INFLUXDB_HOSTNAME": host, "INFLUXDB_PORT": str(port)}
+        for variables, naming in (
+            (own, spelled_out),
+            (platform, {} if "INFLUXDB_HOSTNAME" in platform else as_platform),
+        ):
+            found = _look_up(variables | naming, host, port)
             if found and found.username and found.password:
-                vars(found)[_FROM_ENVIRONMENT] = True
-                return found
+                return replace(found, _for_any_host=found != _look_up(variables, host, port))
         return None
 
     def supports_environment_credentials(self) -> bool:
@@ -91,11 +89,11 @@ class _ManagedAccess(DatabaseAccess):
         if stated not in self._answers:
             self._answers[stated] = self._manager.get_database_credentials(*stated)
         own = self._answers[stated]
-        if own is None or hasattr(own, _FROM_ENVIRONMENT):
+        if own is None or (own._for_any_host and usual is None):
             return usual
         usual = usual or Endpoint(stated, Login(tls=asks_tls))
-        login = Login(own.username or "", own.password or "", own.ssl, own.verify_ssl)
-        return replace(usual, login=merged(login, usual.login))
+        secrets = ("", "") if own._for_any_host else (own.username or "", own.password or "")
+        return replace(usual, login=merged(Login(*secrets, own.ssl, own.verify_ssl), usual.login))
 
 
 def database_access(manager: CredentialManager | None) -> DatabaseAccess:

@@ -125,6 +125,25 @@ def test_the_common_path_makes_no_lists_and_no_pyesdl_objects(monkeypatch):
     assert "Net Present Value" in kpicalculator.build_esdl_string_with_kpis(village.DESIGN, results)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [str, lambda time: time.tz_localize(None).to_period("h"), lambda time: time.value // 10**9],
+    ids=["text", "periods", "numbers"],
+)
+def test_a_frame_may_have_another_kind_of_index(change):
+    results = calculate_kpis_from_simulator(simulator_frame()[:48].rename(change), village.DESIGN)
+    assert results["financials"]["opex"]["All"] == approx(village.OPEX)
+
+
+def test_changing_the_frame_after_loading_changes_nothing():
+    table, manager = simulator_frame().copy(), KpiManager()
+    manager.load_from_simulator(table, village.DESIGN)
+    table.iloc[:, :] *= 2
+    table.reset_index(inplace=True)
+    assert manager.energy_system.assets
+    assert manager.calculate_all_kpis()["financials"]["opex"]["All"] == approx(village.OPEX)
+
+
 def test_a_ports_columns_need_not_stand_together():
     scattered = simulator_frame().iloc[:, [2, 0, 3, 1]]
     results = calculate_kpis_from_simulator(scattered, village.DESIGN)

@@ -1,7 +1,9 @@
 import json
+from dataclasses import replace
 
 import pytest
 
+from kpi_core.series.address import Address
 from kpicalculator import (
     ConfigFileCredentialManager,
     SecureCredentialManager,
@@ -10,6 +12,7 @@ from kpicalculator import (
 from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.common.types import DatabaseCredentials
 from kpicalculator.exceptions import ConfigurationError
+from kpicalculator.security.credential_manager import database_access
 from tests.support.build import asset, outlet, result_profile, system
 from tests.support.link import link_to
 
@@ -41,7 +44,18 @@ def test_the_platforms_login_is_for_the_platforms_host_alone(variables):
     assert ask("other.test", 8096) is None
 
 
-@pytest.mark.parametrize("manager", [None, SecureCredentialManager()], ids=["default", "secure"])
+class Adjusting(SecureCredentialManager):
+    def get_database_credentials(self, host, port):
+        return replace(super().get_database_credentials(host, port), ssl=True)
+
+
+def test_a_manager_can_ask_for_tls(variables):
+    variables(INFLUXDB_HOSTNAME="db.test")
+    login = database_access(Adjusting()).endpoint(Address("db.test", 8086), False).login
+    assert (login.password, login.tls) == ("secret", True)
+
+
+@pytest.mark.parametrize("manager", [None, SecureCredentialManager(), Adjusting()])
 def test_a_login_that_names_no_host_goes_to_none_that_an_esdl_names(variables, manager):
     with link_to(1) as link:
         profile = result_profile("Heat_flow", host="127.0.0.1", port=link.port)

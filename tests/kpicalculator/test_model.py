@@ -19,7 +19,19 @@ from kpicalculator.calculators.emission_calculator import EmissionCalculator
 from kpicalculator.calculators.energy_calculator import EnergyCalculator
 from kpicalculator.calculators.financial_calculator import FinancialCalculator
 from tests.support import village
-from tests.support.build import MW, MWH, asset, costs, element, frame, hourly, inlet, system
+from tests.support.build import (
+    MW,
+    MWH,
+    asset,
+    carrier,
+    costs,
+    element,
+    frame,
+    hourly,
+    inlet,
+    outlet,
+    system,
+)
 from tests.support.reference import DATA, flattened, needs_reference_data
 
 
@@ -244,6 +256,9 @@ CHANGES = {
 COPIES = {
     "itself": lambda system: system,
     "a deep copy": copy.deepcopy,
+    "copies with plain dicts": lambda system: alone(
+        *(replace(own, time_series=dict(own.time_series)) for own in system.assets)
+    ),
     "a new system": lambda system: alone(*system.assets),
 }
 
@@ -263,6 +278,27 @@ def test_a_change_counts_and_what_the_model_does_not_show_is_kept(loaded, change
 def test_a_deep_copy_changes_apart_from_its_original(loaded):
     copy.deepcopy(loaded).assets[0].power = 0
     assert results_of(loaded)["financials"]["capex"]["All"] == village.CAPEX
+
+
+def test_a_shallow_copy_shares_its_assets(loaded):
+    copy.copy(loaded).assets[0].power = MW
+    assert results_of(loaded)["financials"]["capex"]["All"] == village.CAPEX - 100_000
+
+
+def test_a_producers_factor_may_be_that_of_its_fuel():
+    wood = carrier("EnergyCarrier", "wood", emission=(20, "kg/GJ"))
+    esdl = system(asset("GenericProducer", outlet(), inlet(carrier="wood")), carriers=[wood])
+    loaded = EsdlAdapter().load_from_string(esdl, {"a": frame(heat=MW)})
+    [plant] = loaded.assets
+    assert (plant.emission_factor, list(plant.time_series)) == (20, ["heat"])
+    plant.emission_factor = 10
+    assert results_of(loaded)["emissions"]["total"] == approx(SOURCE_CO2)
+
+
+def test_a_change_to_a_series_that_no_kpi_uses_is_logged(loaded, caplog):
+    halve(loaded.assets[2].time_series["temperature"])
+    results_of(loaded)
+    assert "'temperature' is changed" in caplog.text
 
 
 def test_a_total_that_is_put_in_place_of_a_price_per_unit_is_logged(loaded, caplog):
