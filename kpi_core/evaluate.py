@@ -4,6 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from kpi_core.analysis.business import business_case, cash_flow_json
+from kpi_core.analysis.sensitivity import sensitivity
+from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
+from kpi_core.analysis.time_steps import time_steps
 from kpi_core.esdl_io.annotate import annotate
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.inventory import Inventory, take_inventory
@@ -16,7 +20,7 @@ from kpi_core.result import Json, Kpis, as_json
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.given import FilePath
 from kpi_core.series.reading import SampleBudget
-from kpi_core.stages import assess, gather
+from kpi_core.stages import Inputs, assess, gather
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,17 +33,40 @@ class Evaluation:
     kpis: Kpis
     document: Document
     inventory: Inventory
+    inputs: Inputs
 
     def to_dict(self) -> Json:
         """The JSON result."""
-        return as_json(self.kpis, self.parameters, self.findings)
+        with finite_numbers():
+            return as_json(self.kpis, self.parameters, self.findings) | {
+                "cash_flow": cash_flow_json(self.kpis, self.parameters),
+                "business_case": business_case(self.kpis, self.parameters),
+                "merit_order": merit_order_json(self.kpis, self.parameters),
+            }
+
+    def flows(self) -> Json | None:
+        """Each supplier's energy, cost and emission step by step. None without dated series."""
+        with finite_numbers():
+            steps = time_steps(self.inputs, self.kpis, MOST_CELLS_AS_JSON)
+            return None if steps is None else flows_json(steps, self.kpis)
+
+    def sensitivity(
+        self,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+        scenarios: int = 10_000,
+        seed: int = 0,
+    ) -> Json:
+        """A tornado, and P10, P50 and P90, of the NPV and the LCOE. See docs/analysis.md."""
+        with finite_numbers():
+            return sensitivity(self.kpis, self.parameters, ranges, scenarios, seed)
 
     def to_esdl(self) -> str:
         """The input with the KPIs in it, declared as UTF-8."""
         return self.annotated().to_text()
 
     def annotated(self) -> Document:
-        entries = calculated_entries(self.kpis)
+        with finite_numbers():
+            entries = calculated_entries(self.kpis, business_case(self.kpis, self.parameters))
         annotate(self.document, self.inventory, entries, self.parameters.level)
         return self.document
 
@@ -85,7 +112,7 @@ def evaluate(
         on_progress(0.8, "Calculating the KPIs")
         kpis = assess(inputs, parameters, findings)
 
-    evaluation = Evaluation(findings.summarised(), parameters, kpis, document, inventory)
+    evaluation = Evaluation(findings.summarised(), parameters, kpis, document, inventory, inputs)
     refuse_warnings_if_strict(parameters, evaluation.findings)
     return evaluation
 

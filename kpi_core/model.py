@@ -115,6 +115,10 @@ class Assets:
     volume: Floats
     capacity: Floats
     """J that a store holds."""
+    full_charge: Floats
+    """The same or, if that is not stated, what its volume of water holds."""
+    route_length: Floats
+    """Of a heat pipe that is no return line."""
     output_per_input: Floats
     """COP or efficiency."""
     lifetime: Floats

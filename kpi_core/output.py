@@ -8,12 +8,13 @@ from pathlib import Path
 from kpi_core.findings import InputError
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
+    content = text.encode() if isinstance(text, str) else text
     try:
         if path.exists() and not path.is_file():
-            path.write_bytes(text.encode())  # a pipe or a device must not be replaced
+            path.write_bytes(content)  # a pipe or a device must not be replaced
         else:
-            _replace(path.resolve(), text.encode())
+            _replace(path.resolve(), content)
     except OSError as error:
         message = f"{path} cannot be written: {error.strerror}."
         raise InputError("file_unwritable", message) from error

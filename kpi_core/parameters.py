@@ -78,6 +78,12 @@ class Parameters(BaseModel):
         title="Gas emission factor (kg/MWh)",
         description="kg CO2/MWh, for assets whose input carrier has no factor.",
     )
+    heat_tariff: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Heat tariff (EUR/MWh)",
+        description="EUR/MWh that consumers pay, for revenue, payback and IRR.",
+    )
     strict: bool = Field(default=False, title="Strict", description="Fail on any warning.")
 
 

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from kpi_core.findings import Finding
-from kpi_core.model import Category, CostType, Floats, Kind, System
+from kpi_core.model import Category, CostType, Floats, Ints, Kind, Mask, System
 from kpi_core.parameters import Parameters
+from kpi_core.units import GIGAJOULE, MWH
 
 Json = dict[str, Any]
 
@@ -25,7 +26,24 @@ class AssetFinance:
     tco: Floats
     residual_value: Floats
     lcoe: Floats
-    """EUR/MWh."""
+    """EUR/MWh, of a producer."""
+    levelised_cost: Floats
+    """The same, and also for the output of a heat pump, boiler or other conversion asset."""
+
+
+@dataclass(frozen=True)
+class CostDrivers:
+    """What each asset's costs depend on, for asking what they would be otherwise."""
+
+    lifetime: Floats
+    on_capex: Floats
+    """EUR a year of its OPEX that is a percentage of its CAPEX."""
+    on_energy: Floats
+    """EUR a year of operational cost that goes by the energy or the fuel, `purchases` included."""
+    purchases: Floats
+    priced_by: Ints
+    """The carrier whose price its input is bought at."""
+    fuel_unpriced: Mask
 
 
 @dataclass(frozen=True)
@@ -49,6 +67,17 @@ class AssetEnergy:
 
 
 @dataclass(frozen=True)
+class AssetOperation:
+    capacity_factor: Floats
+    supply_share: Floats
+    """Of all that is supplied of its kind."""
+    unmet_demand: Floats
+    """J a year."""
+    storage_cycles: Floats
+    seasonal_cop: Floats
+
+
+@dataclass(frozen=True)
 class Balance:
     """J a year, with a row a place and a column a kind of carrier."""
 
@@ -59,6 +88,7 @@ class Balance:
     storage_charge: Floats
     storage_discharge: Floats
     network_loss: Floats
+    unmet_demand: Floats
     fuel: Floats
     efficiency: Floats
     """A ratio."""
@@ -82,13 +112,17 @@ class Totals:
     """t a year."""
     emissions_per_mwh: Floats
     """kg per MWh consumed."""
+    linear_heat_density: Floats
+    """MWh of heat consumed a year, per metre of supply pipe."""
 
 
 @dataclass(frozen=True)
 class Kpis:
     system: System
     finance: AssetFinance
+    drivers: CostDrivers
     energy: AssetEnergy
+    operation: AssetOperation
     emissions: Floats
     """t a year for each asset."""
     totals: Totals
@@ -105,7 +139,8 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
             key: {
                 "carrier": Kind(assets.kind[asset]).name.lower(),
                 **_columns_at(kpis.energy, asset),
-                "emissions": _number(kpis.emissions[asset]),
+                **_columns_at(kpis.operation, asset),
+                "emissions": json_number(kpis.emissions[asset]),
             }
             for asset, key in enumerate(assets.key)
         },
@@ -113,13 +148,23 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
             key: {"name": name, "category": CATEGORY_NAMES[category]}
             for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
         },
-        "areas": {
-            key: {"name": places.name[place], **place_json(kpis.totals, place)}
-            for place, key in enumerate(places.key)
-            if places.is_area[place]
-        },
+        "areas": _places(kpis, places.is_area),
+        "buildings": _places(kpis, ~places.is_area),
         "findings": [{**asdict(item), "severity": item.severity.value} for item in findings],
         "parameters": parameters.model_dump(),
+    }
+
+
+def _places(kpis: Kpis, selected: Mask) -> Json:
+    places = kpis.system.places
+    return {
+        key: {
+            "name": places.name[place],
+            "parent": places.key[places.parent[place]] if place else None,
+            **place_json(kpis.totals, place),
+        }
+        for place, key in enumerate(places.key)
+        if selected[place]
     }
 
 
@@ -129,22 +174,24 @@ def place_json(totals: Totals, place: int) -> Json:
         "financials": {
             "capex": by_category(totals.capex[place]),
             "opex": by_category(totals.opex[place]),
-            "npv": _number(totals.npv[place]),
-            "lcoe": _number(totals.lcoe[place]),
-            "eac": _number(totals.eac[place]),
-            "tco": _number(totals.tco[place]),
-            "residual_value": _number(totals.residual_value[place]),
+            "npv": json_number(totals.npv[place]),
+            "lcoe": json_number(totals.lcoe[place]),
+            "eac": json_number(totals.eac[place]),
+            "tco": json_number(totals.tco[place]),
+            "residual_value": json_number(totals.residual_value[place]),
         },
         "energy": {
             "carrier": totals.headline.name.lower(),
             **by_kind[totals.headline],
+            "linear_heat_density": json_number(totals.linear_heat_density[place]),
             "by_carrier": {
                 kind.name.lower(): row for kind, row in by_kind.items() if any(row.values())
             },
         },
         "emissions": {
-            "total": _number(totals.emissions[place]),
-            "per_mwh": _number(totals.emissions_per_mwh[place]),
+            "total": json_number(totals.emissions[place]),
+            "per_mwh": json_number(totals.emissions_per_mwh[place]),
+            "per_gj": json_number(totals.emissions_per_mwh[place] * GIGAJOULE / MWH),
         },
     }
 
@@ -154,26 +201,30 @@ def cost_key(kind: CostType) -> str:
 
 
 def asset_finance_json(finance: AssetFinance, asset: int) -> Json:
-    costs = {cost_key(kind): _number(finance.costs[kind, asset]) for kind in CostType}
+    costs = {cost_key(kind): json_number(finance.costs[kind, asset]) for kind in CostType}
     return costs | _columns_at(finance, asset, leave_out="costs")
 
 
 def by_category(amounts: Floats) -> Json:
-    named = dict(zip(CATEGORY_NAMES, map(_number, amounts), strict=True))
-    return named | {"All": _number(amounts.sum())}
+    named = dict(zip(CATEGORY_NAMES, map(json_number, amounts), strict=True))
+    return named | {"All": json_number(amounts.sum())}
 
 
 def _columns_at(
-    table: AssetFinance | AssetEnergy | Balance,
+    table: AssetFinance | AssetEnergy | AssetOperation | Balance,
     position: int | tuple[int, int],
     leave_out: str = "",
 ) -> Json:
     return {
-        column.name: _number(getattr(table, column.name)[position])
+        column.name: json_number(getattr(table, column.name)[position])
         for column in fields(table)
         if column.name != leave_out
     }
 
 
-def _number(value: float) -> float | None:
+def json_number(value: float) -> float | None:
     return None if math.isnan(value) else float(value) + 0.0  # adding zero clears a minus zero
+
+
+def json_numbers(values: Floats) -> list[float | None]:
+    return [json_number(value) for value in values.tolist()]

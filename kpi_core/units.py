@@ -10,7 +10,10 @@ DAY = 24 * HOUR
 YEAR = 365 * DAY
 WATT_HOUR = HOUR
 MWH = 1e6 * WATT_HOUR
+GIGAJOULE = 1e9
 TONNE = 1000.0
+WATER_HEAT_CAPACITY = 4180.0
+"""J/(kg K)."""
 
 
 class Dimension(Enum):

@@ -11,6 +11,7 @@ ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/n
 missing=$servers
 command -v openssl >/dev/null || missing="$missing openssl"
 command -v docker-compose >/dev/null || missing="$missing docker-compose"
+command -v chromium >/dev/null || missing="$missing chromium"
 command -v git >/dev/null || missing="$missing git"
 [ -n "$missing" ] || exit 0
 

@@ -16,7 +16,7 @@ from lxml import etree
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.model import Floats
-from kpi_core.series.power import WATER_HEAT_CAPACITY
+from kpi_core.units import WATER_HEAT_CAPACITY
 
 FOLDER = Path(__file__).parent.parent / "worker" / "demo"
 SYSTEM_ID = "5b0c7a52-3f0e-4a67-9d41-0e6a1f2c8b13"

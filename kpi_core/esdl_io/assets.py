@@ -12,10 +12,14 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import class_name_of
 from kpi_core.esdl_io.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.prices import read_discount_rate, read_prices
+from kpi_core.esdl_io.route import supply_pipes
 from kpi_core.esdl_io.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model import Assets, Floats, Ints, System
 from kpi_core.series.pricing import PriceProfile
+from kpi_core.units import WATER_HEAT_CAPACITY
+
+_WATER_DENSITY = 1000.0
 
 # For each quantity: the attributes that may state it, in order, on the first class that matches.
 _POWER = {
@@ -59,6 +63,9 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
     count = _floats(positive(node.element, "aggregationCount", findings, 1.0) for node in nodes)
     per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
     doublets = np.where(per_doublet, count, 1.0)
+    length, volume, capacity = column(_LENGTH), column(_VOLUME), column(_CAPACITY)
+    pairs = zip(nodes, ports, strict=True)
+    water = volume * _floats(_joules_per_cubic_metre(*pair, carriers) for pair in pairs)
     assets = Assets(
         key=[node.key for node in nodes],
         name=[node.element.get("name") or node.key for node in nodes],
@@ -70,9 +77,11 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         count=count,
         sized_per_unit=per_doublet,
         power=column(_POWER) * doublets,
-        length=column(_LENGTH),
-        volume=column(_VOLUME) * doublets,
-        capacity=column(_CAPACITY) * doublets,
+        length=length,
+        volume=volume * doublets,
+        capacity=capacity * doublets,
+        full_charge=np.where(np.isnan(capacity), water, capacity) * doublets,
+        route_length=np.where(supply_pipes(nodes, ports, carriers), length, np.nan),
         output_per_input=output_per_input,
         lifetime=column(_LIFETIME),
         discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),
@@ -106,6 +115,16 @@ def _output_per_input(node: AssetNode, findings: Findings) -> float:
         for name in ("heatEfficiency", "electricalEfficiency")
     )
     return next((value for value in (heat, stated - electrical, stated) if value > 0), math.nan)
+
+
+def _joules_per_cubic_metre(
+    node: AssetNode, ports: Sequence[Port], carriers: CarrierReader
+) -> float:
+    if "HeatStorage" not in node.lineage:
+        return math.nan
+    warm = max(carriers.temperatures(ports, "supplyTemperature"), default=math.nan)
+    cold = min(carriers.temperatures(ports, "returnTemperature"), default=math.nan)
+    return _WATER_DENSITY * WATER_HEAT_CAPACITY * (warm - cold)
 
 
 def _is_sized_per_doublet(node: AssetNode) -> bool:

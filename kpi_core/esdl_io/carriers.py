@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -89,6 +90,15 @@ class CarrierReader:
             self._elements.append(element)
             self._kinds.append(_kind(element))
         return self._elements.index(element)
+
+    def temperatures(self, ports: Sequence[Port], attribute: str) -> list[float]:
+        """Those that the ports' carriers state."""
+        carriers = (self._elements[port.carrier] for port in ports if port.kind is Kind.HEAT)
+        stated = []
+        for carrier in carriers:
+            with suppress(UnreadableError):
+                stated.append(number(carrier, attribute, 0.0))
+        return [degrees for degrees in stated if degrees]
 
     def table(self) -> Carriers:
         """Call after `ports`, which may find carriers outside the file's own list."""

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from kpi_core.kpis.arrays import or_zero
 from kpi_core.result import CATEGORY_NAMES, Json, Kpis, place_json
-from kpi_core.units import MWH, WATT_HOUR
+from kpi_core.units import GIGAJOULE, MWH, WATT_HOUR
 
 UnitAttributes = Mapping[str, str]
 
@@ -22,6 +23,13 @@ _MWH_A_YEAR = _WH | {"multiplier": "MEGA", "perTimeUnit": "YEAR"}
 _GRAM = {"physicalQuantity": "EMISSION", "unit": "GRAM"}
 _TONNE_A_YEAR = _GRAM | {"multiplier": "MEGA", "perTimeUnit": "YEAR"}  # the MapEditor has no TONNE
 _RATIO = {"physicalQuantity": "COEFFICIENT"}
+
+_PERCENT = _RATIO | {"unit": "PERCENT"}
+_YEARS = {"physicalQuantity": "TIME", "unit": "YEAR"}
+_A_YEAR = {"perTimeUnit": "YEAR"}
+_KG_PER_GJ = _GRAM | {"multiplier": "KILO", "perMultiplier": "GIGA", "perUnit": "JOULE"}
+_MWH_A_METRE = _MWH_A_YEAR | {"perUnit": "METRE"}
+_DENSITY = "Linear heat density [MWh/m/yr]"
 
 _NAMED_SOURCES = 20
 
@@ -50,6 +58,18 @@ _SCALARS = _FINANCIAL | {
     "consumed": ("Yearly consumption [MWh/yr]", _MWH_A_YEAR),
     "supplied": ("Yearly supply [MWh/yr]", _MWH_A_YEAR),
     "emitted": ("Yearly CO2 emissions [t/yr]", _TONNE_A_YEAR),
+    "unmet": ("Unmet demand [MWh/yr]", _MWH_A_YEAR),
+    "intensity": ("CO2 per GJ consumed [kg/GJ]", _KG_PER_GJ),
+    "density": (_DENSITY, _MWH_A_METRE),
+    "peak": (
+        "Peak power [MW]",
+        {"physicalQuantity": "POWER", "multiplier": "MEGA", "unit": "WATT"},
+    ),
+    "hours": ("Full-load hours [h/yr]", {"physicalQuantity": "TIME", "unit": "HOUR"} | _A_YEAR),
+    "capacity_factor": ("Capacity factor [-]", _RATIO),
+    "supply_share": ("Share of supply [-]", _RATIO),
+    "storage_cycles": ("Storage cycles [1/yr]", _RATIO | _A_YEAR),
+    "seasonal_cop": ("Seasonal COP [-]", _RATIO),
 }
 
 
@@ -71,8 +91,9 @@ class Entries(NamedTuple):
     of_asset: Callable[[int], list[Scalar]]
 
 
-def calculated_entries(kpis: Kpis) -> Entries:
-    system = system_entries(place_json(kpis.totals, 0), _supply_by_source(kpis))
+def calculated_entries(kpis: Kpis, business_case: Json | None) -> Entries:
+    result = place_json(kpis.totals, 0) | {"business_case": business_case}
+    system = system_entries(result, _supply_by_source(kpis))
     return Entries(system, partial(_place_entries, kpis), partial(_asset_entries, kpis))
 
 
@@ -95,6 +116,10 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         label: at(f"energy.{label.lower()}") / WATT_HOUR
         for label in ("Consumption", "Production", "Demand", "Conversion")
     }
+    lost = {
+        "Network loss": at("energy.network_loss") / WATT_HOUR,
+        "Unmet demand": at("energy.unmet_demand") / WATT_HOUR,
+    }
     entries = [
         (COST_BREAKDOWN, _EUR, costs),
         (NPV, _EUR, {"NPV": at("financials.npv")}),
@@ -108,6 +133,12 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         ("CAPEX by category [EUR]", _EUR, by_category("capex")),
         ("OPEX by category [EUR/yr]", _EUR_A_YEAR, by_category("opex")),
         ("Supply by source [Wh]", _WH, supply),
+        ("Losses and shortfall [Wh]", _WH, lost),
+        (_DENSITY, _MWH_A_METRE, {"Linear heat density": at("energy.linear_heat_density")}),
+        ("Residual value [EUR]", _EUR, {"Residual value": at("financials.residual_value")}),
+        ("Revenue [EUR/yr]", _EUR_A_YEAR, {"Revenue": at("business_case.revenue")}),
+        ("Payback time [yr]", _YEARS, {"Payback time": at("business_case.payback_years")}),
+        ("Internal rate of return [%]", _PERCENT, {"IRR": at("business_case.irr")}),
     ]
     return [
         Distribution(name, unit, shown)
@@ -125,17 +156,28 @@ def _place_entries(kpis: Kpis, place: int) -> list[Scalar]:
             "consumed": balance.consumption[headline] / MWH,
             "supplied": (balance.production[headline] + balance.conversion[headline]) / MWH,
             "emitted": totals.emissions[place],
+            "unmet": balance.unmet_demand[headline] / MWH,
+            "intensity": totals.emissions_per_mwh[place] * GIGAJOULE / MWH,
+            "density": totals.linear_heat_density[place],
         }
     )
 
 
 def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
     return scalars(
-        {name: getattr(kpis.finance, name)[asset] for name in _FINANCIAL}
+        {
+            column.name: getattr(kpis.operation, column.name)[asset]
+            for column in fields(kpis.operation)
+        }
+        | {name: getattr(kpis.finance, name)[asset] for name in _FINANCIAL}
         | {
             "consumed": kpis.energy.consumption[asset] / MWH,
             "supplied": kpis.energy.supply[asset] / MWH,
             "emitted": kpis.emissions[asset],
+            "lcoe": kpis.finance.levelised_cost[asset],
+            "unmet": kpis.operation.unmet_demand[asset] / MWH,
+            "peak": kpis.energy.peak[asset] / 1e6,
+            "hours": kpis.energy.full_load_hours[asset],
         }
     )
 

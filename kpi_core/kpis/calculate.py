@@ -6,16 +6,16 @@ from contextlib import contextmanager
 import numpy as np
 
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.arrays import first_known
-from kpi_core.kpis.checks import check_costs, check_physics, check_system
+from kpi_core.kpis.checks import check_costs, check_physics, check_system, check_tariff
 from kpi_core.kpis.costs import asset_costs
 from kpi_core.kpis.emissions import asset_emissions
-from kpi_core.kpis.energy import asset_energy, produced
+from kpi_core.kpis.energy import asset_energy
 from kpi_core.kpis.finance import asset_finance
 from kpi_core.kpis.intake import asset_intake
+from kpi_core.kpis.operation import asset_operation
 from kpi_core.kpis.purchases import energy_purchases, with_mean_prices
 from kpi_core.kpis.totals import place_totals
-from kpi_core.model import DEFAULT_LIFETIME, Bills, Flows, System
+from kpi_core.model import Bills, Flows, System
 from kpi_core.parameters import Parameters
 from kpi_core.result import Kpis
 
@@ -46,17 +46,14 @@ def calculate(
     energy = asset_energy(assets, flows, findings)
     intake = asset_intake(system, energy, parameters, findings)
     purchases = energy_purchases(system, energy, intake, bills, findings)
-    finance = asset_finance(
-        asset_costs(system, energy, intake, purchases, parameters, findings),
-        first_known(assets.lifetime, DEFAULT_LIFETIME),
-        assets.discount_rate,
-        produced(assets, energy),
-        parameters,
-    )
+    costs, drivers = asset_costs(system, energy, intake, purchases, parameters, findings)
+    finance = asset_finance(costs, drivers.lifetime, assets, energy, parameters)
     emissions = asset_emissions(system, energy, intake, findings)
-    totals = place_totals(system, finance, energy, intake.kind, emissions, parameters)
-    kpis = Kpis(system, finance, energy, emissions, totals)
-    check_costs(kpis, intake, findings)
+    operation = asset_operation(assets, energy)
+    totals = place_totals(system, finance, energy, operation, intake.kind, emissions, parameters)
+    kpis = Kpis(system, finance, drivers, energy, operation, emissions, totals)
+    check_costs(kpis, findings)
     check_physics(kpis, findings)
     check_system(kpis, intake, findings)
+    check_tariff(kpis, parameters.heat_tariff, findings)
     return kpis

@@ -26,7 +26,7 @@ _COP_TOLERANCE = 0.25
 _HIGHEST_EFFICIENCY = 1.2
 
 
-def check_costs(kpis: Kpis, intake: Intake, findings: Findings) -> None:
+def check_costs(kpis: Kpis, findings: Findings) -> None:
     assets, costs = kpis.system.assets, kpis.finance.costs
     if not costs.any():
         findings.warn(
@@ -53,7 +53,7 @@ def check_costs(kpis: Kpis, intake: Intake, findings: Findings) -> None:
         "fuel_not_priced",
         "the fuel or electricity has no price, so only the asset's own variable cost counts. If "
         "that does not cover it, price the carrier or set electricity_price or gas_price.",
-        assets.subjects((kpis.energy.fuel > 0) & np.isnan(intake.price)),
+        assets.subjects(kpis.drivers.fuel_unpriced),
     )
 
 
@@ -85,6 +85,14 @@ def check_system(kpis: Kpis, intake: Intake, findings: Findings) -> None:
             f"More than {kind} is consumed. LCOE and CO2 per MWh put all costs and emissions on "
             f"the {kind}; the JSON result has the energy of each kind.",
         )
+
+
+def check_tariff(kpis: Kpis, heat_tariff: float | None, findings: Findings) -> None:
+    if heat_tariff is not None and not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
+        message = (
+            "No consumption of heat is known, so heat_tariff gives no revenue, payback or IRR."
+        )
+        findings.info("tariff_unused", message)
 
 
 def check_physics(kpis: Kpis, findings: Findings) -> None:

@@ -9,6 +9,7 @@ from kpi_core.model import (
     ABSENT,
     CAPEX_TYPES,
     DEFAULT_GAS_ENERGY_CONTENT,
+    DEFAULT_LIFETIME,
     Basis,
     Category,
     CostType,
@@ -18,7 +19,7 @@ from kpi_core.model import (
     Technology,
 )
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy
+from kpi_core.result import AssetEnergy, CostDrivers
 
 _LACKING = {
     Basis.COUNT: "its aggregationCount is not above zero. Set it, or remove it",
@@ -41,7 +42,7 @@ def asset_costs(
     purchases: Floats,
     parameters: Parameters,
     findings: Findings,
-) -> Floats:
+) -> tuple[Floats, CostDrivers]:
     """A row a cost type and a column an asset: EUR, or EUR a year for operating costs."""
     assets, prices = system.assets, system.prices
     bases = np.full((len(Basis), len(assets)), np.nan)
@@ -64,7 +65,19 @@ def asset_costs(
 
     costs = _amounts(system, bases)
     costs[CostType.VARIABLE_OPERATIONAL] += purchases
-    return costs
+
+    def on(*chosen: Basis) -> Floats:
+        only = np.where(np.isin(np.arange(len(Basis)), chosen)[:, np.newaxis], bases, 0.0)
+        return _amounts(system, only)
+
+    return costs, CostDrivers(
+        lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
+        on_capex=on(Basis.CAPEX).sum(axis=0),
+        on_energy=on(Basis.ENERGY, Basis.FUEL_VOLUME)[CostType.VARIABLE_OPERATIONAL] + purchases,
+        purchases=purchases,
+        priced_by=intake.priced_by,
+        fuel_unpriced=(energy.fuel > 0) & np.isnan(intake.price),
+    )
 
 
 def _amounts(system: System, bases: Floats) -> Floats:

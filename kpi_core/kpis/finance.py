@@ -7,19 +7,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.kpis.arrays import first_known, ratio
-from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Floats
+from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Assets, Category, Floats
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetFinance
+from kpi_core.result import AssetEnergy, AssetFinance
 from kpi_core.units import MWH
 
 # 2.1 / 0.7 is 3.0000000000000004, which must not buy a fourth unit.
-_ROUNDING_MARGIN = 1e-12
+ROUNDING_MARGIN = 1e-12
 
 
 def _discounted_away(rate: ArrayLike, years: ArrayLike) -> Floats:
     """1 - (1+r)^-years."""
     share: Floats = -np.expm1(-np.multiply(years, np.log1p(rate)))
     return share
+
+
+def _or_limit(numerator: ArrayLike, denominator: ArrayLike, limit: ArrayLike) -> Floats:
+    """Their quotient, or `limit` where it is 0 / 0 for a rate of zero."""
+    is_zero = np.equal(denominator, 0)
+    return np.where(is_zero, limit, np.divide(numerator, np.where(is_zero, 1.0, denominator)))
+
+
+def present_value(rate: ArrayLike, yearly: ArrayLike) -> Floats:
+    """Sum over y of v_y / (1+r_y)^y, with the years on the last axis and the first being today.
+
+    >>> float(present_value(0.08, [-40000, 5000, 8000, 12000, 30000]).round(2))
+    3065.22
+    """
+    years = np.arange(np.shape(yearly)[-1])
+    value: Floats = np.sum(np.multiply(yearly, np.exp(-years * np.log1p(rate))), axis=-1)
+    return value
 
 
 def annuity_factor(rate: ArrayLike, horizon: ArrayLike) -> Floats:
@@ -31,7 +48,7 @@ def annuity_factor(rate: ArrayLike, horizon: ArrayLike) -> Floats:
     array([15.4826, 30.5   ])
     """
     part, whole = np.modf(horizon)
-    whole_years = first_known(ratio(_discounted_away(rate, whole), rate), whole)
+    whole_years = _or_limit(_discounted_away(rate, whole), rate, whole)
     factor: Floats = whole_years + part * (1 - _discounted_away(rate, whole + 1))
     return factor
 
@@ -43,7 +60,7 @@ def purchases(horizon: ArrayLike, lifetime: ArrayLike, *, round_up: bool) -> Flo
     array([2., 3.])
     """
     lives = np.divide(horizon, lifetime)
-    count: Floats = np.maximum(1.0, np.ceil(lives * (1 - _ROUNDING_MARGIN)) if round_up else lives)
+    count: Floats = np.maximum(1.0, np.ceil(lives * (1 - ROUNDING_MARGIN)) if round_up else lives)
     return count
 
 
@@ -54,7 +71,15 @@ def discounted_purchases(rate: ArrayLike, lifetime: ArrayLike, count: ArrayLike)
     array([1.37689, 2.     ])
     """
     all_lives = _discounted_away(rate, np.multiply(count, lifetime))
-    return first_known(ratio(all_lives, _discounted_away(rate, lifetime)), count)
+    return _or_limit(all_lives, _discounted_away(rate, lifetime), count)
+
+
+def capex_factor(
+    rate: ArrayLike, horizon: ArrayLike, lifetime: ArrayLike, *, round_up: bool
+) -> Floats:
+    """Today's cost of all purchases, for a CAPEX of 1. Without rounding up it is undiscounted."""
+    bought = purchases(horizon, lifetime, round_up=round_up)
+    return discounted_purchases(rate, lifetime, bought) if round_up else bought
 
 
 def capital_recovery_factor(rate: ArrayLike, lifetime: ArrayLike) -> Floats:
@@ -63,7 +88,7 @@ def capital_recovery_factor(rate: ArrayLike, lifetime: ArrayLike) -> Floats:
     >>> capital_recovery_factor([0.05, 0.0], 20).round(5)
     array([0.08024, 0.05   ])
     """
-    return first_known(ratio(rate, _discounted_away(rate, lifetime)), np.divide(1.0, lifetime))
+    return _or_limit(rate, _discounted_away(rate, lifetime), np.divide(1.0, lifetime))
 
 
 def residual_share(
@@ -79,22 +104,25 @@ def residual_share(
     return share
 
 
-def levelised_cost(npv: Floats, yearly_energy: Floats, rate: ArrayLike, horizon: float) -> Floats:
+def levelised_cost(
+    npv: Floats, yearly_energy: Floats, rate: ArrayLike, horizon: ArrayLike
+) -> Floats:
     """EUR/MWh = NPV / (MWh a year x A), from J a year. Unknown without energy."""
     return ratio(npv, yearly_energy / MWH * annuity_factor(rate, horizon))
 
 
 def asset_finance(
-    costs: Floats, lifetime: Floats, own_rate: Floats, produced: Floats, parameters: Parameters
+    costs: Floats, lifetime: Floats, assets: Assets, energy: AssetEnergy, parameters: Parameters
 ) -> AssetFinance:
     horizon, round_up = parameters.system_lifetime, parameters.round_up_replacement
-    rate = first_known(own_rate, parameters.discount_rate / 100)
+    rate = first_known(assets.discount_rate, parameters.discount_rate / 100)
     capex = costs[list(CAPEX_TYPES)].sum(axis=0)
     opex = costs[list(OPEX_TYPES)].sum(axis=0)
     bought = purchases(horizon, lifetime, round_up=round_up)
-    bought_today = discounted_purchases(rate, lifetime, bought) if round_up else bought
+    bought_today = capex_factor(rate, horizon, lifetime, round_up=round_up)
     annualized_capex = capex * capital_recovery_factor(rate, lifetime)
     npv = capex * bought_today + opex * annuity_factor(rate, horizon)
+    levelised = levelised_cost(npv, energy.production, rate, horizon)
     return AssetFinance(
         costs=costs,
         capex=capex,
@@ -104,5 +132,6 @@ def asset_finance(
         npv=npv,
         tco=capex * bought + opex * horizon,
         residual_value=capex * residual_share(rate, horizon, lifetime, bought),
-        lcoe=levelised_cost(npv, produced, rate, horizon),
+        lcoe=np.where(assets.category == Category.PRODUCTION, levelised, np.nan),
+        levelised_cost=np.where(np.isnan(energy.supply), np.nan, levelised),
     )

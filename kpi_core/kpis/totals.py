@@ -7,7 +7,7 @@ from kpi_core.kpis.energy import produced
 from kpi_core.kpis.finance import levelised_cost
 from kpi_core.model import Category, Floats, Ints, Kind, Places, System
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy, AssetFinance, Balance, Totals
+from kpi_core.result import AssetEnergy, AssetFinance, AssetOperation, Balance, Totals
 from kpi_core.units import MWH, TONNE
 
 
@@ -15,16 +15,21 @@ def place_totals(
     system: System,
     finance: AssetFinance,
     energy: AssetEnergy,
+    operation: AssetOperation,
     fuel_kind: Ints,
     emissions: Floats,
     parameters: Parameters,
 ) -> Totals:
-    balance = _balance(system, energy, fuel_kind)
+    balance = _balance(system, energy, operation, fuel_kind)
     headline = _headline_kind(system, balance)
     consumed = balance.consumption[:, headline]
     npv = _total(system, finance.npv)
     has_factor = _total(system, np.isfinite(emissions).astype(np.float64)) > 0
     emitted = np.where(has_factor, _total(system, emissions), np.nan)
+    heat, route = (
+        balance.consumption[:, Kind.HEAT] / MWH,
+        _total(system, system.assets.route_length),
+    )
     return Totals(
         capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
         opex=_grouped(system, finance.opex, system.assets.category, len(Category)),
@@ -39,10 +44,13 @@ def place_totals(
         headline=headline,
         emissions=emitted,
         emissions_per_mwh=ratio(emitted * TONNE, consumed / MWH),
+        linear_heat_density=ratio(np.where(heat > 0, heat, np.nan), route),
     )
 
 
-def _balance(system: System, energy: AssetEnergy, fuel_kind: Ints) -> Balance:
+def _balance(
+    system: System, energy: AssetEnergy, operation: AssetOperation, fuel_kind: Ints
+) -> Balance:
     def by_kind(column: Floats) -> Floats:
         return _grouped(system, column, system.assets.kind, len(Kind))
 
@@ -57,6 +65,7 @@ def _balance(system: System, energy: AssetEnergy, fuel_kind: Ints) -> Balance:
     closed = np.zeros_like(supply, dtype=np.bool_)
     closed[0, [Kind.HEAT, Kind.COLD]] = True
     closed &= (supply > 0) & (consumption > 0)
+    has_demand = by_kind(np.isfinite(operation.unmet_demand).astype(np.float64)) > 0
     return Balance(
         consumption=consumption,
         demand=by_kind(energy.demand),
@@ -65,6 +74,7 @@ def _balance(system: System, energy: AssetEnergy, fuel_kind: Ints) -> Balance:
         storage_charge=charge,
         storage_discharge=discharge,
         network_loss=np.where(closed, supply + discharge - charge - consumption, np.nan),
+        unmet_demand=np.where(has_demand, by_kind(operation.unmet_demand), np.nan),
         fuel=_grouped(system, energy.fuel, fuel_kind, len(Kind)),
         efficiency=efficiency,
     )

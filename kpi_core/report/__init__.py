@@ -1,1 +1,1 @@
-"""Results as tables for people and spreadsheets."""
+"""Results for people: tables, spreadsheets, comparisons and the HTML report."""

@@ -1,7 +1,8 @@
-"""The JSON result as CSV: a row for the system, for each sub-area and for each asset."""
+"""The JSON result as CSV: a row for the system, and for each sub-area, building and asset."""
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 
 from kpi_core.result import Json
 from kpi_core.units import MWH
@@ -23,25 +24,31 @@ _HEADER = (
 )
 
 
-def as_csv(result: Json) -> str:
+def rows_as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_HEADER)
-    for position, (key, area) in enumerate(result["areas"].items()):
-        money = area["financials"]
-        money = money | {"capex": money["capex"]["All"], "opex": money["opex"]["All"]}
-        labels = ("area" if position else "system", key, area["name"], "")
-        writer.writerow(_row(labels, money, area["energy"], area["emissions"]["total"]))
+    cells = ([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text).writerows([header, *cells])
+    return text.getvalue()
+
+
+def as_csv(result: Json) -> str:
+    rows = []
+    for scope in ("area", "building"):
+        for key, place in result[f"{scope}s"].items():
+            money = place["financials"]
+            money = money | {"capex": money["capex"]["All"], "opex": money["opex"]["All"]}
+            labels = ("system" if place["parent"] is None else scope, key, place["name"], "")
+            rows.append(_row(labels, money, place["energy"], place["emissions"]["total"]))
     for key, asset in result["assets"].items():
         energy = result["asset_energy"][key]
         labels = ("asset", key, asset["name"], asset["category"])
-        writer.writerow(_row(labels, result["asset_financials"][key], energy, energy["emissions"]))
-    return text.getvalue()
+        rows.append(_row(labels, result["asset_financials"][key], energy, energy["emissions"]))
+    return rows_as_csv(_HEADER, rows)
 
 
 def _row(labels: tuple[str, ...], money: Json, energy: Json, emitted: float | None) -> list[object]:
     return [
-        *map(_as_text, labels),
+        *labels,
         energy["carrier"],
         *(money[name] for name in _MONEY),
         *(None if energy[name] is None else energy[name] / MWH for name in _ENERGY),

@@ -7,6 +7,13 @@ from kpi_core.result import Json
 from kpi_core.units import MWH
 
 _LARGEST_ASSETS = 15
+_RANGE_LABELS = {
+    "discount_rate": ("Discount rate", "{low:g} to {high:g} %"),
+    "system_lifetime": ("System lifetime", "{low:.4g} to {high:.4g} years"),
+    "technical_lifetime": ("Assets' lifetimes", "{less:+.0%} to {more:+.0%}"),
+    "capex": ("CAPEX", "{less:+.0%} to {more:+.0%}"),
+    "energy_price": ("Energy prices", "{less:+.0%} to {more:+.0%}"),
+}
 _ENERGY_LABELS = {
     "demand": "Demand",
     "consumption": "Consumption",
@@ -14,6 +21,7 @@ _ENERGY_LABELS = {
     "conversion": "Conversion",
     "storage_charge": "Storage charge",
     "storage_discharge": "Storage discharge",
+    "unmet_demand": "Unmet demand",
     "network_loss": "Network loss",
     "fuel": "Used as fuel",
 }
@@ -27,7 +35,10 @@ class Table(NamedTuple):
 
 
 def tables(result: Json) -> list[Table]:
-    every = [_system(result), _categories(result), _energy(result), _areas(result), _assets(result)]
+    every = [_system(result), _categories(result), energy_table(result), area_table(result)]
+    every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
+    if found := result.get("sensitivity"):
+        every += [_tornado(found), spread_table(found)]
     return [table for table in every if table.rows]
 
 
@@ -53,9 +64,22 @@ def _system(result: Json) -> Table:
         ("Efficiency (%)", figure(energy["efficiency"], 1, unit=0.01)),
         ("CO2 emissions (t/yr)", figure(emissions["total"], 1)),
         ("CO2 per MWh consumed (kg/MWh)", figure(emissions["per_mwh"], 1)),
+        ("Linear heat density (MWh/m/yr)", figure(energy["linear_heat_density"], 2)),
+        ("Residual value today, not subtracted (EUR)", figure(money["residual_value"])),
     ]
+    if case := result["business_case"]:
+        rows += [
+            ("Revenue (EUR/yr)", figure(case["revenue"])),
+            ("Present value of the profit (EUR)", figure(case["net_present_profit"])),
+            ("Payback time (years)", payback(case)),
+            ("Internal rate of return, IRR (%)", figure(case["irr"], 1)),
+        ]
     title = f"System, {parameters['system_lifetime']:g} years at {parameters['discount_rate']:g} %"
     return Table(title, ("KPI", "Value"), rows)
+
+
+def payback(case: Json) -> str:
+    return "never" if case["payback_years"] is None else figure(case["payback_years"], 1)
 
 
 def _categories(result: Json) -> Table:
@@ -68,7 +92,7 @@ def _categories(result: Json) -> Table:
     return Table("Costs by category", ("Category", "CAPEX\nEUR", "OPEX\nEUR/yr"), rows)
 
 
-def _energy(result: Json) -> Table:
+def energy_table(result: Json) -> Table:
     kinds = result["energy"]["by_carrier"]
     rows = [
         (label, *(figure(kind[name] or None, 1, MWH) for kind in kinds.values()))
@@ -78,34 +102,108 @@ def _energy(result: Json) -> Table:
     return Table("Energy", ("Flow", *(f"{kind.title()}\nMWh/yr" for kind in kinds)), rows)
 
 
-def _areas(result: Json) -> Table:
+def area_table(result: Json) -> Table:
+    """An area's row holds all that lies in it, so the name shows what it is a part of."""
+    paths: dict[str, list[str]] = {}
+    for key, area in result["areas"].items():
+        paths[key] = [*paths.get(area["parent"], []), area["name"]] if area["parent"] else []
     rows = [
         (
-            area["name"],
+            " > ".join(paths[key]),
             figure(area["financials"]["capex"]["All"]),
             figure(area["financials"]["opex"]["All"]),
             figure(area["energy"]["consumption"] or None, 0, MWH),
+            figure(area["energy"]["linear_heat_density"], 2),
             figure(area["emissions"]["total"], 1),
         )
-        for area in list(result["areas"].values())[1:]
+        for key, area in list(result["areas"].items())[1:]
     ]
-    header = ("Area", "CAPEX\nEUR", "OPEX\nEUR/yr", "Consumed\nMWh/yr", "CO2\nt/yr")
+    header = (
+        "Area",
+        "CAPEX\nEUR",
+        "OPEX\nEUR/yr",
+        "Consumed\nMWh/yr",
+        "Density\nMWh/m/yr",
+        "CO2\nt/yr",
+    )
     return Table("Areas", header, rows)
 
 
-def _assets(result: Json) -> Table:
-    priced = {key: money for key, money in result["asset_financials"].items() if money["npv"]}
-    largest = sorted(priced, key=lambda key: -abs(priced[key]["npv"]))[:_LARGEST_ASSETS]
+def source_table(result: Json, most: int) -> Table:
+    rows = []
+    for step in result["merit_order"][:most]:
+        key = step["asset"]
+        energy = result["asset_energy"][key]
+        # Like the others, per MWh that it adds, which for a heat pump can be less than it puts out.
+        own_share = energy["supply"] / energy["production"] if energy["supply"] else 1
+        rows.append(
+            (
+                result["assets"][key]["name"],
+                figure(energy["supply_share"], 1, unit=0.01),
+                figure(energy["full_load_hours"]),
+                figure(energy["seasonal_cop"], 2),
+                figure(step["cost"], 1),
+                figure(result["asset_financials"][key]["levelised_cost"], 1, own_share),
+                figure(step["emission"]),
+            )
+        )
+    header: tuple[str, ...] = ("Source", "Share\n%", "Full load\nh/yr", "COP")
+    header += ("Variable\nEUR/MWh", "Levelised\nEUR/MWh", "CO2\nkg/MWh")
+    count = len(result["merit_order"])
+    return Table(
+        "Sources" if count <= most else f"The {most} cheapest of {count} sources", header, rows
+    )
+
+
+def asset_table(result: Json, most: int) -> Table:
+    money, energy = result["asset_financials"], result["asset_energy"]
+
+    def main_flow(key: str) -> float | None:
+        flows = (energy[key][name] for name in ("supply", "consumption", "storage_discharge"))
+        return next((flow for flow in flows if flow is not None), None)
+
+    known = [key for key in money if money[key]["npv"] or main_flow(key)]
     rows = [
         (
             result["assets"][key]["name"],
-            figure(priced[key]["capex"]),
-            figure(priced[key]["opex"]),
-            figure(priced[key]["npv"]),
-            figure(result["asset_energy"][key]["supply"], 0, MWH),
+            *(figure(money[key][name]) for name in ("capex", "opex", "npv")),
+            figure(main_flow(key), 0, MWH),
+            figure(energy[key]["peak"], 2, 1e6),
         )
-        for key in largest
+        for key in sorted(known, key=lambda key: -abs(money[key]["npv"]))[:most]
     ]
-    title = "Assets" if len(rows) == len(priced) else f"The {len(rows)} dearest of {len(priced)}"
-    header = ("Asset", "CAPEX\nEUR", "OPEX\nEUR/yr", "NPV\nEUR", "Supply\nMWh/yr")
+    title = "Assets" if len(rows) == len(known) else f"The {len(rows)} dearest of {len(known)}"
+    header = ("Asset", "CAPEX\nEUR", "OPEX\nEUR/yr", "NPV\nEUR", "Energy\nMWh/yr", "Peak\nMW")
     return Table(title, header, rows)
+
+
+def range_label(bar: Json) -> str:
+    name, spelling = _RANGE_LABELS[bar["input"]]
+    low, high = bar["range"]
+    return f"{name} {spelling.format(low=low, high=high, less=low - 1, more=high - 1)}"
+
+
+def _tornado(found: Json) -> Table:
+    rows = [
+        (range_label(bar), *map(figure, bar["npv"]), *(figure(end, 2) for end in bar["lcoe"]))
+        for bar in found["tornado"]
+    ]
+    header = (
+        "Input",
+        "NPV at\nlow end",
+        "NPV at\nhigh end",
+        "LCOE at\nlow end",
+        "LCOE at\nhigh end",
+    )
+    return Table("One input at a time", header, rows)
+
+
+def spread_table(found: Json) -> Table:
+    rows = [
+        (name, *(figure(value, decimals) for value in found["percentiles"][kpi].values()))
+        for kpi, name, decimals in (("npv", "NPV (EUR)", 0), ("lcoe", "LCOE (EUR/MWh)", 2))
+    ]
+    title = f"All inputs at once, in {found['scenarios']:,} scenarios"
+    return Table(
+        title, ("KPI", "P10\n10 % are lower", "P50\nthe median", "P90\n10 % are higher"), rows
+    )

@@ -12,10 +12,7 @@ from kpi_core.series.integrate import counted
 from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import KNOWN_NAMES, WRITTEN_NEGATIVE, StoreFlow
 from kpi_core.series.timing import Timing, ending_intervals, timing_of
-from kpi_core.units import YEAR, Dimension
-
-WATER_HEAT_CAPACITY = 4180.0
-"""J/(kg K)."""
+from kpi_core.units import WATER_HEAT_CAPACITY, YEAR, Dimension
 
 
 class Power(NamedTuple):

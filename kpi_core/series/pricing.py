@@ -26,7 +26,7 @@ class PriceProfile(NamedTuple):
     carrier: Subject
 
 
-class _Curve:
+class PriceCurve:
     """A step function of time, in EUR/J."""
 
     def __init__(self, starts: Floats, durations: Floats, prices: Floats, holds_on: bool) -> None:
@@ -63,8 +63,7 @@ class Biller:
         findings: Findings,
     ) -> None:
         self._system = system
-        curves = {carrier: _curve(price, samples, findings) for carrier, price in profiles.items()}
-        self._curves = {carrier: curve for carrier, curve in curves.items() if curve}
+        self._curves = price_curves(profiles, samples, findings)
         assets = len(system.assets)
         self.bills = {
             carrier: Bills(
@@ -97,9 +96,17 @@ class Biller:
         return carrier in (stated, assets.source_carrier[asset]) or (stated == ABSENT and is_fuel)
 
 
+def price_curves(
+    profiles: Mapping[int, PriceProfile], samples: Mapping[Profile, Samples], findings: Findings
+) -> dict[int, PriceCurve]:
+    """By carrier, for each price that could be read."""
+    curves = {carrier: _curve(price, samples, findings) for carrier, price in profiles.items()}
+    return {carrier: curve for carrier, curve in curves.items() if curve}
+
+
 def _curve(
     price: PriceProfile, samples: Mapping[Profile, Samples], findings: Findings
-) -> _Curve | None:
+) -> PriceCurve | None:
     if (series := samples.get(price.profile)) is None:
         return None
     if not (known := np.isfinite(series.values)).any():
@@ -109,4 +116,4 @@ def _curve(
     durations = np.nan_to_num(timing.durations, nan=_TARIFF_STEP)
     holds_on = series.holds and known[-1] and durations[-1] >= _TARIFF_STEP
     values = series.values[known] * price.profile.multiplier
-    return _Curve(timing.starts[known], durations[known], values, holds_on)
+    return PriceCurve(timing.starts[known], durations[known], values, holds_on)

@@ -10,11 +10,11 @@ from kpi_core.model import ABSENT, Assets, Category, CostType, Kind, Technology
 from kpi_core.price_rows import PriceRow, price_row
 from kpi_core.result import cost_key
 from kpi_core.series.roles import ELECTRICITY_NAMES
-from kpi_core.units import UnitError
+from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit
 from kpicalculator._bridge.errors import OutOfRangeError
 from kpicalculator._bridge.origin import Origin
-from kpicalculator._bridge.to_model import GIGAJOULE, TYPE_BY_CATEGORY, shown_fields, shown_prices
+from kpicalculator._bridge.to_model import TYPE_BY_CATEGORY, shown_fields, shown_prices
 from kpicalculator.adapters.common_model import Asset, AssetType
 
 Row = dict[str, Any]
@@ -104,6 +104,7 @@ def _nature_of(asset: Asset) -> Row:
         "has_heat_source": False,
         **dict.fromkeys(("input_carrier", "source_carrier", "output_carrier"), ABSENT),
         **dict.fromkeys(("capacity", "output_per_input", "own_emission_factor"), math.nan),
+        **dict.fromkeys(("full_charge", "route_length"), math.nan),
     }
 
 

@@ -9,14 +9,13 @@ from kpi_core.kpis.arrays import first_known, or_zero
 from kpi_core.model import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
 from kpi_core.price_rows import PriceRow
 from kpi_core.result import cost_key
+from kpi_core.units import GIGAJOULE
 from kpicalculator._bridge.cost_units import cost_symbol
 from kpicalculator._bridge.origin import Origin, TracedDict, TracedName
 from kpicalculator._bridge.pyesdl_objects import as_object
 from kpicalculator._bridge.series import shown_series
 from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
-
-GIGAJOULE = 1e9
 
 _BY_TECHNOLOGY = {Technology.GEOTHERMAL: AssetType.GEOTHERMAL, Technology.PUMP: AssetType.PUMP}
 TYPE_BY_CATEGORY = {

@@ -1,10 +1,9 @@
 """CO2. Each call calculates the system as it is then."""
 
-from kpi_core.units import MWH
+from kpi_core.units import GIGAJOULE, MWH
 from kpicalculator._bridge.errors import EMISSIONS, ENERGY
 from kpicalculator._bridge.results import emission_results
 from kpicalculator._bridge.to_core import kpis_of, parameters_of
-from kpicalculator._bridge.to_model import GIGAJOULE
 from kpicalculator.adapters.common_model import EnergySystem
 from kpicalculator.common.types import EmissionResults
 

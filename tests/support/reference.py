@@ -14,6 +14,8 @@ from kpi_core.esdl_io.annotate import MARK
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 RUNS = sorted(folder.name for folder in (DATA / "results").iterdir()) if DATA else ["none"]
 ADDRESS = "127.0.0.1:8086"
+EXAMPLE_ESDL = Path(__file__).parents[2] / "worker" / "demo" / "riverside.esdl"
+EXAMPLE_SERIES = EXAMPLE_ESDL.with_suffix(".csv.gz")
 
 needs_reference_data = pytest.mark.skipif(DATA is None, reason="KPI_REFERENCE_DATA is not set")
 
@@ -40,6 +42,8 @@ class ReferenceRun:
 def flattened(tree, prefix=""):
     flat = {}
     for key, item in tree.items():
+        if isinstance(item, list):
+            item = {str(position): entry for position, entry in enumerate(item)}
         flat |= (
             flattened(item, f"{prefix}{key}/") if isinstance(item, dict) else {prefix + key: item}
         )

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,16 @@ import typer
 
 from kpi_core.findings import KpiError, SettingsError
 from kpi_core.parameters import Parameters
+from kpi_core.report.map_kpis import MAP_KPIS
 from worker.cli.flags import with_parameter_flags
+from worker.cli.options import (
+    Designs,
+    Format,
+    Processes,
+    SensitivityRanges,
+    TableFormat,
+    TimeSeriesFiles,
+)
 from worker.cli.terminal import print_findings
 from worker.job_parameters import DECLARED_BY_DEFAULT, workflow_entry
 
@@ -25,12 +33,6 @@ app = typer.Typer(
 )
 
 
-class Format(StrEnum):
-    TABLE = "table"
-    JSON = "json"
-    CSV = "csv"
-
-
 @app.command()
 @with_parameter_flags
 def calculate(
@@ -41,19 +43,67 @@ def calculate(
     output_format: Annotated[
         Format, typer.Option("--format", help="How to print the result.")
     ] = Format.TABLE,
-    time_series: Annotated[
-        list[Path] | None,
-        typer.Option(
-            metavar="FILE",
-            help="Series as CSV, xlsx or FEWS PI XML, which go before the ESDL's. May be repeated.",
-        ),
-    ] = None,
+    time_series: TimeSeriesFiles = None,
+    flows: Annotated[
+        bool, typer.Option("--flows", help="Add each supplier's flows step by step to the JSON.")
+    ] = False,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Add a tornado, and P10, P50 and P90.")
+    ] = False,
+    ranges: SensitivityRanges = None,
+    scenarios: Annotated[int, typer.Option(min=1, max=10**6, help="For the percentiles.")] = 10_000,
+    seed: Annotated[int, typer.Option(min=0, help="For the percentiles.")] = 0,
     **flags: object,
 ) -> None:
     """Calculate the KPIs of one ESDL file."""
-    from worker.cli.calculate import calculate_file
+    from worker.cli.calculate import Analyses, calculate_file
 
-    calculate_file(file, output, output_format.value, time_series or [], flags)
+    analyses = Analyses(flows, sensitivity, ranges or [], scenarios, seed)
+    calculate_file(file, output, output_format.value, time_series or [], analyses, flags)
+
+
+@app.command()
+@with_parameter_flags
+def compare(
+    files: Designs,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a .csv, .xlsx or .json file.")
+    ] = None,
+    output_format: Annotated[
+        TableFormat | None, typer.Option("--format", help="Default: by the file, else table.")
+    ] = None,
+    time_series: TimeSeriesFiles = None,
+    processes: Processes = None,
+    **flags: object,
+) -> None:
+    """Put designs side by side, each against the first."""
+    from worker.cli.compare import compare_files
+
+    asked_format = output_format and output_format.value
+    compare_files(files, output, asked_format, time_series or [], processes, flags)
+
+
+@app.command()
+@with_parameter_flags
+def report(
+    files: Designs,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")] = Path(
+        "report.html"
+    ),
+    time_series: TimeSeriesFiles = None,
+    ranges: SensitivityRanges = None,
+    map_kpi: Annotated[
+        str, typer.Option("--map", metavar="|".join(MAP_KPIS), help="What colours the map.")
+    ] = "eac",
+    processes: Processes = None,
+    **flags: object,
+) -> None:
+    """Write a report on one design or several, as one HTML file."""
+    if map_kpi not in MAP_KPIS:
+        raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
+    from worker.cli.report import report_files
+
+    report_files(files, output, time_series or [], ranges or [], map_kpi, processes, flags)
 
 
 @app.command()

@@ -4,17 +4,26 @@ import json
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import typer
 
-from kpi_core.evaluate import evaluate
 from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
-from kpi_core.text import read_at_most
+from worker.cli.designs import Evaluator
 from worker.cli.flags import parameters_from
+from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.settings import CalculationSettings
+
+
+class Analyses(NamedTuple):
+    flows: bool
+    sensitivity: bool
+    ranges: Sequence[str]
+    scenarios: int
+    seed: int
 
 
 def calculate_file(
@@ -22,25 +31,27 @@ def calculate_file(
     output: Path | None,
     output_format: str,
     time_series: Sequence[Path],
+    analyses: Analyses,
     flags: Mapping[str, object],
 ) -> None:
-    settings = CalculationSettings.from_environment()
+    settings, ranges = CalculationSettings.from_environment(), parse_ranges(analyses.ranges)
+    with_sensitivity = analyses.sensitivity or bool(ranges)
+    if analyses.flows and output_format != "json":
+        raise typer.BadParameter("it needs --format json", param_hint="--flows")
+    if with_sensitivity and output_format == "csv":
+        raise typer.BadParameter("it needs --format table or json", param_hint="--sensitivity")
     parameters = parameters_from(flags, settings.defaults, settings.limits)
     logging.getLogger("kpi_core").addHandler(_Remarks(logging.WARNING))
 
-    # One byte past the limit is enough for the file to be refused.
-    esdl = read_at_most(file, settings.limits.max_esdl_bytes + 1)
-    evaluation = evaluate(
-        esdl,
-        parameters,
-        databases=settings.databases,
-        time_series=time_series,
-        limits=settings.limits,
-    )
+    evaluation = Evaluator(parameters, settings, time_series)(file)
+    result = evaluation.to_dict()
+    if analyses.flows:
+        result["flows"] = evaluation.flows()
+    if with_sensitivity:
+        result["sensitivity"] = evaluation.sensitivity(ranges, analyses.scenarios, analyses.seed)
     if output:
         write_whole(output, evaluation.to_esdl())
 
-    result = evaluation.to_dict()
     if output_format == "json":
         typer.echo(json.dumps(result, indent=2, allow_nan=False))
     elif output_format == "csv":

@@ -10,6 +10,7 @@ from kpi_core.findings import Finding, Severity
 if TYPE_CHECKING:
     from kpi_core.report.tables import Table
 
+_UNFOLDED_WIDTH = 1000
 _COLOURS = {Severity.INFO: "blue", Severity.WARNING: "yellow", Severity.ERROR: "red"}
 
 
@@ -35,6 +36,8 @@ def print_tables(tables: Iterable["Table"]) -> None:
     from rich.table import Table as RichTable
 
     console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNFOLDED_WIDTH
     for table in tables:
         shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for position, heading in enumerate(table.header):

@@ -47,6 +47,7 @@ def test_each_value_is_in_the_unit_of_its_name():
         "CAPEX by category [EUR]": {"Conversion": 3000},
         "OPEX by category [EUR/yr]": {"Conversion": 100},
         "Supply by source [Wh]": {"Boiler": 8.76e6},
+        "Losses and shortfall [Wh]": {"Network loss": 4.38e6},
     }
     assert system_kpis(annotated()) == {name: approx(items) for name, items in expected.items()}
 
@@ -62,6 +63,7 @@ def test_each_unit_element_agrees_with_its_name():
         "g": "GRAM",
         "g/MWh": "GRAM MEGA WATTHOUR",
         "t/yr": "MEGA GRAM YEAR",
+        "MW": "MEGA WATT",
         "-": "",
     }
     found = {

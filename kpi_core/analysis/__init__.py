@@ -1,0 +1,1 @@
+"""Questions put to a finished calculation. Each is worked out only when it is asked."""

@@ -1,0 +1,181 @@
+"""The series of the headline kind of energy, on one time axis."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kpi_core.findings import Findings, InputError
+from kpi_core.kpis.arrays import first_known, or_zero, ratio
+from kpi_core.model import VARIABLE_TYPES, Category, Floats, Ints, Role
+from kpi_core.result import Kpis
+from kpi_core.series.integrate import counted
+from kpi_core.series.power import Power, PowerReader
+from kpi_core.series.pricing import price_curves
+from kpi_core.series.timing import Timing
+from kpi_core.stages import Inputs
+from kpi_core.units import HOUR, MWH, TONNE, YEAR
+
+# The years 1 and 9999, in seconds since 1970.
+_CALENDAR = (-62_000_000_000, 253_000_000_000)
+
+
+@dataclass(frozen=True)
+class TimeSteps:
+    """A row a step, and in the tables a column a supplier. NaN where a series has no value."""
+
+    starts: Floats
+    """Seconds since 1970."""
+    seconds: Floats
+    suppliers: Ints
+    supply: Floats
+    """W, as are `consumption` and `from_storage`."""
+    cost: Floats
+    """Variable cost in EUR/MWh."""
+    emission: Floats
+    """kg/MWh."""
+    consumption: Floats
+    from_storage: Floats
+
+
+def suppliers_in(kpis: Kpis) -> Ints:
+    is_headline = kpis.system.assets.kind == kpis.totals.headline
+    return np.flatnonzero(is_headline & ~np.isnan(kpis.energy.supply))
+
+
+def variable_cost(kpis: Kpis) -> Floats:
+    """EUR a year. A source that runs on fuel is not free for lack of a price."""
+    cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0)
+    return np.where((cost == 0) & kpis.drivers.fuel_unpriced, np.nan, cost)
+
+
+def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
+    """The axis has every edge of every series. None if no series has dates."""
+    series, assets, suppliers = _Series(inputs), kpis.system.assets, suppliers_in(kpis)
+    is_headline = assets.kind == kpis.totals.headline
+    consumers, stores = (
+        np.flatnonzero(is_headline & (assets.category == category))
+        for category in (Category.CONSUMPTION, Category.STORAGE)
+    )
+    charging, discharging = (
+        series.all(stores, role) for role in (Role.CONSUMPTION, Role.PRODUCTION)
+    )
+    axis = _Axis.through(
+        series.all(suppliers, Role.PRODUCTION),
+        series.all(consumers, Role.CONSUMPTION),
+        charging,
+        discharging,
+    )
+    if axis is None:
+        return None
+    if len(axis.starts) * len(suppliers) > most_cells:
+        message = f"There are over {most_cells:,} steps times suppliers, too many to list."
+        raise InputError("limit_exceeded", message)
+    tables = np.empty((3, len(axis.starts), len(suppliers)))
+    for column, asset in enumerate(suppliers.tolist()):
+        tables[:, :, column] = _supplier(asset, axis, series, kpis)
+    charged, discharged = (
+        or_zero(axis.total(series.all(stores, role)))
+        for role in (Role.CONSUMPTION, Role.PRODUCTION)
+    )
+    consumption = axis.total(series.all(consumers, Role.CONSUMPTION))
+    supply, cost, emission = tables
+    return TimeSteps(
+        axis.starts,
+        axis.seconds,
+        suppliers,
+        supply,
+        cost,
+        emission,
+        consumption,
+        discharged - charged,
+    )
+
+
+class _Series:
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._reader = PowerReader(inputs.samples, Findings())
+        self.prices = price_curves(inputs.prices, inputs.samples, Findings())
+
+    def of(self, asset: int, role: Role) -> Power | None:
+        pick = self._inputs.choices.get(asset, {}).get(role)
+        subject = self._inputs.system.assets.subject[asset]
+        return None if pick is None else self._reader.power(pick, subject)
+
+    def all(self, assets: Ints, role: Role) -> Iterator[Power]:
+        return filter(None, (self.of(asset, role) for asset in assets.tolist()))
+
+
+def _intervals(power: Power) -> tuple[Floats, Floats, Floats]:
+    """The start, end and watts of each sample that counts. A lone one is shown for an hour."""
+    used = counted(power.watts, power.timing)
+    starts = power.timing.starts[used]
+    return starts, starts + np.nan_to_num(power.timing.durations[used], nan=HOUR), power.watts[used]
+
+
+@dataclass(frozen=True)
+class _Axis:
+    starts: Floats
+    seconds: Floats
+
+    @classmethod
+    def through(cls, *groups: Iterable[Power]) -> "_Axis | None":
+        spans: dict[int, tuple[Floats, Floats]] = {}
+        for power in (power for group in groups for power in group if not power.timeless):
+            starts, ends, _ = _intervals(power)
+            spans[hash(starts.tobytes() + ends.tobytes())] = starts, ends
+        if not spans:
+            return None
+        starts, ends = (np.sort(np.concatenate(side)) for side in zip(*spans.values(), strict=True))
+        edges = np.unique(np.round(np.clip(np.concatenate([starts, ends]), *_CALENDAR), 3))
+        middles = (edges[:-1] + edges[1:]) / 2
+        is_covered = np.searchsorted(starts, middles) > np.searchsorted(ends, middles)
+        return cls(edges[:-1][is_covered], np.diff(edges)[is_covered]) if is_covered.any() else None
+
+    def watts(self, power: Power) -> Floats:
+        starts, ends, watts = _intervals(power)
+        if power.timeless:
+            return np.full(len(self.starts), np.average(watts, weights=ends - starts))
+        middles = self.starts + self.seconds / 2
+        sample = np.searchsorted(starts, middles) - 1
+        return np.where((sample >= 0) & (middles < ends[sample]), watts[sample], np.nan)
+
+    def total(self, powers: Iterable[Power]) -> Floats:
+        """Of those that have a value."""
+        total = np.full(len(self.starts), np.nan)
+        for watts in map(self.watts, powers):
+            total = first_known(total + watts, total, watts)
+        return total
+
+    def shaped(self, yearly: float, shape: Floats) -> Floats:
+        """An amount a second that follows `shape`, and comes to `yearly` in a year."""
+        known = ~np.isnan(shape)
+        mean = np.average(shape[known], weights=self.seconds[known]) if known.any() else 0.0
+        return yearly / YEAR * (shape / mean if mean else 0 * shape)
+
+
+def _supplier(asset: int, axis: _Axis, series: _Series, kpis: Kpis) -> tuple[Floats, ...]:
+    """Its supply, and its cost and emission per MWh of that. Each adds up to its yearly figure."""
+    unknown = np.full(len(axis.starts), np.nan)
+    output, fuel = (
+        axis.watts(power) if (power := series.of(asset, role)) else unknown
+        for role in (Role.PRODUCTION, Role.FUEL)
+    )
+    intake = output if np.isnan(fuel).all() else fuel
+    curve = series.prices.get(int(kpis.drivers.priced_by[asset]))
+    price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
+    purchases = kpis.drivers.purchases[asset]
+    yearly_cost = variable_cost(kpis)[asset]
+    euros = axis.shaped(yearly_cost - purchases, output) + axis.shaped(purchases, intake * price)
+    kilograms = axis.shaped(kpis.emissions[asset] * TONNE, intake)
+    supply = axis.shaped(kpis.energy.supply[asset], output)
+    # While it is off, the year's mean stands for what it would cost.
+    yearly_mwh = kpis.energy.supply[asset] / MWH
+    return (
+        supply,
+        first_known(ratio(euros, supply / MWH), ratio(yearly_cost, yearly_mwh)),
+        first_known(
+            ratio(kilograms, supply / MWH), ratio(kpis.emissions[asset] * TONNE, yearly_mwh)
+        ),
+    )

@@ -1,0 +1,44 @@
+"""Which pipes make up the route. A return pipe shares its trench, and does not count."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from kpi_core.esdl_io.carriers import CarrierReader, Port
+from kpi_core.esdl_io.inventory import AssetNode
+from kpi_core.model import Kind, Mask
+
+# As the MapEditor names the return pipes that it makes, also after splitting one.
+_RETURN_NAME = re.compile(r"_ret(_|$)")
+
+
+def supply_pipes(
+    nodes: Sequence[AssetNode], ports: Sequence[Sequence[Port]], carriers: CarrierReader
+) -> Mask:
+    """None of them, if there is a return line that cannot be told from the supply line."""
+    at_consumers = [
+        port
+        for node, own in zip(nodes, ports, strict=True)
+        if "HeatingDemand" in node.lineage
+        for port in own
+    ]
+    delivered, returned = (
+        {port.carrier for port in at_consumers if port.kind is Kind.HEAT and port.is_inlet is side}
+        for side in (True, False)
+    )
+
+    def is_return(node: AssetNode, own: Sequence[Port]) -> bool:
+        carried = {port.carrier for port in own}
+        if (is_returned := bool(carried & returned)) != bool(carried & delivered) and returned:
+            return is_returned
+        warm, cool = (carriers.temperatures(own, f"{at}Temperature") for at in ("supply", "return"))
+        return bool((cool and not warm) or _RETURN_NAME.search(node.element.get("name", "")))
+
+    is_pipe, is_back = np.zeros((2, len(nodes)), dtype=np.bool_)
+    for position, (node, own) in enumerate(zip(nodes, ports, strict=True)):
+        if "Pipe" in node.lineage and all(port.kind in (None, Kind.HEAT) for port in own):
+            is_pipe[position], is_back[position] = True, is_return(node, own)
+    has_return_line = any(not p.is_inlet and p.element.get("connectedTo") for p in at_consumers)
+    is_supply: Mask = is_pipe & ~is_back & (is_back.any() or not has_return_line)
+    return is_supply

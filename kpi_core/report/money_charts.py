@@ -1,0 +1,138 @@
+"""Charts of costs, from the JSON result."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kpi_core.report.drawing import COLOURS, GREY, INK, label, legend, short
+from kpi_core.report.tables import range_label
+from kpi_core.result import CATEGORY_NAMES, Json
+
+_DEAREST = 8
+_MOST_NAMED = 12
+_UNSEEN = 1e-3
+
+
+def _bars(
+    axes: Axes, names: Sequence[str], values: Sequence[float], title: str, colour: str
+) -> None:
+    bars = axes.barh(range(len(names)), values, color=colour)
+    axes.bar_label(bars, [short(float(f"{value:.3g}")) for value in values], padding=3)
+    axes.set_yticks(range(len(names)), list(map(label, names)))
+    axes.set_title(title, loc="left", fontsize="medium", fontweight="bold")
+    axes.set_xticks([])
+    axes.margins(x=0.3)
+    axes.invert_yaxis()
+    axes.spines["bottom"].set_visible(False)
+
+
+def draw_costs(result: Json, figure: Figure) -> None:
+    money, by_asset = result["financials"], result["asset_financials"]
+    panels = figure.subplot_mosaic([["capex", "assets"], ["opex", "assets"]])
+    names = [name for name in CATEGORY_NAMES if money["capex"][name] or money["opex"][name]]
+    for key, title, colour in (("capex", "CAPEX, EUR", 0), ("opex", "OPEX, EUR/yr", 1)):
+        _bars(panels[key], names, [money[key][name] for name in names], title, COLOURS[colour])
+    ranked = sorted((k for k in by_asset if by_asset[k]["npv"]), key=lambda k: -by_asset[k]["npv"])
+    named = _DEAREST if len(ranked) > _DEAREST + 1 else len(ranked)
+    names = [result["assets"][key]["name"] for key in ranked[:named]]
+    values = [by_asset[key]["npv"] for key in ranked[:named]]
+    if rest := ranked[named:]:
+        names.append(f"{len(rest):,} others together")
+        values.append(sum(by_asset[key]["npv"] for key in rest))
+    _bars(panels["assets"], names, values, "NPV by asset, EUR", COLOURS[2])
+    # Or a lone bar would fill its panel.
+    for key, fewest_rows in (("capex", 3), ("opex", 3), ("assets", 7)):
+        panels[key].set_ylim(max(len(panels[key].patches), fewest_rows) - 0.4, -0.6)
+
+
+def draw_cash_flow(flow: Json, figure: Figure) -> None:
+    axes, years = figure.subplots(), flow["year"]
+    has_revenue = "revenue" in flow
+    # Beside revenue, costs point down.
+    capex, opex = (np.array(flow[name]) * (-1 if has_revenue else 1) for name in ("capex", "opex"))
+    handles: list[object] = [
+        axes.bar(years, capex, bottom=opex, color=COLOURS[0]),
+        axes.bar(years, opex, color=COLOURS[1]),
+    ]
+    names = ["CAPEX, replacements", "OPEX"]
+    if has_revenue:
+        handles.append(axes.bar(years, flow["revenue"], color=COLOURS[2]))
+        names.append("Revenue")
+    handles += axes.plot(years, np.cumsum(flow["net" if has_revenue else "discounted"]), color=INK)
+    legend(axes, handles, [*names, "Net, so far" if has_revenue else "Discounted, so far"])
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    axes.set(xlabel="Year", ylabel="EUR")
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.yaxis.set_major_formatter(short)
+    axes.grid(axis="y")
+
+
+def draw_tornado(sensitivity: Json, figure: Figure) -> None:
+    kpis = {"npv": "NPV, EUR", "lcoe": "LCOE, EUR/MWh"}
+    known = [kpi for kpi in kpis if sensitivity["base"][kpi] is not None]
+    bars, rows = sensitivity["tornado"], range(len(sensitivity["tornado"]))
+    for axes, kpi in zip(
+        figure.subplots(1, len(known), sharey=True, squeeze=False)[0], known, strict=True
+    ):
+        base = sensitivity["base"][kpi]
+        # Side by side, since both ends can lie on the same side of the base.
+        handles = [
+            axes.barh(
+                [row + shift for row in rows],
+                [bar[kpi][end] - base for bar in bars],
+                height=0.38,
+                left=base,
+                color=COLOURS[end],
+            )
+            for end, shift in enumerate((-0.19, 0.19))
+        ]
+        for row, bar in enumerate(bars):
+            if np.allclose(bar[kpi], base, rtol=_UNSEEN):
+                axes.text(base, row, "  next to no effect", va="center", color=GREY)
+        axes.use_sticky_edges = False
+        axes.axvline(base, color=INK, linewidth=1)
+        axes.set_xlabel(kpis[kpi])
+        axes.xaxis.set_major_formatter(short)
+        axes.locator_params(axis="x", nbins=5)
+        axes.grid(axis="x")
+    axes.set_yticks(rows, [range_label(bar) for bar in bars])
+    axes.invert_yaxis()
+    legend(axes, handles, ["Low end", "High end"])
+
+
+def draw_merit_order(result: Json, colours: dict[str, str], figure: Figure) -> None:
+    axes = figure.subplots()
+    steps = [step for step in result["merit_order"] if step["cost"] is not None]
+    widths = np.array([step["capacity"] for step in steps]) / 1e6
+    costs = [step["cost"] for step in steps]
+    own = [colours.get(step["asset"], GREY) for step in steps]
+    left = np.cumsum(widths) - widths
+    bars = axes.bar(left, costs, widths, align="edge", color=own, edgecolor="white")
+    # A source that costs nothing to run would not show as a bar.
+    axes.hlines(costs, left, left + widths, colors=own, linewidth=3, clip_on=False, zorder=3)
+    named = [n for n, step in enumerate(steps) if step["asset"] in colours][:_MOST_NAMED]
+    legend(
+        axes, [bars[n] for n in named], [result["assets"][steps[n]["asset"]]["name"] for n in named]
+    )
+    if len(steps) <= _MOST_NAMED:
+        axes.bar_label(bars, [f"{cost:,.1f}" for cost in costs], padding=3)
+    axes.margins(y=0.12)
+    axes.set(xlabel="Capacity, MW", ylabel="Variable cost, EUR/MWh")
+    axes.grid(axis="y")
+
+
+def draw_comparison(rows: Sequence[Json], figure: Figure) -> None:
+    titles = {
+        "npv_eur": "NPV, EUR",
+        "lcoe_eur_per_mwh": "LCOE, EUR/MWh",
+        "emissions_t_per_year": "CO2, t/yr",
+    }
+    known = [key for key in titles if any(row[key] is not None for row in rows)]
+    for position, axes in enumerate(figure.subplots(1, len(known), squeeze=False)[0]):
+        key, names = known[position], [row["design"] if position == 0 else "" for row in rows]
+        _bars(axes, names, [row[key] or 0 for row in rows], titles[key], COLOURS[position])
+        for text, row in zip(axes.texts, rows, strict=True):
+            if row[key] is None:
+                text.set_text("unknown")

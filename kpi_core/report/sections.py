@@ -1,0 +1,208 @@
+"""What the report says about one design. A section that has nothing to show says why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from markupsafe import Markup
+
+from kpi_core.analysis.sensitivity import Ranges
+from kpi_core.analysis.time_steps import TimeSteps, time_steps
+from kpi_core.evaluate import Evaluation
+from kpi_core.findings import Finding, InputError
+from kpi_core.parameters import Parameters
+from kpi_core.report import money_charts, tables, time_charts
+from kpi_core.report.comparison import summary
+from kpi_core.report.drawing import COLOURS, chart
+from kpi_core.report.map_chart import draw_map, shapes_of
+from kpi_core.report.map_kpis import MAP_KPIS
+from kpi_core.report.tables import Table, figure
+from kpi_core.result import Json
+from kpi_core.units import MWH
+
+_ASSETS_LISTED = 200
+_MOST_CELLS_DRAWN = 20_000_000
+_PARAMETER_UNITS = {
+    "heat_tariff": " EUR/MWh",
+    "electricity_price": " EUR/MWh",
+    "gas_price": " EUR/MWh",
+}
+_NO_COSTS = "No cost is counted in this design. Add costInformation to its assets."
+_NO_SERIES = "Run the simulator or the optimizer first, or give the series with --time-series."
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    chart: Markup | None = None
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
+class DesignReport:
+    name: str
+    assumptions: str
+    headlines: Sequence[tuple[str, str, str]]
+    """Label, figure and unit."""
+    findings: Sequence[Finding]
+    sections: Sequence[Section]
+    summary: Json
+
+
+def design_report(
+    evaluation: Evaluation, ranges: Ranges | None = None, map_kpi: str = "eac"
+) -> DesignReport:
+    result = evaluation.to_dict()
+    colours = _source_colours(result)
+    sections = [
+        *_money(result),
+        *_over_time(evaluation, colours),
+        _merit_order(result, colours),
+        _sensitivity(evaluation, ranges),
+        _map(evaluation, map_kpi),
+        _listed("Energy", [tables.energy_table(result)], f"No asset has a series. {_NO_SERIES}"),
+        _listed("Areas", [tables.area_table(result)], "The design has no sub-areas."),
+        _assets(result),
+    ]
+    return DesignReport(
+        evaluation.document.root.get("name", ""),
+        _assumptions(result),
+        _headlines(result),
+        evaluation.findings,
+        sections,
+        summary(result),
+    )
+
+
+def _assumptions(result: Json) -> str:
+    given, usual = result["parameters"], Parameters().model_dump()
+    others = [
+        f"{name.replace('_', ' ')} {value}".removesuffix(".0") + _PARAMETER_UNITS.get(name, "")
+        for name, value in given.items()
+        if value != usual[name] and name not in ("system_lifetime", "discount_rate", "level")
+    ]
+    basis = f"{given['system_lifetime']:g} years at a discount rate of {given['discount_rate']:g} %"
+    return "; ".join([basis, *others])
+
+
+def _headlines(result: Json) -> list[tuple[str, str, str]]:
+    money, energy, case = result["financials"], result["energy"], result["business_case"]
+    kind = energy["carrier"]
+    figures = [
+        (f"Levelised cost of {kind}", figure(money["lcoe"], 2), "EUR/MWh"),
+        ("CAPEX", figure(money["capex"]["All"]), "EUR"),
+        ("OPEX", figure(money["opex"]["All"]), "EUR/yr"),
+        ("Present value of costs, NPV", figure(money["npv"]), "EUR"),
+        ("Equivalent annual cost", figure(money["eac"]), "EUR/yr"),
+        (f"{kind.title()} delivered", figure(energy["consumption"] or None, 0, MWH), "MWh/yr"),
+        ("CO2 emissions", figure(result["emissions"]["total"]), "t/yr"),
+        ("CO2 per GJ delivered", figure(result["emissions"]["per_gj"], 1), "kg/GJ"),
+    ]
+    if case:
+        figures += [
+            ("Revenue", figure(case["revenue"]), "EUR/yr"),
+            ("Present value of profit", figure(case["net_present_profit"]), "EUR"),
+            ("Payback time", tables.payback(case), "years" if case["payback_years"] else ""),
+            ("Internal rate of return", figure(case["irr"], 1), "%"),
+        ]
+    return [
+        (name, *(("unknown", "") if text == "-" else (text, unit))) for name, text, unit in figures
+    ]
+
+
+def _source_colours(result: Json) -> dict[str, str]:
+    """The largest sources, in merit order, each with one colour in every chart."""
+    keys = [step["asset"] for step in result["merit_order"]]
+    largest = sorted(keys, key=lambda key: -result["asset_energy"][key]["supply"])[: len(COLOURS)]
+    return dict(zip((key for key in keys if key in largest), COLOURS, strict=False))
+
+
+def _money(result: Json) -> list[Section]:
+    if not any(own["capex"] or own["opex"] for own in result["asset_financials"].values()):
+        return [Section("Cost breakdown", _NO_COSTS), Section("Cash flow", _NO_COSTS)]
+    residual = figure(result["financials"]["residual_value"])
+    text = f"The residual value at the end, {residual} EUR in today's money, is not subtracted."
+    if result["business_case"] is None:
+        text += " With --heat-tariff and a known heat consumption, revenue is shown too."
+    if not result["parameters"]["round_up_replacement"]:
+        text += " As in the NPV, replacements are paid today; payback and IRR take them when due."
+    cash_flow = chart(partial(money_charts.draw_cash_flow, result["cash_flow"]))
+    return [
+        Section("Cost breakdown", chart=chart(partial(money_charts.draw_costs, result))),
+        Section("Cash flow", text, cash_flow),
+    ]
+
+
+def _over_time(evaluation: Evaluation, colours: dict[str, str]) -> list[Section]:
+    titles = ("Supply over time", "Load duration curve")
+    steps: TimeSteps | None = None
+    try:
+        steps = time_steps(evaluation.inputs, evaluation.kpis, _MOST_CELLS_DRAWN)
+        reason = f"No source or consumer has a series with dates. {_NO_SERIES}"
+    except InputError as error:
+        reason = str(error)
+    if steps is None:
+        return [Section(title, reason) for title in titles]
+    text = (
+        "Averaged to keep it readable; the curve below has the true peak."
+        * time_charts.is_averaged(steps)
+    )
+    if not len(steps.suppliers):
+        text += f" No source has a series, so only consumption is shown. {_NO_SERIES}"
+    supply = partial(time_charts.draw_supply, steps, evaluation.kpis.system.assets, colours)
+    return [
+        Section(titles[0], text, chart(supply)),
+        Section(titles[1], chart=chart(partial(time_charts.draw_duration_curve, steps), 2.8)),
+    ]
+
+
+def _merit_order(result: Json, colours: dict[str, str]) -> Section:
+    if not colours:
+        return Section("Merit order", f"No source is known to supply anything. {_NO_SERIES}")
+    table = tables.source_table(result, _ASSETS_LISTED)
+    text = "The sources by their mean variable cost for each MWh that they add to the network."
+    if any(step["cost"] is None for step in result["merit_order"]):
+        text += " One whose fuel has no price is only in the table."
+    if all(step["cost"] is None for step in result["merit_order"]):
+        return Section("Merit order", text, tables=[table])
+    drawn = chart(partial(money_charts.draw_merit_order, result, colours), 2.8)
+    return Section("Merit order", text, drawn, [table])
+
+
+def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
+    if not evaluation.kpis.finance.costs.any():
+        return Section("Sensitivity", _NO_COSTS)
+    found = evaluation.sensitivity(ranges)
+    text = "One input at a time, with the design and its operation unchanged."
+    if not ranges:
+        text += " These ranges are examples; give your own with --range."
+    drawn = chart(partial(money_charts.draw_tornado, found), 1.2 + 0.36 * len(found["tornado"]))
+    return Section("Sensitivity", text, drawn, [tables.spread_table(found)])
+
+
+def _map(evaluation: Evaluation, kpi: str) -> Section:
+    if (shapes := shapes_of(evaluation)) is None:
+        return Section("Map", "No asset has a geometry, so there is nothing to draw.")
+    title, values_of = MAP_KPIS[kpi]
+    text = f"Colour: {title}. Grey is none or unknown."
+    if unplaced := sum(not len(own) for own in shapes.assets):
+        text += f" {unplaced:,} asset(s) have no geometry, and are not shown."
+    drawn = chart(partial(draw_map, evaluation, shapes, values_of(evaluation.kpis), title), 5.2)
+    return Section("Map", text, drawn)
+
+
+def _listed(title: str, own: Sequence[Table], reason: str) -> Section:
+    filled = [table._replace(title="") for table in own if table.rows]
+    return Section(title, "" if filled else reason, tables=filled)
+
+
+def _assets(result: Json) -> Section:
+    table = tables.asset_table(result, _ASSETS_LISTED)
+    if not table.rows:
+        return Section("Assets", "No asset has costs or a series.")
+    left_out = len(result["assets"]) - len(table.rows)
+    text = (
+        f"{left_out:,} more, with lower costs or none, are listed by omotes-kpi calculate as CSV."
+    )
+    return Section("Assets", text if left_out else "", tables=[table._replace(title="")])

@@ -1,0 +1,67 @@
+"""`omotes-kpi compare`."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from kpi_core.output import write_whole
+from kpi_core.report.comparison import COLUMNS, compare, comparison_notes, comparison_table, summary
+from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.result import Json
+from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
+from worker.cli.flags import parameters_from
+from worker.cli.terminal import print_tables, tell
+from worker.settings import CalculationSettings
+
+_FILE_FORMATS = ("csv", "xlsx", "json")
+
+
+def compare_files(
+    paths: Sequence[Path],
+    output: Path | None,
+    asked_format: str | None,
+    time_series: Sequence[Path],
+    processes: int | None,
+    flags: Mapping[str, object],
+) -> None:
+    output_format = asked_format or (output.suffix[1:].lower() if output else "table")
+    if output and output_format not in _FILE_FORMATS:
+        raise typer.BadParameter("a file is csv, xlsx or json", param_hint="--output")
+    if output_format == "xlsx" and not output:
+        raise typer.BadParameter("xlsx needs a file; name one with -o", param_hint="--format")
+    settings = CalculationSettings.from_environment()
+    files = design_files(paths)
+    refuse_to_overwrite(output, files.values(), time_series)
+    parameters = parameters_from(flags, settings.defaults, settings.limits)
+    evaluator = Evaluator(parameters, settings, time_series)
+    rows = compare(for_each(files, partial(_summary, evaluator), processes))
+
+    if output:
+        write_whole(output, _encoded(rows, output_format))
+    if output or output_format == "table":
+        print_tables([comparison_table(rows)])
+        tell("")
+    else:
+        typer.echo(_encoded(rows, output_format), nl=False)
+    for note in comparison_notes(rows):
+        tell(note)
+    if output:
+        tell(f"Wrote {output}")
+
+
+def _summary(evaluator: Evaluator, file: Path) -> Json:
+    return summary(evaluator(file).to_dict())
+
+
+def _encoded(rows: list[Json], output_format: str) -> bytes:
+    if output_format == "json":
+        return f"{json.dumps({'designs': rows}, indent=2, allow_nan=False)}\n".encode()
+    cells = [list(row.values()) for row in rows]
+    if output_format == "csv":
+        return rows_as_csv(COLUMNS, cells).encode()
+    from kpi_core.report.workbook import rows_as_xlsx
+
+    return rows_as_xlsx("Designs", COLUMNS, cells)

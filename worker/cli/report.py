@@ -1,0 +1,48 @@
+"""`omotes-kpi report`."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from kpi_core.analysis.sensitivity import Ranges
+from kpi_core.findings import Severity
+from kpi_core.output import write_whole
+from kpi_core.report.page import html_report
+from kpi_core.report.sections import DesignReport, design_report
+from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
+from worker.cli.flags import parameters_from
+from worker.cli.ranges import parse_ranges
+from worker.cli.terminal import print_findings, tell
+from worker.settings import CalculationSettings
+
+
+def report_files(
+    paths: Sequence[Path],
+    output: Path,
+    time_series: Sequence[Path],
+    ranges: Sequence[str],
+    map_kpi: str,
+    processes: int | None,
+    flags: Mapping[str, object],
+) -> None:
+    settings, files = CalculationSettings.from_environment(), design_files(paths)
+    refuse_to_overwrite(output, files.values(), time_series)
+    parameters = parameters_from(flags, settings.defaults, settings.limits)
+    evaluator = Evaluator(parameters, settings, time_series)
+    work = partial(_report, evaluator, parse_ranges(ranges), map_kpi)
+    designs: Mapping[str, DesignReport | str]
+    if len(files) == 1:
+        [(name, file)] = files.items()
+        designs = {name: (only := work(file))}
+        print_findings(item for item in only.findings if item.severity is Severity.WARNING)
+    else:
+        designs = for_each(files, work, processes)
+        for name, outcome in designs.items():
+            if isinstance(outcome, str):
+                tell(f"{name}: {outcome}")
+    write_whole(output, html_report(designs))
+    tell(f"Wrote {output}")
+
+
+def _report(evaluator: Evaluator, ranges: Ranges, map_kpi: str, file: Path) -> DesignReport:
+    return design_report(evaluator(file), ranges, map_kpi)
