@@ -36,6 +36,7 @@ class CostDrivers:
     """What each asset's costs depend on, for asking what they would be otherwise."""
 
     lifetime: Floats
+    discount_rate: Floats
     on_capex: Floats
     """EUR a year of its OPEX that is a percentage of its CAPEX."""
     on_energy: Floats

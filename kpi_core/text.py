@@ -1,4 +1,4 @@
-"""Reading a file, and making UTF-8 of it however it was saved."""
+"""Users' text: reading it however it was saved, and showing it."""
 
 import codecs
 import re
@@ -27,6 +27,10 @@ class Text(NamedTuple):
     """Without a byte-order mark."""
     guess: str | None = None
     """A sentence, if the encoding is neither marked nor as declared."""
+
+
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def read_at_most(path: Path, size: int) -> bytes:

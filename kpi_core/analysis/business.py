@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from kpi_core.kpis.arrays import first_known
 from kpi_core.kpis.cash_flow import (
     CashFlow,
     cash_flow,
@@ -18,7 +17,7 @@ from kpi_core.units import MWH
 
 
 def cash_flow_json(kpis: Kpis, parameters: Parameters) -> Json:
-    rate = first_known(kpis.system.assets.discount_rate, parameters.discount_rate / 100)
+    rate = kpis.drivers.discount_rate
     costs = _costs(kpis, rate, parameters.system_lifetime, parameters.round_up_replacement)
     revenue = _yearly_revenue(kpis, parameters)
     columns = costs._asdict()

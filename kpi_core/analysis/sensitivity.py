@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.kpis.arrays import or_zero
 from kpi_core.kpis.finance import annuity_factor, capex_factor, levelised_cost
 from kpi_core.model import Floats
 from kpi_core.parameters import Limits, Parameters
@@ -96,7 +95,7 @@ class _Model:
         self._parameters = parameters
         self._consumed = kpis.totals.balance.consumption[0, kpis.totals.headline]
         drivers, finance = kpis.drivers, kpis.finance
-        premium = or_zero(kpis.system.assets.discount_rate - parameters.discount_rate / 100)
+        premium = drivers.discount_rate - parameters.discount_rate / 100
         self._premiums, by_rate = np.unique(premium, return_inverse=True)
         fixed = finance.opex - drivers.on_capex - drivers.on_energy
         self._opex = [

@@ -57,14 +57,14 @@ def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
         np.flatnonzero(is_headline & (assets.category == category))
         for category in (Category.CONSUMPTION, Category.STORAGE)
     )
-    charging, discharging = (
-        series.all(stores, role) for role in (Role.CONSUMPTION, Role.PRODUCTION)
+    totalled = (
+        (consumers, Role.CONSUMPTION),
+        (stores, Role.CONSUMPTION),
+        (stores, Role.PRODUCTION),
     )
+    # Each series is converted again when it is used, so that they are never all held at once.
     axis = _Axis.through(
-        series.all(suppliers, Role.PRODUCTION),
-        series.all(consumers, Role.CONSUMPTION),
-        charging,
-        discharging,
+        *(series.all(*group) for group in ((suppliers, Role.PRODUCTION), *totalled))
     )
     if axis is None:
         return None
@@ -72,13 +72,10 @@ def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
         message = f"There are over {most_cells:,} steps times suppliers, too many to list."
         raise InputError("limit_exceeded", message)
     tables = np.empty((3, len(axis.starts), len(suppliers)))
+    yearly_costs = variable_cost(kpis)
     for column, asset in enumerate(suppliers.tolist()):
-        tables[:, :, column] = _supplier(asset, axis, series, kpis)
-    charged, discharged = (
-        or_zero(axis.total(series.all(stores, role)))
-        for role in (Role.CONSUMPTION, Role.PRODUCTION)
-    )
-    consumption = axis.total(series.all(consumers, Role.CONSUMPTION))
+        tables[:, :, column] = _supplier(asset, yearly_costs[asset], axis, series, kpis)
+    consumption, charged, discharged = (axis.total(series.all(*group)) for group in totalled)
     supply, cost, emission = tables
     return TimeSteps(
         axis.starts,
@@ -88,7 +85,7 @@ def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
         cost,
         emission,
         consumption,
-        discharged - charged,
+        or_zero(discharged) - or_zero(charged),
     )
 
 
@@ -155,7 +152,9 @@ class _Axis:
         return yearly / YEAR * (shape / mean if mean else 0 * shape)
 
 
-def _supplier(asset: int, axis: _Axis, series: _Series, kpis: Kpis) -> tuple[Floats, ...]:
+def _supplier(
+    asset: int, yearly_cost: float, axis: _Axis, series: _Series, kpis: Kpis
+) -> tuple[Floats, ...]:
     """Its supply, and its cost and emission per MWh of that. Each adds up to its yearly figure."""
     unknown = np.full(len(axis.starts), np.nan)
     output, fuel = (
@@ -166,7 +165,6 @@ def _supplier(asset: int, axis: _Axis, series: _Series, kpis: Kpis) -> tuple[Flo
     curve = series.prices.get(int(kpis.drivers.priced_by[asset]))
     price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
     purchases = kpis.drivers.purchases[asset]
-    yearly_cost = variable_cost(kpis)[asset]
     euros = axis.shaped(yearly_cost - purchases, output) + axis.shaped(purchases, intake * price)
     kilograms = axis.shaped(kpis.emissions[asset] * TONNE, intake)
     supply = axis.shaped(kpis.energy.supply[asset], output)

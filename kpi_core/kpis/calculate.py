@@ -47,7 +47,7 @@ def calculate(
     intake = asset_intake(system, energy, parameters, findings)
     purchases = energy_purchases(system, energy, intake, bills, findings)
     costs, drivers = asset_costs(system, energy, intake, purchases, parameters, findings)
-    finance = asset_finance(costs, drivers.lifetime, assets, energy, parameters)
+    finance = asset_finance(costs, drivers, assets, energy, parameters)
     emissions = asset_emissions(system, energy, intake, findings)
     operation = asset_operation(assets, energy)
     totals = place_totals(system, finance, energy, operation, intake.kind, emissions, parameters)

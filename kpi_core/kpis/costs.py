@@ -72,6 +72,7 @@ def asset_costs(
 
     return costs, CostDrivers(
         lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
+        discount_rate=first_known(assets.discount_rate, parameters.discount_rate / 100),
         on_capex=on(Basis.CAPEX).sum(axis=0),
         on_energy=on(Basis.ENERGY, Basis.FUEL_VOLUME)[CostType.VARIABLE_OPERATIONAL] + purchases,
         purchases=purchases,

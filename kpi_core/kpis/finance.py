@@ -6,10 +6,10 @@ The closed forms use expm1 and log1p, which keep their digits near a rate of zer
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpi_core.kpis.arrays import first_known, ratio
+from kpi_core.kpis.arrays import ratio
 from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Assets, Category, Floats
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy, AssetFinance
+from kpi_core.result import AssetEnergy, AssetFinance, CostDrivers
 from kpi_core.units import MWH
 
 # 2.1 / 0.7 is 3.0000000000000004, which must not buy a fourth unit.
@@ -112,10 +112,10 @@ def levelised_cost(
 
 
 def asset_finance(
-    costs: Floats, lifetime: Floats, assets: Assets, energy: AssetEnergy, parameters: Parameters
+    costs: Floats, drivers: CostDrivers, assets: Assets, energy: AssetEnergy, parameters: Parameters
 ) -> AssetFinance:
     horizon, round_up = parameters.system_lifetime, parameters.round_up_replacement
-    rate = first_known(assets.discount_rate, parameters.discount_rate / 100)
+    rate, lifetime = drivers.discount_rate, drivers.lifetime
     capex = costs[list(CAPEX_TYPES)].sum(axis=0)
     opex = costs[list(OPEX_TYPES)].sum(axis=0)
     bought = purchases(horizon, lifetime, round_up=round_up)

@@ -10,6 +10,8 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kpi_core.text import printable
+
 # Okabe and Ito's, which stay apart for readers who are colour-blind.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8a600")
 GREY, INK = "#9aa3ab", "#1c2733"
@@ -46,7 +48,7 @@ def chart(draw: Callable[[Figure], None], height: float = 3.2) -> Markup:
 
 
 def label(name: str) -> str:
-    name = "".join(character if character.isprintable() else " " for character in name)
+    name = printable(name)
     # Variants of a name tend to differ at its end.
     half = _LONGEST_LABEL // 2
     return name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"

@@ -11,7 +11,7 @@ from kpi_core.report.tables import range_label
 from kpi_core.result import CATEGORY_NAMES, Json
 
 _DEAREST = 8
-_MOST_NAMED = 12
+_MOST_LABELLED = 12
 _UNSEEN = 1e-3
 
 
@@ -112,11 +112,11 @@ def draw_merit_order(result: Json, colours: dict[str, str], figure: Figure) -> N
     bars = axes.bar(left, costs, widths, align="edge", color=own, edgecolor="white")
     # A source that costs nothing to run would not show as a bar.
     axes.hlines(costs, left, left + widths, colors=own, linewidth=3, clip_on=False, zorder=3)
-    named = [n for n, step in enumerate(steps) if step["asset"] in colours][:_MOST_NAMED]
+    named = [n for n, step in enumerate(steps) if step["asset"] in colours]
     legend(
         axes, [bars[n] for n in named], [result["assets"][steps[n]["asset"]]["name"] for n in named]
     )
-    if len(steps) <= _MOST_NAMED:
+    if len(steps) <= _MOST_LABELLED:
         axes.bar_label(bars, [f"{cost:,.1f}" for cost in costs], padding=3)
     axes.margins(y=0.12)
     axes.set(xlabel="Capacity, MW", ylabel="Variable cost, EUR/MWh")

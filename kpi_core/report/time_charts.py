@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from kpi_core.analysis.time_steps import TimeSteps
 from kpi_core.model import Assets, Floats
 from kpi_core.report.drawing import COLOURS, GREY, INK, legend
+from kpi_core.series.integrate import running_total
 from kpi_core.units import DAY, HOUR
 
 _MOST_STEPS = 800
@@ -65,10 +66,9 @@ def _edges(steps: TimeSteps) -> Floats:
 
 def _megawatts(watts: Floats, steps: TimeSteps, edges: Floats) -> Floats:
     """The mean from each edge to the next, and the last once more to draw it to its end."""
-    times = np.column_stack([steps.starts, steps.starts + steps.seconds]).ravel()
     energy, covered = (
-        np.diff(np.interp(edges, times, np.repeat(np.append(0, np.cumsum(amounts)), 2)[1:-1]))
-        for amounts in (np.nan_to_num(watts) * steps.seconds, ~np.isnan(watts) * steps.seconds)
+        np.diff(running_total(rates, steps.starts, steps.seconds)(edges))
+        for rates in (np.nan_to_num(watts), np.where(np.isnan(watts), 0.0, 1.0))
     )
     means = energy / np.where(covered > 0, covered, np.nan) / 1e6
     return np.append(means, means[-1])

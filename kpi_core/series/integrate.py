@@ -1,5 +1,6 @@
 """One series to yearly energy and peak power."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         covered=float(timing.durations[used].sum()),
         missing=timing.missing + float(weights[~used].sum()),
     )
+
+
+def running_total(rates: Floats, starts: Floats, durations: Floats) -> Callable[[Floats], Floats]:
+    """For any times, what the rates have added up to by then. Nothing is added in a gap.
+
+    >>> running_total(np.array([2, 4]), np.array([0, 5]), np.array([1, 1]))(np.array([3, 5.5]))
+    array([2., 4.])
+    """
+    edges = np.column_stack([starts, starts + durations]).ravel()
+    totals = np.repeat(np.append(0, np.cumsum(rates * durations)), 2)[1:-1]
+    return lambda times: np.interp(times, edges, totals)
 
 
 def at_even_steps(values: Floats, timing: Timing, lone_step: float) -> tuple[float, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.findings import Findings, Subject
 from kpi_core.model import ABSENT, Bills, Floats, Flows, Kind, Role, System
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.integrate import integrate
+from kpi_core.series.integrate import integrate, running_total
 from kpi_core.series.power import Power
 from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.timing import Timing, timing_of
@@ -34,18 +34,14 @@ class PriceCurve:
         self.varies = bool(np.ptp(prices))
         if holds_on:
             durations = np.append(durations[:-1], _FOR_EVER)
-        self._edges = np.column_stack([starts, starts + durations]).ravel()
-        self._paid, self._priced_time = (
-            np.repeat(np.append(0, np.cumsum(amounts)), 2)[1:-1]
-            for amounts in (prices * durations, durations)
-        )
+        self._paid = running_total(prices, starts, durations)
+        self._priced_time = running_total(np.ones_like(prices), starts, durations)
 
     def during(self, timing: Timing) -> tuple[Floats, Floats]:
         """Each interval's mean price, and the share of it for which `mean` had to stand in."""
         durations = np.fmax(timing.durations, 1.0)
         paid, priced_time = (
-            np.interp(timing.starts + durations, self._edges, total)
-            - np.interp(timing.starts, self._edges, total)
+            total(timing.starts + durations) - total(timing.starts)
             for total in (self._paid, self._priced_time)
         )
         unpriced = np.clip(1 - priced_time / durations, 0, 1)

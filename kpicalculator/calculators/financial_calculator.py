@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.kpis.arrays import first_known, or_zero
+from kpi_core.kpis.arrays import or_zero
 from kpi_core.kpis.finance import levelised_cost
 from kpi_core.kpis.totals import sums_by_place
 from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Category, CostType
@@ -75,7 +75,7 @@ class FinancialCalculator:
         assets, results = kpis.system.assets, asset_results(kpis)
         mwh = np.array([(annual_energy_mwh_by_asset or {}).get(key, 0.0) for key in assets.key])
         produced = np.where(assets.category == Category.PRODUCTION, mwh * MWH, 0.0)
-        rates = first_known(assets.discount_rate, discount_rate / 100)
+        rates = kpis.drivers.discount_rate
         levelised = levelised_cost(kpis.finance.npv, produced, rates, system_lifetime)
         for own, lcoe in zip(results.values(), levelised.tolist(), strict=True):
             own["lcoe"] = None if np.isnan(lcoe) else lcoe

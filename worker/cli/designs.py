@@ -15,8 +15,7 @@ from rich.progress import track
 from kpi_core.evaluate import Evaluation, evaluate
 from kpi_core.findings import InputError, KpiError
 from kpi_core.parameters import Parameters
-from kpi_core.text import read_at_most
-from worker.cli.terminal import printable
+from kpi_core.text import printable, read_at_most
 from worker.settings import CalculationSettings
 
 T = TypeVar("T")

@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING
 import typer
 
 from kpi_core.findings import Finding, Severity
+from kpi_core.text import printable
 
 if TYPE_CHECKING:
     from kpi_core.report.tables import Table
 
 _UNFOLDED_WIDTH = 1000
 _COLOURS = {Severity.INFO: "blue", Severity.WARNING: "yellow", Severity.ERROR: "red"}
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def tell(text: str) -> None:

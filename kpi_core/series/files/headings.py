@@ -59,13 +59,15 @@ def field_name(text: str) -> str:
     return text if text in KNOWN_NAMES else _FIELDS.get(text.casefold().replace(" ", "_"), text)
 
 
-def owner_of(heading: Heading, where: str, source: Source) -> str:
+def owner_field_and_unit(
+    heading: Heading, where: str, source: Source
+) -> tuple[str, str, Unit | None]:
     if len(heading.owners) > 1:
         raise source.unusable(f"{where} fits {len(heading.owners)} assets. Use the id of one")
-    return next(iter(heading.owners))
+    return next(iter(heading.owners)), *_field_and_unit(heading, where, source)
 
 
-def field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, Unit | None]:
+def _field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, Unit | None]:
     field, symbol = heading.field, heading.unit
     if not symbol:
         return field, None

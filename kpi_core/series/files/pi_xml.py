@@ -14,7 +14,7 @@ from kpi_core.findings import listing
 from kpi_core.markup import not_well_formed, without_preamble
 from kpi_core.model import Ints
 from kpi_core.series.files.clock import in_zone
-from kpi_core.series.files.headings import Heading, field_and_unit, field_name, owner_of
+from kpi_core.series.files.headings import Heading, field_name, owner_field_and_unit
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table import in_order
 from kpi_core.series.profile import MILLISECONDS, Column, Samples
@@ -49,10 +49,7 @@ def pi_columns(utf8: bytes, source: Source) -> list[Column]:
             owners, field_name(header.get("parameterId", "")), header.get("units", "")
         )
         where = f"the series '{heading.field:.60}' of '{location:.60}'"
-        owner, (name, unit) = (
-            owner_of(heading, where, source),
-            field_and_unit(heading, where, source),
-        )
+        owner, name, unit = owner_field_and_unit(heading, where, source)
         columns.append(Column(owner, name, unit, _samples(series, zone, source)))
     if unknown:
         source.findings.warn(

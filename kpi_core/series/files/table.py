@@ -9,7 +9,7 @@ from kpi_core.findings import Severity, listing
 from kpi_core.model import Floats, Ints
 from kpi_core.series.files.body import Body, Rows
 from kpi_core.series.files.clock import utc_times
-from kpi_core.series.files.headings import Heading, field_and_unit, owner_of
+from kpi_core.series.files.headings import Heading, owner_field_and_unit
 from kpi_core.series.files.layout import Layout, headings, text_of
 from kpi_core.series.files.numbers import NumberReader, is_word, looks_like_number
 from kpi_core.series.files.source import Source
@@ -32,10 +32,7 @@ def table_columns(rows: Rows, layout: Layout, delimiter: str, source: Source) ->
     columns = []
     for position, (text, heading) in enumerate(used.values()):
         where = f"the column '{text:.60}'"
-        owner, (name, unit) = (
-            owner_of(heading, where, source),
-            field_and_unit(heading, where, source),
-        )
+        owner, name, unit = owner_field_and_unit(heading, where, source)
         columns.append(Column(owner, name, unit, Samples(times, values[:, position])))
     title_units = [
         word for word in re.split(r"\W+", layout.title) if word[1:] and symbol_unit(word)
