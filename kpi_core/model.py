@@ -118,7 +118,7 @@ class Assets:
     full_charge: Floats
     """The same or, if that is not stated, what its volume of water holds."""
     route_length: Floats
-    """Of a heat pipe that is no return line."""
+    """Of a heat pipe that is no return line, and 0 for any other asset."""
     output_per_input: Floats
     """COP or efficiency."""
     lifetime: Floats

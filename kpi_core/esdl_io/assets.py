@@ -12,7 +12,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import class_name_of
 from kpi_core.esdl_io.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.prices import read_discount_rate, read_prices
-from kpi_core.esdl_io.route import supply_pipes
+from kpi_core.esdl_io.route import route_lengths
 from kpi_core.esdl_io.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model import Assets, Floats, Ints, System
@@ -81,7 +81,7 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         volume=volume * doublets,
         capacity=capacity * doublets,
         full_charge=np.where(np.isnan(capacity), water, capacity) * doublets,
-        route_length=np.where(supply_pipes(nodes, ports, carriers), length, np.nan),
+        route_length=route_lengths(nodes, ports, length, carriers),
         output_per_input=output_per_input,
         lifetime=column(_LIFETIME),
         discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),

@@ -7,16 +7,19 @@ import numpy as np
 
 from kpi_core.esdl_io.carriers import CarrierReader, Port
 from kpi_core.esdl_io.inventory import AssetNode
-from kpi_core.model import Kind, Mask
+from kpi_core.model import Floats, Kind
 
 # As the MapEditor names the return pipes that it makes, also after splitting one.
 _RETURN_NAME = re.compile(r"_ret(_|$)")
 
 
-def supply_pipes(
-    nodes: Sequence[AssetNode], ports: Sequence[Sequence[Port]], carriers: CarrierReader
-) -> Mask:
-    """None of them, if there is a return line that cannot be told from the supply line."""
+def route_lengths(
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Sequence[Port]],
+    lengths: Floats,
+    carriers: CarrierReader,
+) -> Floats:
+    """Unknown for every heat pipe if a return line cannot be told from the supply line."""
     at_consumers = [
         port
         for node, own in zip(nodes, ports, strict=True)
@@ -40,5 +43,5 @@ def supply_pipes(
         if "Pipe" in node.lineage and all(port.kind in (None, Kind.HEAT) for port in own):
             is_pipe[position], is_back[position] = True, is_return(node, own)
     has_return_line = any(not p.is_inlet and p.element.get("connectedTo") for p in at_consumers)
-    is_supply: Mask = is_pipe & ~is_back & (is_back.any() or not has_return_line)
-    return is_supply
+    is_clear = is_back.any() or not has_return_line
+    return np.where(is_pipe & ~is_back, lengths if is_clear else np.nan, 0.0)

@@ -77,6 +77,13 @@ def check_system(kpis: Kpis, intake: Intake, findings: Findings) -> None:
         ),
     )
     consumed, kind = totals.balance.consumption[0], totals.headline.name.lower()
+    findings.add_shared(
+        Severity.INFO,
+        "route_unknown",
+        "the length of the route is not known, so there is no linear heat density. Set length, "
+        "and give return pipes a carrier of their own.",
+        assets.subjects(np.isnan(assets.route_length) & (consumed[Kind.HEAT] > 0)),
+    )
     if not consumed[totals.headline] > 0:
         findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
     elif np.count_nonzero(consumed) > 1:

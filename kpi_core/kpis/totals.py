@@ -26,10 +26,9 @@ def place_totals(
     npv = _total(system, finance.npv)
     has_factor = _total(system, np.isfinite(emissions).astype(np.float64)) > 0
     emitted = np.where(has_factor, _total(system, emissions), np.nan)
-    heat, route = (
-        balance.consumption[:, Kind.HEAT] / MWH,
-        _total(system, system.assets.route_length),
-    )
+    heat, lengths = balance.consumption[:, Kind.HEAT] / MWH, system.assets.route_length
+    is_measured = _total(system, np.isnan(lengths).astype(np.float64)) == 0
+    route = np.where(is_measured, _total(system, lengths), np.nan)
     return Totals(
         capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
         opex=_grouped(system, finance.opex, system.assets.category, len(Category)),

@@ -104,7 +104,8 @@ def _nature_of(asset: Asset) -> Row:
         "has_heat_source": False,
         **dict.fromkeys(("input_carrier", "source_carrier", "output_carrier"), ABSENT),
         **dict.fromkeys(("capacity", "output_per_input", "own_emission_factor"), math.nan),
-        **dict.fromkeys(("full_charge", "route_length"), math.nan),
+        "full_charge": math.nan,
+        "route_length": 0.0,
     }
 
 

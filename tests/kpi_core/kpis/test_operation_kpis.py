@@ -12,10 +12,12 @@ from tests.support.build import (
     area,
     asset,
     carrier,
+    codes,
     costs,
     frame,
     inlet,
     kpis,
+    message,
     outlet,
     system,
 )
@@ -158,8 +160,16 @@ def test_a_return_pipe_is_known_by_what_consumers_return_or_by_its_name(carried_
         asset("Pipe", inlet(id="in", carrier=carried_back), id="back", name=name, length=100),
         carriers=[carrier("HeatCommodity", key, **both) for key in ("one", "other")],
     )
-    density = kpis(design, {"a": frame(2, heat_demand=MW)})["energy"]["linear_heat_density"]
-    assert density == (metres and approx(8760 / metres))
+    result = kpis(design, {"a": frame(2, heat_demand=MW)})
+    assert result["energy"]["linear_heat_density"] == (metres and approx(8760 / metres))
+    assert ("route_unknown" in codes(result)) == (metres is None)
+
+
+def test_a_pipe_without_a_length_does_not_raise_the_density():
+    result = kpis(TOWN.replace(' length="2000"', ""), town_frames())
+    assert result["energy"]["linear_heat_density"] is None
+    assert result["areas"]["district"]["energy"]["linear_heat_density"] == approx(26.28)
+    assert "'main'" in message(result, "route_unknown")
 
 
 def test_without_series_unmet_demand_is_unknown():
