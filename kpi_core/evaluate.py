@@ -18,6 +18,7 @@ from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.result import Json, Kpis, as_json
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.frames import by_owner
 from kpi_core.series.given import FilePath
 from kpi_core.series.reading import SampleBudget
 from kpi_core.stages import Inputs, assess, gather
@@ -98,7 +99,9 @@ def evaluate(
 
         on_progress(0.2, "Fetching time series")
         budget = SampleBudget(limits.max_samples)
-        given = given_series(document, frames, time_series, limits, budget, findings)
+        given = given_series(
+            document, by_owner(frames or {}), time_series, limits, budget, findings
+        )
         inputs = gather(
             document,
             inventory,
@@ -107,6 +110,7 @@ def evaluate(
             budget,
             findings,
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
+            with_sums=True,
         )
 
         on_progress(0.8, "Calculating the KPIs")

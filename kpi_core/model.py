@@ -200,7 +200,7 @@ class Flows:
     negative: Floats
     """J a year while it is below zero, as a positive number."""
     peak: Floats
-    """W, in either direction."""
+    """W, in either direction. It may be unknown for DEMAND and FUEL, where no KPI needs it."""
 
     @classmethod
     def unknown(cls, assets: int) -> "Flows":

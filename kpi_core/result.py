@@ -131,19 +131,13 @@ class Kpis:
 
 def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -> Json:
     assets, places = kpis.system.assets, kpis.system.places
+    energy = _columns(kpis.energy) | _columns(kpis.operation) | {"emissions": kpis.emissions}
     return {
         **place_json(kpis.totals, 0),
-        "asset_financials": {
-            key: asset_finance_json(kpis.finance, asset) for asset, key in enumerate(assets.key)
-        },
+        "asset_financials": dict(zip(assets.key, finance_rows(kpis.finance), strict=True)),
         "asset_energy": {
-            key: {
-                "carrier": Kind(assets.kind[asset]).name.lower(),
-                **_columns_at(kpis.energy, asset),
-                **_columns_at(kpis.operation, asset),
-                "emissions": json_number(kpis.emissions[asset]),
-            }
-            for asset, key in enumerate(assets.key)
+            key: {"carrier": Kind(kind).name.lower(), **row}
+            for key, kind, row in zip(assets.key, assets.kind.tolist(), _rows(energy), strict=True)
         },
         "assets": {
             key: {"name": name, "category": CATEGORY_NAMES[category]}
@@ -170,7 +164,8 @@ def _places(kpis: Kpis, selected: Mask) -> Json:
 
 
 def place_json(totals: Totals, place: int) -> Json:
-    by_kind = {kind: _columns_at(totals.balance, (place, kind)) for kind in Kind}
+    balance = {name: column[place] for name, column in _columns(totals.balance).items()}
+    by_kind = dict(zip(Kind, _rows(balance), strict=True))
     return {
         "financials": {
             "capex": by_category(totals.capex[place]),
@@ -201,9 +196,10 @@ def cost_key(kind: CostType) -> str:
     return f"{kind.name.lower()}_cost"
 
 
-def asset_finance_json(finance: AssetFinance, asset: int) -> Json:
-    costs = {cost_key(kind): json_number(finance.costs[kind, asset]) for kind in CostType}
-    return costs | _columns_at(finance, asset, leave_out="costs")
+def finance_rows(finance: AssetFinance) -> list[Json]:
+    """One for each asset."""
+    columns = _columns(finance)
+    return _rows(dict(zip(map(cost_key, CostType), columns.pop("costs"), strict=True)) | columns)
 
 
 def by_category(amounts: Floats) -> Json:
@@ -211,16 +207,13 @@ def by_category(amounts: Floats) -> Json:
     return named | {"All": json_number(amounts.sum())}
 
 
-def _columns_at(
-    table: AssetFinance | AssetEnergy | AssetOperation | Balance,
-    position: int | tuple[int, int],
-    leave_out: str = "",
-) -> Json:
-    return {
-        column.name: json_number(getattr(table, column.name)[position])
-        for column in fields(table)
-        if column.name != leave_out
-    }
+def _columns(table: AssetFinance | AssetEnergy | AssetOperation | Balance) -> dict[str, Floats]:
+    return {column.name: getattr(table, column.name) for column in fields(table)}
+
+
+def _rows(columns: dict[str, Floats]) -> list[Json]:
+    rows = zip(*map(json_numbers, columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def json_number(value: float) -> float | None:

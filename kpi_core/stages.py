@@ -1,7 +1,8 @@
 """The two halves of a calculation. The first reads, and needs no parameter of the second."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from kpi_core.esdl_io.assets import read_design
 from kpi_core.esdl_io.document import Document
@@ -14,12 +15,13 @@ from kpi_core.parameters import Parameters
 from kpi_core.result import Kpis
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.fetch import fetch
-from kpi_core.series.flows import wanted_profiles, yearly_flows
+from kpi_core.series.flows import lesser_needs, wanted_profiles, yearly_flows
 from kpi_core.series.given import Given
 from kpi_core.series.pricing import Biller, PriceProfile
 from kpi_core.series.profile import Profile, Samples, StoredSeries
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice
+from kpi_core.series.summary import Summary
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class Inputs:
     samples: Mapping[Profile, Samples]
     prices: Mapping[int, PriceProfile]
     port_ids: Sequence[Sequence[str]] = ()
+    summaries: Mapping[Profile, Summary] = field(default_factory=dict)
+    """In place of samples, where a database has added a series up."""
+    fetch_summed: Callable[[], Mapping[Profile, Samples]] = field(default=dict, repr=False)
+
+    @cached_property
+    def all_samples(self) -> Mapping[Profile, Samples]:
+        """This reads the series that were only added up."""
+        return {**self.samples, **self.fetch_summed()}
 
 
 def gather(
@@ -39,6 +49,8 @@ def gather(
     budget: SampleBudget,
     findings: Findings,
     on_progress: Callable[[float], None] = lambda share: None,
+    *,
+    with_sums: bool,
 ) -> Inputs:
     """Without `databases`, the series in them are left out with a warning, results too."""
     design = read_design(document, inventory, findings)
@@ -54,13 +66,22 @@ def gather(
             "variable costs and emissions are left out. Set use_database_profiles.",
             list(dict.fromkeys(wanted.pop(profile) for profile in stored)),
         )
-    samples = fetch(wanted, databases or DatabaseAccess(), budget, on_progress, findings)
+    access = databases or DatabaseAccess()
+    needs = lesser_needs(system, choices, prices.keys()) if with_sums else {}
+    samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
+
+    def fetch_summed() -> Mapping[Profile, Samples]:
+        summed = {profile: wanted[profile] for profile in summaries}
+        return fetch(summed, {}, access, budget.renewed(), lambda share: None, Findings()).samples
+
     port_ids = [[port.element.get("id", "") for port in own] for own in design.ports]
-    return Inputs(system, choices, samples, prices, port_ids)
+    return Inputs(system, choices, samples, prices, port_ids, summaries, fetch_summed)
 
 
 def assess(inputs: Inputs, parameters: Parameters, findings: Findings) -> Kpis:
     system = inputs.system
     biller = Biller(system, inputs.prices, inputs.samples, findings)
-    flows = yearly_flows(system.assets, inputs.choices, inputs.samples, biller, findings)
+    flows = yearly_flows(
+        system.assets, inputs.choices, inputs.samples, inputs.summaries, biller, findings
+    )
     return calculate(system, flows, biller.bills, parameters, findings)

@@ -16,6 +16,7 @@ _MARKS = {
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _HEAD = 4096
+_PIECE = 2**22
 # What Python makes of a byte that is not UTF-8, to that byte in Windows-1252.
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
@@ -27,6 +28,28 @@ class Text(NamedTuple):
     """Without a byte-order mark."""
     guess: str | None = None
     """A sentence, if the encoding is neither marked nor as declared."""
+
+
+class TextSink:
+    """A file for UTF-8. It holds a large text once, where decoding it whole holds it twice."""
+
+    def __init__(self) -> None:
+        self._text, self._pending = "", bytearray()
+        self._decoder = codecs.getincrementaldecoder("utf-8")()
+
+    def write(self, chunk: bytes) -> int:
+        self._pending += chunk
+        if len(self._pending) > _PIECE:
+            self.text()
+        return len(chunk)
+
+    def text(self) -> str:
+        # CPython extends a string in place if a local variable is its only owner.
+        text, self._text = self._text, ""
+        text += self._decoder.decode(self._pending)
+        self._pending.clear()
+        self._text = text
+        return text
 
 
 def printable(text: str) -> str:

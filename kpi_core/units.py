@@ -90,6 +90,8 @@ _BASE_UNITS = {
     "PERCENT": (Dimension.FRACTION, 1e-2),
 }
 _PARTS = ("multiplier", "unit", "perMultiplier", "perUnit", "perTimeUnit")
+ATTRIBUTES = (*_PARTS, "physicalQuantity", "perScope")
+"""Those that say what a unit is."""
 
 
 def parse_unit(attributes: Mapping[str, str]) -> Unit:
@@ -100,8 +102,7 @@ def parse_unit(attributes: Mapping[str, str]) -> Unit:
     0.001
     """
     multiplier, unit, per_multiplier, per_unit, per_time, quantity, scope = (
-        _unless_unset(attributes.get(name, ""))
-        for name in (*_PARTS, "physicalQuantity", "perScope")
+        _unless_unset(attributes.get(name, "")) for name in ATTRIBUTES
     )
     label = " per ".join(
         part

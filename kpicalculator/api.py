@@ -4,6 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kpicalculator._bridge.frames import Frames
+from kpicalculator._bridge.simulated import load_simulated
+from kpicalculator._bridge.to_model import energy_system
+from kpicalculator.adapters.simulator_adapter import SimulatorAdapter
 from kpicalculator.common.constants import (
     DEFAULT_DISCOUNT_RATE_PERCENT,
     DEFAULT_SYSTEM_LIFETIME_YEARS,
@@ -38,7 +41,10 @@ def calculate_kpis_from_simulator(
 ) -> KpiResults:
     """The frame has a DatetimeIndex and a column for each (port id, property)."""
     manager = KpiManager()
-    manager.load_from_simulator(simulator_result, esdl_string)
+    validation = SimulatorAdapter().validate_source(simulator_result)
+    # Nothing can change the frame before this returns, so its series need no copies.
+    origin = load_simulated(simulator_result, esdl_string, validation)
+    manager.energy_system = energy_system(origin, origin.name)
     return manager.calculate_all_kpis(system_lifetime, discount_rate, round_up_replacement)
 
 

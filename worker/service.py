@@ -1,6 +1,7 @@
 """What the worker and the relay both set up before they take messages."""
 
 from collections.abc import Iterable
+from importlib import import_module
 
 from kpi_core.esdl_io.schema import describe_all_classes
 from worker.health import Health, serve_health
@@ -16,5 +17,12 @@ def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[H
     log_json_to_stderr(settings.log_level)
     health, metrics = Health(), Metrics(outcomes)
     serve_health(settings, health, metrics)
-    describe_all_classes()
+    prepare_for_jobs()
     return health, metrics
+
+
+def prepare_for_jobs() -> None:
+    """What is done once here need not be done again in each job's fork."""
+    describe_all_classes()
+    for reader in ("influx", "postgres"):
+        import_module(f"kpi_core.series.{reader}")

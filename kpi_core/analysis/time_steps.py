@@ -92,7 +92,7 @@ def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
 class _Series:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._reader = PowerReader(inputs.samples, Findings())
+        self._reader = PowerReader(inputs.all_samples, Findings())
         self.prices = price_curves(inputs.prices, inputs.samples, Findings())
 
     def of(self, asset: int, role: Role) -> Power | None:

@@ -11,7 +11,7 @@ from kpi_core.esdl_io.fragments import in_a_system
 from kpi_core.esdl_io.paths import at_path
 from kpi_core.findings import Findings, InputError
 from kpi_core.markup import not_well_formed, without_preamble
-from kpi_core.text import as_utf8
+from kpi_core.text import TextSink, as_utf8
 
 _FEW_NODES = 1_000_000
 
@@ -30,8 +30,8 @@ class Document:
         data, guess = as_utf8(esdl)
         _check_size(len(data) if isinstance(esdl, str) else 0, max_bytes)
         # An element or attribute takes some 200 bytes in the tree, however short it is written.
-        nodes, most = data.count(b"<") + data.count(b"="), max(_FEW_NODES, max_bytes // 8)
-        if nodes > most:
+        most = max(_FEW_NODES, max_bytes // 8)
+        if len(data) > most and data.count(b"<") + data.count(b"=") > most:
             raise _too_large(f"has more than the limit of {most:,} tags and attributes")
         data, has_preamble = without_preamble(data, "The ESDL")
         parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
@@ -46,8 +46,10 @@ class Document:
         return cls(root if tag_of(root) == "EnergySystem" else in_a_system(root, findings))
 
     def to_text(self) -> str:
-        tree = self.root.getroottree()
-        return etree.tostring(tree, encoding="UTF-8", xml_declaration=True).decode() + "\n"
+        sink = TextSink()
+        self.root.getroottree().write(sink, encoding="UTF-8", xml_declaration=True)
+        sink.write(b"\n")
+        return sink.text()
 
     def top_area(self) -> Element:
         instance = child(self.root, "instance")

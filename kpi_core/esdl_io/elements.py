@@ -18,11 +18,11 @@ def tag_of(element: Element) -> str:
 
 
 def children(parent: Element, *tags: str) -> Iterator[Element]:
-    return parent.iterchildren(*(f"{{*}}{tag}" for tag in tags))
+    return parent.iterchildren(*[f"{{*}}{tag}" for tag in tags])
 
 
 def child(parent: Element, tag: str) -> Element | None:
-    return next(children(parent, tag), None)
+    return next(parent.iterchildren(f"{{*}}{tag}"), None)
 
 
 def class_name_of(element: Element) -> str:

@@ -53,11 +53,23 @@ class Inventory:
         )
 
 
+def top_area_only(document: Document) -> Inventory:
+    """Enough to write the system's KPIs."""
+    walk, top = _Walk(False, Findings()), document.top_area()
+    walk.add_place(top, walk.unique_key(top), ABSENT)
+    return walk.inventory
+
+
 def take_inventory(
     document: Document, include_optional: bool, max_assets: int, findings: Findings
 ) -> Inventory:
     top = document.top_area()
-    assets = sum(1 for _ in top.iter("{*}asset"))
+    # One pass finds both, as a pass over a result's many profiles is slow.
+    found = list(document.root.iter("{*}asset", "{*}costInformation"))
+    costs = [element for element in found if tag_of(element) != "asset"]
+    assets = len(found) - len(costs)
+    if assets > max_assets:
+        assets = sum(1 for _ in top.iter("{*}asset"))
     if assets > max_assets:
         raise InputError(
             "limit_exceeded",
@@ -72,17 +84,17 @@ def take_inventory(
     walk = _Walk(include_optional, findings)
     walk.enter(top, walk.add_place(top, walk.unique_key(top), ABSENT))
     walk.report_left_out()
-    _report_costs_elsewhere(document, top, findings)
+    _report_costs_elsewhere(costs, top, findings)
     return walk.inventory
 
 
-def _report_costs_elsewhere(document: Document, top: Element, findings: Findings) -> None:
+def _report_costs_elsewhere(costs: list[Element], top: Element, findings: Findings) -> None:
     def is_in_design(owner: Element) -> bool:
         while owner is not top and tag_of(owner) in ("asset", "area"):
             owner = owner.getparent()  # type: ignore[assignment]  # the root is neither
         return owner is top
 
-    owners = (item.getparent() for item in document.root.iter("{*}costInformation") if len(item))
+    owners = (item.getparent() for item in costs if len(item))
     findings.add_shared(
         Severity.INFO,
         "costs_outside_design",

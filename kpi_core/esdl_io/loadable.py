@@ -6,6 +6,7 @@ values, and raises on all that is reported here.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from kpi_core.esdl_io.document import Document
@@ -61,8 +62,9 @@ class _Check:
 
     def _object(self, element: Element, own: EsdlClass) -> Iterator[Obstacle]:
         self._class_by_element[element] = own
-        for name, text in element.items():
-            if name != XSI_TYPE and (problem := self._attribute(element, own, name, text)):
+        free_text = _free_text(own.name)
+        for name in element.keys():  # noqa: SIM118 - an element iterates over its children
+            if name not in free_text and (problem := self._attribute(element, own, name)):
                 yield Obstacle(element, problem)
         for inner in element:
             found = self._child(inner, own)
@@ -71,13 +73,14 @@ class _Check:
             elif found:
                 yield from self._object(inner, found)
 
-    def _attribute(self, element: Element, own: EsdlClass, name: str, text: str) -> str | None:
+    def _attribute(self, element: Element, own: EsdlClass, name: str) -> str | None:
         if name.startswith("{"):
             declared = name[1:].partition("}")[0] in self._prefixes.values()
             return None if declared else f"the namespace of {name} is not declared on the root"
         feature = own.features.get(name) or _RETIRED.get((own.name, name))
         if feature is None:
             return None
+        text = element.get(name, "")
         values = text.split() if feature.many else [text]
         if feature.is_reference:
             self._references += [(element, name, feature, value) for value in values if value]
@@ -139,6 +142,14 @@ class _Check:
         if (feature.containment or feature.opposite_contains) and not stays:
             return "which would move one into the other"
         return None
+
+
+@cache
+def _free_text(class_name: str) -> frozenset[str]:
+    """The attributes that need no check here, which are most."""
+    features = found.features.items() if (found := esdl_class(class_name)) else ()
+    free = (name for name, own in features if not (own.is_reference or own.is_id or own.parse))
+    return frozenset({XSI_TYPE, *free})
 
 
 def _can_stay_external(feature: Feature) -> bool:

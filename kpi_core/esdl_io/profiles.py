@@ -22,9 +22,11 @@ def read_profile(
 ) -> Profile:
     chain = [element]
     location: StoredSeries | InlineSeries | Unreadable
+    store = _store(document, element)
     try:
         chain = follow_references(document, element)
-        location = _location(chain[-1], _store(document, chain[-1]))
+        store = store if chain[-1] is element else _store(document, chain[-1])
+        location = _location(chain[-1], store)
         multiplier, unit = profile_scale(document, chain)
     except UnreadableError as problem:
         location, multiplier, unit = Unreadable(str(problem)), 1.0, None
@@ -33,7 +35,7 @@ def read_profile(
     source = child(target, "dataSource")
     from_optimizer = source is not None and source.get("name") == "Optimizer"
     # A planner may well call an inline input Heat_flow, and it keeps ESDL's convention.
-    run = _run(document, target, _first(chain, "profileType"), from_optimizer)
+    run = _run(document, target, store, _first(chain, "profileType"), from_optimizer)
     from_optimizer |= name == "Heat_flow" and (run is not None or not is_inline(target))
     return Profile(
         name=name,
@@ -69,12 +71,14 @@ def _filter(profile: Element) -> str:
     return profile.get("filters") or profile.get("filter") or ""
 
 
-def _run(document: Document, profile: Element, marked: str, from_optimizer: bool) -> Run | None:
+def _run(
+    document: Document, profile: Element, store: Element | None, marked: str, from_optimizer: bool
+) -> Run | None:
     # Saving with an older pyesdl drops profileType, but not the writers' source or filter.
     is_result = marked == "OUTPUT" or (
         marked != "INPUT" and (from_optimizer or "assetId" in _filter(profile))
     )
-    if (store := _store(document, profile)) is None:
+    if store is None:
         return Run(profile.get("schema") or _INLINE_RUN) if is_result else None
     name = profile.get("schema", "")
     name = store.get("database", "") if name in ("", "public") else name

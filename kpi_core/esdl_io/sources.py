@@ -1,7 +1,6 @@
 """Where each asset's series come from: the caller, else results, else input profiles."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,15 +13,13 @@ from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model import System, Technology
 from kpi_core.parameters import Limits
 from kpi_core.series.flows import needs_series
+from kpi_core.series.frames import FrameColumns
 from kpi_core.series.given import FilePath, Given
 from kpi_core.series.owners import Owners
 from kpi_core.series.profile import Profile
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice, choose_series
 from kpi_core.series.runs import producing_run
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 def owners_of_series(document: Document) -> Owners:
@@ -35,7 +32,7 @@ def owners_of_series(document: Document) -> Owners:
 
 def given_series(
     document: Document,
-    frames: Mapping[str, "DataFrame"] | None,
+    frames: FrameColumns,
     files: FilePath | Sequence[FilePath],
     limits: Limits,
     budget: SampleBudget,
@@ -44,7 +41,7 @@ def given_series(
     given = Given()
     if frames or files:
         owners = owners_of_series(document)
-        given.add_frames(frames or {}, owners, findings)
+        given.add_frames(frames, owners, findings)
         given.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
     return given
 
@@ -56,25 +53,26 @@ def choose_sources(
     system, ports = design.system, design.ports
     assets = system.assets
     needing: list[int] = np.flatnonzero(needs_series(system)).tolist()
-    stated = {asset: _stated(document, ports[asset]) for asset in needing}
+    supplied = {asset: _supplied(assets.key[asset], ports[asset], given) for asset in needing}
+    choices = {asset: choose_series(assets, asset, supplied[asset], findings) for asset in needing}
+    # Reading the ESDL's profiles is slow, and needless if the caller has given every series.
+    stated = {} if all(choices.values()) else {a: _stated(document, ports[a]) for a in needing}
     run = producing_run(list(stated.values()), document.root.get("id", ""), findings)
 
-    choices, without_pumping = {}, []
+    without_pumping = []
     for asset in needing:
-        supplied = _supplied(assets.key[asset], ports[asset], given)
-        own = [profile for profile in stated[asset] if profile.run == run]
-        choices[asset] = choose_series(assets, asset, supplied, findings)
+        own = [profile for profile in stated.get(asset, ()) if profile.run == run]
         if not choices[asset]:
             choices[asset] = choose_series(assets, asset, own, findings)
-            if supplied and choices[asset]:
+            if supplied[asset] and choices[asset]:
                 findings.warn(
                     "column_ignored",
                     "none of the series given for it is its power, so the ESDL's own is used. "
                     "Give that series a known name, or a unit such as kW.",
                     assets.subject[asset],
                 )
-        unmeasured_pump = assets.technology[asset] == Technology.PUMP and not choices[asset]
-        if unmeasured_pump or any(profile.name == "Pump_power" for profile in (*supplied, *own)):
+        unmeasured_pump = not choices[asset] and assets.technology[asset] == Technology.PUMP
+        if unmeasured_pump or any(p.name == "Pump_power" for p in (*supplied[asset], *own)):
             without_pumping.append(assets.subject[asset])
     findings.add_shared(
         Severity.INFO,

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of, subject_of
 from kpi_core.findings import Findings
-from kpi_core.units import Unit, UnitError, legacy_unit, parse_unit
+from kpi_core.units import ATTRIBUTES, Unit, UnitError, legacy_unit, parse_unit
 
 # Beyond any real figure, and small enough that no unit factor overflows it.
 _ABSURD = 1e100
@@ -58,9 +59,15 @@ def unit_in(document: Document, owner: Element, tag: str) -> Unit | None:
         if element is None:
             raise UnreadableError("its unit is a reference that leads to no unit in this file")
     try:
-        return parse_unit(dict(element.items()))
+        return _unit_of(tuple(map(element.get, ATTRIBUTES)))
     except UnitError as problem:
         raise UnreadableError(str(problem)) from problem
+
+
+@lru_cache(maxsize=256)
+def _unit_of(values: tuple[str | None, ...]) -> Unit:
+    """A result states a handful of units, each thousands of times."""
+    return parse_unit({name: text for name, text in zip(ATTRIBUTES, values, strict=True) if text})
 
 
 def follow_references(document: Document, profile: Element) -> list[Element]:

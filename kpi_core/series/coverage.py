@@ -27,7 +27,7 @@ def report_coverage(
 ) -> None:
     by_period = defaultdict(list)
     for asset, own in integrals.items():
-        covered = min(np.nan_to_num(integral.covered) for integral in own)
+        covered = min(0.0 if math.isnan(each.covered) else each.covered for each in own)
         if covered < _NEARLY_A_YEAR:
             by_period[_period(covered)].append(assets.subject[asset])
         if missing := max(integral.missing for integral in own):

@@ -1,16 +1,19 @@
 """From each asset's profiles to the table of yearly flows."""
 
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Container, Mapping
 
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model import Assets, Basis, Flows, Mask, System, Technology
+from kpi_core.model import Assets, Basis, Flows, Mask, Role, System, Technology
 from kpi_core.series.coverage import in_balance, report_coverage, report_missing
 from kpi_core.series.integrate import Integral, integrate
 from kpi_core.series.power import PowerReader, parts_of
-from kpi_core.series.pricing import Biller
+from kpi_core.series.pricing import Biller, may_pay
 from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import Choice
+from kpi_core.series.summary import Need, Summary
+
+_ROLES_WITH_PEAK = (Role.CONSUMPTION, Role.PRODUCTION)
 
 
 def needs_series(system: System) -> Mask:
@@ -31,10 +34,27 @@ def wanted_profiles(assets: Assets, choices: Mapping[int, Choice]) -> dict[Profi
     }
 
 
+def lesser_needs(
+    system: System, choices: Mapping[int, Choice], priced_over_time: Collection[int]
+) -> dict[Profile, Need]:
+    """For the results that a database may add up.
+
+    The optimizer's steps are uneven, and a store's power is a product of three series.
+    """
+    return {
+        pick: Need.PEAK if pick in map(choice.get, _ROLES_WITH_PEAK) else Need.MEAN
+        for asset, choice in choices.items()
+        if not any(may_pay(system, asset, carrier) for carrier in priced_over_time)
+        for pick in choice.values()
+        if isinstance(pick, Profile) and pick.run is not None and not pick.from_optimizer
+    }
+
+
 def yearly_flows(
     assets: Assets,
     choices: Mapping[int, Choice],
     samples: Mapping[Profile, Samples],
+    summaries: Mapping[Profile, Summary],
     biller: Biller,
     findings: Findings,
 ) -> Flows:
@@ -43,14 +63,18 @@ def yearly_flows(
     integrals: dict[int, list[Integral]] = defaultdict(list)
     for asset, choice in choices.items():
         for role, pick in choice.items():
-            if (power := reader.power(pick, assets.subject[asset])) is None:
+            subject = assets.subject[asset]
+            if isinstance(pick, Profile) and pick in summaries:
+                integral = reader.integral_of(pick, summaries[pick], subject)
+            elif power := reader.power(pick, subject):
+                integral = integrate(power.watts, power.timing)
+                biller.charge(asset, role, power)
+            else:
                 continue
-            integral = integrate(power.watts, power.timing)
             flows.positive[role, asset] = integral.positive
             flows.negative[role, asset] = integral.negative
             flows.peak[role, asset] = integral.peak
             integrals[asset].append(integral)
-            biller.charge(asset, role, power)
     _report_inputs(assets, choices, samples, findings)
     report_coverage(assets, integrals, findings)
     report_missing(assets, flows, findings)

@@ -1,35 +1,29 @@
 """The series that the caller gives, as frames or as files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from kpi_core.findings import Findings, listing
 from kpi_core.model import Kind
 from kpi_core.series.files.formats import read_series_file
 from kpi_core.series.files.source import Source
-from kpi_core.series.frames import frame_columns
+from kpi_core.series.frames import FrameColumns
 from kpi_core.series.owners import Owners
 from kpi_core.series.profile import Column, Profile
 from kpi_core.series.reading import SampleBudget
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 FilePath = str | PathLike[str]
 
 
 class Given:
     def __init__(self) -> None:
-        self._frames: Mapping[str, DataFrame] = {}
+        self._frames: FrameColumns = {}
         self._columns: dict[str, dict[str, Column]] = defaultdict(dict)
         self.without_zone: list[str] = []
 
-    def add_frames(
-        self, frames: Mapping[str, "DataFrame"], owners: Owners, findings: Findings
-    ) -> None:
+    def add_frames(self, frames: FrameColumns, owners: Owners, findings: Findings) -> None:
         self._frames = frames
         if unknown := [str(key) for key in frames if key not in owners.ids]:
             findings.warn(
@@ -57,7 +51,7 @@ class Given:
     def columns(self, owner: str) -> Iterable[Column]:
         """A frame goes before a file, and is converted only here, when its asset needs it."""
         if owner in self._frames:
-            return frame_columns(owner, self._frames[owner])
+            return self._frames[owner]()
         return self._columns.get(owner, {}).values()
 
     def profiles(self, owner: str, at_inlet: bool | None, kind: Kind | None) -> Iterator[Profile]:

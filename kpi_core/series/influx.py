@@ -5,7 +5,8 @@ marks of a chunked reply.
 """
 
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from functools import partial
 from http import HTTPStatus
 
 import numpy as np
@@ -13,9 +14,10 @@ import requests
 
 from kpi_core.model import Floats
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.influx_reply import LOGIN_FIX, chunks
+from kpi_core.series.influx_reply import LOGIN_FIX, Tables, tables_in
+from kpi_core.series.influx_sums import summaries
 from kpi_core.series.influxql import select
-from kpi_core.series.query import Query
+from kpi_core.series.query import Query, grouped, without_tag_values
 from kpi_core.series.reading import (
     CONNECT_TIMEOUT,
     TLS_FIX,
@@ -24,9 +26,13 @@ from kpi_core.series.reading import (
     SampleBudget,
     in_batches,
 )
+from kpi_core.series.summary import Summary
+from kpi_core.series.threads import all_at_once
 
-# Keeps a request's URL under the 8 kB that proxies commonly allow.
-_STATEMENTS_PER_REQUEST = 16
+# These keep a request's URL under the 8 kB that proxies commonly allow.
+_STATEMENTS_PER_REQUEST, _SUMS_PER_REQUEST = 16, 48
+# The server gives a statement one core.
+_REQUESTS_AT_ONCE = 4
 _PASSING_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
@@ -47,22 +53,33 @@ class InfluxReader:
         return in_batches(queries, _STATEMENTS_PER_REQUEST)
 
     def read(self, batch: Sequence[Query]) -> list[Floats]:
-        parts: list[list[Floats]] = [[np.empty((0, 2))] for _ in batch]
-        received = 0
+        replies = self._ask(list(map(select, batch)))
+        return [tables.get((), np.empty((0, 2))) for tables in replies]
+
+    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
+        for together in in_batches(_sum_requests(queries), _REQUESTS_AT_ONCE):
+            yield [query for request in together for query in request]
+
+    def summarise(
+        self, batch: Sequence[Query], with_peak: Container[Query]
+    ) -> dict[Query, Summary]:
+        parts = all_at_once(
+            partial(summaries, with_peak=with_peak, ask=self._ask), _sum_requests(batch)
+        )
+        return {query: summary for part in parts for query, summary in part.items()}
+
+    def _ask(self, statements: Sequence[str]) -> list[Tables]:
         try:
-            with self._get(";".join(map(select, batch))) as response:
+            with self._get(";".join(statements)) as response:
                 _check_status(response)
-                for statement, rows in chunks(response.iter_lines(2**18), len(batch)):
-                    parts[statement].append(rows)
-                    received += len(rows)
-                    self._budget.check_room_for(received)
+                lines = response.iter_lines(2**18)
+                return tables_in(lines, len(statements), self._budget.check_room_for)
         except requests.exceptions.SSLError as error:
             raise RefusedError("no verified TLS connection could be made", TLS_FIX) from error
         except requests.Timeout as error:
             raise InterruptedReplyError("it did not answer in time") from error
         except OSError as error:
             raise InterruptedReplyError("the connection failed or broke off") from error
-        return [np.concatenate(own) for own in parts]
 
     def _get(self, query: str) -> requests.Response:
         login, access = self._endpoint.login, self._access
@@ -77,6 +94,11 @@ class InfluxReader:
             allow_redirects=False,
             stream=True,
         )
+
+
+def _sum_requests(queries: Sequence[Query]) -> list[Sequence[Query]]:
+    groups = grouped(queries, without_tag_values)
+    return [part for group in groups for part in in_batches(group, _SUMS_PER_REQUEST)]
 
 
 def _check_status(response: requests.Response) -> None:

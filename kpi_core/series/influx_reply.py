@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,25 @@ LOGIN_FIX = "Check INFLUXDB_USERNAME and INFLUXDB_PASSWORD, or this host's KPI_D
 _PASSING = re.compile(r"time.?out|concurrent|interrupted|engine is closed|shard is", re.IGNORECASE)
 
 
-def chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Floats]]:
-    """Each chunk's statement and its rows of (time, value). Raises unless all are complete."""
+Tags = tuple[tuple[str, str], ...]
+Tables = dict[Tags, Floats]
+"""A statement's rows of (time, value), by the sorted tags that it groups on."""
+
+
+def tables_in(
+    lines: Iterable[bytes], statements: int, on_rows: Callable[[int], None]
+) -> list[Tables]:
+    """For each statement. `on_rows` is told how many have come so far."""
+    parts: list[dict[Tags, list[Floats]]] = [defaultdict(list) for _ in range(statements)]
+    received = 0
+    for statement, tags, rows in _chunks(lines, statements):
+        parts[statement][tags].append(rows)
+        on_rows(received := received + len(rows))
+    return [{tags: np.concatenate(rows) for tags, rows in own.items()} for own in parts]
+
+
+def _chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Tags, Floats]]:
+    """Raises unless all statements are complete."""
     unfinished = set(range(statements))
     for line in filter(None, lines):
         try:
@@ -26,7 +44,9 @@ def chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Float
                     raise ValueError
                 if not (result.get("partial") or any(part.get("partial") for part in parts)):
                     unfinished.remove(statement)
-                yield from ((statement, _rows(part.get("values", []))) for part in parts)
+                for part in parts:
+                    tags = tuple(sorted(part.get("tags", {}).items()))
+                    yield statement, tags, _rows(part.get("values", []))
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InterruptedReplyError("its reply is damaged, or not InfluxDB's") from error
     if unfinished:

@@ -31,14 +31,19 @@ def counted(values: Floats, timing: Timing) -> Mask:
 
 def integrate(power: Floats, timing: Timing) -> Integral:
     """Mean power over the covered period, times a year. Some sample must count."""
-    weights, used = np.nan_to_num(timing.durations, nan=1.0), counted(power, timing)
-    power, shares = power[used], weights[used] / weights[used].sum()
+    durations, missing = timing.durations, timing.missing
+    weights = durations if len(durations) > 1 else np.nan_to_num(durations, nan=1.0)
+    if not (used := counted(power, timing)).all():
+        missing += float(weights[~used].sum())
+        power, durations, weights = power[used], durations[used], weights[used]
+    lowest, highest = float(power.min()), float(power.max())
+    joules, to_a_year = power * weights, YEAR / weights.sum()
     return Integral(
-        positive=float((np.maximum(power, 0) * shares).sum()) * YEAR,
-        negative=float((np.maximum(-power, 0) * shares).sum()) * YEAR,
-        peak=float(np.abs(power).max()),
-        covered=float(timing.durations[used].sum()),
-        missing=timing.missing + float(weights[~used].sum()),
+        positive=float(np.maximum(joules, 0).sum() * to_a_year) if highest > 0 else 0.0,
+        negative=float(np.minimum(joules, 0).sum() * -to_a_year) if lowest < 0 else 0.0,
+        peak=max(abs(lowest), abs(highest)),
+        covered=float(durations.sum()),
+        missing=missing,
     )
 
 

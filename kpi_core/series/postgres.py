@@ -5,8 +5,7 @@ import os
 import re
 import socket
 import threading
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -18,7 +17,8 @@ from psycopg import errors, sql
 from kpi_core.model import Floats
 from kpi_core.series import postgres_sql
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.query import Query
+from kpi_core.series.postgres_sums import summaries
+from kpi_core.series.query import Query, grouped, without_tag_values
 from kpi_core.series.reading import (
     CONNECT_TIMEOUT,
     REMOVED_FIX,
@@ -28,9 +28,13 @@ from kpi_core.series.reading import (
     SampleBudget,
     in_batches,
 )
+from kpi_core.series.summary import Summary
 
 # The tags have no index, so each statement scans its table and should bring many series.
 _SERIES_PER_STATEMENT = 500
+# Counting first guards the limit on samples, and takes a scan that a small reply can do without.
+_ROWS_WITHOUT_COUNTING = 500_000
+_ABSENT = (errors.UndefinedTable, errors.UndefinedColumn, errors.InvalidSchemaName)
 _PASSING = re.compile(r"starting up|shutting down|recovery|too many|slots|not yet accepting")
 
 
@@ -43,40 +47,50 @@ class PostgresReader:
         self._connection: psycopg.Connection[Any] | None = None
 
     def batches(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
-        """Queries that differ only in their tags' values."""
-        alike = defaultdict(list)
-        for query in queries:
-            alike[query._replace(tags=tuple((key, "") for key, _ in query.tags))].append(query)
-        for group in alike.values():
+        for group in grouped(queries, without_tag_values):
             yield from in_batches(group, _SERIES_PER_STATEMENT)
 
     def read(self, batch: Sequence[Query]) -> list[Floats]:
-        connection = self._connection = self._connection or self._connect()
-        try:
-            # The server's own timeout does not help if the server hangs.
-            with _cut_after(connection, 2 * self._access.timeout + 1), connection.transaction():
-                return self._read(connection, batch)
-        except (errors.UndefinedTable, errors.UndefinedColumn, errors.InvalidSchemaName):
-            return [np.empty((0, 2)) for _ in batch]
-        except psycopg.Error as error:
-            self.close()
-            raise _statement_fault(error) from error
+        with suppress(*_ABSENT), self._transaction() as connection:
+            series = _series(connection, batch, _ROWS_WITHOUT_COUNTING + 1)
+            if sum(map(len, series)) <= _ROWS_WITHOUT_COUNTING:
+                return series
+            [(count,)] = connection.execute(postgres_sql.count(batch)).fetchall()
+            self._budget.check_room_for(count)
+            return _series(connection, batch, None)
+        return [np.empty((0, 2)) for _ in batch]
+
+    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
+        """One scan adds up all the fields of a table."""
+        return iter(grouped(queries, lambda query: without_tag_values(query)._replace(field="")))
+
+    def summarise(
+        self, batch: Sequence[Query], with_peak: Container[Query]
+    ) -> dict[Query, Summary]:
+        """Every peak comes with it, at no cost."""
+        with suppress(*_ABSENT), self._transaction() as connection:
+            return summaries(batch, lambda statement: connection.execute(statement).fetchall())
+        return {}
 
     def close(self) -> None:
         if self._connection is not None:
             self._connection.close()
             self._connection = None
 
-    def _read(self, connection: psycopg.Connection[Any], batch: Sequence[Query]) -> list[Floats]:
+    @contextmanager
+    def _transaction(self) -> Iterator[psycopg.Connection[Any]]:
+        connection = self._connection = self._connection or self._connect()
         settings = sql.SQL("SET LOCAL TIME ZONE 'UTC'; SET LOCAL statement_timeout = {}")
-        connection.execute(settings.format(math.ceil(self._access.timeout * 1000)))
-        [(count,)] = connection.execute(postgres_sql.count(batch)).fetchall()
-        self._budget.check_room_for(count)
-        reply = bytearray()
-        with connection.cursor().copy(postgres_sql.copy(batch)) as rows:
-            for row in rows:
-                reply += row
-        return postgres_sql.series_in(reply, len(batch))
+        try:
+            # The server's own timeout does not help if the server hangs.
+            with _cut_after(connection, 3 * self._access.timeout + 1), connection.transaction():
+                connection.execute(settings.format(math.ceil(self._access.timeout * 1000)))
+                yield connection
+        except _ABSENT:
+            raise
+        except psycopg.Error as error:
+            self.close()
+            raise _statement_fault(error) from error
 
     def _connect(self) -> psycopg.Connection[Any]:
         address, login = self._endpoint.address, self._endpoint.login
@@ -107,6 +121,13 @@ class PostgresReader:
             raise _connection_fault(error) from None
         connection.read_only = True
         return connection
+
+
+def _series(
+    connection: psycopg.Connection[Any], batch: Sequence[Query], most: int | None
+) -> list[Floats]:
+    packed = dict(connection.execute(postgres_sql.samples(batch, most), binary=True).fetchall())
+    return [postgres_sql.unpacked(packed.pop(series, b"")) for series in range(len(batch))]
 
 
 @contextmanager

@@ -9,30 +9,28 @@ from kpi_core.model import Floats
 from kpi_core.series.profile import MILLISECONDS
 from kpi_core.series.query import Query
 
-# A row of COPY's binary format: the number of fields, and each field after its length.
-_ROW = np.dtype(
-    {
-        "names": ["series", "seconds", "value"],
-        "formats": [">i4", ">f8", ">f8"],
-        "offsets": [6, 14, 26],
-        "itemsize": 34,
-    }
-)
-_HEADER_BYTES, _TRAILER_BYTES = 19, 2
-
 
 def count(batch: Sequence[Query]) -> Composed:
     return SQL("SELECT count(*) FROM {}").format(_rows(batch))
 
 
-def copy(batch: Sequence[Query]) -> Composed:
+def samples(batch: Sequence[Query], most: int | None) -> Composed:
+    """A row for each series, since a row for each sample is three times as slow to receive."""
     # A sum and not a cast, which would also take text and quote it in an error.
     return SQL(
-        "COPY (SELECT wanted.series::int4, date_part('epoch', stored.{time}), "
-        "stored.{field} + 0::float8 FROM {rows}) TO STDOUT (FORMAT binary)"
+        "SELECT series, string_agg(float8send(seconds) || float8send(value), '') FROM "
+        "(SELECT wanted.series, date_part('epoch', stored.{time}) AS seconds, "
+        "stored.{field} + 0::float8 AS value FROM {rows} LIMIT {most}) AS samples GROUP BY series"
     ).format(
-        time=Identifier(batch[0].time_column), field=Identifier(batch[0].field), rows=_rows(batch)
+        time=Identifier(batch[0].time_column),
+        field=Identifier(batch[0].field),
+        rows=_rows(batch),
+        most=most,
     )
+
+
+def table_of(query: Query) -> Identifier:
+    return Identifier(*filter(None, (query.schema, query.table)))
 
 
 def _rows(batch: Sequence[Query]) -> Composed:
@@ -56,7 +54,7 @@ def _rows(batch: Sequence[Query]) -> Composed:
         for series, query in enumerate(batch)
     )
     return SQL("{} AS stored, (VALUES {}) AS wanted ({}) WHERE {}").format(
-        Identifier(*filter(None, (first.schema, first.table))),
+        table_of(first),
         _listed(list(wanted)),
         _listed(list(map(Identifier, columns))),
         SQL(" AND ").join(conditions),
@@ -67,9 +65,8 @@ def _listed(items: Sequence[Composable]) -> Composed:
     return SQL(", ").join(items)
 
 
-def series_in(reply: bytearray, series: int) -> list[Floats]:
-    """For each query its rows of (time in ms, value), in order of time."""
-    rows = np.frombuffer(memoryview(reply)[_HEADER_BYTES:-_TRAILER_BYTES], dtype=_ROW)
-    rows = rows[np.lexsort((rows["seconds"], rows["series"]))]
-    table = np.column_stack([np.round(rows["seconds"] * MILLISECONDS), rows["value"]])
-    return np.split(table, np.searchsorted(rows["series"], np.arange(1, series)))
+def unpacked(series: bytes) -> Floats:
+    """Its rows of (time in ms, value), in order of time."""
+    seconds, values = np.frombuffer(series, dtype=">f8").reshape(-1, 2).T
+    order = np.argsort(seconds, kind="stable")
+    return np.column_stack([np.round(seconds[order] * MILLISECONDS), values[order]])

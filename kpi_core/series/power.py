@@ -1,16 +1,19 @@
 """An asset's chosen series, as watts over intervals of time."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model import Floats
+from kpi_core.model import Floats, Ints
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.integrate import counted
+from kpi_core.series.integrate import Integral, counted
 from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import KNOWN_NAMES, WRITTEN_NEGATIVE, StoreFlow
+from kpi_core.series.summary import Summary
 from kpi_core.series.timing import Timing, ending_intervals, timing_of
 from kpi_core.units import WATER_HEAT_CAPACITY, YEAR, Dimension
 
@@ -31,6 +34,7 @@ class PowerReader:
         self._findings = findings
         axes = [s.times for p, s in samples.items() if p.from_optimizer and s.ends is None]
         self._optimizer_times = max(axes, key=len, default=np.empty(0, dtype=np.int64))
+        self._last: tuple[object, Ints, Timing | None] = None, self._optimizer_times, None
 
     def power(self, pick: Profile | StoreFlow, subject: Subject) -> Power | None:
         """None, with a finding here or when it was fetched, if it cannot be used."""
@@ -43,17 +47,21 @@ class PowerReader:
         if isinstance(pick, StoreFlow):
             watts = samples.values * _to_kilograms_a_second(profile)
         else:
-            self._check_unit(profile, samples, subject)
-            watts = _watts(profile, samples, timing)
+            self._check_unit(profile, lambda: _total(samples), subject)
+            watts = _watts(profile, samples.values, timing.durations)
         if not counted(watts, timing).any():
             reason = "it has no value that covers any time. Fill it, or simulate a longer period"
             report_unusable(profile, subject, "series_unusable", reason, self._findings)
             return None
         return Power(watts, timing, samples.timeless)
 
+    def integral_of(self, profile: Profile, summary: Summary, subject: Subject) -> Integral:
+        samples, step, *values = summary
+        self._check_unit(profile, lambda: samples * summary.mean, subject)
+        mean, extreme = _watts(profile, np.array(values), np.array(step)).tolist()
+        return Integral(max(mean, 0) * YEAR, max(-mean, 0) * YEAR, abs(extreme), samples * step, 0)
+
     def _timing(self, profile: Profile, samples: Samples, subject: Subject) -> Timing:
-        if profile.from_optimizer and samples.ends is None and len(samples.times):
-            return ending_intervals(samples, self._optimizer_times)
         if profile.from_optimizer and samples.ends is not None:
             self._findings.warn(
                 "series_resampled",
@@ -61,7 +69,7 @@ class PowerReader:
                 "after its own. Yearly energy then differs from the optimizer's, most for peak "
                 "sources and stores. Let it write a DateTimeProfile or to a database.",
             )
-        timing = timing_of(samples, is_result=profile.run is not None)
+        timing = self._shared_timing(profile, samples)
         if timing.doubtful:
             self._findings.warn(
                 "steps_uneven",
@@ -71,7 +79,23 @@ class PowerReader:
             )
         return timing
 
-    def _check_unit(self, profile: Profile, samples: Samples, subject: Subject) -> None:
+    def _shared_timing(self, profile: Profile, samples: Samples) -> Timing:
+        """Most series have the times of the one before them."""
+        is_result = profile.run is not None
+        if samples.ends is not None:
+            return timing_of(samples, is_result)
+        key = samples.asked, samples.holds, is_result, profile.from_optimizer
+        last_key, last_times, timing = self._last
+        if timing and last_key == key and np.array_equal(last_times, samples.times):
+            return timing
+        if profile.from_optimizer and len(samples.times):
+            timing = ending_intervals(samples, self._optimizer_times)
+        else:
+            timing = timing_of(samples, is_result)
+        self._last = key, samples.times, timing
+        return timing
+
+    def _check_unit(self, profile: Profile, total: Callable[[], float], subject: Subject) -> None:
         # The writers and the library's callers use watts. An input profile may be in anything.
         is_watts = profile.name in KNOWN_NAMES and not profile.is_input
         if not profile.has_unit and not is_watts:
@@ -82,7 +106,7 @@ class PowerReader:
                 subject,
             )
         is_yearly = profile.unit is not None and profile.unit.period == YEAR
-        if is_yearly and len(samples.values) > 1 and abs(np.nansum(samples.values) - 1) < 0.02:
+        if is_yearly and abs(total() - 1) < 0.02:
             self._findings.warn(
                 "unit_suspect",
                 f"its profile '{profile.name}' adds up to 1, as shares of a year do, but its unit "
@@ -91,21 +115,27 @@ class PowerReader:
             )
 
 
-def _watts(profile: Profile, samples: Samples, timing: Timing) -> Floats:
+def _total(samples: Samples) -> float:
+    return float(np.nansum(samples.values)) if len(samples.values) > 1 else math.nan
+
+
+def _watts(profile: Profile, values: Floats, durations: Floats) -> Floats:
     """W, from power, from energy per time or from energy per step. Without a unit: as it is."""
-    values, unit = samples.values * profile.multiplier, profile.unit
-    if unit:
+    if profile.multiplier != 1:
+        values = values * profile.multiplier
+    if unit := profile.unit:
         values = values * unit.factor
         if unit.dimension is Dimension.ENERGY:
             # A single energy value is that of a year.
-            step = np.nan_to_num(timing.durations, nan=YEAR)
+            step = np.nan_to_num(durations, nan=YEAR)
             values = values / (unit.period or np.where(step > 0, step, np.inf))
     return np.abs(values) if profile.name in WRITTEN_NEGATIVE else values
 
 
 def _store_power(mass_flow: Samples, inlet: Samples, outlet: Samples) -> Samples:
     """W, positive when charging: mass flow at the inlet x 4180 x (T in - T out)."""
-    shared = np.intersect1d(mass_flow.times, np.intersect1d(inlet.times, outlet.times))
+    in_both = partial(np.intersect1d, assume_unique=True)
+    shared = in_both(mass_flow.times, in_both(inlet.times, outlet.times))
     flow, warm, cold = (
         series.values[np.searchsorted(series.times, shared)]
         for series in (mass_flow, inlet, outlet)

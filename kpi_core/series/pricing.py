@@ -70,7 +70,7 @@ class Biller:
 
     def charge(self, asset: int, role: Role, power: Power) -> None:
         for carrier, curve in self._curves.items():
-            if not self._may_pay(asset, carrier):
+            if not may_pay(self._system, asset, carrier):
                 continue
             bills = self.bills[carrier]
             prices, unpriced = (curve.mean, 0.0) if power.timeless else curve.during(power.timing)
@@ -85,11 +85,13 @@ class Biller:
             if power.timeless and curve.varies:
                 bills.averaged.add(asset)
 
-    def _may_pay(self, asset: int, carrier: int) -> bool:
-        assets = self._system.assets
-        stated = assets.input_carrier[asset]
-        is_fuel = self._system.carriers.kind[carrier] in (Kind.ELECTRICITY, Kind.GAS)
-        return carrier in (stated, assets.source_carrier[asset]) or (stated == ABSENT and is_fuel)
+
+def may_pay(system: System, asset: int, carrier: int) -> bool:
+    stated = system.assets.input_carrier[asset]
+    is_fuel = system.carriers.kind[carrier] in (Kind.ELECTRICITY, Kind.GAS)
+    return carrier in (stated, system.assets.source_carrier[asset]) or (
+        stated == ABSENT and is_fuel
+    )
 
 
 def price_curves(

@@ -1,6 +1,8 @@
 """What to ask a database for. Text from the ESDL is parsed here, and quoted by each reader."""
 
 import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -37,6 +39,18 @@ def query_for(series: StoredSeries) -> Query:
         for text in (series.start, series.end)
     )
     return Query(*names, tuple(parse_filter(series.filter)), start, end)
+
+
+def without_tag_values(query: Query) -> Query:
+    """What the queries have in common that one statement can answer."""
+    return query._replace(tags=tuple((key, "") for key, _ in query.tags))
+
+
+def grouped(queries: Iterable[Query], key: Callable[[Query], Hashable]) -> list[list[Query]]:
+    groups = defaultdict(list)
+    for query in queries:
+        groups[key(query)].append(query)
+    return list(groups.values())
 
 
 def parse_filter(text: str) -> list[tuple[str, str]]:

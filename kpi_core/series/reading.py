@@ -2,14 +2,17 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Protocol, TypeVar
 
 from kpi_core.findings import InputError, SourceError, SourceUnavailableError
 from kpi_core.model import Floats
 from kpi_core.series.query import Query
+from kpi_core.series.summary import Summary
 
 logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 CONNECT_TIMEOUT = 5.0
 TLS_FIX = "Check that it speaks TLS, and name its authority in REQUESTS_CA_BUNDLE."
@@ -40,6 +43,9 @@ class SampleBudget:
         self._most = most
         self._taken = 0
 
+    def renewed(self) -> "SampleBudget":
+        return SampleBudget(self._most)
+
     def check_room_for(self, samples: int) -> None:
         if self._taken + samples > self._most:
             raise InputError(
@@ -62,10 +68,18 @@ class Reader(Protocol):
     def read(self, batch: Sequence[Query]) -> list[Floats]:
         """For each query its rows of (time in ms, value). Raises one of the two errors above."""
 
+    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
+        """The groups that it can add up at once."""
+
+    def summarise(
+        self, batch: Sequence[Query], with_peak: Container[Query]
+    ) -> dict[Query, Summary]:
+        """Leaves out the series for which that is not exact. Raises as `read` does."""
+
     def close(self) -> None: ...
 
 
-def with_retries(read: Callable[[], list[Floats]], where: str, attempts: int) -> list[Floats]:
+def with_retries(read: Callable[[], T], where: str, attempts: int) -> T:
     attempt = 1
     while True:
         try:
@@ -84,5 +98,5 @@ def with_retries(read: Callable[[], list[Floats]], where: str, attempts: int) ->
         attempt += 1
 
 
-def in_batches(queries: Sequence[Query], size: int) -> Iterator[Sequence[Query]]:
-    return (queries[first : first + size] for first in range(0, len(queries), size))
+def in_batches(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
+    return (items[first : first + size] for first in range(0, len(items), size))

@@ -1,7 +1,11 @@
-"""Which of an asset's profiles plays which role. Only these are fetched."""
+"""Which of an asset's profiles plays which role. Only these are fetched.
+
+Columns are read with `item`, since comparing numpy's own numbers with an enum is slow.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
@@ -70,7 +74,7 @@ def choose_series(
     names, subject = _names(assets, asset), assets.subject[asset]
     usable = [profile for profile in profiles if _may_be_energy(profile)]
     named = [profile for profile in usable if profile.name in KNOWN_NAMES]
-    is_store = assets.category[asset] == Category.STORAGE
+    is_store = assets.category.item(asset) == Category.STORAGE
     if is_store and not named and (flow := _store_flow(profiles)):
         return {Role.CONSUMPTION: flow}
 
@@ -79,7 +83,7 @@ def choose_series(
     for profile, role in sorted(by_name, key=lambda pair: _rank(pair[0], pair[1], names)):
         first = profile if role is None else chosen.setdefault(role, profile)
         # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
-        has_no_role = role is None and assets.category[asset] != Category.TRANSPORT
+        has_no_role = role is None and assets.category.item(asset) != Category.TRANSPORT
         if has_no_role or _is_second_flow(profile, first):
             _report_ignored(profile, subject, findings)
 
@@ -144,31 +148,32 @@ def _role_by_name(
     # The writers put their own fields on any port, but these names leave it to the port.
     if profile.name in _GENERAL_NAMES and profile.at_inlet is not None:
         by_port = _role_by_port(assets, asset, profile)
-        is_store = assets.category[asset] == Category.STORAGE
+        is_store = assets.category.item(asset) == Category.STORAGE
         if by_port in (None, Role.FUEL) or (is_store and profile.name == "Energy"):
             return by_port
     return next((role for role, own in names.items() if profile.name in own), None)
 
 
 def main_role(assets: Assets, asset: int) -> Role:
-    if assets.category[asset] in (Category.CONSUMPTION, Category.STORAGE):
+    if assets.category.item(asset) in (Category.CONSUMPTION, Category.STORAGE):
         return Role.CONSUMPTION
-    return Role.FUEL if assets.technology[asset] == Technology.PUMP else Role.PRODUCTION
+    return Role.FUEL if assets.technology.item(asset) == Technology.PUMP else Role.PRODUCTION
 
 
 def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
-    category = Category(assets.category[asset])
+    category = Category(assets.category.item(asset))
     if category is Category.TRANSPORT:
         role = main_role(assets, asset)
         return {role: _OUTPUT_NAMES[role]}
     names = dict(_NAMES[category])
-    if category is Category.CONSUMPTION and assets.kind[asset] == Kind.ELECTRICITY:
+    if category is Category.CONSUMPTION and assets.kind.item(asset) == Kind.ELECTRICITY:
         names[Role.CONSUMPTION] = ELECTRICITY_NAMES + CONSUMPTION_NAMES
-    if assets.input_kind[asset] not in (ABSENT, Kind.ELECTRICITY):
+    if assets.input_kind.item(asset) not in (ABSENT, Kind.ELECTRICITY):
         names.pop(Role.FUEL, None)
     return names
 
 
+@lru_cache(maxsize=256)
 def is_other_quantity(name: str) -> bool:
     """The name alone shows that this is not an asset's energy."""
     return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
@@ -187,21 +192,23 @@ def _may_be_energy(profile: Profile) -> bool:
 
 
 def _role_by_port(assets: Assets, asset: int, profile: Profile) -> Role | None:
-    category = assets.category[asset]
+    category = assets.category.item(asset)
     if category == Category.STORAGE:
         return Role.PRODUCTION if profile.at_inlet is False else Role.CONSUMPTION
     # A port without a carrier on the inlet of a conversion asset can only be its input.
     unstated_input = (
         profile.port_kind is None
         and category == Category.CONVERSION
-        and not assets.has_heat_source[asset]
+        and not assets.has_heat_source.item(asset)
     )
-    on_fuel_port = profile.port_kind == assets.input_kind[asset] or profile.port_kind is Kind.OTHER
+    on_fuel_port = (
+        profile.port_kind == assets.input_kind.item(asset) or profile.port_kind is Kind.OTHER
+    )
     if profile.at_inlet and category != Category.CONSUMPTION and (on_fuel_port or unstated_input):
         return Role.FUEL
     if profile.at_inlet and category == Category.CONVERSION:
         return Role.CONSUMPTION
-    own_kinds = (None, Kind.OTHER, Kind.HEAT, assets.kind[asset])
+    own_kinds = (None, Kind.OTHER, Kind.HEAT, assets.kind.item(asset))
     by_product = not profile.at_inlet and profile.port_kind not in own_kinds
     return None if by_product else main_role(assets, asset)
 

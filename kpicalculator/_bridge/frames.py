@@ -1,7 +1,6 @@
 """The callers' frames, as kpi_core takes them."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -12,36 +11,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Frames = Mapping[str, "DataFrame"]
-
-
-class PortFrames(Frames):
-    """The simulator's frame by port. Most ports are a pipe's, and are never cut out."""
-
-    def __init__(self, frame: "DataFrame") -> None:
-        self._frame = frame
-        self._columns: dict[str, dict[int, str]] = defaultdict(dict)
-        for position, label in enumerate(frame.columns.to_list()):
-            if isinstance(label, tuple) and len(label) == 2:
-                self._columns[str(label[0])][position] = str(label[1])
-
-    def __getitem__(self, port: str) -> "DataFrame":
-        if port not in self:
-            raise KeyError(port)
-        positions, names = list(self._columns[port]), list(self._columns[port].values())
-        # A slice is a view, where a list would copy.
-        is_run = positions[-1] - positions[0] + 1 == len(positions)
-        part = self._frame.iloc[:, slice(positions[0], positions[-1] + 1) if is_run else positions]
-        part.columns = names
-        return part
-
-    def __contains__(self, port: object) -> bool:
-        return port in self._columns
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
 
 
 def checked_frames(frames: Frames | None, validation: ValidationResult) -> Frames:

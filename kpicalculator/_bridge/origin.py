@@ -17,12 +17,12 @@ from kpi_core.model import Floats
 from kpi_core.parameters import Limits
 from kpi_core.price_rows import PriceRow
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.frames import FrameColumns
 from kpi_core.series.given import FilePath, Given
 from kpi_core.series.power import PowerReader
 from kpi_core.series.reading import SampleBudget
 from kpi_core.stages import Inputs, gather
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
-from kpicalculator._bridge.frames import Frames
 
 V = TypeVar("V")
 
@@ -40,6 +40,12 @@ class Origin:
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
+
+    def detached(self) -> Self:
+        """With copies of its series, for a caller that may go on changing its frames."""
+        samples = self.inputs.samples.items()
+        copies = {profile: replace(own, values=own.values.copy()) for profile, own in samples}
+        return replace(self, inputs=replace(self.inputs, samples=copies))
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -96,17 +102,14 @@ def parsed(esdl: str | bytes, findings: Findings | None = None) -> Document:
 
 
 def load(
-    esdl: str | bytes, frames: Frames, file: FilePath | None, databases: DatabaseAccess | None
+    esdl: str | bytes, frames: FrameColumns, file: FilePath | None, databases: DatabaseAccess | None
 ) -> Origin:
     findings, budget = Findings(), SampleBudget(LIMITS.max_samples)
     document = parsed(esdl, findings)
     with translated():
         inventory = take_inventory(document, False, LIMITS.max_assets, findings)
         given = given_series(document, frames, file or (), LIMITS, budget, findings)
-        inputs = gather(document, inventory, given, databases, budget, findings)
-    # The caller may go on changing the frames that these are views of.
-    samples = {key: replace(own, values=own.values.copy()) for key, own in inputs.samples.items()}
-    inputs = replace(inputs, samples=samples)
+        inputs = gather(document, inventory, given, databases, budget, findings, with_sums=False)
     log(findings.summarised(), LOADING, [LOADING])
     pipes = frozenset(n for n, node in enumerate(inventory.assets) if "Pipe" in node.lineage)
     return Origin(esdl, document.root.get("name", ""), inputs, given, findings.summarised(), pipes)

@@ -3,7 +3,7 @@
 from typing import cast
 
 from kpi_core.kpis.arrays import or_zero, ratio
-from kpi_core.result import Json, Kpis, asset_finance_json, place_json
+from kpi_core.result import Json, Kpis, finance_rows, place_json
 from kpicalculator.common.types import (
     AssetFinancialResult,
     EmissionResults,
@@ -37,12 +37,11 @@ def emission_results(kpis: Kpis) -> EmissionResults:
 
 
 def asset_results(kpis: Kpis) -> dict[str, AssetFinancialResult]:
-    results = {}
-    for position, key in enumerate(kpis.system.assets.key):
-        own = asset_finance_json(kpis.finance, position)
-        documented = {name: own[name] for name in AssetFinancialResult.__annotations__}
-        results[key] = cast(AssetFinancialResult, documented)
-    return results
+    rows = zip(kpis.system.assets.key, finance_rows(kpis.finance), strict=True)
+    names = AssetFinancialResult.__annotations__
+    return {
+        key: cast(AssetFinancialResult, {name: own[name] for name in names}) for key, own in rows
+    }
 
 
 def _section(kpis: Kpis, name: str, shape: type) -> Json:

@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from kpi_core.series.frames import by_owner
 from kpi_core.text import read_at_most
 from kpicalculator._bridge.errors import translated
 from kpicalculator._bridge.frames import Frames, checked_frames
@@ -81,7 +82,7 @@ class EsdlAdapter(BaseAdapter):
         for message in (*validation.errors, *validation.warnings):
             logger.warning("%s", message)
         databases = database_access(self.credential_manager) if use_databases else None
-        return load(esdl, frames, file, databases)
+        return load(esdl, by_owner(frames), file, databases).detached()
 
 
 def _content(path: str | Path) -> bytes:

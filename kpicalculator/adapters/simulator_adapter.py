@@ -1,11 +1,8 @@
 """Loading the simulator's frame, with the ESDL that it ran on."""
 
-import logging
 from typing import TYPE_CHECKING, Any
 
-from kpicalculator._bridge.errors import BadInputError
-from kpicalculator._bridge.frames import PortFrames, with_times
-from kpicalculator._bridge.origin import load
+from kpicalculator._bridge.simulated import load_simulated
 from kpicalculator._bridge.to_model import energy_system
 from kpicalculator.adapters.base_adapter import BaseAdapter, ValidationResult
 from kpicalculator.adapters.common_model import EnergySystem
@@ -13,19 +10,11 @@ from kpicalculator.adapters.common_model import EnergySystem
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-logger = logging.getLogger(__name__)
-
 
 class SimulatorAdapter(BaseAdapter):
     def load_data(self, source: "DataFrame", esdl_string: str) -> EnergySystem:
         """`source` has a DatetimeIndex, and (port id, property) as tuples or as a MultiIndex."""
-        validation = self.validate_source(source)
-        if validation.errors:
-            raise BadInputError(validation.errors[0])
-        frames = PortFrames(with_times(source, "The simulator's frame", validation))
-        for message in validation.warnings:
-            logger.warning("%s", message)
-        origin = load(esdl_string, frames, None, None)
+        origin = load_simulated(source, esdl_string, self.validate_source(source)).detached()
         return energy_system(origin, origin.name, esdl_source="string")
 
     def validate_source(self, source: Any) -> ValidationResult:

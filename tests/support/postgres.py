@@ -5,9 +5,12 @@ import shutil
 import signal
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+from psycopg.conninfo import make_conninfo
 
 from tests.support.certificate import self_signed
 from worker.demo.processes import free_ports, running
@@ -15,7 +18,7 @@ from worker.demo.processes import free_ports, running
 USER, PASSWORD = "kpi_reader", "s3cret 'é/@:%\\"
 
 
-def program(name):
+def program(name: str) -> str:
     found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
     return str(Path(found).resolve().with_name(name))
 
@@ -26,7 +29,7 @@ class Postgres:
     certificate: Path
 
     @property
-    def variables(self):
+    def variables(self) -> dict[str, str]:
         return {
             "DB_HOSTNAME": "127.0.0.1",
             "DB_PORT": str(self.port),
@@ -34,7 +37,11 @@ class Postgres:
             "DB_PASSWORD": PASSWORD,
         }
 
-    def psql(self, database, script):
+    def connection_info(self, database: str) -> str:
+        login = {"user": USER, "password": PASSWORD}
+        return make_conninfo("", host="127.0.0.1", port=self.port, dbname=database, **login)
+
+    def psql(self, database: str, script: str) -> subprocess.CompletedProcess[str]:
         login = {"PGHOST": "127.0.0.1", "PGPORT": str(self.port), "PGUSER": USER}
         return subprocess.run(
             [program("psql"), "-XqAt", "-v", "ON_ERROR_STOP=1"],
@@ -44,18 +51,18 @@ class Postgres:
             text=True,
         )
 
-    def execute(self, database, script):
+    def execute(self, database: str, script: str) -> str:
         done = self.psql(database, script)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
-    def load(self, database, script):
+    def load(self, database: str, script: str) -> None:
         self.execute("postgres", 'CREATE DATABASE "{}"'.format(database.replace('"', '""')))
         self.execute(database, script)
 
 
 @contextmanager
-def private_postgres():
+def private_postgres() -> Iterator[Postgres]:
     # It refuses to run as root, and another user cannot enter pytest's folders.
     as_user = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] * (os.geteuid() == 0)
     with tempfile.TemporaryDirectory(prefix="omotes-kpi-") as name:

@@ -138,3 +138,20 @@ def test_series_come_from_a_file_and_a_bad_one_is_named(tmp_path):
     assert tables.figures(json.loads(good.stdout)) == pytest.approx(tables.EXPECTED)
     assert (bad.returncode, bad.stdout) == (1, "")
     assert "b.csv: 'much' in row 2" in bad.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "needless"),
+    [
+        (["--help"], {"numpy", "esdl", "lxml", "rich"}),
+        (["calculate", "design.esdl"], set()),
+    ],
+)
+def test_a_command_imports_nothing_heavy_that_it_does_not_need(tmp_path, arguments, needless):
+    (tmp_path / "design.esdl").write_text(system(asset("Pipe")))
+    command = [sys.executable, "-X", "importtime", "-m", "worker", *arguments]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    heavy = {"pandas", "matplotlib", "celery", "pika", "psycopg", "requests", "highspy", "scipy"}
+    assert "typer" in imported
+    assert not imported & (heavy | needless)

@@ -104,6 +104,9 @@ class Influx:
 
     def load(self, database: str, line_protocol: bytes) -> None:
         self.execute(f'CREATE DATABASE "{database}" WITH SHARD DURATION 520w')
+        self.write(database, line_protocol)
+
+    def write(self, database: str, line_protocol: bytes) -> None:
         self._post("write", {"db": database}, line_protocol)
 
     def _post(self, path: str, query: dict[str, str], body: bytes) -> None:

@@ -25,6 +25,7 @@ class Backlog:
         self._settings, self._calculation = settings, calculation
         self._waiting: dict[Delivery, str] = {}
         self._running: dict[Delivery, Calculation] = {}
+        self._done: list[Calculation] = []
 
     def __len__(self) -> int:
         return len(self._waiting) + len(self._running)
@@ -34,6 +35,7 @@ class Backlog:
 
     def finished(self) -> Iterator[tuple[Delivery, Outcome]]:
         """Move each result along, without blocking, and yield those that are done."""
+        self._close_done()
         for delivery in [*self._running, *self._waiting]:
             with bound_contextvars(job_id=delivery.job_id):
                 running = delivery in self._running
@@ -43,12 +45,18 @@ class Backlog:
 
     def close(self) -> None:
         self._waiting.clear()
-        while self._running:
-            self._running.popitem()[1].close()
+        self._done += self._running.values()
+        self._running.clear()
+        self._close_done()
+
+    def _close_done(self) -> None:
+        """Not before their results are on their way, as a process takes a while to end."""
+        while self._done:
+            self._done.pop().close()
 
     def _collect(self, delivery: Delivery) -> Outcome | None:
         if outcome := self._running[delivery].outcome(wait=0):
-            self._running.pop(delivery).close()
+            self._done.append(self._running.pop(delivery))
         return outcome
 
     def _start(self, delivery: Delivery) -> Outcome | None:

@@ -30,7 +30,7 @@ logger = structlog.stdlib.get_logger(__name__)
 _INTERRUPTIONS = "x-kpi-interruptions"
 # More than are calculated at once, so that a result which needs no KPIs finds room.
 _IN_HAND_PER_PROCESS = 8
-_BUSY_TICK, _IDLE_TICK = 0.005, 0.1
+_BUSY_TICK, _IDLE_TICK = 0.002, 0.1
 
 
 def run_relay(settings: RelaySettings, calculation: CalculationSettings) -> None:

@@ -1,0 +1,102 @@
+"""Reading one database: sums where they are exact, and else every sample."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.model import Floats, Ints
+from kpi_core.series.access import DatabaseAccess, Endpoint
+from kpi_core.series.profile import Engine, Samples
+from kpi_core.series.query import Query
+from kpi_core.series.reading import Reader, RefusedError, SampleBudget, with_retries
+from kpi_core.series.summary import Need, Summary, has_period
+
+logger = logging.getLogger(__name__)
+
+
+class Database(NamedTuple):
+    engine: Engine
+    endpoint: Endpoint
+    name: str
+
+
+class Problem(NamedTuple):
+    code: str
+    reason: str
+
+
+Found = Samples | Summary | Problem
+
+
+def read_database(
+    database: Database, needs: Mapping[Query, Need], access: DatabaseAccess, budget: SampleBudget
+) -> Iterator[Mapping[Query, Found]]:
+    """Batch by batch."""
+    address = database.endpoint.address
+    logger.info("Reading %d series from '%s' at %s", len(needs), database.name, address)
+    where = f"The {database.engine.value} database '{database.name}' at {address}"
+    unread, axis = dict.fromkeys(needs), np.empty(0, dtype=np.int64)
+    to_sum = [query for query, need in needs.items() if need < Need.SAMPLES and has_period(query)]
+    with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
+
+    def account_for(sizes: Mapping[Query, int]) -> None:
+        budget.take(sum(sizes.values()))
+        for query in sizes:
+            del unread[query]
+        # A run's series are equally long, so too many show after the first request.
+        budget.check_room_for(min(sizes.values(), default=0) * len(unread))
+
+    with closing(_reader(database, access, budget)) as reader:
+        for batch in reader.batches_to_sum(to_sum):
+            summarise = partial(_summaries, reader, batch, with_peak)
+            summaries = with_retries(summarise, where, access.attempts)
+            yield summaries
+            account_for({query: summary.samples for query, summary in summaries.items()})
+        for batch in reader.batches(list(unread)):
+            replies = with_retries(partial(reader.read, batch), where, access.attempts)
+            found = {}
+            for query, rows in zip(batch, replies, strict=True):
+                samples = found[query] = _samples(rows, query, axis, database.name)
+                axis = samples.times if isinstance(samples, Samples) else axis
+            yield found
+            account_for(dict(zip(batch, map(len, replies), strict=True)))
+
+
+def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) -> Reader:
+    # The clients are slow to import, and many files need neither.
+    if database.engine is Engine.INFLUXDB:
+        from kpi_core.series.influx import InfluxReader
+
+        return InfluxReader(access, database.endpoint, database.name, budget)
+    from kpi_core.series.postgres import PostgresReader
+
+    return PostgresReader(access, database.endpoint, database.name, budget)
+
+
+def _summaries(
+    reader: Reader, batch: Sequence[Query], with_peak: set[Query]
+) -> dict[Query, Summary]:
+    # A server may limit aggregates alone. Any other cause shows when the samples are read.
+    with suppress(RefusedError):
+        return reader.summarise(batch, with_peak)
+    return {}
+
+
+def _samples(rows: Floats, query: Query, previous_times: Ints, database: str) -> Samples | Problem:
+    def unusable(reason: str) -> Problem:
+        return Problem("series_unusable", f"the database '{database}' {reason}")
+
+    if len(rows) == 0:
+        return unusable("has no values for it. Check its names, filter and dates, or run it again")
+    if not (np.diff(rows[:, 0]) > 0).all():
+        rows = np.unique(rows, axis=0)
+        if not (np.diff(rows[:, 0]) > 0).all():
+            return unusable("has several values for one time. Make the filter select one series")
+    times = rows[:, 0].astype(np.int64)
+    # Sharing the times between series halves the memory.
+    times = previous_times if np.array_equal(times, previous_times) else times
+    return Samples(times, rows[:, 1].copy(), (query.start, query.end))

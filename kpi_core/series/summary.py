@@ -1,0 +1,50 @@
+"""A series that its database has added up, which is exact only for some."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from kpi_core.series.profile import MILLISECONDS
+from kpi_core.series.query import Query
+from kpi_core.units import DAY
+
+
+class Need(IntEnum):
+    """What has to be known of a series. Each includes those before it."""
+
+    MEAN = 0
+    PEAK = 1
+    SAMPLES = 2
+
+
+class Summary(NamedTuple):
+    """Of values with one sign, at even steps from the profile's first date to its last."""
+
+    samples: int
+    step: float
+    """Seconds."""
+    mean: float
+    extreme: float
+    """The value that is furthest from zero. It may be NaN if only the mean was needed."""
+
+
+def has_period(query: Query) -> bool:
+    """Without both dates, nothing says which samples there should be."""
+    return query.start is not None and query.end is not None and query.start < query.end
+
+
+def even_times(query: Query, samples: int) -> range | None:
+    """That many times in ms, from the query's first date to its last. None if they do not fit.
+
+    >>> even_times(Query("", "heat", "power", "", (), 0, 6000), 4)
+    range(0, 6001, 2000)
+    """
+    if query.start is None or query.end is None or samples < 2:
+        return None
+    step, rest = divmod(query.end - query.start, samples - 1)
+    # Longer steps may be months, or rows that are lost, and such a series is short anyway.
+    fits = not rest and 0 < step <= DAY * MILLISECONDS
+    return range(query.start, query.end + 1, step) if fits else None
+
+
+def summary_of(times: range, total: float, extreme: float) -> Summary:
+    return Summary(len(times), times.step / MILLISECONDS, total / len(times), extreme)

@@ -1,0 +1,314 @@
+"""A database's sums give what its samples give, and are used only where that is so."""
+
+import json
+import uuid
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from kpi_core.evaluate import evaluate
+from kpi_core.findings import InputError, KpiError, SourceError
+from kpi_core.parameters import Limits
+from kpi_core.series.access import DatabaseAccess
+from tests.support.build import (
+    NEW_YEAR_NS,
+    asset,
+    element,
+    hourly,
+    inlet,
+    outlet,
+    result_profile,
+    system,
+    unit,
+)
+from tests.support.reference import flattened
+
+START, SAMPLES, HOUR = NEW_YEAR_NS // 10**9, 1201, 3600
+HOURS = np.arange(SAMPLES) * HOUR
+YEAR_OF_1_W = 8760 * HOUR
+
+
+def date(seconds):
+    return f"{np.datetime64(START + int(seconds), 's')}+0000"
+
+
+class InInflux:
+    information = ""
+
+    def __init__(self, server, series):
+        self.name = str(uuid.uuid4())
+        self.variables = server.variables | {"KPI_DB_HOST_MAP": f"db.test=127.0.0.1:{server.port}"}
+        lines = (
+            f"heat,assetId={key},run={run} {field}={value} {(START + time) * 10**9}\n"
+            for run, (key, field, times, values) in enumerate(series)
+            for time, value in zip(times.tolist(), values.tolist(), strict=True)
+            if not np.isnan(value)
+        )
+        server.load(self.name, "".join(lines).encode())
+
+    def profile(self, key, field, *inner, **attributes):
+        return result_profile(field, *inner, asset_id=key, database=self.name, **attributes)
+
+
+class InPostgres:
+    def __init__(self, server, series):
+        self.name = str(uuid.uuid4())
+        self.variables = server.variables | {
+            "KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{server.port}"
+        }
+        fields = sorted({field for _, field, _, _ in series})
+        rows = {}
+        for key, field, times, values in series:
+            for time, value in zip(times.tolist(), values.tolist(), strict=True):
+                repeated = field in rows.get((key, time, False), ())
+                rows.setdefault((key, time, repeated), {})[field] = str(value)
+        lines = (
+            [date(time), json.dumps({"assetId": key}), *(row.get(f, "\\N") for f in fields)]
+            for (key, time, _), row in rows.items()
+        )
+        columns = ", ".join(f'"{field}" float8' for field in fields)
+        server.load(
+            self.name,
+            f"CREATE TABLE heat (datetime timestamp, tags jsonb, {columns});"
+            + "COPY heat FROM STDIN;\n"
+            + "".join("\t".join(line) + "\n" for line in lines),
+        )
+        where = {"type": "POSTGRESQL", "host": "db.test", "database": self.name}
+        own = element("configurations", "DatabaseConfiguration", id="c", **where)
+        self.information = element("dataconfigurations", "DataConfigurations", own)
+
+    def profile(self, key, field, *inner, **attributes):
+        names = {"tableName": "heat", "columnName": field, "filter": f"\"assetId\"='{key}'"}
+        return element(
+            "profile", "DataTableProfile", *inner, configuration="c", **names, **attributes
+        )
+
+
+@pytest.fixture(params=["influx", "postgres"])
+def store(request):
+    """Takes series of (asset id, field, seconds since new year, values) into a new database."""
+    kind = InInflux if request.param == "influx" else InPostgres
+    return lambda *series: kind(request.getfixturevalue(request.param), series)
+
+
+def source(database, key="a", *inner, end=HOURS[-1], field="heat_supplied", **attributes):
+    dates = {"startDate": date(0), "endDate": date(end)}
+    profile = database.profile(key, field, *inner, **dates, **attributes)
+    return asset("HeatProducer", outlet(profile), id=key)
+
+
+def evaluated(database, *assets, limits=None, **parts):
+    esdl = system(*assets, information=database.information, **parts)
+    return evaluate(esdl, databases=DatabaseAccess(database.variables), limits=limits)
+
+
+def summed(evaluation):
+    inputs = evaluation.inputs
+    return {
+        inputs.system.assets.key[position]
+        for position, choice in inputs.choices.items()
+        if any(pick in inputs.summaries for pick in choice.values())
+    }
+
+
+def test_an_even_series_is_added_up_by_its_database(store):
+    database = store(("a", "heat_supplied", HOURS, np.array([1.0, 3.0] * 600 + [1203.0])))
+    evaluation = evaluated(database, source(database, "a", unit("kW"), multiplier=2))
+    energy = evaluation.to_dict()["asset_energy"]["a"]
+    assert (summed(evaluation), evaluation.inputs.samples) == ({"a"}, {})
+    assert (energy["production"], energy["peak"]) == approx((6000 * YEAR_OF_1_W, 2_406_000))
+
+
+def without(draw, times, values):
+    kept = np.ones(len(times), dtype=bool)
+    first = draw.integers(1, len(times) - 50)
+    kept[first : first + draw.integers(1, 40)] = False
+    return times[kept], values[kept]
+
+
+def with_a_gap_made_up_for(draw, times, values):
+    step = times[1]
+    return np.sort([*times[:100], *times[130:], *(times[900:930] + step // 3)]), values
+
+
+def with_every_other_time_early(draw, times, values):
+    return times - np.arange(len(times)) % 2 * times[1] // 3, values
+
+
+def with_one_value(changed):
+    def change(draw, times, values):
+        values[draw.integers(len(values))] *= changed
+        return times, values
+
+    return change
+
+
+EVEN = {
+    "positive": lambda draw, times, values: (times, values),
+    "negative": lambda draw, times, values: (times, -values),
+    "idle": lambda draw, times, values: (times, 0 * values),
+    "mostly_idle": lambda draw, times, values: (times, values * (values > 900)),
+    "coarser": lambda draw, times, values: (times[::2], values[::2]),
+}
+UNEVEN = {
+    "gap": without,
+    "late_start": lambda draw, times, values: (times[1:], values[1:]),
+    "early_end": lambda draw, times, values: (times[:-1], values[:-1]),
+    "half_the_period": lambda draw, times, values: (times // 2, values),
+    "gap_made_up_for": with_a_gap_made_up_for,
+    "limping": with_every_other_time_early,
+    "one_reversal": with_one_value(-1e-9),
+    "one_empty": with_one_value(np.nan),
+    "alternating": lambda draw, times, values: (times, values * (-1) ** np.arange(len(times))),
+}
+FIELDS = {
+    "HeatingDemand": ("heat_demand", "heat_demand_set_point"),
+    "HeatProducer": ("heat_supplied",),
+    "HeatPump": ("heat_power_secondary", "electricity_consumption"),
+    "HeatStorage": ("ThermalConsumption",),
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sums_and_samples_give_the_same_result(store, seed, monkeypatch):
+    draw = np.random.default_rng(seed)
+    times = np.arange(2 * SAMPLES - 1) * draw.choice([900, HOUR, 6 * HOUR])
+    classes = {name: draw.choice(list(FIELDS)) for name in EVEN | UNEVEN}
+    series = [
+        (name, field, *shape(np.random.default_rng(seed), times, draw.uniform(1, 999, len(times))))
+        for name, shape in (EVEN | UNEVEN).items()
+        for field in FIELDS[classes[name]]
+    ]
+    database = store(*series)
+
+    def profile(name, field):
+        spelling = draw.choice([None, "W", "MW", "kWh", "GJ/yr"])
+        scale = {"multiplier": draw.choice([1, 0.5, -2]), "profileType": "OUTPUT"}
+        dates = {"startDate": date(0), "endDate": date(times[-1])}
+        return database.profile(name, field, unit(spelling), **scale, **dates)
+
+    assets = [
+        asset(own, outlet(*(profile(name, field) for field in FIELDS[own])), id=name)
+        for name, own in classes.items()
+    ]
+    by_sums = evaluated(database, *assets)
+    monkeypatch.setattr("kpi_core.stages.lesser_needs", lambda *_: {})
+    by_samples = evaluated(database, *assets)
+    assert (summed(by_sums), summed(by_samples)) == (set(EVEN), set())
+    assert by_sums.findings == by_samples.findings
+    found, expected = (flattened(each.to_dict()) for each in (by_sums, by_samples))
+    assert found == {
+        key: approx(value, rel=1e-10) if isinstance(value, float) else value
+        for key, value in expected.items()
+    }
+
+
+def test_many_series_each_get_their_own_sum(store):
+    database = store(*((f"s{n}", "heat_supplied", HOURS, np.full(SAMPLES, n)) for n in range(60)))
+    evaluation = evaluated(database, *(source(database, f"s{n}") for n in range(60)))
+    energy = evaluation.to_dict()["asset_energy"]
+    assert len(summed(evaluation)) == 60
+    assert [energy[f"s{n}"]["production"] / YEAR_OF_1_W for n in range(60)] == approx(range(60))
+
+
+def test_what_pays_a_price_over_time_is_read_whole(store):
+    watts = np.array([1.0] * 600 + [0.0] * 601)
+    database = store(*((key, "heat_supplied", HOURS, watts) for key in ("pump", "well")))
+    price = hourly("cost", [1] * 600 + [9] * 601, "EUR/Wh")
+    grid = element("carrier", "ElectricityCommodity", price, id="grid")
+    pump = source(database, "pump").replace('"esdl:HeatProducer"', '"esdl:HeatPump" COP="2"')
+    well = source(database, "well").replace("<port", inlet(carrier="gas") + "<port")
+    gas = element("carrier", "GasCommodity", id="gas")
+    evaluation = evaluated(database, pump, well, carriers=[grid, gas])
+    assert summed(evaluation) == {"well"}
+    assert evaluation.to_dict()["financials"]["opex"]["All"] == approx(0.5 * 600 / 1201 * 8760)
+
+
+def test_the_optimizers_dummy_sample_is_never_added(store):
+    database = store(("a", "Heat_flow", HOURS, np.array([999.0] + [2.0] * 1200)))
+    result = evaluated(database, source(database, field="Heat_flow")).to_dict()
+    assert result["energy"]["production"] == approx(2 * YEAR_OF_1_W)
+
+
+def test_flows_read_the_samples_that_were_only_added_up(store):
+    database = store(("a", "heat_supplied", HOURS, np.arange(SAMPLES) * 1e6))
+    evaluation = evaluated(database, source(database))
+    assert summed(evaluation) == {"a"}
+    assert evaluation.flows()["suppliers"]["a"]["absolute_energy"] == approx(range(SAMPLES))
+
+
+def test_added_samples_count_towards_the_limit(store):
+    database = store(("a", "heat_supplied", HOURS, np.ones(SAMPLES)))
+    with pytest.raises(InputError, match="KPI_MAX_SAMPLES"):
+        evaluated(database, source(database), limits=Limits(max_samples=SAMPLES - 1))
+    assert summed(evaluated(database, source(database), limits=Limits(max_samples=SAMPLES)))
+
+
+@pytest.mark.parametrize("changed", [{"key": "b"}, {"field": "heat_power_secondary"}])
+def test_a_series_that_is_not_there_is_an_error_and_no_zero(store, changed):
+    database = store(("a", "heat_supplied", HOURS, np.ones(SAMPLES)))
+    with pytest.raises(SourceError, match="has no values"):
+        evaluated(database, source(database, **changed))
+
+
+def test_a_series_that_is_stored_twice_counts_once(store):
+    database = store(*[("a", "heat_supplied", HOURS, np.full(SAMPLES, 2))] * 2)
+    result = evaluated(database, source(database)).to_dict()
+    assert result["energy"]["production"] == approx(2 * YEAR_OF_1_W)
+
+
+def test_two_runs_under_one_filter_are_an_error_and_not_their_mean(store):
+    database = store(*(("a", "heat_supplied", HOURS, np.full(SAMPLES, n)) for n in (1, 2)))
+    with pytest.raises(SourceError, match="several values"):
+        evaluated(database, source(database))
+
+
+def test_a_sum_that_overflows_in_postgres_is_an_error(postgres):
+    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 1e307))])
+    with pytest.raises(KpiError) as raised:
+        evaluated(database, source(database))
+    assert raised.value.code == "number_out_of_range"
+
+
+@pytest.mark.parametrize(
+    ("reply", "is_summed"),
+    [
+        ((503, {}, b""), True),
+        ((200, {}, b'{"results":[{"statement_id":0,"error":"max-select-buckets limit"}]}'), False),
+    ],
+)
+def test_a_failed_sum_is_asked_again_or_else_read_whole(influx, tap, reply, is_summed):
+    database = InInflux(influx, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2))])
+    database.variables |= {
+        "INFLUXDB_PORT": str(tap.server_port),
+        "KPI_DB_HOST_MAP": f"db.test={tap.address}",
+    }
+    tap.faults = [lambda *_: reply]
+    evaluation = evaluated(database, source(database))
+    assert bool(summed(evaluation)) == is_summed
+    assert evaluation.to_dict()["energy"]["production"] == approx(2 * YEAR_OF_1_W)
+
+
+@pytest.mark.parametrize(
+    ("time", "number"), [("timestamptz", "float4"), ("timestamp", "int"), ("timestamp", "numeric")]
+)
+def test_postgres_adds_up_other_types_of_column(postgres, time, number):
+    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2**24 - 1))])
+    change = f"ALTER datetime TYPE {time}, ALTER heat_supplied TYPE {number}"
+    postgres.execute(database.name, f"SET TIME ZONE 'UTC'; ALTER TABLE heat {change}")
+    evaluation = evaluated(database, source(database))
+    assert summed(evaluation) == {"a"}
+    production = evaluation.to_dict()["energy"]["production"]
+    assert production == approx((2**24 - 1) * YEAR_OF_1_W, rel=1e-12)
+
+
+def test_postgres_counts_a_large_reply_before_it_reads_it(postgres, monkeypatch):
+    monkeypatch.setattr("kpi_core.series.postgres._ROWS_WITHOUT_COUNTING", 100)
+    database = InPostgres(postgres, [("a", "Heat_flow", HOURS, np.arange(SAMPLES))])
+    design = source(database, field="Heat_flow")
+    assert evaluated(database, design).to_dict()["energy"]["production"] == approx(
+        600.5 * YEAR_OF_1_W
+    )
+    with pytest.raises(InputError, match="KPI_MAX_SAMPLES"):
+        evaluated(database, design, limits=Limits(max_samples=SAMPLES - 1))
