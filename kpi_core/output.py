@@ -16,8 +16,18 @@ def write_whole(path: Path, text: str | bytes) -> None:
         else:
             _replace(path.resolve(), content)
     except OSError as error:
-        message = f"{path} cannot be written: {error.strerror}."
-        raise InputError("file_unwritable", message) from error
+        raise _unwritable(path, error) from error
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError("file_unwritable", f"{path} cannot be written: {error.strerror}.")
 
 
 def _replace(target: Path, content: bytes) -> None:

@@ -18,7 +18,7 @@ def test_every_finding_code_is_listed():
     sources = [*PROJECT.glob("kpi_core/**/*.py"), *PROJECT.glob("worker/**/*.py")]
     sources += PROJECT.glob("kpicalculator/**/*.py")
     first_argument = (
-        r'(?:Error\(|warn\(|info\(|flag\(|report\(|_Problem\(|Severity\.\w+,)\s*"([a-z_]+)",'
+        r'(?:Error\(|warn\(|info\(|flag\(|report\(|Problem\(|Severity\.\w+,)\s*"([a-z_]+)",'
     )
     codes = {code for path in sources for code in re.findall(first_argument, path.read_text())}
     assert len(codes) > 40

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kpi_core.model import Floats
 from kpi_core.report.drawing import COLOURS, GREY, INK, label, legend, short
 from kpi_core.report.tables import range_label
 from kpi_core.result import CATEGORY_NAMES, Json
@@ -103,20 +104,29 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
 
 
 def draw_merit_order(result: Json, colours: dict[str, str], figure: Figure) -> None:
-    axes = figure.subplots()
     steps = [step for step in result["merit_order"] if step["cost"] is not None]
-    widths = np.array([step["capacity"] for step in steps]) / 1e6
-    costs = [step["cost"] for step in steps]
-    own = [colours.get(step["asset"], GREY) for step in steps]
-    left = np.cumsum(widths) - widths
-    bars = axes.bar(left, costs, widths, align="edge", color=own, edgecolor="white")
-    # A source that costs nothing to run would not show as a bar.
-    axes.hlines(costs, left, left + widths, colors=own, linewidth=3, clip_on=False, zorder=3)
-    named = [n for n, step in enumerate(steps) if step["asset"] in colours]
-    legend(
-        axes, [bars[n] for n in named], [result["assets"][steps[n]["asset"]]["name"] for n in named]
+    assets = [step["asset"] for step in steps]
+    draw_merit_steps(
+        figure.subplots(),
+        np.array([step["capacity"] for step in steps]) / 1e6,
+        [step["cost"] for step in steps],
+        [colours.get(asset, GREY) for asset in assets],
+        {n: result["assets"][asset]["name"] for n, asset in enumerate(assets) if asset in colours},
     )
-    if len(steps) <= _MOST_LABELLED:
+
+
+def draw_merit_steps(
+    axes: Axes, megawatts: Floats, costs: list[float], colours: list[str], named: dict[int, str]
+) -> None:
+    """`named` holds the steps that stand in the legend."""
+    left = np.cumsum(megawatts) - megawatts
+    is_sparse = len(costs) <= _MOST_LABELLED
+    edge = "white" if is_sparse else None
+    bars = axes.bar(left, costs, megawatts, align="edge", color=colours, edgecolor=edge)
+    # A source that costs nothing to run would not show as a bar.
+    axes.hlines(costs, left, left + megawatts, colors=colours, linewidth=3, clip_on=False, zorder=3)
+    legend(axes, [bars[step] for step in named], list(named.values()))
+    if is_sparse:
         axes.bar_label(bars, [f"{cost:,.1f}" for cost in costs], padding=3)
     axes.margins(y=0.12)
     axes.set(xlabel="Capacity, MW", ylabel="Variable cost, EUR/MWh")

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from kpi_core.result import Json
 from kpi_core.units import MWH
@@ -24,10 +25,12 @@ _HEADER = (
 )
 
 
-def rows_as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    cells = ([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(text).writerows([header, *cells])
+    csv.writer(text).writerows(
+        [_as_text(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in chain([header], rows)
+    )
     return text.getvalue()
 
 

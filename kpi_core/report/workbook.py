@@ -1,34 +1,58 @@
 """Rows as an xlsx file, in which text stays text."""
 
 import io
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from kpi_core.findings import InputError
+
 _WIDTH, _FIRST_WIDTH = 18, 36
+_MOST_COLUMNS = 2**14
 
 
-def rows_as_xlsx(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    book = Workbook()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = title, "B2"
-    for number, row in enumerate([header, *rows], start=1):
-        for column, value in enumerate(row, start=1):
-            cell = sheet.cell(number, column)
-            if isinstance(value, str):
-                cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
-                # Or one that starts with = would be a formula.
-                cell.data_type = "s"
-            elif isinstance(value, int | float):
-                cell.value = value
-                cell.number_format = "General" if isinstance(value, bool) else "#,##0.00"
-    for column, cell in enumerate(sheet[1], start=1):
-        cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True)
-        width = _FIRST_WIDTH if column == 1 else _WIDTH
-        sheet.column_dimensions[get_column_letter(column)].width = width
+def sheets_as_xlsx(
+    sheets: Mapping[str, Iterable[Sequence[object]]], number_format: str | None = None
+) -> bytes:
+    """The first row of each is its header."""
+    book = Workbook(write_only=True)
+    for title, content in sheets.items():
+        header = next(rows := iter(content))
+        if len(header) > _MOST_COLUMNS:
+            message = f"The table '{title}' has more columns than a sheet can hold. Write CSV."
+            raise InputError("limit_exceeded", message)
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for column in range(len(header)):
+            width = _WIDTH if column else _FIRST_WIDTH
+            sheet.column_dimensions[get_column_letter(column + 1)].width = width
+        sheet.append([_heading(sheet, text) for text in header])
+        for row in rows:
+            sheet.append([_cell(sheet, value, number_format) for value in row])
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def _heading(sheet: Any, text: object) -> Any:
+    if (cell := _cell(sheet, text if text is None else str(text), None)) is not None:
+        cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True)
+    return cell
+
+
+def _cell(sheet: Any, value: Any, number_format: str | None) -> Any:
+    if isinstance(value, str) or value == math.inf:
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        # Or one that starts with = would be a formula.
+        cell.data_type = "s"
+    elif number_format and isinstance(value, int | float) and not isinstance(value, bool):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = number_format
+    else:
+        return value
+    return cell

@@ -41,7 +41,8 @@ class Given:
         findings: Findings,
     ) -> None:
         for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
-            source = Source(path.name, owners, max_bytes, budget, findings, self.without_zone)
+            file = path.name, max_bytes, findings, "time_series_unusable"
+            source = Source(*file, owners, budget, self.without_zone)
             for column in read_series_file(path, source):
                 if self._columns[column.owner].setdefault(column.name, column) is not column:
                     raise source.unusable(

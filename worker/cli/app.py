@@ -13,7 +13,9 @@ from kpi_core.report.map_kpis import MAP_KPIS
 from worker.cli.flags import with_parameter_flags
 from worker.cli.options import (
     Designs,
+    EmissionUnit,
     Format,
+    Inflow,
     Processes,
     SensitivityRanges,
     TableFormat,
@@ -187,6 +189,40 @@ def demo(
     from worker.cli.demo import show_demo
 
     show_demo(output, in_process)
+
+
+@app.command()
+def dispatch(
+    scenarios: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="SCENARIO...",
+            help="Folders of CSV tables, xlsx workbooks, folders of either, or saved results.",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write results, tables, charts and a log into it."),
+    ] = None,
+    output_format: Annotated[
+        TableFormat,
+        typer.Option("--format", help="How to print. With xlsx, the tables are written as that."),
+    ] = TableFormat.TABLE,
+    emission_unit: Annotated[
+        EmissionUnit, typer.Option(help="Of the fuels' emission, per MWh.")
+    ] = EmissionUnit.KG,
+    inflow: Annotated[
+        Inflow, typer.Option(help="Which energy inflow of storages counts. deflex reads none.")
+    ] = Inflow.CHECKED,
+    processes: Processes = None,
+) -> None:
+    """Solve and analyse deflex scenarios. It needs the extra 'dispatch'."""
+    from worker.cli.dispatch import dispatch_scenarios
+    from worker.settings import limits
+
+    reading = emission_unit.value, inflow.value, limits()
+    if not dispatch_scenarios(scenarios, output, output_format.value, *reading, processes):
+        raise typer.Exit(1)
 
 
 def main() -> None:

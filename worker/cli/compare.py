@@ -62,6 +62,6 @@ def _encoded(rows: list[Json], output_format: str) -> bytes:
     cells = [list(row.values()) for row in rows]
     if output_format == "csv":
         return rows_as_csv(COLUMNS, cells).encode()
-    from kpi_core.report.workbook import rows_as_xlsx
+    from kpi_core.report.workbook import sheets_as_xlsx
 
-    return rows_as_xlsx("Designs", COLUMNS, cells)
+    return sheets_as_xlsx({"Designs": [COLUMNS, *cells]}, "#,##0.00")

@@ -1,21 +1,17 @@
 """Many design files at once: finding them, and working through them in parallel."""
 
-import os
 from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import typer
-from rich.console import Console
-from rich.progress import track
 
 from kpi_core.evaluate import Evaluation, evaluate
-from kpi_core.findings import InputError, KpiError
+from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters
-from kpi_core.text import printable, read_at_most
+from kpi_core.text import read_at_most
+from worker.cli.parallel import by_short_name, in_parallel
 from worker.settings import CalculationSettings
 
 T = TypeVar("T")
@@ -46,18 +42,13 @@ def series_files(stated: Sequence[Path], design: Path) -> list[Path]:
 
 def design_files(paths: Sequence[Path]) -> dict[str, Path]:
     """By the shortest name that tells them apart. A folder stands for the .esdl files under it."""
-    files: dict[Path, None] = {}
+    files: list[Path] = []
     for path in paths:
         found = sorted(path.rglob("*.[eE][sS][dD][lL]")) if path.is_dir() else [path]
         if not found:
             raise InputError("file_unreadable", f"There is no .esdl file in {path}.")
-        files |= dict.fromkeys(Path(os.path.abspath(file)) for file in found)  # noqa: PTH100
-    shared = os.path.commonpath([file.parent for file in files])
-    return {_escaped(str(file.relative_to(shared))): file for file in files}
-
-
-def _escaped(name: str) -> str:
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in name)
+        files += found
+    return by_short_name(files)
 
 
 def refuse_to_overwrite(
@@ -71,22 +62,8 @@ def refuse_to_overwrite(
 def for_each(
     files: dict[str, Path], work: Callable[[Path], T], processes: int | None
 ) -> dict[str, T | str]:
-    """In the files' order: what `work` returns, or the reason why it failed."""
-    outcomes: dict[str, T | str] = dict.fromkeys(files, "")
-    console = Console(stderr=True)
-    pool = ProcessPoolExecutor(min(processes or os.cpu_count() or 1, len(files)))
-    try:
-        names = {pool.submit(work, file): name for name, file in files.items()}
-        for done in track(as_completed(names), "Calculating", len(names), console=console):
-            try:
-                outcomes[names[done]] = done.result()
-            except KpiError as error:
-                outcomes[names[done]] = printable(f"{error} [{error.code}]")
-            except BrokenProcessPool:
-                reason = "A process died, most likely for lack of memory. Try --processes 1."
-                outcomes[names[done]] = reason
-    finally:
-        pool.shutdown(cancel_futures=True)
+    """As `in_parallel`, but it is an error if all fail."""
+    outcomes = in_parallel(files, work, processes)
     if all(isinstance(outcome, str) for outcome in outcomes.values()):
         reasons = " ".join(f"{name}: {reason}" for name, reason in outcomes.items())
         raise InputError("no_design_usable", f"No design could be calculated. {reasons}")

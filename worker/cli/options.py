@@ -20,6 +20,17 @@ class TableFormat(StrEnum):
     XLSX = "xlsx"
 
 
+class EmissionUnit(StrEnum):
+    KG = "kg"
+    T = "t"
+
+
+class Inflow(StrEnum):
+    CHECKED = "checked"
+    ALL = "all"
+    NONE = "none"
+
+
 Designs = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="ESDL files, or folders of them.")
 ]

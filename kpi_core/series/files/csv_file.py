@@ -3,34 +3,42 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from kpi_core.series.files.layout import find_layout
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.source import Cell, InputFile, Source
 from kpi_core.series.files.table import table_columns
 from kpi_core.series.profile import Column
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _LONGEST_LINE = 5_000_000
 
 
 def csv_columns(utf8: bytes, source: Source) -> list[Column]:
-    utf8 = utf8.rstrip(b"\0\x1a")
-    try:
-        layouts = {mark: find_layout(_rows(utf8, mark), source.owners) for mark in _DELIMITERS}
+    with reading_csv(source):
+        layouts = {mark: find_layout(csv_rows(utf8, mark), source.owners) for mark in DELIMITERS}
         found = {mark: layout for mark, layout in layouts.items() if layout}
         if not found:
             return []
         delimiter = max(found, key=lambda mark: (found[mark].has_times, found[mark].recognised))
-        return table_columns(partial(_rows, utf8, delimiter), found[delimiter], delimiter, source)
+        return table_columns(
+            partial(csv_rows, utf8, delimiter), found[delimiter], delimiter, source
+        )
+
+
+@contextmanager
+def reading_csv(source: InputFile) -> Iterator[None]:
+    try:
+        yield
     except csv.Error as error:
         raise source.unusable(
             f"it is not a table ({error}). Look for an unclosed quote, or split it"
         ) from error
 
 
-def _rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
-    lines = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline="")
+def csv_rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
+    lines = io.TextIOWrapper(io.BytesIO(utf8.rstrip(b"\0\x1a")), encoding="utf-8", newline="")
     rows = csv.reader(_bounded(lines), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from rows

@@ -9,7 +9,7 @@ import numpy as np
 
 from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
-from kpi_core.series.files.source import Source
+from kpi_core.series.files.source import InputFile, Source
 from kpi_core.series.profile import Column
 from kpi_core.text import as_utf8, read_at_most
 
@@ -18,7 +18,7 @@ _GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_series_file(path: Path, source: Source) -> list[Column]:
-    columns = _columns(_content(path, source), source)
+    columns = _columns(content_of(path, source), source)
     if not columns:
         raise source.unusable(
             "no series in it is for an asset or port of this ESDL. Head each with an id or a "
@@ -45,7 +45,7 @@ def _clear_markers(column: Column, source: Source) -> None:
         values[marked] = np.nan
 
 
-def _content(path: Path, source: Source) -> bytes:
+def content_of(path: Path, source: InputFile) -> bytes:
     if path.is_file():
         source.check_size(path.stat().st_size)
     content = read_at_most(path, source.max_bytes + 1)

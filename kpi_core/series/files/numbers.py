@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.source import Cell, InputFile
 
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "#n/b", "#nv", "<na>", "null", "none"}
 _TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
@@ -40,7 +40,7 @@ def is_word(text: str) -> bool:
 
 class NumberReader:
     def __init__(
-        self, all_texts: Callable[[], Iterator[str]], delimiter: str, source: Source
+        self, all_texts: Callable[[], Iterator[str]], delimiter: str, source: InputFile
     ) -> None:
         self._all_texts, self._delimiter, self._source = all_texts, delimiter, source
         self._mark: str | None = None
@@ -51,7 +51,7 @@ class NumberReader:
             values = list(map(float, self._plain(cells)))  # type: ignore[arg-type]
             if math.isfinite(sum(values)):
                 return values
-        return [self._number(cell, number) for cell in cells]
+        return [self.number(cell, f"row {number}") for cell in cells]
 
     def _plain(self, cells: Sequence[Cell]) -> Sequence[Cell]:
         """For `float`, which is far quicker. Nothing passes that the slow way reads otherwise."""
@@ -62,14 +62,14 @@ class NumberReader:
             raise ValueError
         return [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
 
-    def _number(self, cell: Cell, row: int) -> float:
+    def number(self, cell: Cell, place: str) -> float:
         text = _tidied(str(cell))
         if text.casefold() in _EMPTY:
             return math.nan
         marks = _marks_for(text)
         mark = "."
         if marks and isinstance(cell, str) and ("." in text or "," in text):
-            mark = self._mark = self._mark or self._find_mark(text, row)
+            mark = self._mark = self._mark or self._find_mark(text, place)
         if mark in marks:
             digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
             if math.isfinite(value := float(digits)):
@@ -77,9 +77,9 @@ class NumberReader:
         how = (
             f" with a decimal {_NAMES[mark]}, as others are" if marks and mark not in marks else ""
         )
-        raise self._source.unusable(f"'{text:.30}' in row {row} is not a number{how}. Correct it")
+        raise self._source.unusable(f"'{text:.30}' in {place} is not a number{how}. Correct it")
 
-    def _find_mark(self, text: str, row: int) -> str:
+    def _find_mark(self, text: str, place: str) -> str:
         beside_whole_numbers = False
         for other in map(_tidied, self._all_texts()):
             beside_whole_numbers |= other.isdigit() and len(other) == 3
@@ -89,11 +89,11 @@ class NumberReader:
         usual = "," if self._delimiter == ";" else "."
         fix = "Save the numbers without thousands marks, and with 2 or 4 decimals"
         if usual not in text:
-            raise self._source.unusable(f"'{text}' in row {row} can be read in two ways. {fix}")
+            raise self._source.unusable(f"'{text}' in {place} can be read in two ways. {fix}")
         if self._delimiter != "," or beside_whole_numbers:
             self._source.findings.warn(
                 "number_assumed",
-                f"'{text}' in row {row} is read with a decimal {_NAMES[usual]}, though no number "
+                f"'{text}' in {place} is read with a decimal {_NAMES[usual]}, though no number "
                 f"shows that this is no thousands mark. {fix}.",
                 self._source.subject,
             )

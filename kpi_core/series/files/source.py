@@ -12,21 +12,18 @@ Cell = str | float | date | time | timedelta
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     label: str
-    owners: Owners
     max_bytes: int
-    budget: SampleBudget
     findings: Findings
-    without_zone: list[str]
-    """Collects the labels of those whose times are taken as UTC."""
+    error_code: str
 
     @property
     def subject(self) -> Subject:
         return Subject(self.label, None)
 
     def unusable(self, problem: str) -> InputError:
-        return InputError("time_series_unusable", f"{self.label}: {problem}.")
+        return InputError(self.error_code, f"{self.label}: {problem}.")
 
     def check_size(self, size: int) -> None:
         if size > self.max_bytes:
@@ -35,3 +32,13 @@ class Source:
                 f"{self.label} holds more than the limit of {self.max_bytes:,} bytes. Leave out "
                 "series that are not needed, or raise KPI_MAX_SERIES_FILE_BYTES.",
             )
+
+
+@dataclass(frozen=True)
+class Source(InputFile):
+    """A file of series for an ESDL's assets."""
+
+    owners: Owners
+    budget: SampleBudget
+    without_zone: list[str]
+    """Collects the labels of those whose times are taken as UTC."""

@@ -1,27 +1,38 @@
 """The rows of each sheet of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from kpi_core.findings import KpiError
 from kpi_core.series.files.layout import find_layout
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.source import Cell, InputFile, Source
 from kpi_core.series.files.table import table_columns
 from kpi_core.series.profile import Column
 
 _ROWS_IN_A_SHEET = 2**20
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+
+File = TypeVar("File", bound=InputFile)
 
 
 def workbook_columns(content: bytes, source: Source) -> list[Column]:
-    columns = []
+    with sheets_in(content, source) as sheets:
+        return [column for sheet in sheets for column in _sheet_columns(*sheet)]
+
+
+@contextmanager
+def sheets_in(content: bytes, source: File) -> Iterator[list[tuple[Any, File]]]:
+    """Each sheet, with a source that names it."""
     with warnings.catch_warnings():
         # They are about styles and extensions, which are not read.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -32,16 +43,14 @@ def workbook_columns(content: bytes, source: Source) -> list[Column]:
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
             )
         with closing(book):
-            for sheet in book.worksheets:
-                own = replace(source, label=f"{source.label}, sheet '{sheet.title}'")
-                columns += _sheet_columns(sheet, own)
-    return columns
+            yield [
+                (sheet, replace(source, label=f"{source.label}, sheet '{sheet.title}'"))
+                for sheet in book.worksheets
+            ]
 
 
 def _sheet_columns(sheet: Any, source: Source) -> list[Column]:
-    # The size that a sheet states is often wrong.
-    sheet.reset_dimensions()
-    rows = partial(_rows, sheet, source)
+    rows = partial(sheet_rows, sheet, source)
     layout = find_layout(rows(), source.owners)
     if layout and layout.has_times:
         return table_columns(rows, layout, "", source)
@@ -54,12 +63,21 @@ def _sheet_columns(sheet: Any, source: Source) -> list[Column]:
     return []
 
 
-def _rows(sheet: Any, source: Source) -> Iterator[Sequence[Cell]]:
+def sheet_rows(sheet: Any, source: InputFile) -> Iterator[list[Cell]]:
+    # The size that a sheet states is often wrong.
+    sheet.reset_dimensions()
     with _reading(source):
         for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
             if number > _ROWS_IN_A_SHEET:
                 raise source.unusable("it has more rows than a sheet can. Save it again")
             yield [_cell(value) for value in row]
+
+
+def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:
+    """Their rows and columns, from 0. openpyxl lists them only after making every cell of each."""
+    with _reading(source), sheet._get_source() as xml:
+        corners = (map(int, range_boundaries(own.decode())) for own in _MERGED.findall(xml.read()))  # type: ignore[arg-type]
+        return [(range(top - 1, low), range(left - 1, right)) for left, top, right, low in corners]
 
 
 def _cell(value: Any) -> Cell:
@@ -68,7 +86,7 @@ def _cell(value: Any) -> Cell:
 
 
 @contextmanager
-def _reading(source: Source) -> Iterator[None]:
+def _reading(source: InputFile) -> Iterator[None]:
     try:
         yield
     except KpiError:

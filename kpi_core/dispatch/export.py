@@ -1,0 +1,73 @@
+"""Results as the command gives them: a summary in JSON, and tables as CSV or xlsx."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from kpi_core.dispatch.analyses import get_flow_results, key_values, merit_order_from_results
+from kpi_core.dispatch.network import flow_name
+from kpi_core.dispatch.results import Results
+from kpi_core.output import write_whole
+from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.result import Json
+from kpi_core.units import TONNE
+
+
+def summary(results: Results) -> Json:
+    totals = {str(name): float(total) for name, total in results.flows.sum().items()}
+    hourly = key_values(results)
+    emitted = (fuel.emission * totals[flow_name(fuel.source, fuel.bus)] for fuel in results.fuels)
+    order = merit_order_from_results(results).reset_index().to_dict("records")
+    return {
+        "name": results.meta["name"],
+        "objective": results.objective,
+        "emissions": sum(emitted) / TONNE,
+        "shortage": math.fsum(own for name, own in totals.items() if name.startswith("shortage_")),
+        "excess": math.fsum(own for name, own in totals.items() if " -> excess_" in name),
+        "mean_mcp": float(hourly["mcp"].mean()),
+        "mean_prices": results.prices.mean().to_dict(),
+        "flow_totals": totals,
+        "merit_order": [{k: None if v == math.inf else v for k, v in own.items()} for own in order],
+        "key_values": hourly.to_dict("list"),
+        "meta": dict(results.meta),
+        "findings": list(map(asdict, results.findings)),
+    }
+
+
+def tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {
+        "flow_totals": results.flows.sum().rename_axis("flow").to_frame("MWh"),
+        "merit_order": merit_order_from_results(results),
+        "key_values": key_values(results),
+        "prices": results.prices,
+        "storages": results.storages,
+        "flows": results.flows,
+        "flow_results": get_flow_results(results),
+    }
+
+
+def write_tables(frames: Mapping[str, pd.DataFrame], target: Path) -> None:
+    """Into one workbook if `target` is an xlsx file, and else as CSV files into that folder."""
+    if target.suffix == ".xlsx":
+        from kpi_core.report.workbook import sheets_as_xlsx
+
+        write_whole(target, sheets_as_xlsx({name: _rows(own) for name, own in frames.items()}))
+        return
+    for name, frame in frames.items():
+        rows = _rows(frame)
+        write_whole(target / f"{name}.csv", rows_as_csv(next(rows), rows))
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[list[object]]:
+    """With a row of headings for each level of the columns."""
+    levels = frame.columns.nlevels
+    for level in range(levels):
+        corner = [name if level == levels - 1 else None for name in frame.index.names]
+        yield [*corner, *frame.columns.get_level_values(level)]
+    for label, row in zip(frame.index, frame.to_numpy(), strict=True):
+        # Only NaN differs from itself.
+        cells = [cell if cell == cell else None for cell in row.tolist()]
+        yield [*(label if isinstance(label, tuple) else [label]), *cells]

@@ -1,0 +1,90 @@
+"""The tables and their columns, as deflex's guide and its code spell them."""
+
+import re
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from typing import NamedTuple
+
+
+class Shape(NamedTuple):
+    key_columns: int
+    """The columns that name a row."""
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = {}
+
+
+GENERAL = Shape(1, ("number of time steps", "co2 price"), ("year", "name"))
+SHAPES = {
+    "commodity sources": Shape(2, ("costs", "emission"), ("annual limit",)),
+    "power plants": Shape(
+        2,
+        ("capacity", "fuel", "efficiency", "source region"),
+        ("annual limit", "variable costs", "downtime factor"),
+        {
+            "annual electricity limit": "annual limit",
+            "annual limit electricity": "annual limit",
+            "variable cost": "variable costs",
+        },
+    ),
+    "volatile plants": Shape(2, ("capacity",)),
+    "electricity storages": Shape(
+        2,
+        (
+            *("energy content", "loss rate"),
+            *("charge capacity", "charge efficiency", "discharge capacity", "discharge efficiency"),
+        ),
+        ("energy inflow",),
+    ),
+    "power lines": Shape(1, ("capacity", "efficiency")),
+    "decentralised heat": Shape(2, ("efficiency", "source"), ("source region",)),
+    "heat chp plants": Shape(
+        2,
+        ("fuel", "source region"),
+        (
+            *("capacity heat chp", "efficiency heat chp", "limit heat chp"),
+            *("capacity elec chp", "efficiency elec chp"),
+            *("capacity hp", "efficiency hp", "limit hp"),
+        ),
+        {"capacity elect chp": "capacity elec chp", "efficiency elect chp": "efficiency elec chp"},
+    ),
+    "mobility": Shape(2, ("efficiency", "source", "source region")),
+}
+TEXT_COLUMNS = frozenset({"fuel", "source", "source region"})
+SERIES = (
+    *("electricity demand series", "volatile series"),
+    *("heat demand series", "mobility demand series"),
+)
+TABLES = ("general", "info", "data sources", *SHAPES, *SERIES)
+REQUIRED_TABLES = ("general", "commodity sources", "power plants", "electricity demand series")
+
+_TABLE_ALIASES = {
+    "chp heat plants": "heat chp plants",
+    "mobility series": "mobility demand series",
+    "decentralized heat": "decentralised heat",
+    "volatiles plants": "volatile plants",
+}
+
+
+def plain(name: str) -> str:
+    """
+    >>> plain(" Variable_costs"), plain("Chp - heat plants")
+    ('variable costs', 'chp heat plants')
+    """
+    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
+
+
+def table_name(stated: str) -> str:
+    return _TABLE_ALIASES.get(plain(stated), plain(stated))
+
+
+def near_miss(name: str, candidates: Collection[str]) -> str | None:
+    """The candidate that it may have been meant for: alike in spelling, or with words in common.
+
+    >>> near_miss("efficency", ["efficiency"]), near_miss("capacity [mw]", ["capacity"])
+    ('efficiency', 'capacity')
+    """
+    words = set(re.findall(r"\w+", name))
+    nested = (own for own in candidates if words <= {*own.split()} or words >= {*own.split()})
+    alike = get_close_matches(name[:100], candidates, n=1, cutoff=0.8)
+    return next(iter(alike), None) or (next(nested, None) if words else None)

@@ -1,0 +1,99 @@
+"""A table of hourly series: a region and a name above each, and the steps in its first column."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.dispatch.sheets import Sheet
+from kpi_core.dispatch.tables import LARGEST, empty_cell, number_in, number_reader, text_of
+from kpi_core.findings import InputError
+from kpi_core.model import Floats
+from kpi_core.series.files.source import Cell, InputFile
+
+
+class Series(NamedTuple):
+    source: InputFile
+    region: str
+    name: str
+    values: Floats
+
+    @property
+    def place(self) -> str:
+        return _place(self.region, self.name)
+
+    def ignore(self, reason: str) -> None:
+        message = f"the {self.place} is not used: {reason}."
+        self.source.findings.warn("column_ignored", message, self.source.subject)
+
+
+def _place(region: str, name: str) -> str:
+    return f"column '{region}, {name}'"
+
+
+def series_of(sheet: Sheet, steps: int) -> list[Series]:
+    source = sheet.source
+    # Below its two rows of headings, pandas writes one with only the name of the index.
+    first = 3 if len(sheet.rows) > 2 and not any(cell != "" for cell in sheet.rows[2][1:]) else 2
+    first -= first == 3 and len(sheet.rows) == steps + 2
+    body, numbers = sheet.rows[first:], sheet.numbers[first:]
+    if len(body) != steps:
+        raise source.unusable(
+            f"it has {len(body):,} rows below its two rows of headings, and the number of time "
+            f"steps is {steps:,}. Make them equal"
+        )
+    _check_first_column(sheet, body)
+    columns = {}
+    for position, key in _headings(sheet).items():
+        if any(row[position] != "" for row in body):
+            columns[position] = key
+        else:
+            Series(source, *key, np.empty(0)).ignore("it is empty")
+    cells = [[row[position] for position in columns] for row in body]
+    values = _numbers(sheet, cells, numbers, [_place(*key) for key in columns.values()])
+    return [Series(source, *key, own) for key, own in zip(columns.values(), values.T, strict=True)]
+
+
+def _headings(sheet: Sheet) -> dict[int, tuple[str, str]]:
+    headings: dict[tuple[str, str], int] = {}
+    region = ""
+    for position, cells in list(enumerate(zip(*sheet.rows[:2], strict=True)))[1:]:
+        # A merged region is saved in its first column only.
+        key = region, _ = text_of(cells[0]) or region, text_of(cells[1])
+        if not all(key):
+            place = f"row {sheet.numbers[key.index('')]}, column {position + 1}"
+            raise empty_cell(place, sheet.source)
+        if headings.setdefault(key, position) != position:
+            raise sheet.source.unusable(f"the {_place(*key)} is there twice. Rename or remove one")
+    return {position: key for key, position in headings.items()}
+
+
+def _check_first_column(sheet: Sheet, body: Sequence[Sequence[Cell]]) -> None:
+    """Its values are not used. This guards against a series in its place, and against sorting."""
+    try:
+        labels = [float(str(row[0]).replace(",", ".")) for row in body]
+    except ValueError:
+        return
+    if np.array_equal(labels, labels[0] + np.arange(len(labels))):
+        return
+    if all(row[0] != "" for row in sheet.rows[:2]):
+        raise sheet.source.unusable("its first column must count the steps, and does not. Add one")
+    message = "its first column does not count up by one. The rows are taken as they stand."
+    sheet.source.findings.warn("scenario_suspect", message, sheet.source.subject)
+
+
+def _numbers(
+    sheet: Sheet, cells: Sequence[Sequence[Cell]], numbers: Sequence[int], places: Sequence[str]
+) -> Floats:
+    reader, values = number_reader(sheet, cells), np.full((len(cells), len(places)), np.nan)
+    for step, row in enumerate(cells):
+        with suppress(InputError):
+            values[step] = reader.row(row, numbers[step])
+    # What the quick way left is read cell by cell, to name the column or to take a percentage.
+    for step, column in np.argwhere(~(np.abs(values) <= LARGEST)):
+        place = f"row {numbers[step]}, {places[column]}"
+        values[step, column] = number_in(cells[step][column], place, reader, sheet.source)
+        if not abs(values[step, column]) <= LARGEST:
+            raise sheet.source.unusable(f"the value in {place} is over {LARGEST:g}. Correct it")
+    return values

@@ -1,0 +1,151 @@
+"""A folder of CSV files or a workbook, as the cells of each table."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from kpi_core.dispatch.names import REQUIRED_TABLES, TABLES, near_miss, table_name
+from kpi_core.findings import Findings, InputError
+from kpi_core.series.files.csv_file import DELIMITERS, csv_rows, reading_csv
+from kpi_core.series.files.formats import content_of
+from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.text import as_utf8
+
+_MOST_CELLS = 20_000_000
+_STATED_DELIMITER = re.compile(rb'\A"?sep=.*')
+
+
+class Sheet(NamedTuple):
+    """Without its empty rows and columns."""
+
+    source: InputFile
+    delimiter: str
+    """Empty in a workbook."""
+    rows: list[list[Cell]]
+    numbers: list[int]
+    """Of the rows, as a spreadsheet shows them."""
+
+
+def find_scenarios(folder: str | PathLike[str]) -> list[Path]:
+    """The workbooks and the folders of tables that lie directly in it, by name."""
+    return [
+        path
+        for path in _visible(Path(folder))
+        if (is_csv_scenario(path) if path.is_dir() else path.suffix.lower() == ".xlsx")
+    ]
+
+
+def is_csv_scenario(folder: Path) -> bool:
+    return any(table_name(path.stem) in REQUIRED_TABLES for path in _csv_files(folder))
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    return [path for path in _visible(folder) if path.suffix.lower() == ".csv"]
+
+
+def _visible(folder: Path) -> list[Path]:
+    """Without hidden files, and those by which Excel locks an open one."""
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(
+            "file_unreadable", f"{folder} cannot be read: {error.strerror}."
+        ) from error
+
+
+def read_sheets(path: Path, max_bytes: int, findings: Findings) -> dict[str, Sheet]:
+    source = InputFile(path.name or str(path), max_bytes, findings, "scenario_invalid")
+    sheets: dict[str, Sheet] = {}
+    for name, sheet in (_from_folder if path.is_dir() else _from_workbook)(path, source):
+        if sheet.rows and sheets.setdefault(name, sheet) is not sheet:
+            raise sheet.source.unusable(f"it is a second table '{name}'. Keep one")
+    if missing := [name for name in REQUIRED_TABLES if name not in sheets]:
+        raise source.unusable(f"the table '{missing[0]}' is missing or empty. Add it")
+    return sheets
+
+
+def _wanted(stated: Sequence[str], source: InputFile) -> Iterator[tuple[int, str]]:
+    """The position and the name of each table to read."""
+    names = list(map(table_name, stated))
+    for position, name in enumerate(names):
+        if name in TABLES:
+            yield from [(position, name)] * (name != "data sources")
+        elif meant := near_miss(name, [table for table in TABLES if table not in names]):
+            raise source.unusable(f"there is no table '{stated[position]}'. Rename it to '{meant}'")
+        else:
+            message = f"'{stated[position]}' is none of a scenario's tables, and is not used."
+            source.findings.warn("table_ignored", message, source.subject)
+
+
+def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
+    files = _csv_files(folder)
+    for position, name in _wanted([file.stem for file in files], source):
+        own = replace(source, label=f"{source.label}, table '{files[position].stem}'")
+        utf8, guess = as_utf8(content_of(files[position], own))
+        if guess:
+            own.findings.info("encoding_assumed", guess, own.subject)
+        utf8 = _STATED_DELIMITER.sub(b"", utf8)
+        with reading_csv(own):
+            delimiter = max(DELIMITERS, key=lambda mark, text=utf8: _narrowest_row(text, mark))  # type: ignore[misc]
+            yield name, _sheet(csv_rows(utf8, delimiter), own, delimiter)
+
+
+def _narrowest_row(utf8: bytes, delimiter: str) -> int:
+    rows = (row for row in csv_rows(utf8, delimiter) if any(map(_is_filled, row)))
+    return min(map(len, islice(rows, 2)), default=0)
+
+
+def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
+    # openpyxl is slow to import.
+    from kpi_core.series.files.workbook import merged_ranges, sheet_rows, sheets_in
+
+    content = content_of(file, source)
+    if not content.startswith(b"PK"):
+        raise source.unusable("it is no xlsx workbook. Name one, or a folder of CSV tables")
+    with sheets_in(content, source) as sheets:
+        for position, name in _wanted([sheet.title for sheet, _ in sheets], source):
+            sheet, own = sheets[position]
+            yield name, _sheet(sheet_rows(sheet, own), own, "", merged_ranges(sheet, own))
+
+
+def _sheet(
+    stated: Iterable[Sequence[Cell]],
+    source: InputFile,
+    delimiter: str,
+    merged: Sequence[tuple[range, range]] = (),
+) -> Sheet:
+    rows, numbers, width = [], [], 0
+    for number, row in enumerate(stated, start=1):
+        if length := next((n for n in range(len(row), 0, -1) if _is_filled(row[n - 1])), 0):
+            rows.append([cell.strip() if isinstance(cell, str) else cell for cell in row[:length]])
+            numbers.append(number)
+            if len(rows) * (width := max(width, length)) > _MOST_CELLS:
+                message = f"{source.label} has more than the limit of {_MOST_CELLS:,} cells."
+                raise InputError("limit_exceeded", message)
+    for cells in rows:
+        cells += [""] * (width - len(cells))
+    sheet = Sheet(source, delimiter, rows, numbers)
+    _fill(sheet, merged)
+    used = [column for column in range(width) if any(row[column] != "" for row in rows)]
+    return (
+        sheet if len(used) == width else sheet._replace(rows=[[r[c] for c in used] for r in rows])
+    )
+
+
+def _fill(sheet: Sheet, merged: Sequence[tuple[range, range]]) -> None:
+    """Each cell of a merged range gets the value of its first."""
+    for down, across in merged:
+        first, end = (bisect_left(sheet.numbers, row + 1) for row in (down.start, down.stop))
+        rows, columns = sheet.rows[first:end], slice(across.start, across.stop)
+        if rows and (top := rows[0][columns]):
+            for row in rows:
+                row[columns] = top[:1] * len(top)
+
+
+def _is_filled(cell: Cell) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else True

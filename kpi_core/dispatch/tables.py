@@ -1,0 +1,172 @@
+"""A sheet's cells as rows with named values. Every complaint says table, row and column."""
+
+import math
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Shape, near_miss, plain
+from kpi_core.dispatch.sheets import Sheet
+from kpi_core.findings import InputError, Subject, listing
+from kpi_core.series.files.numbers import NumberReader
+from kpi_core.series.files.source import Cell, InputFile
+
+LARGEST = 1e15
+"""HiGHS takes a much larger number for infinity."""
+
+_UNLIMITED = {"inf", "+inf", "infinity", "\N{INFINITY}"}
+
+
+@dataclass(frozen=True)
+class Row:
+    source: InputFile
+    place: str
+    key: tuple[str, ...]
+    values: Mapping[str, float | str]
+    headings: Mapping[str, str]
+    """Each column as the file spells it."""
+
+    def text(self, column: str, default: str = "") -> str:
+        return str(self.values.get(column, default))
+
+    def number(
+        self, column: str, least: float = 0, most: float = LARGEST, default: float | None = None
+    ) -> float:
+        if (stated := self.values.get(column, default)) is None:
+            raise self.source.unusable(
+                f"the column '{column}' is missing, which {self.place} needs"
+            )
+        if not least <= (value := float(stated)) <= most:
+            wanted = f"at least {least:g}" if value < least else f"at most {most:g}"
+            raise self.invalid(column, f"it is {value:g}, and must be {wanted}")
+        return value
+
+    def limit(self, column: str) -> float:
+        """Unlimited if it is `inf`, or the table has no such column."""
+        value = self.number(column, most=math.inf, default=math.inf)
+        return value if value <= LARGEST else math.inf
+
+    def invalid(self, column: str | None, problem: str) -> InputError:
+        return InputError(self.source.error_code, f"{self._subject(column).label}: {problem}.")
+
+    def warn(self, code: str, column: str | None, message: str) -> None:
+        self.source.findings.warn(code, message, self._subject(column))
+
+    def _subject(self, column: str | None) -> Subject:
+        where = f", column '{self.headings.get(column, column)}'" if column else ""
+        return Subject(f"{self.source.label}, {self.place}{where}", None)
+
+
+def text_of(cell: Cell) -> str:
+    """The same from a workbook as from a CSV file."""
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def number_reader(sheet: Sheet, cells: Sequence[Sequence[Cell]]) -> NumberReader:
+    def texts() -> Iterator[str]:
+        return (cell.rstrip(" %") for row in cells for cell in row if isinstance(cell, str))
+
+    return NumberReader(texts, sheet.delimiter, sheet.source)
+
+
+def number_in(cell: Cell, place: str, reader: NumberReader, source: InputFile) -> float:
+    if isinstance(cell, str) and cell.casefold() in _UNLIMITED:
+        return math.inf
+    is_percent = isinstance(cell, str) and cell.endswith("%")
+    value = reader.number(str(cell)[:-1], place) / 100 if is_percent else reader.number(cell, place)
+    if math.isnan(value):
+        raise empty_cell(place, source)
+    return value
+
+
+def empty_cell(place: str, source: InputFile) -> InputError:
+    return source.unusable(f"the cell in {place} is empty. Fill it; 0, 1 or inf may be neutral")
+
+
+def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
+    (header, *body), source = sheet.rows, sheet.source
+    stated = {
+        n: text_of(cell) for n, cell in enumerate(header) if n >= shape.key_columns and cell != ""
+    }
+    columns = _positions(stated, shape, "column", source)
+    for name in shape.optional:
+        if body and name in columns and all(row[columns[name]] == "" for row in body):
+            message = f"the column '{stated[columns.pop(name)]}' is empty, and is not used."
+            source.findings.warn("column_ignored", message, source.subject)
+    headings = {name: stated[position] for name, position in columns.items()}
+    numeric = [position for name, position in columns.items() if name not in TEXT_COLUMNS]
+    reader = number_reader(sheet, [[row[position] for position in numeric] for row in body])
+
+    def value(name: str, cell: Cell, place: str) -> float | str:
+        place = f"{place}, column '{headings[name]}'"
+        if cell == "":
+            raise empty_cell(place, source)
+        return text_of(cell) if name in TEXT_COLUMNS else number_in(cell, place, reader, source)
+
+    rows = []
+    for cells, (key, place) in zip(body, _keys(sheet, shape.key_columns).items(), strict=True):
+        values = {name: value(name, cells[position], place) for name, position in columns.items()}
+        rows.append(Row(source, place, key, values, headings))
+    return rows
+
+
+def _keys(sheet: Sheet, columns: int) -> dict[tuple[str, ...], str]:
+    """Each row's region and name, and where it is."""
+    places: dict[tuple[str, ...], str] = {}
+    above = ""
+    for number, cells in zip(sheet.numbers[1:], sheet.rows[1:], strict=True):
+        first, *rest = map(text_of, cells[:columns])
+        # A merged region is saved in its first row only.
+        above = first = first or (above if rest else "")
+        if not all(key := (first, *rest)):
+            raise empty_cell(f"row {number}, column {key.index('') + 1}", sheet.source)
+        if key in places:
+            raise sheet.source.unusable(f"row {number} repeats {places[key]}. Rename or remove it")
+        places[key] = f"row {number} ({', '.join(key)})"
+    return places
+
+
+def _positions(
+    stated: Mapping[int, str], shape: Shape, what: str, source: InputFile
+) -> dict[str, int]:
+    known, found, others = (*shape.required, *shape.optional), dict[str, int](), []
+    for position, text in stated.items():
+        name = shape.aliases.get(plain(text), plain(text))
+        if name not in known:
+            others.append(text)
+        elif found.setdefault(name, position) != position:
+            raise source.unusable(f"'{stated[found[name]]}' and '{text}' are one {what}. Keep one")
+    spellings = {name: name for name in known} | dict(shape.aliases)
+    absent = [spelling for spelling, name in spellings.items() if name not in found]
+    for text in others:
+        if meant := near_miss(plain(text), absent):
+            fix = f"Rename it to '{meant}' or, if it is only a remark, to something else"
+            raise source.unusable(f"the {what} '{text}' is not known. {fix}")
+    if missing := [name for name in shape.required if name not in found]:
+        raise source.unusable(f"the {what} '{missing[0]}' is missing. Add it")
+    if others and shape is not GENERAL:
+        message = f"these columns are not used: {listing(others, most=10)}."
+        source.findings.info("column_ignored", message, source.subject)
+    return found
+
+
+def pairs_of(sheet: Sheet) -> dict[int, tuple[str, Cell]]:
+    """The keys and values of `general` or `info`, by row number."""
+    has_heading = plain(text_of(sheet.rows[0][0])) not in (*GENERAL.required, *GENERAL.optional)
+    rows = list(zip(sheet.numbers, sheet.rows, strict=True))[has_heading:]
+    return {n: (text_of(row[0]), row[1] if len(row) > 1 else "") for n, row in rows if row[0] != ""}
+
+
+def general_rows(sheet: Sheet) -> dict[str, Row]:
+    """A row for each number, with that in the column `value`."""
+    pairs = pairs_of(sheet)
+    found = _positions({n: key for n, (key, _) in pairs.items()}, GENERAL, "row", sheet.source)
+    reader = number_reader(sheet, [[pairs[found[name]][1] for name in GENERAL.required]])
+    rows = {}
+    for name in GENERAL.required:
+        key, cell = pairs[found[name]]
+        place = f"row {found[name]} ({key})"
+        value = number_in(cell, place, reader, sheet.source)
+        rows[name] = Row(sheet.source, place, (name,), {"value": value}, {})
+    return rows

@@ -1,0 +1,142 @@
+"""`omotes-kpi dispatch`."""
+
+import json
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+import typer
+
+from kpi_core.dispatch import export
+from kpi_core.dispatch.analyses import merit_order_from_results, side_by_side
+from kpi_core.dispatch.results import Results, solve
+from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
+from kpi_core.dispatch.scenario import read_scenario
+from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario
+from kpi_core.findings import Finding, InputError, Severity
+from kpi_core.output import make_folder, write_whole
+from kpi_core.parameters import Limits
+from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.result import Json
+from worker.cli.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
+from worker.cli.parallel import by_short_name, in_parallel
+from worker.cli.terminal import print_findings, print_tables, tell
+
+
+class Solved(NamedTuple):
+    summary: Json
+    findings: Sequence[Finding]
+
+
+@dataclass(frozen=True)
+class Job:
+    emission_unit: str
+    inflow: str
+    limits: Limits
+    as_xlsx: bool
+    folders: Mapping[Path, Path]
+    """Where each scenario's files go, if anywhere."""
+
+    def __call__(self, path: Path) -> Solved:
+        started = time.monotonic()
+        results = self._results(path)
+        if folder := self.folders.get(path):
+            self._write(results, folder)
+        seconds = round(time.monotonic() - started, 2)
+        return Solved(export.summary(results) | {"seconds": seconds}, results.findings)
+
+    def _results(self, path: Path) -> Results:
+        if path.suffix == SUFFIX:
+            return restore_results(path)
+        unit, inflow = self.emission_unit, self.inflow
+        return solve(read_scenario(path, emission_unit=unit, inflow=inflow, limits=self.limits))
+
+    def _write(self, results: Results, folder: Path) -> None:
+        from kpi_core.dispatch.chart import merit_order_svg
+
+        make_folder(folder)
+        save_results(results, folder / f"results{SUFFIX}")
+        chart = merit_order_svg(merit_order_from_results(results), results.meta["name"])
+        write_whole(folder / "merit_order.svg", chart)
+        export.write_tables(
+            export.tables(results), folder / "tables.xlsx" if self.as_xlsx else folder
+        )
+
+
+def dispatch_scenarios(
+    paths: Sequence[Path],
+    output: Path | None,
+    output_format: str,
+    emission_unit: str,
+    inflow: str,
+    limits: Limits,
+    processes: int | None,
+) -> bool:
+    """False if any failed."""
+    if output_format == "xlsx" and not output:
+        raise typer.BadParameter("xlsx needs a folder; name one with -o", param_hint="--format")
+    scenarios = by_short_name(found for path in paths for found in _scenarios_in(path))
+    folders = _folders(scenarios, paths, output) if output else {}
+    job = Job(emission_unit, inflow, limits, output_format == "xlsx", folders)
+    outcomes = in_parallel(scenarios, job, processes)
+    summaries = {
+        name: {"error": own} if isinstance(own, str) else own.summary
+        for name, own in outcomes.items()
+    }
+    if output:
+        _write_overview(summaries, output, job.as_xlsx)
+    if any(isinstance(own, Solved) for own in outcomes.values()) or len(outcomes) > 1:
+        _print(summaries, output_format)
+    for name, own in outcomes.items():
+        if len(outcomes) > 1 and (isinstance(own, str) or own.findings):
+            tell(f"{name}:")
+        print_findings([Finding(Severity.ERROR, "", own)] if isinstance(own, str) else own.findings)
+    if output:
+        tell(f"Wrote {output}")
+    return all(isinstance(own, Solved) for own in outcomes.values())
+
+
+def _scenarios_in(path: Path) -> list[Path]:
+    if not path.is_dir() or is_csv_scenario(path):
+        return [path]
+    if found := find_scenarios(path):
+        return found
+    message = f"{path} holds no workbook, and no folder with a table 'general'."
+    raise InputError("file_unreadable", message)
+
+
+def _folders(
+    scenarios: Mapping[str, Path], given: Sequence[Path], output: Path
+) -> dict[Path, Path]:
+    """A scenario's folder is named as it is, so two scenarios never share one."""
+    folders = {path: output / f"{name}_results" for name, path in scenarios.items()}
+    inputs, target = [path.resolve() for path in scenarios.values()], output.resolve()
+    written = [target / "key_values.xlsx", *(folder.resolve() for folder in folders.values())]
+    among_inputs = target in map(Path.resolve, given) or any(map(target.is_relative_to, inputs))
+    if among_inputs or any(path.is_relative_to(own) for path in inputs for own in written):
+        raise typer.BadParameter("it would write among the inputs", param_hint="--output")
+    make_folder(output)
+    return folders
+
+
+def _write_overview(summaries: Mapping[str, Json], output: Path, as_xlsx: bool) -> None:
+    write_whole(output / "log.csv", rows_as_csv(LOG_COLUMNS, log_rows(summaries)))
+    solved = [own for own in summaries.values() if "error" not in own]
+    table = side_by_side([(own["name"], pd.DataFrame(own["key_values"])) for own in solved])
+    target = output / "key_values.xlsx" if as_xlsx else output
+    export.write_tables({"key_values": table.rename_axis("step")}, target)
+
+
+def _print(summaries: Mapping[str, Json], output_format: str) -> None:
+    if output_format == "json":
+        listed = [{"scenario": name} | own for name, own in summaries.items()]
+        document = listed[0] if len(listed) == 1 else {"scenarios": listed}
+        typer.echo(json.dumps(document, indent=2, allow_nan=False))
+    elif output_format == "csv":
+        typer.echo(rows_as_csv(LOG_COLUMNS, log_rows(summaries)).encode(), nl=False)
+    else:
+        print_tables(shown_tables(summaries))
+        tell("")

@@ -1,0 +1,72 @@
+"""Working through many files at once, where one that fails does not stop the rest."""
+
+import os
+import signal
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import track
+
+from kpi_core.findings import KpiError
+from kpi_core.text import printable
+
+T = TypeVar("T")
+
+
+def by_short_name(paths: Iterable[Path]) -> dict[str, Path]:
+    """Each once, by the shortest name that tells them apart."""
+    files = dict.fromkeys(Path(os.path.abspath(path)) for path in paths)  # noqa: PTH100
+    shared = os.path.commonpath([file.parent for file in files])
+    return {_escaped(str(file.relative_to(shared))): file for file in files}
+
+
+def _escaped(name: str) -> str:
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in name)
+
+
+def in_parallel(
+    files: Mapping[str, Path], work: Callable[[Path], T], processes: int | None
+) -> dict[str, T | str]:
+    """In the files' order: what `work` returns, or the reason why it failed."""
+    outcomes = _outcomes(files, work, min(processes or os.cpu_count() or 1, len(files)))
+    # Refreshing by itself takes a thread, whose locks a fork could copy.
+    console = Console(stderr=True)
+    done = dict(track(outcomes, "Calculating", len(files), auto_refresh=False, console=console))
+    return {name: done[name] for name in files}
+
+
+def _outcomes(
+    files: Mapping[str, Path], work: Callable[[Path], T], processes: int
+) -> Iterator[tuple[str, T | str]]:
+    # So that Ctrl-C also ends a process that is deep in a solver.
+    end_at_once = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pool, interrupted = ProcessPoolExecutor(processes, initializer=end_at_once), []
+    try:
+        names = {pool.submit(work, file): name for name, file in files.items()}
+        for done in as_completed(names):
+            if not isinstance(error := done.exception(), BrokenProcessPool):
+                yield names[done], done.result() if error is None else _reason(error)
+            elif len(files) == 1:
+                yield names[done], "Its process died, most likely for lack of memory."
+            else:
+                interrupted.append(names[done])
+    finally:
+        pool.shutdown(cancel_futures=True)
+    # A process that dies takes the whole pool along. One at a time, only its own file fails.
+    for name in interrupted:
+        yield from _outcomes({name: files[name]}, work, 1)
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, KpiError):
+        return printable(f"{error} [{error.code}]")
+    if not isinstance(error, Exception):
+        raise error
+    traceback.print_exception(error)
+    return f"An unexpected {type(error).__name__} was raised. Please report it. [internal_error]"
