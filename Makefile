@@ -4,9 +4,10 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The orchestrator's pyesdl, beside ours: the tests ask it what it can load.
 ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
+PEER := $(VENV)/kpi-calculator
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test soak lint lock
+.PHONY: demo test bench soak lint lock
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
@@ -14,6 +15,10 @@ demo: $(VENV)/.runtime
 test: $(VENV)/.dev $(VENV)/.orchestrator
 	@sh scripts/install_servers.sh
 	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+
+bench: $(VENV)/.dev $(VENV)/.peer
+	@sh scripts/install_servers.sh
+	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(ARGS)
 
 soak: $(VENV)/.runtime
 	@sh scripts/install_servers.sh
@@ -44,4 +49,9 @@ $(VENV)/.dev: $(VENV)/.runtime requirements/dev.txt
 
 $(VENV)/.orchestrator: $(VENV)/.created requirements/orchestrator.txt
 	$(PIP) --upgrade --no-deps --target $(ORCHESTRATOR_PYESDL) -r requirements/orchestrator.txt
+	@touch $@
+
+$(VENV)/.peer: $(VENV)/.created requirements/peer.txt
+	sh scripts/make_venv.sh $(PYTHON) $(PEER)
+	$(PEER)/bin/python -m pip install --quiet --disable-pip-version-check -r requirements/peer.txt
 	@touch $@
