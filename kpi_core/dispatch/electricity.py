@@ -61,7 +61,9 @@ def add_volatile_plants(builder: Builder, rows: Sequence[Row], feed_in: Sequence
 
 
 def add_storages(builder: Builder, rows: Sequence[Row], steps: int, inflow: str) -> None:
-    for row in rows:
+    for row in (
+        row for row in rows if row.limit("charge capacity") or row.limit("discharge capacity")
+    ):
         region, name = row.key
         node, bus = Node("storage", "electricity", name, region), electricity_bus(region)
         kept = 1 - row.number("loss rate", most=1)
@@ -100,7 +102,8 @@ def add_lines(builder: Builder, rows: Sequence[Row]) -> set[str]:
     linked: set[str] = set()
     for row in rows:
         ends = _ends(row, builder)
-        share, capacity = passing_share(row, "efficiency"), row.limit("capacity")
+        capacity = row.limit("capacity")
+        share = passing_share(row, "efficiency") if capacity else 1
         for start, end in (ends, ends[::-1]):
             # Its capacity bounds what arrives.
             gives = {electricity_bus(end): 1, electricity_bus(start): -1 / share}

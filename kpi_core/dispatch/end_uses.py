@@ -10,17 +10,21 @@ from kpi_core.dispatch.series import Series
 from kpi_core.dispatch.tables import Row
 
 _HIGHEST_COP = 15
-_CAPACITIES = ("capacity heat chp", "capacity hp")
+_KINDS = ("heat chp", "hp")
+# Condensing the flue gas can take the sum past 1.
+_HIGHEST_TOTAL_EFFICIENCY = 1.15
 
 
 def add_heat(
     builder: Builder, demands: Sequence[Series], heaters: Sequence[Row], plants: Sequence[Row]
 ) -> None:
-    district = [series for series in demands if "district heating" in plain(series.name)]
+    district: list[Series] = []
+    others: list[Series] = []
+    for series in demands:
+        (district if "district heating" in plain(series.name) else others).append(series)
     for series in district:
         bus = _district_bus(series.region)
         builder.add_demand(series, bus._replace(cat="demand"), bus)
-    others = [series for series in demands if "district heating" not in plain(series.name)]
     _add_converters(builder, others, heaters, "decentralised heat", ("trsf", "heat"), "heat")
 
     uses = Counter((row.key[0], _label(row.text("fuel"))) for row in plants)
@@ -46,6 +50,8 @@ def _add_converters(
 ) -> None:
     """Each demand has a bus of its own, and a converter that can always meet it."""
     by_key = {row.key: row for row in rows}
+    for unused in sorted(by_key.keys() - {(series.region, series.name) for series in demands}):
+        by_key[unused].warn("scenario_suspect", None, "it has no demand series, and is not used.")
     for series in demands:
         key = series.name, series.region
         # The district bus has this name too.
@@ -65,9 +71,9 @@ def _add_converters(
 
 
 def _add_heat_plant(builder: Builder, row: Row, label: str) -> None:
-    if not any(column in row.values for column in _CAPACITIES):
-        raise row.source.unusable(f"it needs a column {' or '.join(map(repr, _CAPACITIES))}")
-    chp, boiler = (row.limit(column) if column in row.values else 0 for column in _CAPACITIES)
+    chp, boiler = (_capacity(row, kind) for kind in _KINDS)
+    if not any(f"capacity {kind}" in row.values for kind in _KINDS):
+        raise row.source.unusable("it needs a column 'capacity heat chp' or 'capacity hp'")
     region = row.key[0]
     if chp:
         _add_chp(builder, row, Node("trsf", "chp", label, region), builder.fuel(row, "fuel"), chp)
@@ -78,12 +84,22 @@ def _add_heat_plant(builder: Builder, row: Row, label: str) -> None:
         builder.units.append(Unit(node, gives, most=boiler, limit=row.limit("limit hp")))
 
 
+def _capacity(row: Row, kind: str) -> float:
+    if f"capacity {kind}" in row.values:
+        return row.limit(f"capacity {kind}")
+    if f"efficiency {kind}" in row.values:
+        raise row.source.unusable(f"it has 'efficiency {kind}' and no 'capacity {kind}'. Add that")
+    return 0
+
+
 def _add_chp(builder: Builder, row: Row, node: Node, fuel: Fuel, capacity: float) -> None:
     heat = efficiency_in(row, "efficiency heat chp")
     gives = {_district_bus(node.region): 1, fuel.bus: -1 / heat}
     if row.number("efficiency elec chp"):
         electrical = efficiency_in(row, "efficiency elec chp")
         gives[electricity_bus(node.region)] = electrical / heat
+        if (total := heat + electrical) > _HIGHEST_TOTAL_EFFICIENCY:
+            row.warn("scenario_suspect", None, f"its two CHP efficiencies add up to {total:g}.")
         power = capacity * electrical / heat
         builder.plants.append(Plant(node, row.key[1], fuel, electrical, power, 0, 0))
         if power > 1.01 * row.limit("capacity elec chp"):

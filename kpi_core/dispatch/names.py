@@ -55,7 +55,8 @@ SERIES = (
     *("electricity demand series", "volatile series"),
     *("heat demand series", "mobility demand series"),
 )
-TABLES = ("general", "info", "data sources", *SHAPES, *SERIES)
+TABLES = ("general", "info", *SHAPES, *SERIES)
+NOT_READ = "data sources"
 REQUIRED_TABLES = ("general", "commodity sources", "power plants", "electricity demand series")
 
 _TABLE_ALIASES = {
@@ -78,13 +79,22 @@ def table_name(stated: str) -> str:
     return _TABLE_ALIASES.get(plain(stated), plain(stated))
 
 
-def near_miss(name: str, candidates: Collection[str]) -> str | None:
-    """The candidate that it may have been meant for: alike in spelling, or with words in common.
+def misspelling_of(name: str, candidates: Collection[str]) -> str | None:
+    return next(iter(get_close_matches(name[:100], candidates, n=1, cutoff=0.8)), None)
 
-    >>> near_miss("efficency", ["efficiency"]), near_miss("capacity [mw]", ["capacity"])
-    ('efficiency', 'capacity')
+
+def near_miss(name: str, candidates: Collection[str]) -> str | None:
+    """The candidate that it misspells, shortens or adds to.
+
+    >>> [near_miss(name, ["variable costs"]) for name in ("var costs", "variable costs [€]", "a")]
+    ['variable costs', 'variable costs', None]
     """
-    words = set(re.findall(r"\w+", name))
-    nested = (own for own in candidates if words <= {*own.split()} or words >= {*own.split()})
-    alike = get_close_matches(name[:100], candidates, n=1, cutoff=0.8)
-    return next(iter(alike), None) or (next(nested, None) if words else None)
+    words = re.findall(r"\w+", name)
+
+    def is_related(candidate: str) -> bool:
+        own = candidate.split()
+        shortens = all(any(whole.startswith(word) for whole in own) for word in words)
+        letters = "".join(words)
+        return (len(letters) > 2 and (shortens or letters in own)) or {*words} >= {*own}
+
+    return misspelling_of(name, candidates) or next(filter(is_related, candidates), None)

@@ -10,11 +10,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
+from kpi_core.dispatch.names import plain
 from kpi_core.dispatch.network import Fuel, Node, Plant, electricity_bus, flow_name
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity
@@ -73,8 +74,19 @@ def _plant(stated: dict[str, Any]) -> Plant:
     return Plant(**stated | parts)
 
 
-def restore_results(path: str | PathLike[str]) -> Results:
-    with _opened(Path(path)) as (archive, header):
+@overload
+def restore_results(path: str | PathLike[str]) -> Results: ...  # type: ignore[overload-overlap]
+@overload
+def restore_results(path: Iterable[str | PathLike[str]]) -> list[Results]: ...
+def restore_results(path: Any) -> Results | list[Results]:
+    """One for a path, and a list for a list."""
+    if isinstance(path, str | PathLike):
+        return _restored(Path(path))
+    return [_restored(Path(own)) for own in path]
+
+
+def _restored(path: Path) -> Results:
+    with _opened(path) as (archive, header):
         results = Results(
             meta=header["meta"],
             findings=tuple(
@@ -129,23 +141,23 @@ def _opened(path: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
         raise InputError("results_unusable", message) from error
 
 
-def search_results(folder: str | PathLike[str], /, **tags: object) -> list[Path]:
+def search_results(path: str | PathLike[str], **tags: object) -> list[Path]:
     """The saved results under it that have every tag with its value, or with one in its list."""
-    if not (folder := Path(folder)).is_dir():
+    if not (folder := Path(path)).is_dir():
         raise InputError("file_unreadable", f"There is no folder {folder}.")
-    wanted = {key.casefold(): set(map(_comparable, _values(own))) for key, own in tags.items()}
+    wanted = {plain(key): set(map(_comparable, _values(own))) for key, own in tags.items()}
     found = []
-    for path in sorted(folder.rglob(f"*{SUFFIX}")):
-        if any(part.startswith(".") for part in path.relative_to(folder).parts):
+    for file in sorted(folder.rglob(f"*{SUFFIX}")):
+        if any(part.startswith(".") for part in file.relative_to(folder).parts):
             continue
         try:
-            with _opened(path) as (_, header):
-                meta = {key.casefold(): _comparable(own) for key, own in header["meta"].items()}
+            with _opened(file) as (_, header):
+                meta = {plain(key): _comparable(own) for key, own in header["meta"].items()}
         except InputError as error:
             logger.warning("Passed over: %s", error)
             continue
         if all(meta.get(key) in values for key, values in wanted.items()):
-            found.append(path)
+            found.append(file)
     return found
 
 

@@ -111,4 +111,4 @@ def _meta(sheets: Mapping[str, Sheet], path: Path) -> dict[str, str]:
         if table in sheets
         for key, value in pairs_of(sheets[table]).values()
     }
-    return meta | {"name": meta.get("name") or path.stem.removesuffix("_csv")}
+    return meta | {"name": meta.get("name") or path.name.removesuffix(".xlsx").removesuffix("_csv")}

@@ -1,7 +1,9 @@
 """A table of hourly series: a region and a name above each, and the steps in its first column."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from kpi_core.dispatch.tables import LARGEST, empty_cell, number_in, number_read
 from kpi_core.findings import InputError
 from kpi_core.model import Floats
 from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.units import HOUR
 
 
 class Series(NamedTuple):
@@ -44,12 +47,7 @@ def series_of(sheet: Sheet, steps: int) -> list[Series]:
             f"steps is {steps:,}. Make them equal"
         )
     _check_first_column(sheet, body)
-    columns = {}
-    for position, key in _headings(sheet).items():
-        if any(row[position] != "" for row in body):
-            columns[position] = key
-        else:
-            Series(source, *key, np.empty(0)).ignore("it is empty")
+    columns = _headings(sheet)
     cells = [[row[position] for position in columns] for row in body]
     values = _numbers(sheet, cells, numbers, [_place(*key) for key in columns.values()])
     return [Series(source, *key, own) for key, own in zip(columns.values(), values.T, strict=True)]
@@ -63,7 +61,7 @@ def _headings(sheet: Sheet) -> dict[int, tuple[str, str]]:
         key = region, _ = text_of(cells[0]) or region, text_of(cells[1])
         if not all(key):
             place = f"row {sheet.numbers[key.index('')]}, column {position + 1}"
-            raise empty_cell(place, sheet.source)
+            raise empty_cell(place, sheet)
         if headings.setdefault(key, position) != position:
             raise sheet.source.unusable(f"the {_place(*key)} is there twice. Rename or remove one")
     return {position: key for key, position in headings.items()}
@@ -71,15 +69,29 @@ def _headings(sheet: Sheet) -> dict[int, tuple[str, str]]:
 
 def _check_first_column(sheet: Sheet, body: Sequence[Sequence[Cell]]) -> None:
     """Its values are not used. This guards against a series in its place, and against sorting."""
-    try:
-        labels = [float(str(row[0]).replace(",", ".")) for row in body]
-    except ValueError:
+    labels = [row[0] for row in body]
+    with suppress(ValueError):
+        _warn_unless_hourly(sheet, np.diff([_hours(label) for label in labels]), spare=2)
         return
-    if np.array_equal(labels, labels[0] + np.arange(len(labels))):
+    with suppress(ValueError):
+        steps = np.diff([float(str(label).replace(",", ".")) for label in labels])
+        if (steps != 1).any() and all(row[0] != "" for row in sheet.rows[:2]):
+            raise sheet.source.unusable("its first column must count the steps. Add one that does")
+        _warn_unless_hourly(sheet, steps, spare=0)
+
+
+def _hours(label: Cell) -> float:
+    if not re.match(r"\d{4}-", str(label)):
+        raise ValueError
+    moment = datetime.fromisoformat(str(label))
+    return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / HOUR, 2)
+
+
+def _warn_unless_hourly(sheet: Sheet, steps: Floats, spare: int) -> None:
+    """`spare` steps may differ, for the changes of the clock."""
+    if np.count_nonzero(~np.isclose(steps, 1)) <= spare and not (steps < 0).any():
         return
-    if all(row[0] != "" for row in sheet.rows[:2]):
-        raise sheet.source.unusable("its first column must count the steps, and does not. Add one")
-    message = "its first column does not count up by one. The rows are taken as they stand."
+    message = "its first column does not count up by one hour. Each row is taken as the next hour."
     sheet.source.findings.warn("scenario_suspect", message, sheet.source.subject)
 
 
@@ -93,7 +105,7 @@ def _numbers(
     # What the quick way left is read cell by cell, to name the column or to take a percentage.
     for step, column in np.argwhere(~(np.abs(values) <= LARGEST)):
         place = f"row {numbers[step]}, {places[column]}"
-        values[step, column] = number_in(cells[step][column], place, reader, sheet.source)
+        values[step, column] = number_in(cells[step][column], place, reader, sheet)
         if not abs(values[step, column]) <= LARGEST:
             raise sheet.source.unusable(f"the value in {place} is over {LARGEST:g}. Correct it")
     return values

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from kpi_core.dispatch.names import REQUIRED_TABLES, TABLES, near_miss, table_name
+from kpi_core.dispatch.names import NOT_READ, REQUIRED_TABLES, TABLES, misspelling_of, table_name
 from kpi_core.findings import Findings, InputError
 from kpi_core.series.files.csv_file import DELIMITERS, csv_rows, reading_csv
 from kpi_core.series.files.formats import content_of
@@ -29,6 +29,8 @@ class Sheet(NamedTuple):
     rows: list[list[Cell]]
     numbers: list[int]
     """Of the rows, as a spreadsheet shows them."""
+    saved_alike: Sequence["Sheet"] = ()
+    """The tables that show the decimal mark, if this one does not."""
 
 
 def find_scenarios(folder: str | PathLike[str]) -> list[Path]:
@@ -66,16 +68,23 @@ def read_sheets(path: Path, max_bytes: int, findings: Findings) -> dict[str, She
             raise sheet.source.unusable(f"it is a second table '{name}'. Keep one")
     if missing := [name for name in REQUIRED_TABLES if name not in sheets]:
         raise source.unusable(f"the table '{missing[0]}' is missing or empty. Add it")
-    return sheets
+    numeric = [sheet for name, sheet in sheets.items() if name != "info"]
+    return {
+        name: sheet._replace(saved_alike=[s for s in numeric if s.delimiter == sheet.delimiter])
+        for name, sheet in sheets.items()
+    }
 
 
 def _wanted(stated: Sequence[str], source: InputFile) -> Iterator[tuple[int, str]]:
     """The position and the name of each table to read."""
     names = list(map(table_name, stated))
+    absent = [table for table in TABLES if table not in names]
     for position, name in enumerate(names):
         if name in TABLES:
-            yield from [(position, name)] * (name != "data sources")
-        elif meant := near_miss(name, [table for table in TABLES if table not in names]):
+            yield position, name
+        elif name == NOT_READ:
+            continue
+        elif meant := misspelling_of(name, absent):
             raise source.unusable(f"there is no table '{stated[position]}'. Rename it to '{meant}'")
         else:
             message = f"'{stated[position]}' is none of a scenario's tables, and is not used."
@@ -84,6 +93,9 @@ def _wanted(stated: Sequence[str], source: InputFile) -> Iterator[tuple[int, str
 
 def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
     files = _csv_files(folder)
+    absent = {*TABLES} - {table_name(file.stem) for file in files}
+    if others := [path.name for path in _visible(folder) if table_name(path.stem) in absent]:
+        raise source.unusable(f"'{others[0]}' is no CSV file. Save it as one, or rename it")
     for position, name in _wanted([file.stem for file in files], source):
         own = replace(source, label=f"{source.label}, table '{files[position].stem}'")
         utf8, guess = as_utf8(content_of(files[position], own))

@@ -2,13 +2,14 @@
 
 import math
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Shape, near_miss, plain
 from kpi_core.dispatch.sheets import Sheet
 from kpi_core.findings import InputError, Subject, listing
-from kpi_core.series.files.numbers import NumberReader
+from kpi_core.series.files.numbers import NumberReader, looks_like_number
 from kpi_core.series.files.source import Cell, InputFile
 
 LARGEST = 1e15
@@ -65,35 +66,47 @@ def text_of(cell: Cell) -> str:
 
 def number_reader(sheet: Sheet, cells: Sequence[Sequence[Cell]]) -> NumberReader:
     def texts() -> Iterator[str]:
-        return (cell.rstrip(" %") for row in cells for cell in row if isinstance(cell, str))
+        rows = chain(cells, (row[1:] for other in sheet.saved_alike for row in other.rows[1:]))
+        return (cell.rstrip(" %") for row in rows for cell in row if isinstance(cell, str))
 
     return NumberReader(texts, sheet.delimiter, sheet.source)
 
 
-def number_in(cell: Cell, place: str, reader: NumberReader, source: InputFile) -> float:
+def number_in(cell: Cell, place: str, reader: NumberReader, sheet: Sheet) -> float:
     if isinstance(cell, str) and cell.casefold() in _UNLIMITED:
         return math.inf
     is_percent = isinstance(cell, str) and cell.endswith("%")
     value = reader.number(str(cell)[:-1], place) / 100 if is_percent else reader.number(cell, place)
     if math.isnan(value):
-        raise empty_cell(place, source)
+        raise empty_cell(place, sheet)
     return value
 
 
-def empty_cell(place: str, source: InputFile) -> InputError:
-    return source.unusable(f"the cell in {place} is empty. Fill it; 0, 1 or inf may be neutral")
+def empty_cell(place: str, sheet: Sheet) -> InputError:
+    # A formula that a program has written has no value yet.
+    formula = "" if sheet.delimiter else ". If it has a formula, open the workbook and save it"
+    return sheet.source.unusable(f"the cell in {place} is empty. Fill it{formula}")
+
+
+def _refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
+    """A decimal comma in a file with commas between its cells moves the rest of the row on."""
+    for text in map(text_of, cells):
+        if looks_like_number(text):
+            raise sheet.source.unusable(
+                f"row {row} has {text:.30} in a column without a heading. Look for a comma too "
+                "many in that row, or head the column"
+            )
 
 
 def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
     (header, *body), source = sheet.rows, sheet.source
-    stated = {
-        n: text_of(cell) for n, cell in enumerate(header) if n >= shape.key_columns and cell != ""
-    }
+    if not body:
+        return []
+    after_keys = range(shape.key_columns, len(header))
+    stated = {n: text_of(header[n]) for n in after_keys if header[n] != ""}
     columns = _positions(stated, shape, "column", source)
-    for name in shape.optional:
-        if body and name in columns and all(row[columns[name]] == "" for row in body):
-            message = f"the column '{stated[columns.pop(name)]}' is empty, and is not used."
-            source.findings.warn("column_ignored", message, source.subject)
+    for number, cells in zip(sheet.numbers[1:], body, strict=True):
+        _refuse_stray_numbers(sheet, number, (cells[n] for n in after_keys if n not in stated))
     headings = {name: stated[position] for name, position in columns.items()}
     numeric = [position for name, position in columns.items() if name not in TEXT_COLUMNS]
     reader = number_reader(sheet, [[row[position] for position in numeric] for row in body])
@@ -101,8 +114,8 @@ def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
     def value(name: str, cell: Cell, place: str) -> float | str:
         place = f"{place}, column '{headings[name]}'"
         if cell == "":
-            raise empty_cell(place, source)
-        return text_of(cell) if name in TEXT_COLUMNS else number_in(cell, place, reader, source)
+            raise empty_cell(place, sheet)
+        return text_of(cell) if name in TEXT_COLUMNS else number_in(cell, place, reader, sheet)
 
     rows = []
     for cells, (key, place) in zip(body, _keys(sheet, shape.key_columns).items(), strict=True):
@@ -120,7 +133,7 @@ def _keys(sheet: Sheet, columns: int) -> dict[tuple[str, ...], str]:
         # A merged region is saved in its first row only.
         above = first = first or (above if rest else "")
         if not all(key := (first, *rest)):
-            raise empty_cell(f"row {number}, column {key.index('') + 1}", sheet.source)
+            raise empty_cell(f"row {number}, column {key.index('') + 1}", sheet)
         if key in places:
             raise sheet.source.unusable(f"row {number} repeats {places[key]}. Rename or remove it")
         places[key] = f"row {number} ({', '.join(key)})"
@@ -144,16 +157,21 @@ def _positions(
             fix = f"Rename it to '{meant}' or, if it is only a remark, to something else"
             raise source.unusable(f"the {what} '{text}' is not known. {fix}")
     if missing := [name for name in shape.required if name not in found]:
-        raise source.unusable(f"the {what} '{missing[0]}' is missing. Add it")
+        there = listing([f"'{text:.30}'" for text in stated.values()], most=8) or "none"
+        raise source.unusable(f"the {what} '{missing[0]}' is missing. Those found are {there}")
     if others and shape is not GENERAL:
+        # One may still be another name for a column that would count.
+        words = {word for name in absent for word in name.split()}
+        is_doubtful = any(words & {*plain(text).split()} for text in others)
+        report = source.findings.warn if is_doubtful else source.findings.info
         message = f"these columns are not used: {listing(others, most=10)}."
-        source.findings.info("column_ignored", message, source.subject)
+        report("column_ignored", message, source.subject)
     return found
 
 
 def pairs_of(sheet: Sheet) -> dict[int, tuple[str, Cell]]:
     """The keys and values of `general` or `info`, by row number."""
-    has_heading = plain(text_of(sheet.rows[0][0])) not in (*GENERAL.required, *GENERAL.optional)
+    has_heading = [plain(text_of(cell)) for cell in sheet.rows[0][1:2]] == ["value"]
     rows = list(zip(sheet.numbers, sheet.rows, strict=True))[has_heading:]
     return {n: (text_of(row[0]), row[1] if len(row) > 1 else "") for n, row in rows if row[0] != ""}
 
@@ -167,6 +185,10 @@ def general_rows(sheet: Sheet) -> dict[str, Row]:
     for name in GENERAL.required:
         key, cell = pairs[found[name]]
         place = f"row {found[name]} ({key})"
-        value = number_in(cell, place, reader, sheet.source)
+        beside = zip(
+            sheet.rows[0][2:], sheet.rows[sheet.numbers.index(found[name])][2:], strict=True
+        )
+        _refuse_stray_numbers(sheet, found[name], (own for heading, own in beside if heading == ""))
+        value = number_in(cell, place, reader, sheet)
         rows[name] = Row(sheet.source, place, (name,), {"value": value}, {})
     return rows

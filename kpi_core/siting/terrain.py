@@ -24,7 +24,7 @@ def heights_at(lon: Floats, lat: Floats, raster: Raster, bounds: Bounds | None) 
     grid = np.ma.filled(np.ma.asarray(raster, dtype=np.float64), np.nan)
     if grid.ndim != 2 or not grid.size:
         raise ValueError(f"The elevation must have rows and columns, and has shape {grid.shape}.")
-    if bounds is None or not (bounds[0] < bounds[2] and bounds[1] < bounds[3]):
+    if bounds is None or len(bounds) != 4 or not (bounds[0] < bounds[2] and bounds[1] < bounds[3]):
         raise ValueError("An array needs bounds=(west, south, east, north), in degrees.")
     west, south, east, north = bounds
     rows = (north - lat) / (north - south) * grid.shape[0]
@@ -62,7 +62,9 @@ def _span(positions: Floats, size: int) -> tuple[int, int]:
 
 def _check_inside(rows: Floats, columns: Floats, shape: tuple[int, ...]) -> None:
     if not ((rows >= 0) & (rows <= shape[0]) & (columns >= 0) & (columns <= shape[1])).all():
-        raise ValueError("The view reaches past the elevation's edge. Lower max_degree.")
+        raise ValueError(
+            "The view reaches past the elevation's edge. Check lon and lat, or lower max_degree."
+        )
 
 
 def _bilinear(grid: Floats, rows: Floats, columns: Floats) -> Floats:

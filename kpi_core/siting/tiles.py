@@ -29,6 +29,8 @@ def get_dataframe_with_weather_tilepaths(
     if (weather_path is None) != ("source" in frame):
         raise ValueError("Give either a weather_path or placements with a column 'source'.")
     stated = frame["source"] if weather_path is None else [fspath(weather_path)] * len(frame)
+    if not all(isinstance(path, str | PathLike) for path in stated):
+        raise ValueError("Every placement needs a path in 'source'.")
     paths = [fspath(path) for path in stated]
     if any(_X in path or _Y in path for path in paths):
         places = list(zip(paths, *(axis.tolist() for axis in _tiles(frame, zoom)), strict=True))

@@ -40,8 +40,8 @@ def compute_air_density(
 
 
 def _within(name: str, values: ArrayLike, bounds: tuple[float, float]) -> Floats:
-    """NaN passes, as weather data has holes."""
-    floats = np.asarray(values, dtype=np.float64)
+    """NaN passes and a masked value becomes that, as weather data has holes."""
+    floats: Floats = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
     if (outside := floats[(floats < bounds[0]) | (floats > bounds[1])]).size:
         raise ValueError(f"{name} is {outside[0]:g}, and must be from {bounds[0]} to {bounds[1]}.")
     return floats
@@ -75,5 +75,7 @@ def low_generation_loss(
     >>> low_generation_loss([0, 0.2], base=0.5).round(4)
     array([0.5   , 0.1839])
     """
-    loss: Floats = np.subtract(1, base) * np.exp(-np.multiply(sharpness, capacity_factor))
+    loss: Floats = (1 - _within("base, a fraction,", base, (0, 1))) * np.exp(
+        -np.multiply(sharpness, capacity_factor)
+    )
     return loss

@@ -6,7 +6,7 @@ from typing import cast, get_args
 
 from kpi_core.esdl_io.annotate import annotate
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.inventory import take_inventory, top_area_only
+from kpi_core.esdl_io.inventory import take_inventory
 from kpi_core.esdl_io.stated_kpis import stated_entries
 from kpi_core.findings import Findings, InputError
 from kpi_core.output import write_whole
@@ -29,11 +29,7 @@ def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
     if not isinstance(results, Mapping) or not results.keys() & KpiResults.__annotations__.keys():
         raise malformed
     with translated():
-        inventory = (
-            top_area_only(document)
-            if level == "system"
-            else take_inventory(document, False, LIMITS.max_assets, Findings())
-        )
+        inventory = take_inventory(document, False, LIMITS.max_assets, Findings())
     try:
         entries = stated_entries(dict(results), inventory)
     except (AttributeError, TypeError, ValueError) as error:

@@ -30,6 +30,13 @@ def test_dry_air_is_nearly_an_ideal_gas_and_arguments_broadcast():
     assert found == approx(np.outer([1 / 273.15, 1 / 303.15], [90_000, 101_325]) / 287.05, rel=1e-3)
 
 
+def test_a_masked_value_gives_no_density():
+    assert np.isnan(compute_air_density(np.ma.array([10, 1e36], mask=[0, 1]))).tolist() == [
+        False,
+        True,
+    ]
+
+
 def test_a_dew_point_at_the_temperature_is_saturation_and_goes_first():
     assert compute_air_density(15, 1e5, 0.2, 15) == approx(compute_air_density(15, 1e5, 1))
 

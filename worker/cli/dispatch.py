@@ -16,7 +16,7 @@ from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
 from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario
-from kpi_core.findings import Finding, InputError, Severity
+from kpi_core.findings import Finding, Severity
 from kpi_core.output import make_folder, write_whole
 from kpi_core.parameters import Limits
 from kpi_core.report.spreadsheet import rows_as_csv
@@ -24,6 +24,8 @@ from kpi_core.result import Json
 from worker.cli.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
 from worker.cli.parallel import by_short_name, in_parallel
 from worker.cli.terminal import print_findings, print_tables, tell
+
+_KEY_VALUES_XLSX = "key_values.xlsx"
 
 
 class Solved(NamedTuple):
@@ -82,6 +84,9 @@ def dispatch_scenarios(
     folders = _folders(scenarios, paths, output) if output else {}
     job = Job(emission_unit, inflow, limits, output_format == "xlsx", folders)
     outcomes = in_parallel(scenarios, job, processes)
+    for name, path in scenarios.items():
+        if isinstance(reason := outcomes[name], str) and path in folders and folders[path].exists():
+            outcomes[name] = f"{reason} What is in {folders[path]} may be of an earlier run."
     summaries = {
         name: {"error": own} if isinstance(own, str) else own.summary
         for name, own in outcomes.items()
@@ -100,12 +105,9 @@ def dispatch_scenarios(
 
 
 def _scenarios_in(path: Path) -> list[Path]:
-    if not path.is_dir() or is_csv_scenario(path):
-        return [path]
-    if found := find_scenarios(path):
-        return found
-    message = f"{path} holds no workbook, and no folder with a table 'general'."
-    raise InputError("file_unreadable", message)
+    """Itself if it holds none, and reading it then says what it lacks."""
+    found = find_scenarios(path) if path.is_dir() and not is_csv_scenario(path) else []
+    return [own for own in found if own.name != _KEY_VALUES_XLSX] or [path]
 
 
 def _folders(
@@ -114,7 +116,7 @@ def _folders(
     """A scenario's folder is named as it is, so two scenarios never share one."""
     folders = {path: output / f"{name}_results" for name, path in scenarios.items()}
     inputs, target = [path.resolve() for path in scenarios.values()], output.resolve()
-    written = [target / "key_values.xlsx", *(folder.resolve() for folder in folders.values())]
+    written = [target / _KEY_VALUES_XLSX, *(folder.resolve() for folder in folders.values())]
     among_inputs = target in map(Path.resolve, given) or any(map(target.is_relative_to, inputs))
     if among_inputs or any(path.is_relative_to(own) for path in inputs for own in written):
         raise typer.BadParameter("it would write among the inputs", param_hint="--output")
@@ -126,7 +128,7 @@ def _write_overview(summaries: Mapping[str, Json], output: Path, as_xlsx: bool) 
     write_whole(output / "log.csv", rows_as_csv(LOG_COLUMNS, log_rows(summaries)))
     solved = [own for own in summaries.values() if "error" not in own]
     table = side_by_side([(own["name"], pd.DataFrame(own["key_values"])) for own in solved])
-    target = output / "key_values.xlsx" if as_xlsx else output
+    target = output / _KEY_VALUES_XLSX if as_xlsx else output
     export.write_tables({"key_values": table.rename_axis("step")}, target)
 
 

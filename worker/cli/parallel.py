@@ -1,12 +1,13 @@
 """Working through many files at once, where one that fails does not stop the rest."""
 
+import multiprocessing
 import os
 import signal
+import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -44,9 +45,7 @@ def in_parallel(
 def _outcomes(
     files: Mapping[str, Path], work: Callable[[Path], T], processes: int
 ) -> Iterator[tuple[str, T | str]]:
-    # So that Ctrl-C also ends a process that is deep in a solver.
-    end_at_once = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    pool, interrupted = ProcessPoolExecutor(processes, initializer=end_at_once), []
+    pool, interrupted = ProcessPoolExecutor(processes, initializer=_end_with_the_command), []
     try:
         names = {pool.submit(work, file): name for name, file in files.items()}
         for done in as_completed(names):
@@ -61,6 +60,18 @@ def _outcomes(
     # A process that dies takes the whole pool along. One at a time, only its own file fails.
     for name in interrupted:
         yield from _outcomes({name: files[name]}, work, 1)
+
+
+def _end_with_the_command() -> None:
+    """Also if it is deep in a solver, where Python sees no Ctrl-C."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _reason(error: BaseException) -> str:

@@ -150,6 +150,12 @@ FAULTS = [
     (demand(",A,A\n,all,all\n0,1,1\n1,1,1"), "'A, all' is there twice"),
     (demand("A,A\nhomes,shops\n70,5\n90,5"), "first column must count the steps"),
     (demand(series(A__all=[0, 0])), "there is no demand"),
+    (demand(",A,A\n,all,more\n0,1,\n1,1,"), "row 3, column 'A, more' is empty"),
+    ({"power_plants": f"{PLANT},annual limit\nA,a,1,gas,1,DE,"}, "'annual limit' is empty"),
+    ({"commodity_sources": ",,costs,emission\nDE,coal,20,5,400"}, "row 2 has 400 in a column with"),
+    (general(price="co2 price,80,5"), "row 3 has 5 in a column without a heading"),
+    (plants("", ",var_costs"), "the column 'var_costs'.*'variable cost"),
+    (plants("", ",down time"), "the column 'down time'.*'downtime factor'"),
     (general(steps="2.5"), "whole number"),
     (general(price="co2 price,"), r"'general'.*row 3 \(co2 price\) is empty"),
     (general(price="co2 prize,50"), "'co2 prize' is not known.*'co2 price'"),
@@ -173,13 +179,50 @@ def test_a_fault_is_named_with_its_place(tmp_path, changed, cause):
         (plants("a,new,100,gas,0.5,DE"), "scenario_suspect", "no line"),
         ({"volatile_series": series(A__wind=[1, 1])}, "column_ignored", "no row for it"),
         (demand(series(A__all=[1, 1], A__solar=[-1, 0])), "column_ignored", "not above 0"),
-        (demand(",A,A\n,all,more\n0,1,\n1,1,"), "column_ignored", "'A, more' is not used"),
         (demand(",A\n,all\n1,1\n0,1"), "scenario_suspect", "does not count up"),
-        ({"power_plants": f"{PLANT},annual limit\nA,a,1,gas,1,DE,"}, "column_ignored", "is empty"),
+        (demand(",A\n,all\n2030-01-01 01:00,1\n2030-01-01,1"), "scenario_suspect", "count up"),
+        (plants("", ",yearly limit"), "column_ignored", "yearly limit"),
+        (
+            {"mobility": ",,efficiency,source,source region\nA,a,1,gas,DE"},
+            "scenario_suspect",
+            "no demand",
+        ),
+        ({"storages": "a,b"}, "table_ignored", "'storages'"),
     ],
 )
 def test_what_is_doubtful_gives_a_warning(tmp_path, changed, code, cause):
     assert cause in warnings_of(read_scenario(as_folder(tmp_path, tables(**changed))))[code]
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"power_lines": ",capacity,efficiency"},
+        {"electricity_storages": f"{STORAGE}\nA,off,0,0,0,0,0,0"},
+        {"general": "name,value\nname,base\nnumber of time steps,2\nco2 price,50"},
+        {"general": "number of time steps,2\nco2 price,50"},
+        demand(",A\n,all\n2030-01-01 00:00+01:00,100\n2030-01-01 01:00+01:00,200"),
+    ],
+)
+def test_what_changes_nothing_gives_no_finding(tmp_path, changed):
+    results = solved(tmp_path, tables(**changed))
+    assert (results.objective, results.findings) == (approx(31_000), ())
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+def test_a_table_that_does_not_show_its_decimal_mark_takes_that_of_the_others(tmp_path, delimiter):
+    def localised(text):
+        return re.sub(r"(\d)\.(\d)\b", r'"\1,\2"', text.replace(",", delimiter))
+
+    wind = {"volatile_plants": ",,capacity\nA,a,1.000", "volatile_series": series(A__a=[0.1, 0.1])}
+    texts = {name: localised(text) for name, text in tables(**wind).items()}
+    assert solved(tmp_path, texts).objective == approx(100 * 100)
+
+
+def test_a_table_in_another_format_is_not_passed_over(tmp_path):
+    (as_folder(tmp_path, tables()) / "power lines.txt").touch()
+    with pytest.raises(InputError, match=r"'power lines\.txt' is no CSV"):
+        read_scenario(tmp_path)
 
 
 def test_a_column_of_remarks_may_have_holes(tmp_path):
