@@ -55,10 +55,11 @@ def postgres_sums(server: Postgres, network: Network) -> None:
             by_asset = SQL("SELECT tags ->> 'assetId', {} FROM {} GROUP BY 1").format(sums, source)
             connection.execute(by_asset).fetchall()
             of_stores = SQL(
-                "SELECT tags ->> 'assetId', datetime, mass_flow, temperature FROM {} "
-                "AND temperature IS NOT NULL AND tags ->> 'assetId' = ANY({})"
+                "SELECT array_send(array_agg(ARRAY[date_part('epoch', datetime), mass_flow, "
+                "temperature])) FROM {} AND temperature IS NOT NULL "
+                "AND tags ->> 'assetId' = ANY({}) GROUP BY tags ->> 'assetId'"
             )
-            connection.execute(of_stores.format(source, stores)).fetchall()
+            connection.execute(of_stores.format(source, stores), binary=True).fetchall()
 
 
 def _power_fields(network: Network) -> dict[str, set[str]]:

@@ -10,22 +10,29 @@ import re
 import sys
 import time
 from collections.abc import Callable
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 Job = Callable[[], tuple[Any, str]]
 
 
-def from_frame(esdl: str, folder: Path) -> Job:
+def from_frame(folder: Path) -> Job:
     import numpy as np
     import pandas as pd
 
     from kpicalculator import build_esdl_string_with_kpis, calculate_kpis_from_simulator
 
+    esdl = (folder / "result.esdl").read_text(encoding="utf-8")
     values = np.load(folder / "values.npy")
     labels = [tuple(label) for label in json.loads((folder / "labels.json").read_text())]
     hours = pd.date_range("2019-01-01", periods=values.shape[1], freq="h")
-    frame = pd.DataFrame(values.T, hours, pd.Index(labels, tupleize_cols=False), copy=False)
+    # Joined from a frame for each port, so that it is not one block of memory.
+    parts = (
+        pd.DataFrame({labels[n]: values[n] for n in columns}, hours)
+        for _, columns in groupby(range(len(labels)), lambda n: labels[n][0])
+    )
+    frame = pd.concat(parts, axis="columns")
 
     def job() -> tuple[Any, str]:
         results = calculate_kpis_from_simulator(frame, esdl)
@@ -34,16 +41,17 @@ def from_frame(esdl: str, folder: Path) -> Job:
     return job
 
 
-def from_database(esdl: str, folder: Path) -> Job:
+def from_database(folder: Path) -> Job:
     from kpi_core.evaluate import evaluate
     from kpi_core.result import place_json
     from kpi_core.series.access import DatabaseAccess
     from worker.service import prepare_for_jobs
 
     prepare_for_jobs()
+    access = DatabaseAccess(os.environ)
 
     def job() -> tuple[Any, str]:
-        evaluation = evaluate(esdl, databases=DatabaseAccess(os.environ))
+        evaluation = evaluate((folder / "result.esdl").read_bytes(), databases=access)
         return place_json(evaluation.kpis.totals, 0), evaluation.to_esdl()
 
     return job
@@ -56,8 +64,7 @@ def _megabytes(name: str) -> float:
 
 def main(source: str, folder: Path) -> None:
     logging.disable()
-    esdl = (folder / "result.esdl").read_text(encoding="utf-8")
-    job = {"frame": from_frame, "database": from_database}[source](esdl, folder)
+    job = {"frame": from_frame, "database": from_database}[source](folder)
     # This makes Linux forget the peak so far.
     Path("/proc/self/clear_refs").write_text("5")
     before, started = _megabytes("VmRSS"), time.perf_counter()

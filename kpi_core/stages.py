@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from kpi_core.esdl_io.assets import read_design
 from kpi_core.esdl_io.document import Document
@@ -14,7 +14,7 @@ from kpi_core.model import System
 from kpi_core.parameters import Parameters
 from kpi_core.result import Kpis
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.fetch import fetch
+from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.flows import lesser_needs, wanted_profiles, yearly_flows
 from kpi_core.series.given import Given
 from kpi_core.series.pricing import Biller, PriceProfile
@@ -69,13 +69,11 @@ def gather(
     access = databases or DatabaseAccess()
     needs = lesser_needs(system, choices, prices.keys()) if with_sums else {}
     samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
-
-    def fetch_summed() -> Mapping[Profile, Samples]:
-        summed = {profile: wanted[profile] for profile in summaries}
-        return fetch(summed, {}, access, budget.renewed(), lambda share: None, Findings()).samples
-
+    summed = {profile: (wanted[profile], summary) for profile, summary in summaries.items()}
+    # Without sums nothing holds on to the credentials.
+    fetch_later = partial(fetch_summed, summed, access, budget) if summed else dict
     port_ids = [[port.element.get("id", "") for port in own] for own in design.ports]
-    return Inputs(system, choices, samples, prices, port_ids, summaries, fetch_summed)
+    return Inputs(system, choices, samples, prices, port_ids, summaries, fetch_later)
 
 
 def assess(inputs: Inputs, parameters: Parameters, findings: Findings) -> Kpis:

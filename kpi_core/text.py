@@ -16,7 +16,7 @@ _MARKS = {
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _HEAD = 4096
-_PIECE = 2**22
+_PIECE = 2**21
 # What Python makes of a byte that is not UTF-8, to that byte in Windows-1252.
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)

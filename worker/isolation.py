@@ -64,6 +64,11 @@ class Calculation:
             return Outcome.failure(error)
         return outcome
 
+    def kill(self) -> None:
+        """Without the wait of `close`, which must follow."""
+        if self._exit_status is None:
+            os.kill(self._pid, signal.SIGKILL)
+
     def close(self) -> None:
         self._pipe.close()
         self._end()
@@ -93,7 +98,7 @@ class Calculation:
 
     def _end(self) -> int:
         if self._exit_status is None:
-            os.kill(self._pid, signal.SIGKILL)
+            self.kill()
             self._exit_status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
         return self._exit_status
 

@@ -53,13 +53,6 @@ class Inventory:
         )
 
 
-def top_area_only(document: Document) -> Inventory:
-    """Enough to write the system's KPIs."""
-    walk, top = _Walk(False, Findings()), document.top_area()
-    walk.add_place(top, walk.unique_key(top), ABSENT)
-    return walk.inventory
-
-
 def take_inventory(
     document: Document, include_optional: bool, max_assets: int, findings: Findings
 ) -> Inventory:

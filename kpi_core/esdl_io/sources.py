@@ -8,7 +8,7 @@ from kpi_core.esdl_io.assets import Design
 from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import children, tag_of
-from kpi_core.esdl_io.profiles import read_profile
+from kpi_core.esdl_io.profiles import field_of, read_profile
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model import System, Technology
 from kpi_core.parameters import Limits
@@ -20,6 +20,8 @@ from kpi_core.series.profile import Profile
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice, choose_series
 from kpi_core.series.runs import producing_run
+
+_PUMP_POWER = "Pump_power"
 
 
 def owners_of_series(document: Document) -> Owners:
@@ -55,8 +57,9 @@ def choose_sources(
     needing: list[int] = np.flatnonzero(needs_series(system)).tolist()
     supplied = {asset: _supplied(assets.key[asset], ports[asset], given) for asset in needing}
     choices = {asset: choose_series(assets, asset, supplied[asset], findings) for asset in needing}
-    # Reading the ESDL's profiles is slow, and needless if the caller has given every series.
-    stated = {} if all(choices.values()) else {a: _stated(document, ports[a]) for a in needing}
+    # Reading the ESDL's profiles is slow, and needless if the caller has given all that counts.
+    is_needless = all(choices.values()) and not any(_names_pump_power(ports[a]) for a in needing)
+    stated = {} if is_needless else {asset: _stated(document, ports[asset]) for asset in needing}
     run = producing_run(list(stated.values()), document.root.get("id", ""), findings)
 
     without_pumping = []
@@ -72,7 +75,7 @@ def choose_sources(
                     assets.subject[asset],
                 )
         unmeasured_pump = not choices[asset] and assets.technology[asset] == Technology.PUMP
-        if unmeasured_pump or any(p.name == "Pump_power" for p in (*supplied[asset], *own)):
+        if unmeasured_pump or any(p.name == _PUMP_POWER for p in (*supplied[asset], *own)):
             without_pumping.append(assets.subject[asset])
     findings.add_shared(
         Severity.INFO,
@@ -97,6 +100,11 @@ def _report_given(system: System, given: Given, has_prices: bool, findings: Find
             f"{label}: its times state no zone, and meet the prices over time as UTC. Add the "
             "offset to each time, or head the column 'time (UTC+1)'.",
         )
+
+
+def _names_pump_power(ports: Sequence[Port]) -> bool:
+    profiles = (element for port in ports for element in children(port.element, "profile"))
+    return any((field_of(own) or own.get("name")) == _PUMP_POWER for own in profiles)
 
 
 def _stated(document: Document, ports: Sequence[Port]) -> list[Profile]:

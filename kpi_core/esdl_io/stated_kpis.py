@@ -11,6 +11,7 @@ from kpi_core.model import CAPEX_TYPES, OPEX_TYPES
 from kpi_core.result import Json, cost_key
 
 _SUMMED = ("capex", "opex", "npv", "eac", "tco")
+_COST_KEYS = {"capex": [*map(cost_key, CAPEX_TYPES)], "opex": [*map(cost_key, OPEX_TYPES)]}
 
 
 def stated_entries(result: Json, inventory: Inventory) -> Entries:
@@ -33,6 +34,5 @@ def stated_entries(result: Json, inventory: Inventory) -> Entries:
 def _figures(own: Json) -> dict[str, float]:
     figures = {name: float(own.get(name) or math.nan) for name in ("npv", "eac", "tco", "lcoe")}
     return figures | {
-        name: sum(float(own.get(cost_key(kind)) or 0) for kind in kinds)
-        for name, kinds in (("capex", CAPEX_TYPES), ("opex", OPEX_TYPES))
+        name: sum(float(own.get(key) or 0) for key in keys) for name, keys in _COST_KEYS.items()
     }

@@ -1,8 +1,8 @@
 """Reading one database: sums where they are exact, and else every sample."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import closing
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,13 @@ from kpi_core.model import Floats, Ints
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.profile import Engine, Samples
 from kpi_core.series.query import Query
-from kpi_core.series.reading import Reader, RefusedError, SampleBudget, with_retries
+from kpi_core.series.reading import (
+    InterruptedReplyError,
+    Reader,
+    RefusedError,
+    SampleBudget,
+    with_retries,
+)
 from kpi_core.series.summary import Need, Summary, has_period
 
 logger = logging.getLogger(__name__)
@@ -40,30 +46,24 @@ def read_database(
     logger.info("Reading %d series from '%s' at %s", len(needs), database.name, address)
     where = f"The {database.engine.value} database '{database.name}' at {address}"
     unread, axis = dict.fromkeys(needs), np.empty(0, dtype=np.int64)
-    to_sum = [query for query, need in needs.items() if need < Need.SAMPLES and has_period(query)]
-    with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
-
-    def account_for(sizes: Mapping[Query, int]) -> None:
-        budget.take(sum(sizes.values()))
-        for query in sizes:
-            del unread[query]
-        # A run's series are equally long, so too many show after the first request.
-        budget.check_room_for(min(sizes.values(), default=0) * len(unread))
-
     with closing(_reader(database, access, budget)) as reader:
-        for batch in reader.batches_to_sum(to_sum):
-            summarise = partial(_summaries, reader, batch, with_peak)
-            summaries = with_retries(summarise, where, access.attempts)
+        for summaries in _summaries(reader, needs) if access.adds_up else ():
+            budget.take(sum(summary.samples for summary in summaries.values()))
+            for query in summaries:
+                del unread[query]
             yield summaries
-            account_for({query: summary.samples for query, summary in summaries.items()})
+        left = len(unread)
         for batch in reader.batches(list(unread)):
             replies = with_retries(partial(reader.read, batch), where, access.attempts)
+            budget.take(sum(map(len, replies)))
             found = {}
             for query, rows in zip(batch, replies, strict=True):
                 samples = found[query] = _samples(rows, query, axis, database.name)
                 axis = samples.times if isinstance(samples, Samples) else axis
             yield found
-            account_for(dict(zip(batch, map(len, replies), strict=True)))
+            # A run's series are equally long, so too many show after the first request.
+            left -= len(batch)
+            budget.check_room_for(min(map(len, replies)) * left)
 
 
 def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) -> Reader:
@@ -77,13 +77,15 @@ def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) ->
     return PostgresReader(access, database.endpoint, database.name, budget)
 
 
-def _summaries(
-    reader: Reader, batch: Sequence[Query], with_peak: set[Query]
-) -> dict[Query, Summary]:
-    # A server may limit aggregates alone. Any other cause shows when the samples are read.
-    with suppress(RefusedError):
-        return reader.summarise(batch, with_peak)
-    return {}
+def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
+    to_sum = [query for query, need in needs.items() if need < Need.SAMPLES and has_period(query)]
+    with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
+    try:
+        for batch in reader.batches_to_sum(to_sum):
+            yield reader.summarise(batch, with_peak)
+    except (RefusedError, InterruptedReplyError) as problem:
+        # A server may limit aggregates alone. Any other cause shows when the samples are read.
+        logger.info("Adding up failed, so the rest is read whole: %s", problem)
 
 
 def _samples(rows: Floats, query: Query, previous_times: Ints, database: str) -> Samples | Problem:

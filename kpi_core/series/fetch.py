@@ -1,5 +1,6 @@
 """Profiles to samples: only from allowed hosts, and each series once."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
@@ -74,6 +75,20 @@ def fetch(
             done += len(batch)
             on_progress(done / total)
     return fetched
+
+
+def fetch_summed(
+    summed: Mapping[Profile, tuple[Subject, Summary]], access: DatabaseAccess, budget: SampleBudget
+) -> dict[Profile, Samples]:
+    """The samples behind sums that were taken before."""
+    wanted = {profile: subject for profile, (subject, _) in summed.items()}
+    samples = fetch(wanted, {}, access, budget.renewed(), lambda share: None, Findings()).samples
+    for profile, (subject, summary) in summed.items():
+        values = samples[profile].values
+        if len(values) != summary.samples or not math.isclose(values.mean(), summary.mean):
+            reason = "it has changed since the KPIs were calculated. Calculate them again"
+            report_unusable(profile, subject, "series_unusable", reason, Findings())
+    return samples
 
 
 def _plan(

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.model import Floats
+from kpi_core.model import Floats, Ints
 from kpi_core.series.profile import Column, Samples
 
 if TYPE_CHECKING:
@@ -23,8 +23,9 @@ def by_owner(frames: Mapping[str, "DataFrame"]) -> FrameColumns:
 
 
 def frame_columns(key: str, frame: "DataFrame") -> Iterator[Column]:
-    table = _Table(key, frame)
-    return table.columns(key, dict(enumerate(map(str, frame.columns))))
+    if getattr(frame, "ndim", 0) != 2:
+        raise _unusable(key, "is no DataFrame. Give one with a column for each series")
+    yield from _Table(frame).columns(key, dict(enumerate(map(str, frame.columns))))
 
 
 def by_port(frame: "DataFrame") -> FrameColumns:
@@ -33,44 +34,42 @@ def by_port(frame: "DataFrame") -> FrameColumns:
     for position, label in enumerate(frame.columns.to_list()):
         if isinstance(label, tuple) and len(label) == 2:
             names[str(label[0])][position] = str(label[1])
-    table = _Table(next(iter(names), ""), frame)
+    table = _Table(frame)
     return {port: partial(table.columns, port, own) for port, own in names.items()}
 
 
 class _Table:
-    def __init__(self, key: str, frame: "DataFrame") -> None:
-        if getattr(frame, "ndim", 0) != 2:
-            raise _unusable(key, "is no DataFrame. Give one with a column for each series")
-        if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
-            raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
-        times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)
-        # Rows that are in order are not copied.
-        is_in_order = (np.diff(times) > 0).all()
-        self._order = slice(None) if is_in_order else np.argsort(times, kind="stable")
-        self._frame, self._times = frame, times[self._order]
-        if not is_in_order and (np.diff(self._times) == 0).any():
-            raise _unusable(key, "has a time twice. Keep one row for each time")
+    def __init__(self, frame: "DataFrame") -> None:
+        self._frame = frame
+        self._axis: tuple[Ints, slice | Ints] | None = None
 
     def columns(self, key: str, names: Mapping[int, str]) -> Iterator[Column]:
+        times, order = self._axis = self._axis or _times_in_order(key, self._frame)
         for position, name in names.items():
             try:
-                values = self._values(position)[self._order]
+                values = self._values(position)[order]
             except (TypeError, ValueError) as error:
                 raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
-            yield Column(key, name, None, Samples(self._times, values))
+            yield Column(key, name, None, Samples(times, values))
 
     def _values(self, position: int) -> Floats:
-        if self._block is not None:
-            return self._block[:, position]
+        # pandas' private way is twenty times as fast, so it is taken as long as it is there.
+        if column_array := getattr(type(self._frame), "_get_column_array", None):
+            values = column_array(self._frame, position)
+            if isinstance(values, np.ndarray) and values.dtype == np.float64:
+                return values
         return self._frame.iloc[:, position].to_numpy(dtype=np.float64, na_value=np.nan)
 
-    @cached_property
-    def _block(self) -> Floats | None:
-        """All the values, if pandas holds them as one array of floats and need not copy them."""
-        head = self._frame.iloc[:1]
-        row = head.to_numpy()
-        is_view = row.dtype == np.float64 and np.may_share_memory(row, head.to_numpy())
-        return self._frame.to_numpy() if is_view else None
+
+def _times_in_order(key: str, frame: "DataFrame") -> tuple[Ints, slice | Ints]:
+    if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
+        raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
+    times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)
+    # Rows that are in order are not copied.
+    order = slice(None) if (np.diff(times) > 0).all() else np.argsort(times, kind="stable")
+    if (np.diff(times[order]) == 0).any():
+        raise _unusable(key, "has a time twice. Keep one row for each time")
+    return times[order], order
 
 
 def _unusable(key: str, problem: str) -> InputError:

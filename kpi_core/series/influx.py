@@ -4,6 +4,7 @@ The `influxdb` client is not used: it follows redirects, and drops the errors an
 marks of a chunked reply.
 """
 
+import math
 from base64 import b64encode
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
@@ -30,7 +31,7 @@ from kpi_core.series.summary import Summary
 from kpi_core.series.threads import all_at_once
 
 # These keep a request's URL under the 8 kB that proxies commonly allow.
-_STATEMENTS_PER_REQUEST, _SUMS_PER_REQUEST = 16, 48
+_STATEMENTS_PER_REQUEST, _TAGS_PER_REQUEST = 16, 48
 # The server gives a statement one core.
 _REQUESTS_AT_ONCE = 4
 _PASSING_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
@@ -97,8 +98,11 @@ class InfluxReader:
 
 
 def _sum_requests(queries: Sequence[Query]) -> list[Sequence[Query]]:
-    groups = grouped(queries, without_tag_values)
-    return [part for group in groups for part in in_batches(group, _SUMS_PER_REQUEST)]
+    return [
+        part
+        for group in grouped(queries, without_tag_values)
+        for part in in_batches(group, math.ceil(_TAGS_PER_REQUEST / max(len(group[0].tags), 1)))
+    ]
 
 
 def _check_status(response: requests.Response) -> None:

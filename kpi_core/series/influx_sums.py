@@ -1,4 +1,4 @@
-"""Letting InfluxDB add up series, and finding out for which of them that is exact.
+"""Letting InfluxDB add up series, and finding out for which of them that will do.
 
 Each aggregate is a pass of its own over the shards, so we ask for as few as will do.
 """
@@ -27,20 +27,24 @@ _PARTS = 61.803
 def summaries(
     batch: Sequence[Query], with_peak: Container[Query], ask: Ask
 ) -> dict[Query, Summary]:
-    """Of those that are exact. The queries differ only in their tags' values."""
+    """Of those with even steps and one sign. The queries differ only in their tags' values."""
     width = math.ceil(((batch[0].end or 0) - (batch[0].start or 0)) / _PARTS)
-    counts, sums = ask([per_series("count", batch, width), per_series("sum", batch)])
+    # Not the sum, which wraps round in a field of integers.
+    counts, means = ask([per_series("count", batch, width), per_series("mean", batch)])
     even = {query: times for query in batch if (times := _times(query, counts, width))}
-    totals = {query: _value(query, sums) for query in even}
     found = {}
-    for alike in grouped(even, lambda query: (totals[query] < 0, query in with_peak)):
-        sign, has_peak = -1 if totals[alike[0]] < 0 else 1, alike[0] in with_peak
+    for alike in grouped(even, lambda query: (_value(query, means) < 0, query in with_peak)):
+        sign, has_peak = -1 if _value(alike[0], means) < 0 else 1, alike[0] in with_peak
         functions = ("min", "max")[::sign][: 1 + has_peak]
-        nearest_zero, *furthest = ask([per_series(function, alike) for function in functions])
+        ends = ask([per_series(function, alike) for function in functions])
+        nearest_zero, *furthest = ends
         for query in alike:
-            if math.isfinite(totals[query]) and sign * _value(query, nearest_zero) >= 0:
+            mean = _value(query, means)
+            # A lowest or highest value comes with its time, which is a spot check for free.
+            is_on_time = all(int(at) in even[query] for own in ends for at, _ in _rows(query, own))
+            if math.isfinite(mean) and sign * _value(query, nearest_zero) >= 0 and is_on_time:
                 extreme = _value(query, furthest[0]) if has_peak else math.nan
-                found[query] = summary_of(even[query], totals[query], extreme)
+                found[query] = summary_of(even[query], mean, extreme)
     return found
 
 

@@ -39,7 +39,7 @@ def invalid_setting(variable: str, problem: object) -> SettingsError:
     return SettingsError("setting_invalid", f"{variable} cannot be used: {problem}.")
 
 
-def _switch(name: str, value: object) -> bool:
+def switch(name: str, value: object) -> bool:
     text = str(value).strip().lower()
     if text not in _YES | _NO:
         raise invalid_setting(name, "it must be true or false")
@@ -54,8 +54,8 @@ def logins_by_variable(variables: Mapping[str, str]) -> dict[str, Login]:
         logins[stem] = Login(
             username=variables.get(f"KPI_DB_{stem}_USERNAME", ""),
             password=variables.get(f"KPI_DB_{stem}_PASSWORD", ""),
-            tls=_switch(tls, variables.get(tls, False)),
-            verify_tls=_switch(verify, variables.get(verify, True)),
+            tls=switch(tls, variables.get(tls, False)),
+            verify_tls=switch(verify, variables.get(verify, True)),
             database=variables.get(f"KPI_DB_{stem}_DATABASE", ""),
         )
     return logins
@@ -79,8 +79,8 @@ def logins_in_file(variables: Mapping[str, str]) -> list[tuple[str, str, Login]]
                 Login(
                     username=str(entry.get("username") or ""),
                     password=str(entry.get("password") or ""),
-                    tls=_switch(f"{name}: ssl", entry.get("ssl", False)),
-                    verify_tls=_switch(f"{name}: verify_ssl", entry.get("verify_ssl", True)),
+                    tls=switch(f"{name}: ssl", entry.get("ssl", False)),
+                    verify_tls=switch(f"{name}: verify_ssl", entry.get("verify_ssl", True)),
                     database=str(entry.get("database") or ""),
                 ),
             )

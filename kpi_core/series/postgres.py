@@ -164,6 +164,8 @@ def _connection_fault(error: psycopg.Error) -> Exception:
 def _statement_fault(error: psycopg.Error) -> Exception:
     if isinstance(error, errors.QueryCanceled):
         return InterruptedReplyError("it did not answer in time")
+    if isinstance(error, errors.ConfigurationLimitExceeded):
+        return RefusedError("the query passes one of its limits", "Raise its temp_file_limit.")
     if isinstance(error, psycopg.OperationalError):
         return InterruptedReplyError("the connection broke off or hung")
     if isinstance(error, errors.InsufficientPrivilege):

@@ -39,7 +39,7 @@ def summaries(batch: Sequence[Query], ask: Ask) -> dict[Query, Summary]:
             if not (times and count == samples and math.isfinite(total)):
                 continue
             if not lowest < 0 < highest and hashes == hash_of(times):
-                found[query] = summary_of(times, total, max(lowest, highest, key=abs))
+                found[query] = summary_of(times, total / count, max(lowest, highest, key=abs))
     return found
 
 
@@ -47,10 +47,11 @@ def _sums(query: Query, fields: Sequence[str]) -> Composed:
     columns, time = list(map(Identifier, fields)), Identifier(query.time_column)
     tags = [SQL("tags ->> {}").format(key) for key, _ in query.tags]
     of_all = SQL("count(*), sum(timestamp_hash({}::timestamp))").format(time)
-    # As when the samples are read, the addition refuses a column of text.
+    # As when the samples are read, the addition and `isfinite` refuse a column of text.
     of_a_field = SQL("ARRAY[count({0}), sum({0}::float8), min({0}) + 0::float8, max({0})]")
     return SQL(
         "SELECT {selected} FROM {table} WHERE ({any_value}) "
+        "AND (true OR isfinite({time})) "
         "AND {time}::timestamp BETWEEN {start} AND {end} GROUP BY ({tags}) LIMIT {most}"
     ).format(
         selected=SQL(", ").join([*tags, of_all, *map(of_a_field.format, columns)]),

@@ -73,7 +73,7 @@ class InlineSeries:
     read: Callable[[], Samples | Unreadable] = field(compare=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Profile:
     name: str
     location: StoredSeries | InlineSeries | Samples | Unreadable

@@ -46,5 +46,5 @@ def even_times(query: Query, samples: int) -> range | None:
     return range(query.start, query.end + 1, step) if fits else None
 
 
-def summary_of(times: range, total: float, extreme: float) -> Summary:
-    return Summary(len(times), times.step / MILLISECONDS, total / len(times), extreme)
+def summary_of(times: range, mean: float, extreme: float) -> Summary:
+    return Summary(len(times), times.step / MILLISECONDS, mean, extreme)

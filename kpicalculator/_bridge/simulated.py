@@ -4,7 +4,7 @@ import logging
 from typing import TYPE_CHECKING
 
 from kpi_core.series.frames import by_port
-from kpicalculator._bridge.errors import BadInputError, translated
+from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.frames import with_times
 from kpicalculator._bridge.origin import Origin, load
 from kpicalculator.adapters.base_adapter import ValidationResult
@@ -21,6 +21,4 @@ def load_simulated(frame: "DataFrame", esdl: str, validation: ValidationResult) 
     frame = with_times(frame, "The simulator's frame", validation)
     for message in validation.warnings:
         logger.warning("%s", message)
-    with translated():
-        columns = by_port(frame)
-    return load(esdl, columns, None, None)
+    return load(esdl, by_port(frame), None, None)

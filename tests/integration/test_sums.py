@@ -136,6 +136,12 @@ def with_every_other_time_early(draw, times, values):
     return times - np.arange(len(times)) % 2 * times[1] // 3, values
 
 
+def with_a_burst_in_a_gap(draw, times, values):
+    times, values[20:24] = times.copy(), 9999
+    times[20:24] = times[19] + np.arange(1, 5) * 7
+    return times, values
+
+
 def with_one_value(changed):
     def change(draw, times, values):
         values[draw.integers(len(values))] *= changed
@@ -157,6 +163,7 @@ UNEVEN = {
     "early_end": lambda draw, times, values: (times[:-1], values[:-1]),
     "half_the_period": lambda draw, times, values: (times // 2, values),
     "gap_made_up_for": with_a_gap_made_up_for,
+    "burst": with_a_burst_in_a_gap,
     "limping": with_every_other_time_early,
     "one_reversal": with_one_value(-1e-9),
     "one_empty": with_one_value(np.nan),
@@ -171,7 +178,7 @@ FIELDS = {
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_sums_and_samples_give_the_same_result(store, seed, monkeypatch):
+def test_sums_and_samples_give_the_same_result(store, seed):
     draw = np.random.default_rng(seed)
     times = np.arange(2 * SAMPLES - 1) * draw.choice([900, HOUR, 6 * HOUR])
     classes = {name: draw.choice(list(FIELDS)) for name in EVEN | UNEVEN}
@@ -193,7 +200,7 @@ def test_sums_and_samples_give_the_same_result(store, seed, monkeypatch):
         for name, own in classes.items()
     ]
     by_sums = evaluated(database, *assets)
-    monkeypatch.setattr("kpi_core.stages.lesser_needs", lambda *_: {})
+    database.variables["KPI_DB_SUMS"] = "false"
     by_samples = evaluated(database, *assets)
     assert (summed(by_sums), summed(by_samples)) == (set(EVEN), set())
     assert by_sums.findings == by_samples.findings
@@ -238,6 +245,21 @@ def test_flows_read_the_samples_that_were_only_added_up(store):
     assert evaluation.flows()["suppliers"]["a"]["absolute_energy"] == approx(range(SAMPLES))
 
 
+def test_flows_refuse_a_series_that_has_changed_since_it_was_added_up(postgres):
+    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.ones(SAMPLES))])
+    evaluation = evaluated(database, source(database))
+    postgres.execute(database.name, "UPDATE heat SET heat_supplied = 0")
+    with pytest.raises(SourceError, match="has changed"):
+        evaluation.flows()
+
+
+def test_postgres_refuses_times_that_are_text(postgres):
+    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.ones(SAMPLES))])
+    postgres.execute(database.name, "ALTER TABLE heat ALTER datetime TYPE text")
+    with pytest.raises(SourceError, match="does not hold"):
+        evaluated(database, source(database))
+
+
 def test_added_samples_count_towards_the_limit(store):
     database = store(("a", "heat_supplied", HOURS, np.ones(SAMPLES)))
     with pytest.raises(InputError, match="KPI_MAX_SAMPLES"):
@@ -264,21 +286,21 @@ def test_two_runs_under_one_filter_are_an_error_and_not_their_mean(store):
         evaluated(database, source(database))
 
 
-def test_a_sum_that_overflows_in_postgres_is_an_error(postgres):
-    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 1e307))])
+def test_a_sum_that_overflows_is_an_error(store):
+    database = store(("a", "heat_supplied", HOURS, np.full(SAMPLES, 1e307)))
     with pytest.raises(KpiError) as raised:
         evaluated(database, source(database))
     assert raised.value.code == "number_out_of_range"
 
 
 @pytest.mark.parametrize(
-    ("reply", "is_summed"),
+    "reply",
     [
-        ((503, {}, b""), True),
-        ((200, {}, b'{"results":[{"statement_id":0,"error":"max-select-buckets limit"}]}'), False),
+        (503, {}, b""),
+        (200, {}, b'{"results":[{"statement_id":0,"error":"max-select-buckets limit"}]}'),
     ],
 )
-def test_a_failed_sum_is_asked_again_or_else_read_whole(influx, tap, reply, is_summed):
+def test_after_a_failed_sum_the_series_is_read_whole(influx, tap, reply):
     database = InInflux(influx, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2))])
     database.variables |= {
         "INFLUXDB_PORT": str(tap.server_port),
@@ -286,7 +308,7 @@ def test_a_failed_sum_is_asked_again_or_else_read_whole(influx, tap, reply, is_s
     }
     tap.faults = [lambda *_: reply]
     evaluation = evaluated(database, source(database))
-    assert bool(summed(evaluation)) == is_summed
+    assert not summed(evaluation)
     assert evaluation.to_dict()["energy"]["production"] == approx(2 * YEAR_OF_1_W)
 
 

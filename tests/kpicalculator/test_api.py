@@ -1,5 +1,6 @@
 import json
 import logging
+import pickle
 import subprocess
 import sys
 
@@ -142,6 +143,13 @@ def test_changing_the_frame_after_loading_changes_nothing():
     table.reset_index(inplace=True)
     assert manager.energy_system.assets
     assert manager.calculate_all_kpis()["financials"]["opex"]["All"] == approx(village.OPEX)
+
+
+def test_a_loaded_system_can_go_to_another_process():
+    manager = KpiManager()
+    manager.load_from_simulator(simulator_frame(), village.DESIGN)
+    copy = pickle.loads(pickle.dumps(manager))
+    assert copy.calculate_all_kpis()["financials"]["opex"]["All"] == approx(village.OPEX)
 
 
 def test_a_ports_columns_need_not_stand_together():

@@ -56,6 +56,7 @@ class Backlog:
 
     def _collect(self, delivery: Delivery) -> Outcome | None:
         if outcome := self._running[delivery].outcome(wait=0):
+            self._running[delivery].kill()
             self._done.append(self._running.pop(delivery))
         return outcome
 

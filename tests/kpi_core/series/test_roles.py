@@ -13,6 +13,7 @@ from tests.support.build import (
     kpis,
     message,
     outlet,
+    result_profile,
     system,
     unit,
 )
@@ -132,6 +133,11 @@ def test_a_series_without_a_unit_beside_a_named_one_is_reported():
 def test_pumping_that_is_not_counted_is_reported(esdl_class, series, reported):
     _, result = mean_watts(esdl_class, "fuel", a=series)
     assert ("pumping_not_counted" in codes(result)) is reported
+
+
+def test_the_esdls_pump_power_is_reported_also_if_a_frame_gives_the_heat():
+    esdl = system(asset("HeatProducer", outlet(result_profile("Pump_power"))))
+    assert "pumping_not_counted" in codes(kpis(esdl, {"a": frame(heat_supplied=1.0)}))
 
 
 def test_a_profile_on_a_buildings_own_port_is_reported():
