@@ -7,11 +7,12 @@ from pathlib import Path
 
 from kpi_core.dispatch import electricity, end_uses
 from kpi_core.dispatch.buses import KILOGRAMS_IN, Builder
-from kpi_core.dispatch.names import GENERAL, SERIES, SHAPES, plain
+from kpi_core.dispatch.general import read_general
+from kpi_core.dispatch.names import SERIES, SHAPES
 from kpi_core.dispatch.network import Fuel, Plant, Unit
 from kpi_core.dispatch.series import Series, series_of
-from kpi_core.dispatch.sheets import Sheet, read_sheets
-from kpi_core.dispatch.tables import LARGEST, Row, general_rows, pairs_of, rows_of, text_of
+from kpi_core.dispatch.sheets import read_sheets
+from kpi_core.dispatch.tables import Row, rows_of
 from kpi_core.findings import Finding, Findings, InputError
 from kpi_core.parameters import Limits
 
@@ -45,9 +46,9 @@ def read_scenario(
             raise InputError("parameter_invalid", message)
     findings = Findings()
     sheets = read_sheets(Path(path), (limits or Limits()).max_series_file_bytes, findings)
-    general = general_rows(sheets["general"])
-    co2_price = general["co2 price"].number("value", -LARGEST)
-    steps = _steps(general["number of time steps"])
+    steps, co2_price, meta = read_general(
+        sheets["general"], sheets.get("info"), Path(path).absolute()
+    )
     rows = {
         name: rows_of(sheets[name], shape) if name in sheets else []
         for name, shape in SHAPES.items()
@@ -58,15 +59,8 @@ def read_scenario(
         raise sheets["electricity demand series"].source.unusable("there is no demand. Add one")
     builder.finish(co2_price)
     _check_size(builder.units, steps)
-    meta = _meta(sheets, Path(path).absolute()) | {"number of time steps": str(steps)}
     network = tuple(builder.units), tuple(builder.plants), tuple(builder.fuels)
     return Scenario(meta, findings.summarised(), steps, co2_price, *network)
-
-
-def _steps(row: Row) -> int:
-    if not (steps := row.number("value", 1)).is_integer():
-        raise row.invalid("value", f"it is {steps:g}, and must be a whole number")
-    return int(steps)
 
 
 def _build(
@@ -101,14 +95,3 @@ def _check_size(units: Sequence[Unit], steps: int) -> None:
             f"The scenario has {len(units) * steps:,} variables, and the limit is "
             f"{_MOST_VARIABLES:,}. Shorten it, or put alike plants together.",
         )
-
-
-def _meta(sheets: Mapping[str, Sheet], path: Path) -> dict[str, str]:
-    known = (*GENERAL.required, *GENERAL.optional)
-    meta = {
-        plain(key) if plain(key) in known else key: text_of(value)
-        for table in ("info", "general")
-        if table in sheets
-        for key, value in pairs_of(sheets[table]).values()
-    }
-    return meta | {"name": meta.get("name") or path.name.removesuffix(".xlsx").removesuffix("_csv")}

@@ -38,8 +38,8 @@ def _place(region: str, name: str) -> str:
 def series_of(sheet: Sheet, steps: int) -> list[Series]:
     source = sheet.source
     # Below its two rows of headings, pandas writes one with only the name of the index.
-    first = 3 if len(sheet.rows) > 2 and not any(cell != "" for cell in sheet.rows[2][1:]) else 2
-    first -= first == 3 and len(sheet.rows) == steps + 2
+    has_spare_row = len(sheet.rows) == steps + 3 and all(cell == "" for cell in sheet.rows[2][1:])
+    first = 3 if has_spare_row else 2
     body, numbers = sheet.rows[first:], sheet.numbers[first:]
     if len(body) != steps:
         raise source.unusable(

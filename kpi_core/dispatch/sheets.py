@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -17,7 +18,7 @@ from kpi_core.series.files.source import Cell, InputFile
 from kpi_core.text import as_utf8
 
 _MOST_CELLS = 20_000_000
-_STATED_DELIMITER = re.compile(rb'\A"?sep=.*')
+_STATED_DELIMITER = re.compile(rb'\A"?sep=[^\r\n]*')
 
 
 class Sheet(NamedTuple):
@@ -103,7 +104,7 @@ def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
             own.findings.info("encoding_assumed", guess, own.subject)
         utf8 = _STATED_DELIMITER.sub(b"", utf8)
         with reading_csv(own):
-            delimiter = max(DELIMITERS, key=lambda mark, text=utf8: _narrowest_row(text, mark))  # type: ignore[misc]
+            delimiter = max(DELIMITERS, key=partial(_narrowest_row, utf8))
             yield name, _sheet(csv_rows(utf8, delimiter), own, delimiter)
 
 

@@ -88,10 +88,10 @@ def empty_cell(place: str, sheet: Sheet) -> InputError:
     return sheet.source.unusable(f"the cell in {place} is empty. Fill it{formula}")
 
 
-def _refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
+def refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
     """A decimal comma in a file with commas between its cells moves the rest of the row on."""
     for text in map(text_of, cells):
-        if looks_like_number(text):
+        if sheet.delimiter == "," and looks_like_number(text):
             raise sheet.source.unusable(
                 f"row {row} has {text:.30} in a column without a heading. Look for a comma too "
                 "many in that row, or head the column"
@@ -104,9 +104,9 @@ def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
         return []
     after_keys = range(shape.key_columns, len(header))
     stated = {n: text_of(header[n]) for n in after_keys if header[n] != ""}
-    columns = _positions(stated, shape, "column", source)
+    columns = positions_of(stated, shape, "column", source)
     for number, cells in zip(sheet.numbers[1:], body, strict=True):
-        _refuse_stray_numbers(sheet, number, (cells[n] for n in after_keys if n not in stated))
+        refuse_stray_numbers(sheet, number, (cells[n] for n in after_keys if n not in stated))
     headings = {name: stated[position] for name, position in columns.items()}
     numeric = [position for name, position in columns.items() if name not in TEXT_COLUMNS]
     reader = number_reader(sheet, [[row[position] for position in numeric] for row in body])
@@ -140,7 +140,7 @@ def _keys(sheet: Sheet, columns: int) -> dict[tuple[str, ...], str]:
     return places
 
 
-def _positions(
+def positions_of(
     stated: Mapping[int, str], shape: Shape, what: str, source: InputFile
 ) -> dict[str, int]:
     known, found, others = (*shape.required, *shape.optional), dict[str, int](), []
@@ -167,28 +167,3 @@ def _positions(
         message = f"these columns are not used: {listing(others, most=10)}."
         report("column_ignored", message, source.subject)
     return found
-
-
-def pairs_of(sheet: Sheet) -> dict[int, tuple[str, Cell]]:
-    """The keys and values of `general` or `info`, by row number."""
-    has_heading = [plain(text_of(cell)) for cell in sheet.rows[0][1:2]] == ["value"]
-    rows = list(zip(sheet.numbers, sheet.rows, strict=True))[has_heading:]
-    return {n: (text_of(row[0]), row[1] if len(row) > 1 else "") for n, row in rows if row[0] != ""}
-
-
-def general_rows(sheet: Sheet) -> dict[str, Row]:
-    """A row for each number, with that in the column `value`."""
-    pairs = pairs_of(sheet)
-    found = _positions({n: key for n, (key, _) in pairs.items()}, GENERAL, "row", sheet.source)
-    reader = number_reader(sheet, [[pairs[found[name]][1] for name in GENERAL.required]])
-    rows = {}
-    for name in GENERAL.required:
-        key, cell = pairs[found[name]]
-        place = f"row {found[name]} ({key})"
-        beside = zip(
-            sheet.rows[0][2:], sheet.rows[sheet.numbers.index(found[name])][2:], strict=True
-        )
-        _refuse_stray_numbers(sheet, found[name], (own for heading, own in beside if heading == ""))
-        value = number_in(cell, place, reader, sheet)
-        rows[name] = Row(sheet.source, place, (name,), {"value": value}, {})
-    return rows

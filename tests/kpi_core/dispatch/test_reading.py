@@ -152,8 +152,6 @@ FAULTS = [
     (demand(series(A__all=[0, 0])), "there is no demand"),
     (demand(",A,A\n,all,more\n0,1,\n1,1,"), "row 3, column 'A, more' is empty"),
     ({"power_plants": f"{PLANT},annual limit\nA,a,1,gas,1,DE,"}, "'annual limit' is empty"),
-    ({"commodity_sources": ",,costs,emission\nDE,coal,20,5,400"}, "row 2 has 400 in a column with"),
-    (general(price="co2 price,80,5"), "row 3 has 5 in a column without a heading"),
     (plants("", ",var_costs"), "the column 'var_costs'.*'variable cost"),
     (plants("", ",down time"), "the column 'down time'.*'downtime factor'"),
     (general(steps="2.5"), "whole number"),
@@ -217,6 +215,20 @@ def test_a_table_that_does_not_show_its_decimal_mark_takes_that_of_the_others(tm
     wind = {"volatile_plants": ",,capacity\nA,a,1.000", "volatile_series": series(A__a=[0.1, 0.1])}
     texts = {name: localised(text) for name, text in tables(**wind).items()}
     assert solved(tmp_path, texts).objective == approx(100 * 100)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"commodity_sources": ",,costs,emission\nDE,coal,20,400\nDE,gas,50,200,5"},
+        general(price="co2 price,50,5"),
+    ],
+)
+def test_a_number_beside_a_table_is_refused_where_it_can_be_a_decimal_comma(tmp_path, changed):
+    with pytest.raises(InputError, match="row 3 has 5 in a column without a heading"):
+        solved(tmp_path, tables(**changed))
+    workbook = as_workbook(tmp_path / "a.xlsx", tables(**changed))
+    assert solve(read_scenario(workbook)).objective == approx(31_000)
 
 
 def test_a_table_in_another_format_is_not_passed_over(tmp_path):
