@@ -145,9 +145,13 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
         },
         "areas": _places(kpis, places.is_area),
         "buildings": _places(kpis, ~places.is_area),
-        "findings": [{**asdict(item), "severity": item.severity.value} for item in findings],
+        "findings": findings_json(findings),
         "parameters": parameters.model_dump(),
     }
+
+
+def findings_json(findings: tuple[Finding, ...]) -> list[Json]:
+    return [{**asdict(item), "severity": item.severity.value} for item in findings]
 
 
 def _places(kpis: Kpis, selected: Mask) -> Json:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +11,7 @@ from kpi_core.dispatch.network import flow_name
 from kpi_core.dispatch.results import Results
 from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import rows_as_csv
-from kpi_core.result import Json
+from kpi_core.result import Json, findings_json
 from kpi_core.units import TONNE
 
 
@@ -33,7 +32,7 @@ def summary(results: Results) -> Json:
         "merit_order": [{k: None if v == math.inf else v for k, v in own.items()} for own in order],
         "key_values": hourly.to_dict("list"),
         "meta": dict(results.meta),
-        "findings": list(map(asdict, results.findings)),
+        "findings": findings_json(results.findings),
     }
 
 

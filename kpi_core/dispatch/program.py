@@ -17,7 +17,6 @@ _TRACE = 1e-7
 
 
 class Program(NamedTuple):
-    steps: int
     balances: Mapping[Node, int]
     costs: Floats
     most: Floats
@@ -55,7 +54,6 @@ def build(units: Sequence[Unit], steps: int) -> Program:
         rows.append(np.column_stack(touched))
         coefficients.append(np.tile([*own.values(), *[1.0] * is_limited], steps))
     return Program(
-        steps,
         balances,
         costs=np.repeat([float(unit.cost) for unit in free], steps),
         most=np.repeat([float(unit.most) for unit in free], steps),

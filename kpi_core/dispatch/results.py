@@ -1,7 +1,7 @@
 """A scenario's cheapest dispatch."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from kpi_core.dispatch.network import SHORTAGE_PRICE, Fuel, Node, Plant, Unit, flow_name
 from kpi_core.dispatch.program import solved
 from kpi_core.dispatch.scenario import Scenario
-from kpi_core.findings import Finding, Findings, InputError, Severity
+from kpi_core.findings import Finding, Findings, InputError
 from kpi_core.model import Floats
 
 _PRICED = {("electricity", "all"): "electricity", ("heat", "district"): "district heat"}
@@ -47,10 +47,9 @@ def solve(scenario: Scenario) -> Results:
         if bus.cat == "bus" and bus[1:3] in _PRICED
     }
     contents = {str(unit.node): own for unit, own in amounts if unit.keeps is not None}
-    findings = (*_shortages(amounts), *scenario.findings)
     return Results(
         meta=dict(scenario.meta),
-        findings=tuple(sorted(findings, key=lambda finding: finding.severity is Severity.INFO)),
+        findings=(*_shortages(amounts), *scenario.findings),
         objective=solution.objective,
         flows=_by_step(_flows(amounts), steps),
         prices=_by_step(prices, steps),
@@ -85,7 +84,7 @@ def _supplies_electricity(unit: Unit) -> bool:
     return unit.node.cat != "line" and any(feeds)
 
 
-def _shortages(amounts: Sequence[tuple[Unit, Floats]]) -> Iterator[Finding]:
+def _shortages(amounts: Sequence[tuple[Unit, Floats]]) -> tuple[Finding, ...]:
     findings = Findings()
     for unit, own in amounts:
         if unit.node.cat == "shortage" and own.any():
@@ -97,4 +96,4 @@ def _shortages(amounts: Sequence[tuple[Unit, Floats]]) -> Iterator[Finding]:
                 f"hour(s). That is in the objective at {SHORTAGE_PRICE:g} EUR/MWh, and in neither "
                 "the emissions nor the market clearing price. Add capacity, or raise a limit.",
             )
-    yield from findings.summarised()
+    return findings.summarised()

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any, overload
@@ -21,6 +20,7 @@ from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity
 from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.result import findings_json
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def save_results(results: Results, path: str | PathLike[str]) -> None:
         "format": _FORMAT,
         "version": _VERSION,
         "meta": dict(results.meta),
-        "findings": list(map(asdict, results.findings)),
+        "findings": findings_json(results.findings),
         "objective": results.objective,
         "co2_price": results.co2_price,
         "steps": len(results.flows),

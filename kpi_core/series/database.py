@@ -81,8 +81,7 @@ def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Que
     to_sum = [query for query, need in needs.items() if need < Need.SAMPLES and has_period(query)]
     with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
     try:
-        for batch in reader.batches_to_sum(to_sum):
-            yield reader.summarise(batch, with_peak)
+        yield from reader.summarise(to_sum, with_peak)
     except (RefusedError, InterruptedReplyError) as problem:
         # A server may limit aggregates alone. Any other cause shows when the samples are read.
         logger.info("Adding up failed, so the rest is read whole: %s", problem)

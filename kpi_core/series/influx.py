@@ -57,17 +57,12 @@ class InfluxReader:
         replies = self._ask(list(map(select, batch)))
         return [tables.get((), np.empty((0, 2))) for tables in replies]
 
-    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
-        for together in in_batches(_sum_requests(queries), _REQUESTS_AT_ONCE):
-            yield [query for request in together for query in request]
-
     def summarise(
-        self, batch: Sequence[Query], with_peak: Container[Query]
-    ) -> dict[Query, Summary]:
-        parts = all_at_once(
-            partial(summaries, with_peak=with_peak, ask=self._ask), _sum_requests(batch)
-        )
-        return {query: summary for part in parts for query, summary in part.items()}
+        self, queries: Sequence[Query], with_peak: Container[Query]
+    ) -> Iterator[dict[Query, Summary]]:
+        add_up = partial(summaries, with_peak=with_peak, ask=self._ask)
+        for together in in_batches(_sum_requests(queries), _REQUESTS_AT_ONCE):
+            yield from all_at_once(add_up, together)
 
     def _ask(self, statements: Sequence[str]) -> list[Tables]:
         try:

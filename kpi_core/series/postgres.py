@@ -60,14 +60,14 @@ class PostgresReader:
             return _series(connection, batch, None)
         return [np.empty((0, 2)) for _ in batch]
 
-    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
-        """One scan adds up all the fields of a table."""
-        return iter(grouped(queries, lambda query: without_tag_values(query)._replace(field="")))
-
     def summarise(
-        self, batch: Sequence[Query], with_peak: Container[Query]
-    ) -> dict[Query, Summary]:
-        """Every peak comes with it, at no cost."""
+        self, queries: Sequence[Query], with_peak: Container[Query]
+    ) -> Iterator[dict[Query, Summary]]:
+        """One scan adds up all the fields of a table, and gives every peak too."""
+        batches = grouped(queries, lambda query: without_tag_values(query)._replace(field=""))
+        return map(self._summaries, batches)
+
+    def _summaries(self, batch: Sequence[Query]) -> dict[Query, Summary]:
         with suppress(*_ABSENT), self._transaction() as connection:
             return summaries(batch, lambda statement: connection.execute(statement).fetchall())
         return {}

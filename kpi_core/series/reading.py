@@ -68,18 +68,15 @@ class Reader(Protocol):
     def read(self, batch: Sequence[Query]) -> list[Floats]:
         """For each query its rows of (time in ms, value). Raises one of the two errors above."""
 
-    def batches_to_sum(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
-        """The groups that it can add up at once."""
-
     def summarise(
-        self, batch: Sequence[Query], with_peak: Container[Query]
-    ) -> dict[Query, Summary]:
-        """Leaves out the series for which that is not exact. Raises as `read` does."""
+        self, queries: Sequence[Query], with_peak: Container[Query]
+    ) -> Iterator[dict[Query, Summary]]:
+        """Batch by batch, those with even steps and one sign. Raises as `read` does."""
 
     def close(self) -> None: ...
 
 
-def with_retries(read: Callable[[], T], where: str, attempts: int) -> T:
+def with_retries(read: Callable[[], list[Floats]], where: str, attempts: int) -> list[Floats]:
     attempt = 1
     while True:
         try:

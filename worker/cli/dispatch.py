@@ -11,7 +11,7 @@ import pandas as pd
 import typer
 
 from kpi_core.dispatch import export
-from kpi_core.dispatch.analyses import merit_order_from_results, side_by_side
+from kpi_core.dispatch.analyses import side_by_side
 from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
@@ -61,11 +61,10 @@ class Job:
 
         make_folder(folder)
         save_results(results, folder / f"results{SUFFIX}")
-        chart = merit_order_svg(merit_order_from_results(results), results.meta["name"])
+        tables = export.tables(results)
+        chart = merit_order_svg(tables["merit_order"], results.meta["name"])
         write_whole(folder / "merit_order.svg", chart)
-        export.write_tables(
-            export.tables(results), folder / "tables.xlsx" if self.as_xlsx else folder
-        )
+        export.write_tables(tables, folder / "tables.xlsx" if self.as_xlsx else folder)
 
 
 def dispatch_scenarios(
