@@ -1,4 +1,4 @@
-"""Reading one database: sums where they are exact, and else every sample."""
+"""Reading one database: sums where they will do, and else every sample."""
 
 import logging
 from collections.abc import Iterator, Mapping

@@ -20,7 +20,7 @@ Ask = Callable[[Sequence[str]], list[Tables]]
 # A shorter series is read about as fast as it is added up.
 _FEWEST_SAMPLES = 1000
 # Counting at every time costs five passes, so the period is cut into parts. With no whole
-# number of them their edges fall at all phases of a step, and any uneven pattern shows.
+# number of them their edges fall at all phases of a step, so that an uneven pattern shows.
 _PARTS = 61.803
 
 

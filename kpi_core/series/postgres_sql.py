@@ -15,7 +15,7 @@ def count(batch: Sequence[Query]) -> Composed:
 
 
 def samples(batch: Sequence[Query], most: int | None) -> Composed:
-    """A row for each series, since a row for each sample is three times as slow to receive."""
+    """A row for each series, since a row for each sample is slow to receive."""
     # A sum and not a cast, which would also take text and quote it in an error.
     return SQL(
         "SELECT series, string_agg(float8send(seconds) || float8send(value), '') FROM "

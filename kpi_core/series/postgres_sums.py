@@ -16,7 +16,7 @@ from kpi_core.series.summary import Summary, even_times, summary_of
 
 Ask = Callable[[Composed], list[tuple[Any, ...]]]
 
-# Leaving out the filter on tags saves a third of the time, but the reply needs some bound.
+# Leaving out the filter on tags is faster, but the reply needs some bound.
 _MOST_SERIES = 500_000
 
 
