@@ -71,7 +71,8 @@ class Submission:
         timeout: float | None,
     ) -> None:
         self._client = client
-        self._events: queue.SimpleQueue[Update | JobResult] = queue.SimpleQueue()
+        # Not a SimpleQueue: its `get` waits for ever if a signal is handled past the timeout.
+        self._events: queue.Queue[Update | JobResult] = queue.Queue()
         try:
             self.job = client.submit_job(
                 esdl,
