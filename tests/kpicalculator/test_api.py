@@ -140,7 +140,7 @@ def test_changing_the_frame_after_loading_changes_nothing():
     table, manager = simulator_frame().copy(), KpiManager()
     manager.load_from_simulator(table, village.DESIGN)
     table.iloc[:, :] *= 2
-    table.reset_index(inplace=True)
+    table.index = range(len(table))
     assert manager.energy_system.assets
     assert manager.calculate_all_kpis()["financials"]["opex"]["All"] == approx(village.OPEX)
 
