@@ -26,6 +26,7 @@ def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
 
         def start(self, parent: Any) -> None:
             def beat() -> None:
+                _reconnect_if_unsubscribed(parent.task_consumer)
                 health.beat()
                 _end_cancelled_jobs(parent.pool)
 
@@ -38,6 +39,12 @@ def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
             health.disconnected()
 
     return Watch
+
+
+def _reconnect_if_unsubscribed(consumer: Any) -> None:
+    """Celery overlooks the broker's notice of a deleted queue if it comes as the first message."""
+    if any(map(consumer.consuming_from, consumer.queues)) and not consumer.channel.callbacks:
+        raise ConnectionError("The broker ended the subscription to the job queue")
 
 
 def _end_cancelled_jobs(pool: object) -> None:

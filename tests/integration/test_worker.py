@@ -11,7 +11,7 @@ from omotes_sdk_protocol.job_pb2 import EsdlMessage
 from pytest import approx
 
 from tests.support.build import asset, points, system
-from tests.support.platform import DESIGN, MANY_ASSETS, has_ended, platform_on, reading
+from tests.support.platform import DESIGN, MANY_ASSETS, eventually, has_ended, platform_on, reading
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
     ReferenceRun,
@@ -21,7 +21,7 @@ from tests.support.reference import (
     without_our_kpis,
 )
 from worker.broker import connect
-from worker.celery_app import celery_app
+from worker.celery_app import JOB_QUEUE_ARGUMENTS, celery_app
 from worker.demo.client import events, send_job
 
 
@@ -145,6 +145,20 @@ def test_a_result_is_not_lost_when_its_queue_is_missing(platform):
     platform.tap.released.set()
     platform.worker.wait_for_record(f'"Result sent", "job_id": "{job_id}"')
     assert platform.until_result()[1].job_id == str(job_id)
+
+
+def test_a_job_queue_that_is_deleted_as_the_worker_subscribes_is_consumed_again(platform):
+    queue = platform.settings.kpi_task_type
+    with platform.channel() as channel:
+
+        def consumers():
+            declared = channel.queue_declare(queue, durable=True, arguments=JOB_QUEUE_ARGUMENTS)
+            return declared.method.consumer_count
+
+        for _ in range(4):
+            channel.queue_delete(queue)
+            eventually(consumers)
+    assert platform.result_of(DESIGN).result_type == TaskResult.SUCCEEDED
 
 
 def test_a_job_id_that_is_no_uuid_gets_no_event(platform):
