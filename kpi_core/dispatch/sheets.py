@@ -38,7 +38,7 @@ def find_scenarios(folder: str | PathLike[str]) -> list[Path]:
     """The workbooks and the folders of tables that lie directly in it, by name."""
     return [
         path
-        for path in _visible(Path(folder))
+        for path in visible_in(Path(folder))
         if (is_csv_scenario(path) if path.is_dir() else path.suffix.lower() == ".xlsx")
     ]
 
@@ -48,10 +48,10 @@ def is_csv_scenario(folder: Path) -> bool:
 
 
 def _csv_files(folder: Path) -> list[Path]:
-    return [path for path in _visible(folder) if path.suffix.lower() == ".csv"]
+    return [path for path in visible_in(folder) if path.suffix.lower() == ".csv"]
 
 
-def _visible(folder: Path) -> list[Path]:
+def visible_in(folder: Path) -> list[Path]:
     """Without hidden files, and those by which Excel locks an open one."""
     try:
         return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
@@ -95,7 +95,7 @@ def _wanted(stated: Sequence[str], source: InputFile) -> Iterator[tuple[int, str
 def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
     files = _csv_files(folder)
     absent = {*TABLES} - {table_name(file.stem) for file in files}
-    if others := [path.name for path in _visible(folder) if table_name(path.stem) in absent]:
+    if others := [path.name for path in visible_in(folder) if table_name(path.stem) in absent]:
         raise source.unusable(f"'{others[0]}' is no CSV file. Save it as one, or rename it")
     for position, name in _wanted([file.stem for file in files], source):
         own = replace(source, label=f"{source.label}, table '{files[position].stem}'")

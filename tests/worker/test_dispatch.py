@@ -37,7 +37,8 @@ def test_the_example_prints_its_tables_and_its_saved_results_print_the_same(tmp_
     [saved] = search_results(tmp_path, heat=True)
     assert "coast combined cycle       88.21" in done.stdout
     assert "WARNING" not in done.stderr
-    again = omotes_kpi("dispatch", saved)
+    again = omotes_kpi("dispatch", saved, "--emission-unit", "t")
+    assert "not solved again" in again.stderr
     assert again.stdout.split("Prices")[1] == done.stdout.split("Prices")[1]
     chart = etree.parse(saved.with_name("merit_order.svg"))
     assert "natural gas" in "".join(chart.getroot().itertext())
@@ -63,6 +64,16 @@ def test_of_many_scenarios_the_one_that_fails_is_logged_and_no_input_changes(tmp
     totals = pd.read_csv(output / "a_csv_results/flow_totals.csv", index_col=0)["MWh"]
     assert totals["trsf_pp_new_A -> bus_electricity_all_A"] == approx(50)
     assert (done.returncode, contents(inputs)) == (1, before)
+
+
+def test_what_is_left_out_of_a_folder_is_named(tmp_path):
+    as_workbook(tmp_path / "a.xlsx", tables())
+    as_folder(tmp_path / "notes", {"ideas": "a"})
+    for name in ("b.ods", "key_values.xlsx", "~$a.xlsx"):
+        (tmp_path / name).touch()
+    done = omotes_kpi("dispatch", tmp_path)
+    assert done.returncode == 0
+    assert "left out: b.ods, key_values.xlsx, notes." in done.stderr
 
 
 def test_a_name_is_never_a_formula_in_either_format(tmp_path):

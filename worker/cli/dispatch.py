@@ -15,13 +15,14 @@ from kpi_core.dispatch.analyses import side_by_side
 from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
-from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario
-from kpi_core.findings import Finding, Severity
+from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario, visible_in
+from kpi_core.findings import Finding, Severity, listing
 from kpi_core.output import make_folder, write_whole
 from kpi_core.parameters import Limits
 from kpi_core.report.spreadsheet import rows_as_csv
 from kpi_core.result import Json
 from worker.cli.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
+from worker.cli.options import EmissionUnit, Inflow
 from worker.cli.parallel import by_short_name, in_parallel
 from worker.cli.terminal import print_findings, print_tables, tell
 
@@ -80,6 +81,9 @@ def dispatch_scenarios(
     if output_format == "xlsx" and not output:
         raise typer.BadParameter("xlsx needs a folder; name one with -o", param_hint="--format")
     scenarios = by_short_name(found for path in paths for found in _scenarios_in(path))
+    is_default = (emission_unit, inflow) == (EmissionUnit.KG, Inflow.CHECKED)
+    if not is_default and any(path.suffix == SUFFIX for path in scenarios.values()):
+        tell("Saved results are not solved again, so they ignore --emission-unit and --inflow.")
     folders = _folders(scenarios, paths, output) if output else {}
     job = Job(emission_unit, inflow, limits, output_format == "xlsx", folders)
     outcomes = in_parallel(scenarios, job, processes)
@@ -106,7 +110,10 @@ def dispatch_scenarios(
 def _scenarios_in(path: Path) -> list[Path]:
     """Itself if it holds none, and reading it then says what it lacks."""
     found = find_scenarios(path) if path.is_dir() and not is_csv_scenario(path) else []
-    return [own for own in found if own.name != _KEY_VALUES_XLSX] or [path]
+    scenarios = [own for own in found if own.name != _KEY_VALUES_XLSX]
+    if scenarios and (others := [own.name for own in visible_in(path) if own not in scenarios]):
+        tell(f"Not taken for scenarios in {path}, and left out: {listing(others, 20)}.")
+    return scenarios or [path]
 
 
 def _folders(
