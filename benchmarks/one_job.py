@@ -5,7 +5,6 @@ kpi-calculator's interpreter runs this file too, so it imports nothing of ours a
 
 import json
 import logging
-import os
 import re
 import sys
 import time
@@ -44,11 +43,11 @@ def from_frame(folder: Path) -> Job:
 def from_database(folder: Path) -> Job:
     from kpi_core.evaluate import evaluate
     from kpi_core.result import place_json
-    from kpi_core.series.access import DatabaseAccess
     from worker.service import prepare_for_jobs
+    from worker.settings import CalculationSettings
 
     prepare_for_jobs()
-    access = DatabaseAccess(os.environ)
+    access = CalculationSettings.from_environment().databases
 
     def job() -> tuple[Any, str]:
         evaluation = evaluate((folder / "result.esdl").read_bytes(), databases=access)

@@ -147,8 +147,11 @@ class CalculationSettings:
     databases: DatabaseAccess
 
     @classmethod
-    def from_environment(cls) -> "CalculationSettings":
-        return cls(default_parameters(), limits(), DatabaseAccess(os.environ))
+    def from_environment(cls, *, needs_samples: bool = False) -> "CalculationSettings":
+        """Unless KPI_DB_SUMS is set, the databases add up series if no samples are needed."""
+        adds_up = os.environ.get("KPI_DB_SUMS") or str(not needs_samples)
+        databases = DatabaseAccess({**os.environ, "KPI_DB_SUMS": adds_up})
+        return cls(default_parameters(), limits(), databases)
 
 
 def default_parameters() -> Parameters:

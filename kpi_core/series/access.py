@@ -31,7 +31,7 @@ class DatabaseAccess:
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         variables = {name: value for name, value in (environment or {}).items() if value}
         self.timeout = _positive(variables, "KPI_DB_TIMEOUT", 60.0)
-        self.adds_up = switch("KPI_DB_SUMS", variables.get("KPI_DB_SUMS", True))
+        self.adds_up = switch("KPI_DB_SUMS", variables.get("KPI_DB_SUMS", False))
         self.attempts = math.ceil(_positive(variables, "KPI_DB_ATTEMPTS", 4))
         self.ca_bundle = variables.get("REQUESTS_CA_BUNDLE")
         self._by_variable = logins_by_variable(variables)

@@ -39,7 +39,7 @@ def access(influx, tap):
             "KPI_DB_HOST_MAP": f"db.test:8086={tap.address}",
             "KPI_DB_ATTEMPTS": "2",
         }
-        return DatabaseAccess(influx.variables | variables | changed)
+        return DatabaseAccess(influx.variables | variables | {"KPI_DB_SUMS": "true"} | changed)
 
     return with_variables
 

@@ -75,7 +75,7 @@ def access(postgres, link):
             "KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{link.port}",
             "KPI_DB_ATTEMPTS": "2",
         }
-        return DatabaseAccess(postgres.variables | variables | changed)
+        return DatabaseAccess(postgres.variables | variables | {"KPI_DB_SUMS": "true"} | changed)
 
     return with_variables
 

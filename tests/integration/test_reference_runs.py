@@ -35,11 +35,15 @@ each_run = pytest.mark.parametrize("run", list(map(ReferenceRun, RUNS)), ids=RUN
 
 
 @pytest.fixture(scope="module")
-def databases(influx):
+def variables(influx):
     for name in RUNS:
         ReferenceRun(name).load_into(influx)
-    host_map = {"KPI_DB_HOST_MAP": f"{ADDRESS}=127.0.0.1:{influx.port}"}
-    return DatabaseAccess(influx.variables | host_map)
+    return influx.variables | {"KPI_DB_HOST_MAP": f"{ADDRESS}=127.0.0.1:{influx.port}"}
+
+
+@pytest.fixture
+def databases(variables):
+    return DatabaseAccess(variables | {"KPI_DB_SUMS": "true"})
 
 
 def assert_matches_expected(result, run):
@@ -49,8 +53,9 @@ def assert_matches_expected(result, run):
 
 
 @each_run
-def test_the_kpis_are_the_expected_ones(run, databases):
-    result = kpis(run.esdl, databases=databases)
+@pytest.mark.parametrize("sums", ["true", "false"])
+def test_the_kpis_are_the_expected_ones(run, variables, sums):
+    result = kpis(run.esdl, databases=DatabaseAccess(variables | {"KPI_DB_SUMS": sums}))
     assert_matches_expected(result, run)
     assert codes(result, "WARNING") <= {"short_period", "cost_basis_missing", "cop_mismatch"}
     assert "run_assumed" not in codes(result)

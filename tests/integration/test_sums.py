@@ -22,6 +22,7 @@ from tests.support.build import (
     system,
     unit,
 )
+from tests.support.command import omotes_kpi
 from tests.support.reference import flattened
 
 START, SAMPLES, HOUR = NEW_YEAR_NS // 10**9, 1201, 3600
@@ -92,6 +93,14 @@ def store(request):
     return lambda *series: kind(request.getfixturevalue(request.param), series)
 
 
+def behind(tap, database):
+    database.variables |= {
+        "INFLUXDB_PORT": str(tap.server_port),
+        "KPI_DB_HOST_MAP": f"db.test={tap.address}",
+    }
+    return database
+
+
 def source(database, key="a", *inner, end=HOURS[-1], field="heat_supplied", **attributes):
     dates = {"startDate": date(0), "endDate": date(end)}
     profile = database.profile(key, field, *inner, **dates, **attributes)
@@ -100,7 +109,8 @@ def source(database, key="a", *inner, end=HOURS[-1], field="heat_supplied", **at
 
 def evaluated(database, *assets, limits=None, **parts):
     esdl = system(*assets, information=database.information, **parts)
-    return evaluate(esdl, databases=DatabaseAccess(database.variables), limits=limits)
+    access = DatabaseAccess({"KPI_DB_SUMS": "true"} | database.variables)
+    return evaluate(esdl, databases=access, limits=limits)
 
 
 def summed(evaluation):
@@ -253,6 +263,35 @@ def test_flows_refuse_a_series_that_has_changed_since_it_was_added_up(postgres):
         evaluation.flows()
 
 
+def test_by_default_an_evaluation_outlives_its_database(postgres):
+    database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2e6))])
+    esdl = system(source(database), information=database.information)
+    evaluation = evaluate(esdl, databases=DatabaseAccess(database.variables))
+    postgres.execute(database.name, "DROP TABLE heat")
+    assert evaluation.flows()["suppliers"]["a"]["absolute_energy"] == approx([2] * SAMPLES)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "setting", "adds_up"),
+    [
+        (["calculate"], "", True),
+        (["calculate"], "false", False),
+        (["compare"], "", True),
+        (["calculate", "--flows", "--format", "json"], "", False),
+        (["report", "-o", "report.html"], "", False),
+        (["report", "-o", "report.html"], "true", True),
+    ],
+)
+def test_a_command_asks_for_sums_unless_it_needs_samples(
+    influx, tap, tmp_path, arguments, setting, adds_up
+):
+    database = behind(tap, InInflux(influx, [("a", "heat_supplied", HOURS, np.ones(SAMPLES))]))
+    (tmp_path / "a.esdl").write_text(system(source(database)))
+    done = omotes_kpi(*arguments, "a.esdl", cwd=tmp_path, KPI_DB_SUMS=setting, **database.variables)
+    assert done.returncode == 0
+    assert any("mean(" in statement for statement in tap.statements()) == adds_up
+
+
 def test_postgres_refuses_times_that_are_text(postgres):
     database = InPostgres(postgres, [("a", "heat_supplied", HOURS, np.ones(SAMPLES))])
     postgres.execute(database.name, "ALTER TABLE heat ALTER datetime TYPE text")
@@ -301,11 +340,7 @@ def test_a_sum_that_overflows_is_an_error(store):
     ],
 )
 def test_after_a_failed_sum_the_series_is_read_whole(influx, tap, reply):
-    database = InInflux(influx, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2))])
-    database.variables |= {
-        "INFLUXDB_PORT": str(tap.server_port),
-        "KPI_DB_HOST_MAP": f"db.test={tap.address}",
-    }
+    database = behind(tap, InInflux(influx, [("a", "heat_supplied", HOURS, np.full(SAMPLES, 2))]))
     tap.faults = [lambda *_: reply]
     evaluation = evaluated(database, source(database))
     assert not summed(evaluation)

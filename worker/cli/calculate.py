@@ -34,7 +34,8 @@ def calculate_file(
     analyses: Analyses,
     flags: Mapping[str, object],
 ) -> None:
-    settings, ranges = CalculationSettings.from_environment(), parse_ranges(analyses.ranges)
+    settings = CalculationSettings.from_environment(needs_samples=analyses.flows)
+    ranges = parse_ranges(analyses.ranges)
     with_sensitivity = analyses.sensitivity or bool(ranges)
     if analyses.flows and output_format != "json":
         raise typer.BadParameter("it needs --format json", param_hint="--flows")

@@ -25,7 +25,7 @@ def report_files(
     processes: int | None,
     flags: Mapping[str, object],
 ) -> None:
-    settings, files = CalculationSettings.from_environment(), design_files(paths)
+    settings, files = CalculationSettings.from_environment(needs_samples=True), design_files(paths)
     refuse_to_overwrite(output, files.values(), time_series)
     parameters = parameters_from(flags, settings.defaults, settings.limits)
     evaluator = Evaluator(parameters, settings, time_series)
