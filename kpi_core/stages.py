@@ -67,7 +67,7 @@ def gather(
             list(dict.fromkeys(wanted.pop(profile) for profile in stored)),
         )
     access = databases or DatabaseAccess()
-    needs = lesser_needs(system, choices, prices.keys()) if with_sums else {}
+    needs = lesser_needs(system, choices, prices.keys()) if with_sums and access.adds_up else {}
     samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
     summed = {profile: (wanted[profile], summary) for profile, summary in summaries.items()}
     # Without sums nothing holds on to the credentials.

@@ -47,7 +47,7 @@ def read_database(
     where = f"The {database.engine.value} database '{database.name}' at {address}"
     unread, axis = dict.fromkeys(needs), np.empty(0, dtype=np.int64)
     with closing(_reader(database, access, budget)) as reader:
-        for summaries in _summaries(reader, needs) if access.adds_up else ():
+        for summaries in _summaries(reader, needs):
             budget.take(sum(summary.samples for summary in summaries.values()))
             for query in summaries:
                 del unread[query]

@@ -70,5 +70,5 @@ def at_even_steps(values: Floats, timing: Timing, lone_step: float) -> tuple[flo
     edges, step = np.linspace(
         0, ends[-1], min(round(ends[-1] / durations.min()), _MOST_STEPS) + 1, retstep=True
     )
-    totals = np.interp(edges, ends, np.append(0, np.cumsum(values * durations)))
+    totals = running_total(values, ends[:-1], durations)(edges)
     return float(step), np.diff(totals) / step
