@@ -9,7 +9,7 @@ from benchmarks.measure import Run, in_turn, one_job, require_equal, show, show_
 from benchmarks.network import Network
 from benchmarks.network_esdl import result_esdl
 from benchmarks.stores import load_influx, load_postgres
-from kpi_core.series.profile import Engine
+from kpi_core.model.profiles import Engine
 from tests.support.postgres import private_postgres
 from worker.demo.servers import private_influxdb
 

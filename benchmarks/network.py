@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 HOURS = pd.date_range("2019-01-01", periods=8760, freq="h")

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Iterator
 
 from benchmarks.network import HOURS, RETURN, SUPPLY, Asset, Network, Port
-from kpi_core.series.profile import Engine
+from kpi_core.model.profiles import Engine
 from worker.demo.processes import LOOPBACK
 
 _POWER, _PRESSURE = (

@@ -15,8 +15,8 @@ from kpi_core.esdl_io.kpi_entries import calculated_entries
 from kpi_core.esdl_io.sources import given_series
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.calculate import finite_numbers
+from kpi_core.model.results import Json, Kpis, as_json
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.result import Json, Kpis, as_json
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import by_owner
 from kpi_core.series.given import FilePath

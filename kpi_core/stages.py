@@ -10,15 +10,15 @@ from kpi_core.esdl_io.inventory import Inventory
 from kpi_core.esdl_io.sources import choose_sources
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.calculate import calculate
-from kpi_core.model import System
+from kpi_core.model.profiles import PriceProfile, Profile, Samples, StoredSeries
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
-from kpi_core.result import Kpis
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.flows import lesser_needs, wanted_profiles, yearly_flows
 from kpi_core.series.given import Given
-from kpi_core.series.pricing import Biller, PriceProfile
-from kpi_core.series.profile import Profile, Samples, StoredSeries
+from kpi_core.series.pricing import Biller
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice
 from kpi_core.series.summary import Summary

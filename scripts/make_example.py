@@ -15,7 +15,7 @@ from lxml import etree
 
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element
 from kpi_core.esdl_io.schema import NAMESPACE
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 FOLDER = Path(__file__).parent.parent / "worker" / "demo"

@@ -10,9 +10,10 @@ from kpi_core.kpis.cash_flow import (
     years_elapsed,
 )
 from kpi_core.kpis.finance import annuity_factor
-from kpi_core.model import Floats, Kind
+from kpi_core.model.arrays import Floats
+from kpi_core.model.results import Json, Kpis, json_number, json_numbers
+from kpi_core.model.system import Kind
 from kpi_core.parameters import Parameters
-from kpi_core.result import Json, Kpis, json_number, json_numbers
 from kpi_core.units import MWH
 
 

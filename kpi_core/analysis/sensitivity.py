@@ -6,9 +6,9 @@ import numpy as np
 
 from kpi_core.findings import InputError
 from kpi_core.kpis.finance import annuity_factor, capex_factor, levelised_cost
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
+from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.result import Json, Kpis, json_number, json_numbers
 
 Ranges = Mapping[str, tuple[float, float]]
 

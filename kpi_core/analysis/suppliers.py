@@ -6,12 +6,12 @@ import numpy as np
 
 from kpi_core.analysis.time_steps import TimeSteps, suppliers_in, variable_cost
 from kpi_core.findings import Findings
-from kpi_core.kpis.arrays import first_known, or_zero, ratio
 from kpi_core.kpis.calculate import calculate
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
-from kpi_core.model import Floats, Flows, Role
+from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
+from kpi_core.model.results import Json, Kpis, json_number, json_numbers
+from kpi_core.model.system import Flows, Role
 from kpi_core.parameters import Parameters
-from kpi_core.result import Json, Kpis, json_number, json_numbers
 from kpi_core.units import HOUR, MWH, TONNE
 
 MOST_CELLS_AS_JSON = 2_000_000

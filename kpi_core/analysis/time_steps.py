@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.arrays import first_known, or_zero, ratio
-from kpi_core.model import VARIABLE_TYPES, Category, Floats, Ints, Role
-from kpi_core.result import Kpis
+from kpi_core.model.arrays import Floats, Ints, first_known, or_zero, ratio
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import VARIABLE_TYPES, Category, Role
 from kpi_core.series.integrate import counted
 from kpi_core.series.power import Power, PowerReader
 from kpi_core.series.pricing import price_curves

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.units import TONNE
 
 SHORTAGE_PRICE = 900.0

@@ -10,7 +10,7 @@ from kpi_core.dispatch.network import Node, Unit
 from kpi_core.dispatch.unlimited_fuels import UnlimitedFuels
 from kpi_core.extras import from_extra
 from kpi_core.findings import InputError
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
 
 # Within its tolerance, the solver leaves traces where a unit is off.
 _TRACE = 1e-7

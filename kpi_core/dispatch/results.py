@@ -11,7 +11,7 @@ from kpi_core.dispatch.network import SHORTAGE_PRICE, Fuel, Node, Plant, Unit, f
 from kpi_core.dispatch.program import solved
 from kpi_core.dispatch.scenario import Scenario
 from kpi_core.findings import Finding, Findings, InputError
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 _PRICED = {("electricity", "all"): "electricity", ("heat", "district"): "district heat"}
 

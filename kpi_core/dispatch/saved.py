@@ -18,9 +18,9 @@ from kpi_core.dispatch.names import plain
 from kpi_core.dispatch.network import Fuel, Node, Plant, electricity_bus, flow_name
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity
+from kpi_core.model.results import findings_json
 from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import rows_as_csv
-from kpi_core.result import findings_json
 
 logger = logging.getLogger(__name__)
 

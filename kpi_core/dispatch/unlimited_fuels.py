@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from kpi_core.dispatch.network import SHORTAGE_PRICE, Node, Unit
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 
 class UnlimitedFuels:

@@ -15,8 +15,9 @@ from kpi_core.esdl_io.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.route import route_lengths
 from kpi_core.esdl_io.values import positive
 from kpi_core.findings import Findings
-from kpi_core.model import Assets, Floats, Ints, System
-from kpi_core.series.pricing import PriceProfile
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import PriceProfile
+from kpi_core.model.system import Assets, System
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0

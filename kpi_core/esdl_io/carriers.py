@@ -21,8 +21,9 @@ from kpi_core.esdl_io.values import (
     unit_in,
 )
 from kpi_core.findings import Findings
-from kpi_core.model import ABSENT, DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
-from kpi_core.series.pricing import PriceProfile
+from kpi_core.model.arrays import ABSENT
+from kpi_core.model.profiles import PriceProfile
+from kpi_core.model.system import DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
 from kpi_core.units import Dimension, Unit, parse_unit
 
 _KG_PER_GJ = parse_unit(

@@ -7,7 +7,8 @@ from typing import TypeVar
 from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.inventory import AssetNode
 from kpi_core.findings import Findings
-from kpi_core.model import ABSENT, Category, Kind, Technology
+from kpi_core.model.arrays import ABSENT
+from kpi_core.model.system import Category, Kind, Technology
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.esdl_io.elements import Element, child, class_name_of
 from kpi_core.esdl_io.values import UnreadableError, number
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 
 def outline(owner: Element) -> Floats:

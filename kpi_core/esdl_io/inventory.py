@@ -16,7 +16,8 @@ from kpi_core.esdl_io.elements import (
     tag_of,
 )
 from kpi_core.findings import Findings, InputError, Severity, Subject
-from kpi_core.model import ABSENT, Places
+from kpi_core.model.arrays import ABSENT
+from kpi_core.model.places import Places
 
 
 @dataclass(frozen=True)

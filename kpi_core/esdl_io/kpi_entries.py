@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.arrays import or_zero
-from kpi_core.result import CATEGORY_NAMES, Json, Kpis, place_json
+from kpi_core.model.arrays import or_zero
+from kpi_core.model.results import CATEGORY_NAMES, Json, Kpis, place_json
 from kpi_core.units import GIGAJOULE, MWH, WATT_HOUR
 
 UnitAttributes = Mapping[str, str]

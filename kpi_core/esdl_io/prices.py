@@ -8,8 +8,8 @@ from kpi_core.esdl_io.elements import Element, child, children, tag_of
 from kpi_core.esdl_io.inventory import AssetNode
 from kpi_core.esdl_io.values import UnreadableError, single_value
 from kpi_core.findings import Findings
-from kpi_core.model import Basis, CostType, Prices
-from kpi_core.price_rows import price_row, price_table
+from kpi_core.model.prices import price_row, price_table
+from kpi_core.model.system import Basis, CostType, Prices
 from kpi_core.units import Dimension, UnitError
 
 _COST_TYPES = {

@@ -15,9 +15,9 @@ from kpi_core.kpis.intake import asset_intake
 from kpi_core.kpis.operation import asset_operation
 from kpi_core.kpis.purchases import energy_purchases, with_mean_prices
 from kpi_core.kpis.totals import place_totals
-from kpi_core.model import Bills, Flows, System
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import Bills, Flows, System
 from kpi_core.parameters import Parameters
-from kpi_core.result import Kpis
 
 
 @contextmanager

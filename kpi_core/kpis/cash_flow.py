@@ -12,7 +12,7 @@ from kpi_core.kpis.finance import (
     present_value,
     purchases,
 )
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 # From -50 % to 1,000 %, closest together around zero.
 _RATES_TRIED = np.expm1(np.sinh(np.linspace(-0.65, 1.61, 2000)))

@@ -3,20 +3,17 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import ratio
 from kpi_core.kpis.intake import Intake
-from kpi_core.model import (
-    ABSENT,
+from kpi_core.model.arrays import ABSENT, Floats, Mask, ratio
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import (
     DEFAULT_LIFETIME,
     VARIABLE_TYPES,
     Basis,
     Category,
-    Floats,
     Kind,
-    Mask,
     Technology,
 )
-from kpi_core.result import Kpis
 from kpi_core.units import HOUR, MWH, YEAR
 
 # The simulator's solver leaves imbalances of a few parts in a million.

@@ -3,23 +3,21 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import first_known, look_up, ratio
 from kpi_core.kpis.intake import Intake
-from kpi_core.model import (
-    ABSENT,
+from kpi_core.model.arrays import ABSENT, Floats, first_known, look_up, ratio
+from kpi_core.model.results import AssetEnergy, CostDrivers
+from kpi_core.model.system import (
     CAPEX_TYPES,
     DEFAULT_GAS_ENERGY_CONTENT,
     DEFAULT_LIFETIME,
     Basis,
     Category,
     CostType,
-    Floats,
     Kind,
     System,
     Technology,
 )
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy, CostDrivers
 
 _LACKING = {
     Basis.COUNT: "its aggregationCount is not above zero. Set it, or remove it",

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import first_known, or_zero, ratio
-from kpi_core.model import ABSENT, Assets, Category, Floats, Flows, Mask, Role
-from kpi_core.result import AssetEnergy
+from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.results import AssetEnergy
+from kpi_core.model.system import Assets, Category, Flows, Role
 from kpi_core.units import HOUR
 
 

@@ -6,10 +6,10 @@ The closed forms use expm1 and log1p, which keep their digits near a rate of zer
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpi_core.kpis.arrays import ratio
-from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Assets, Category, Floats
+from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.results import AssetEnergy, AssetFinance, CostDrivers
+from kpi_core.model.system import CAPEX_TYPES, OPEX_TYPES, Assets, Category
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy, AssetFinance, CostDrivers
 from kpi_core.units import MWH
 
 # 2.1 / 0.7 is 3.0000000000000004, which must not buy a fourth unit.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import first_known, look_up
-from kpi_core.model import ABSENT, Carriers, Category, Floats, Ints, Kind, Mask, System
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up
+from kpi_core.model.results import AssetEnergy
+from kpi_core.model.system import Carriers, Category, Kind, System
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy
 from kpi_core.units import MWH
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
 
 
 class FlowResults(NamedTuple):

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.arrays import first_known, look_up, or_zero
 from kpi_core.kpis.energy import asset_energy
 from kpi_core.kpis.intake import Intake
-from kpi_core.model import Assets, Bills, Floats, Mask, System
-from kpi_core.result import AssetEnergy
+from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero
+from kpi_core.model.results import AssetEnergy
+from kpi_core.model.system import Assets, Bills, System
 from kpi_core.units import MWH
 
 _ROUNDING = 1e-6

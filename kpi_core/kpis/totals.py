@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from kpi_core.kpis.arrays import or_zero, ratio
 from kpi_core.kpis.energy import produced
 from kpi_core.kpis.finance import levelised_cost
-from kpi_core.model import Category, Floats, Ints, Kind, Places, System
+from kpi_core.model.arrays import Floats, Ints, ratio
+from kpi_core.model.places import sums_by_place
+from kpi_core.model.results import AssetEnergy, AssetFinance, AssetOperation, Balance, Totals
+from kpi_core.model.system import Category, Kind, System
 from kpi_core.parameters import Parameters
-from kpi_core.result import AssetEnergy, AssetFinance, AssetOperation, Balance, Totals
 from kpi_core.units import MWH, TONNE
 
 
@@ -97,15 +98,3 @@ def _total(system: System, column: Floats) -> Floats:
 
 def _grouped(system: System, column: Floats, group: Ints, groups: int) -> Floats:
     return sums_by_place(system.places, system.assets.place, column, group, groups)
-
-
-def sums_by_place(
-    places: Places, place: Ints, column: Floats, group: Ints | int = 0, groups: int = 1
-) -> Floats:
-    """A row a place and a column a group. A place includes the places within it."""
-    sums = np.zeros((len(places.key), groups))
-    np.add.at(sums, (place, np.asarray(group)), or_zero(column))
-    for depth in range(places.depth.max(), 0, -1):
-        nested = places.depth == depth
-        np.add.at(sums, places.parent[nested], sums[nested])
-    return sums

@@ -16,9 +16,10 @@ from matplotlib.transforms import Bbox
 
 from kpi_core.esdl_io.geometry import outline
 from kpi_core.evaluate import Evaluation
-from kpi_core.model import Category, Floats
+from kpi_core.model.arrays import Floats
+from kpi_core.model.results import CATEGORY_NAMES
+from kpi_core.model.system import Category
 from kpi_core.report.drawing import GREY, INK, label, short
-from kpi_core.result import CATEGORY_NAMES
 
 _METRES_A_DEGREE = 111_320.0
 _MARKERS = dict(zip(Category, "^os.D", strict=True))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from kpi_core.model import Floats
-    from kpi_core.result import Kpis
+    from kpi_core.model.arrays import Floats
+    from kpi_core.model.results import Kpis
 
 MAP_KPIS: dict[str, tuple[str, Callable[["Kpis"], "Floats"]]] = {
     "eac": ("Equivalent annual cost, EUR/yr", lambda kpis: kpis.finance.eac),

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
+from kpi_core.model.results import CATEGORY_NAMES, Json
 from kpi_core.report.drawing import COLOURS, GREY, INK, label, legend, short
 from kpi_core.report.tables import range_label
-from kpi_core.result import CATEGORY_NAMES, Json
 
 _DEAREST = 8
 _MOST_LABELLED = 12

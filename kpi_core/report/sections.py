@@ -10,6 +10,7 @@ from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
 from kpi_core.evaluate import Evaluation
 from kpi_core.findings import Finding, InputError
+from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters
 from kpi_core.report import money_charts, tables, time_charts
 from kpi_core.report.comparison import summary
@@ -17,7 +18,6 @@ from kpi_core.report.drawing import COLOURS, chart
 from kpi_core.report.map_chart import draw_map, shapes_of
 from kpi_core.report.map_kpis import MAP_KPIS
 from kpi_core.report.tables import Table, figure
-from kpi_core.result import Json
 from kpi_core.units import MWH
 
 _ASSETS_LISTED = 200

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from kpi_core.result import Json
+from kpi_core.model.results import Json
 from kpi_core.units import MWH
 
 _MONEY = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kpi_core.result import Json
+from kpi_core.model.results import Json
 from kpi_core.units import MWH
 
 _LARGEST_ASSETS = 15

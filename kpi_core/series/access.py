@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from kpi_core.model.profiles import Engine
 from kpi_core.series.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.logins import (
     Login,
@@ -14,7 +15,6 @@ from kpi_core.series.logins import (
     merged,
     switch,
 )
-from kpi_core.series.profile import Engine
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from kpi_core.series.profile import Engine
+from kpi_core.model.profiles import Engine
 
 DEFAULT_PORTS = {Engine.INFLUXDB: 8086, Engine.POSTGRESQL: 5432}
 

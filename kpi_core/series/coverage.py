@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.model import Assets, Category, Flows, Mask, Role, Technology
+from kpi_core.model.arrays import Mask
+from kpi_core.model.system import Assets, Category, Flows, Role, Technology
 from kpi_core.series.integrate import Integral
 from kpi_core.series.roles import main_role
 from kpi_core.units import DAY, HOUR

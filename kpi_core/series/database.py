@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import Engine, Samples
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.profile import Engine, Samples
 from kpi_core.series.query import Query
 from kpi_core.series.reading import (
     InterruptedReplyError,

@@ -7,10 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, SourceError, Subject
+from kpi_core.model.profiles import Engine, InlineSeries, Profile, Samples, StoredSeries, Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.database import Database, Found, Problem, read_database
-from kpi_core.series.profile import Engine, InlineSeries, Profile, Samples, StoredSeries, Unreadable
 from kpi_core.series.query import Query, query_for
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.summary import Need, Summary

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
 
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model import Assets, Basis, Flows, Mask, Role, System, Technology
+from kpi_core.model.arrays import Mask
+from kpi_core.model.profiles import Profile, Samples
+from kpi_core.model.system import Assets, Basis, Flows, Role, System, Technology
 from kpi_core.series.coverage import in_balance, report_coverage, report_missing
 from kpi_core.series.integrate import Integral, integrate
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.pricing import Biller, may_pay
-from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import Choice
 from kpi_core.series.summary import Need, Summary
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.model import Floats, Ints
-from kpi_core.series.profile import Column, Samples
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import Column, Samples
 
 if TYPE_CHECKING:
     from pandas import DataFrame

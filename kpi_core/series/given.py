@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 
 from kpi_core.findings import Findings, listing
-from kpi_core.model import Kind
+from kpi_core.model.profiles import Column, Profile
+from kpi_core.model.system import Kind
 from kpi_core.series.files.formats import read_series_file
 from kpi_core.series.files.source import Source
 from kpi_core.series.frames import FrameColumns
 from kpi_core.series.owners import Owners
-from kpi_core.series.profile import Column, Profile
 from kpi_core.series.reading import SampleBudget
 
 FilePath = str | PathLike[str]

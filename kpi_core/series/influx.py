@@ -13,7 +13,7 @@ from http import HTTPStatus
 import numpy as np
 import requests
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.influx_reply import LOGIN_FIX, Tables, tables_in
 from kpi_core.series.influx_sums import summaries

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
 from kpi_core.series.influx_reply import Tables
 from kpi_core.series.influxql import per_series
 from kpi_core.series.query import Query, grouped

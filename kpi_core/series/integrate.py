@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model import Floats, Mask
+from kpi_core.model.arrays import Floats, Mask
 from kpi_core.series.timing import Timing
 from kpi_core.units import YEAR
 

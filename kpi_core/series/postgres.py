@@ -14,7 +14,7 @@ import numpy as np
 import psycopg
 from psycopg import errors, sql
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.series import postgres_sql
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.postgres_sums import summaries

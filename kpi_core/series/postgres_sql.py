@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
-from kpi_core.model import Floats
-from kpi_core.series.profile import MILLISECONDS
+from kpi_core.model.arrays import Floats
+from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.query import Query
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import Profile, Samples
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import Integral, counted
-from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import KNOWN_NAMES, WRITTEN_NEGATIVE, StoreFlow
 from kpi_core.series.summary import Summary
 from kpi_core.series.timing import Timing, ending_intervals, timing_of

@@ -1,29 +1,22 @@
 """A price over time, lined up with the series that it prices."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.findings import Findings, Subject
-from kpi_core.model import ABSENT, Bills, Floats, Flows, Kind, Role, System
+from kpi_core.findings import Findings
+from kpi_core.model.arrays import ABSENT, Floats
+from kpi_core.model.profiles import PriceProfile, Profile, Samples
+from kpi_core.model.system import Bills, Flows, Kind, Role, System
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import integrate, running_total
 from kpi_core.series.power import Power
-from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.timing import Timing, timing_of
 from kpi_core.units import DAY, YEAR
 
 # A list of prices with steps this long is a tariff, whose last price holds on.
 _TARIFF_STEP = 28 * DAY
 _FOR_EVER = 10_000 * YEAR
-
-
-class PriceProfile(NamedTuple):
-    """Its profile's multiplier turns the values into EUR/J."""
-
-    profile: Profile
-    carrier: Subject
 
 
 class PriceCurve:

@@ -3,10 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from kpi_core.series.profile import MILLISECONDS, StoredSeries
+from kpi_core.model.profiles import StoredSeries, parse_time
 
 _CONDITION = re.compile(
     r"""\s*(?:"((?:[^"\\]|\\.)*)"|(\w+))\s*=\s*'((?:[^'\\]|\\.)*)'\s*(?:AND\b(?=\s*\S)|$)""",
@@ -71,12 +70,3 @@ def parse_filter(text: str) -> list[tuple[str, str]]:
 
 def _unescaped(text: str) -> str:
     return re.sub(r"""\\(["'\\])""", r"\1", text)
-
-
-def parse_time(text: str) -> int:
-    """An ESDL date as milliseconds since 1970. Without a zone it is UTC."""
-    try:
-        moment = datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise ValueError(f"its date '{text:.40}' is not like 2019-01-01T00:00:00+0000") from None
-    return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * MILLISECONDS)

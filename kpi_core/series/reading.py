@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 from kpi_core.findings import InputError, SourceError, SourceUnavailableError
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.series.query import Query
 from kpi_core.series.summary import Summary
 

@@ -9,8 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model import ABSENT, Assets, Category, Kind, Role, Technology
-from kpi_core.series.profile import Profile, Unreadable
+from kpi_core.model.arrays import ABSENT
+from kpi_core.model.profiles import Profile, Unreadable
+from kpi_core.model.system import Assets, Category, Kind, Role, Technology
 from kpi_core.units import Dimension
 
 CONSUMPTION_NAMES = (

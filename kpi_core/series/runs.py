@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from kpi_core.findings import Findings, listing
-from kpi_core.series.profile import Profile, Run
+from kpi_core.model.profiles import Profile, Run
 
 
 def producing_run(

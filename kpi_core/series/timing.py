@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model import Floats, Ints
-from kpi_core.series.profile import MILLISECONDS, Samples
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import MILLISECONDS, Samples
 from kpi_core.units import DAY
 
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.

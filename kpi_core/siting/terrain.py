@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.extras import from_extra
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 Raster = str | PathLike[str] | ArrayLike
 Bounds = tuple[float, float, float, float]

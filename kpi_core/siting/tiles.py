@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
 
 _X, _Y, _ZOOM = "<X-TILE>", "<Y-TILE>", "<ZOOM>"
 _AXES = ["lon", "lat"]

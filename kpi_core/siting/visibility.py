@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.siting.terrain import Bounds, Raster, heights_at
 
 _EARTH_RADIUS = 6_378_137.0

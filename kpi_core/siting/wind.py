@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 
 _FREEZING = 273.15
 # The constants of CIPM-2007: J/(mol K), and kg/mol of dry air and of water.

@@ -11,11 +11,10 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.inventory import take_inventory
 from kpi_core.esdl_io.sources import given_series
 from kpi_core.findings import Finding, Findings
-from kpi_core.kpis.arrays import look_up, or_zero
 from kpi_core.kpis.intake import emits_on_output
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats, look_up, or_zero
+from kpi_core.model.prices import PriceRow
 from kpi_core.parameters import Limits
-from kpi_core.price_rows import PriceRow
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import FrameColumns
 from kpi_core.series.given import FilePath, Given

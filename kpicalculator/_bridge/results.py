@@ -2,8 +2,8 @@
 
 from typing import cast
 
-from kpi_core.kpis.arrays import or_zero, ratio
-from kpi_core.result import Json, Kpis, finance_rows, place_json
+from kpi_core.model.arrays import or_zero, ratio
+from kpi_core.model.results import Json, Kpis, finance_rows, place_json
 from kpicalculator.common.types import (
     AssetFinancialResult,
     EmissionResults,

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model import Floats, Role
+from kpi_core.model.arrays import Floats
+from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
+from kpi_core.model.system import Role
 from kpi_core.series import roles
 from kpi_core.series.integrate import at_even_steps
 from kpi_core.series.power import PowerReader
-from kpi_core.series.profile import MILLISECONDS, Column, Profile, Samples
 from kpi_core.units import HOUR, YEAR, Dimension
 from kpicalculator._bridge.origin import Origin
 from kpicalculator.adapters.common_model import TimeSeries

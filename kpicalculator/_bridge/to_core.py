@@ -9,13 +9,15 @@ import numpy as np
 from pydantic import ValidationError
 
 from kpi_core.findings import Findings
-from kpi_core.model import ABSENT, Assets, Carriers, Floats, Ints, Mask, Places, System
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.places import Places
+from kpi_core.model.prices import price_table
+from kpi_core.model.profiles import Profile, Samples
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import Assets, Carriers, System
 from kpi_core.parameters import Parameters
-from kpi_core.price_rows import price_table
-from kpi_core.result import Kpis
 from kpi_core.series.flows import needs_series
 from kpi_core.series.power import parts_of
-from kpi_core.series.profile import Profile, Samples
 from kpi_core.series.roles import Choice, choose_series
 from kpi_core.stages import Inputs, assess
 from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.kpis.arrays import first_known, or_zero
-from kpi_core.model import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
-from kpi_core.price_rows import PriceRow
-from kpi_core.result import cost_key
+from kpi_core.model.arrays import first_known, or_zero
+from kpi_core.model.prices import PriceRow
+from kpi_core.model.results import cost_key
+from kpi_core.model.system import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
 from kpi_core.units import GIGAJOULE
 from kpicalculator._bridge.cost_units import cost_symbol
 from kpicalculator._bridge.origin import Origin, TracedDict, TracedName

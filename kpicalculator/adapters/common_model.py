@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Self
 
-from kpi_core.model import DEFAULT_LIFETIME
+from kpi_core.model.system import DEFAULT_LIFETIME
 
 if TYPE_CHECKING:
     import esdl

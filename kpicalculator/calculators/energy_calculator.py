@@ -1,7 +1,7 @@
 """Energy, in J a year. Each call calculates the system as it is then."""
 
-from kpi_core.kpis.arrays import or_zero
 from kpi_core.kpis.energy import produced
+from kpi_core.model.arrays import or_zero
 from kpicalculator._bridge.errors import ENERGY
 from kpicalculator._bridge.results import energy_results
 from kpicalculator._bridge.to_core import kpis_of, parameters_of

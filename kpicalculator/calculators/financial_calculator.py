@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.kpis.arrays import or_zero
 from kpi_core.kpis.finance import levelised_cost
-from kpi_core.kpis.totals import sums_by_place
-from kpi_core.model import CAPEX_TYPES, OPEX_TYPES, Category, CostType
-from kpi_core.result import Kpis, by_category, cost_key
+from kpi_core.model.arrays import or_zero
+from kpi_core.model.places import sums_by_place
+from kpi_core.model.results import Kpis, by_category, cost_key
+from kpi_core.model.system import CAPEX_TYPES, OPEX_TYPES, Category, CostType
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES
 from kpicalculator._bridge.errors import ENERGY, FINANCE

@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from pathlib import Path
 
+from kpi_core.model.profiles import Engine
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.address import Address, parse_address
 from kpi_core.series.logins import Login, merged
-from kpi_core.series.profile import Engine
 from kpicalculator._bridge.errors import translated
 from kpicalculator.common.types import DatabaseCredentials
 

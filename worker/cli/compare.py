@@ -7,10 +7,10 @@ from pathlib import Path
 
 import typer
 
+from kpi_core.model.results import Json
 from kpi_core.output import write_whole
 from kpi_core.report.comparison import COLUMNS, compare, comparison_notes, comparison_table, summary
 from kpi_core.report.spreadsheet import rows_as_csv
-from kpi_core.result import Json
 from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
 from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_tables, tell

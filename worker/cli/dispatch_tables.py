@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from kpi_core.model.results import Json
 from kpi_core.report.tables import Table, figure
-from kpi_core.result import Json
 
 _FIGURES = {
     "objective": ("objective_eur", "Objective, EUR", 0),

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from kpi_core.model import Floats
+from kpi_core.model.arrays import Floats
 from kpi_core.series.files.headings import read_heading
 from kpi_core.series.files.layout import Layout, text_of
 from kpi_core.series.files.numbers import NumberReader, looks_like_number

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from kpi_core.model import Ints
+from kpi_core.model.arrays import Ints
+from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.files.source import Source
-from kpi_core.series.profile import MILLISECONDS
 
 # One for each hour and date at which clocks commonly change.
 _ZONES = ("Europe/Amsterdam", "Europe/London", "Europe/Helsinki", "America/New_York")

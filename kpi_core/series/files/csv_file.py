@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
+from kpi_core.model.profiles import Column
 from kpi_core.series.files.layout import find_layout
 from kpi_core.series.files.source import Cell, InputFile, Source
 from kpi_core.series.files.table import table_columns
-from kpi_core.series.profile import Column
 
 DELIMITERS = ",;\t|"
 _LONGEST_LINE = 5_000_000

@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
+from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.files.source import Cell
-from kpi_core.series.profile import MILLISECONDS
 from kpi_core.units import DAY, HOUR
 
 Moment = tuple[Cell, ...]

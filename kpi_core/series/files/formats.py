@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from kpi_core.model.profiles import Column
 from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import InputFile, Source
-from kpi_core.series.profile import Column
 from kpi_core.text import as_utf8, read_at_most
 
 _MISSING_MARKERS = (-999, -9999, -99999)

@@ -12,12 +12,12 @@ from lxml import etree
 
 from kpi_core.findings import listing
 from kpi_core.markup import not_well_formed, without_preamble
-from kpi_core.model import Ints
+from kpi_core.model.arrays import Ints
+from kpi_core.model.profiles import MILLISECONDS, Column, Samples
 from kpi_core.series.files.clock import in_zone
 from kpi_core.series.files.headings import Heading, field_name, owner_field_and_unit
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table import in_order
-from kpi_core.series.profile import MILLISECONDS, Column, Samples
 from kpi_core.units import DAY, HOUR
 
 # Unreliable, missing or deleted: FEWS does not calculate with these either.

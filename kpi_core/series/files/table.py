@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kpi_core.findings import Severity, listing
-from kpi_core.model import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import Column, Samples
 from kpi_core.series.files.body import Body, Rows
 from kpi_core.series.files.clock import utc_times
 from kpi_core.series.files.headings import Heading, owner_field_and_unit
 from kpi_core.series.files.layout import Layout, headings, text_of
 from kpi_core.series.files.numbers import NumberReader, is_word, looks_like_number
 from kpi_core.series.files.source import Source
-from kpi_core.series.profile import Column, Samples
 from kpi_core.series.roles import KNOWN_NAMES
 from kpi_core.units import symbol_unit
 

@@ -14,10 +14,10 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from kpi_core.findings import KpiError
+from kpi_core.model.profiles import Column
 from kpi_core.series.files.layout import find_layout
 from kpi_core.series.files.source import Cell, InputFile, Source
 from kpi_core.series.files.table import table_columns
-from kpi_core.series.profile import Column
 
 _ROWS_IN_A_SHEET = 2**20
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from kpi_core.findings import SettingsError
+from kpi_core.model.profiles import Engine
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.address import Address, parse_address
-from kpi_core.series.profile import Engine
 
 PLATFORM = {
     "INFLUXDB_HOSTNAME": "omotes_influxdb",

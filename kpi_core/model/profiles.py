@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from enum import Enum
 from typing import NamedTuple, NewType
 
-from kpi_core.model import Floats, Ints, Kind
+from kpi_core.findings import Subject
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.system import Kind
 from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000
@@ -95,3 +98,19 @@ class Profile:
     def is_input(self) -> bool:
         """Neither a run's result nor given by the caller."""
         return self.run is None and not isinstance(self.location, Samples)
+
+
+def parse_time(text: str) -> int:
+    """An ESDL date as milliseconds since 1970. Without a zone it is UTC."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise ValueError(f"its date '{text:.40}' is not like 2019-01-01T00:00:00+0000") from None
+    return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * MILLISECONDS)
+
+
+class PriceProfile(NamedTuple):
+    """Its profile's multiplier turns the values into EUR/J."""
+
+    profile: Profile
+    carrier: Subject

@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from kpi_core.findings import Finding
-from kpi_core.model import Category, CostType, Floats, Ints, Kind, Mask, System
+from kpi_core.model.arrays import Floats, Ints, Mask
+from kpi_core.model.system import Category, CostType, Kind, System
 from kpi_core.parameters import Parameters
 from kpi_core.units import GIGAJOULE, MWH
 

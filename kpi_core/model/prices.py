@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model import CAPEX_TYPES, VARIABLE_TYPES, Basis, CostType, Prices
+from kpi_core.model.system import CAPEX_TYPES, VARIABLE_TYPES, Basis, CostType, Prices
 from kpi_core.units import YEAR, Dimension, Unit, UnitError
 
 _BASES = {

@@ -8,16 +8,10 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kpi_core.findings import Subject
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-
-ABSENT = -1
-"""In a column of positions or kinds: there is none."""
+from kpi_core.model.arrays import Floats, Ints, Mask
+from kpi_core.model.places import Places
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""
@@ -165,17 +159,6 @@ class Carriers:
     """kg/J."""
     energy_per_volume: Floats
     """J/m3."""
-
-
-@dataclass(frozen=True)
-class Places:
-    """Areas and buildings. The top area is first, and a place follows its parent."""
-
-    key: Sequence[str]
-    name: Sequence[str]
-    is_area: Mask
-    parent: Ints
-    depth: Ints
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,14 @@
 """Arithmetic on columns in which NaN means unknown."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from kpi_core.model import Floats, Ints
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+ABSENT = -1
+"""In a column of positions or kinds: there is none."""
 
 
 def first_known(*columns: ArrayLike) -> Floats:

@@ -1,0 +1,1 @@
+"""The tables of a calculation: an array for each column, SI units and EUR, NaN for unknown."""
