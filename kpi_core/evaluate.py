@@ -8,11 +8,10 @@ from kpi_core.analysis.business import business_case, cash_flow_json
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
-from kpi_core.esdl_io.annotate import annotate
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.inventory import Inventory, take_inventory
-from kpi_core.esdl_io.kpi_entries import calculated_entries
-from kpi_core.esdl_io.sources import given_series
+from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
+from kpi_core.esdl_io.write.annotate import annotate
+from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.results import Json, Kpis, as_json
@@ -21,6 +20,7 @@ from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import by_owner
 from kpi_core.series.given import FilePath
 from kpi_core.series.reading import SampleBudget
+from kpi_core.sources import given_series
 from kpi_core.stages import Inputs, assess, gather
 
 if TYPE_CHECKING:

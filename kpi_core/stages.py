@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from kpi_core.esdl_io.assets import read_design
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.inventory import Inventory
-from kpi_core.esdl_io.sources import choose_sources
+from kpi_core.esdl_io.read.design import read_design
+from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.calculate import calculate
 from kpi_core.model.profiles import PriceProfile, Profile, Samples, StoredSeries
@@ -22,6 +21,7 @@ from kpi_core.series.pricing import Biller
 from kpi_core.series.reading import SampleBudget
 from kpi_core.series.roles import Choice
 from kpi_core.series.summary import Summary
+from kpi_core.sources import choose_sources
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from lxml import etree
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.layout import remove_indented
 from kpi_core.esdl_io.paths import path_of
+from kpi_core.esdl_io.write.indentation import remove_indented
 from kpi_core.findings import Findings
 
 CONFIGURATION_ID = "AbstractDataConfiguration.id"

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from matplotlib.transforms import Bbox
 
-from kpi_core.esdl_io.geometry import outline
+from kpi_core.esdl_io.read.geometry import outline
 from kpi_core.evaluate import Evaluation
 from kpi_core.model.arrays import Floats
 from kpi_core.model.results import CATEGORY_NAMES

@@ -8,8 +8,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.inventory import take_inventory
-from kpi_core.esdl_io.sources import given_series
+from kpi_core.esdl_io.read.inventory import take_inventory
 from kpi_core.findings import Finding, Findings
 from kpi_core.kpis.intake import emits_on_output
 from kpi_core.model.arrays import Floats, look_up, or_zero
@@ -20,6 +19,7 @@ from kpi_core.series.frames import FrameColumns
 from kpi_core.series.given import FilePath, Given
 from kpi_core.series.power import PowerReader
 from kpi_core.series.reading import SampleBudget
+from kpi_core.sources import given_series
 from kpi_core.stages import Inputs, gather
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
 

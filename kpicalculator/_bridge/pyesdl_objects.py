@@ -6,10 +6,10 @@ from typing import Any
 import esdl
 from esdl.esdl_handler import EnergySystemHandler, StringURI
 
-from kpi_core.esdl_io.annotate import MARK, is_replaced
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI_TYPE, Element, children, class_name_of, tag_of
 from kpi_core.esdl_io.older_readers import respell
+from kpi_core.esdl_io.write.annotate import MARK, is_replaced
 from kpi_core.findings import Findings
 from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.origin import parsed

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import cast, get_args
 
-from kpi_core.esdl_io.annotate import annotate
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.inventory import take_inventory
-from kpi_core.esdl_io.stated_kpis import stated_entries
+from kpi_core.esdl_io.read.inventory import take_inventory
+from kpi_core.esdl_io.write.annotate import annotate
+from kpi_core.esdl_io.write.stated_kpis import stated_entries
 from kpi_core.findings import Findings, InputError
 from kpi_core.output import write_whole
 from kpi_core.parameters import Level

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from kpi_core.esdl_io.annotate import MARK
+from kpi_core.esdl_io.write.annotate import MARK
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 RUNS = sorted(folder.name for folder in (DATA / "results").iterdir()) if DATA else ["none"]

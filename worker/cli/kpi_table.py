@@ -3,8 +3,8 @@
 import re
 import sys
 
-from kpi_core.esdl_io.annotate import MARK
 from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.write.annotate import MARK
 from kpi_core.report.tables import Table, figure
 
 # The ESDL's units are fixed by the dashboards; these read better.

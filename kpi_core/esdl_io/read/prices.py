@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, tag_of
-from kpi_core.esdl_io.inventory import AssetNode
-from kpi_core.esdl_io.values import UnreadableError, single_value
+from kpi_core.esdl_io.read.inventory import AssetNode
+from kpi_core.esdl_io.read.values import UnreadableError, single_value
 from kpi_core.findings import Findings
 from kpi_core.model.prices import price_row, price_table
 from kpi_core.model.system import Basis, CostType, Prices

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from kpi_core.esdl_io.carriers import Port
-from kpi_core.esdl_io.inventory import AssetNode
+from kpi_core.esdl_io.read.carriers import Port
+from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.system import Category, Kind, Technology

@@ -4,8 +4,8 @@ from functools import partial
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of
-from kpi_core.esdl_io.inline import is_inline, read_inline
-from kpi_core.esdl_io.values import UnreadableError, follow_references, profile_scale
+from kpi_core.esdl_io.read.inline import is_inline, read_inline
+from kpi_core.esdl_io.read.values import UnreadableError, follow_references, profile_scale
 from kpi_core.model.profiles import Engine, InlineSeries, Profile, Run, StoredSeries, Unreadable
 from kpi_core.model.system import Kind
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kpi_core.esdl_io.carriers import CarrierReader, Port
-from kpi_core.esdl_io.inventory import AssetNode
+from kpi_core.esdl_io.read.carriers import CarrierReader, Port
+from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.model.arrays import Floats
 from kpi_core.model.system import Kind
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of, subject_of
-from kpi_core.esdl_io.profiles import read_profile
-from kpi_core.esdl_io.values import (
+from kpi_core.esdl_io.read.profiles import read_profile
+from kpi_core.esdl_io.read.values import (
     UnreadableError,
     follow_references,
     number,

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kpi_core.esdl_io.assets import Design
-from kpi_core.esdl_io.carriers import Port
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import children, tag_of
-from kpi_core.esdl_io.profiles import field_of, read_profile
+from kpi_core.esdl_io.read.carriers import Port
+from kpi_core.esdl_io.read.design import Design
+from kpi_core.esdl_io.read.profiles import field_of, read_profile
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import System, Technology

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from kpi_core.esdl_io.inventory import Inventory
-from kpi_core.esdl_io.kpi_entries import Entries, Scalar, scalars, system_entries
+from kpi_core.esdl_io.read.inventory import Inventory
+from kpi_core.esdl_io.write.kpi_entries import Entries, Scalar, scalars, system_entries
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Json, cost_key
 from kpi_core.model.system import CAPEX_TYPES, OPEX_TYPES

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.esdl_io.carriers import CarrierReader, Port
-from kpi_core.esdl_io.classify import classify, source_heat_carriers
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import class_name_of
-from kpi_core.esdl_io.inventory import AssetNode, Inventory
-from kpi_core.esdl_io.prices import read_discount_rate, read_prices
-from kpi_core.esdl_io.route import route_lengths
-from kpi_core.esdl_io.values import positive
+from kpi_core.esdl_io.read.carriers import CarrierReader, Port
+from kpi_core.esdl_io.read.classify import classify, source_heat_carriers
+from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
+from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
+from kpi_core.esdl_io.read.route import route_lengths
+from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import PriceProfile

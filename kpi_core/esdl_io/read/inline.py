@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kpi_core.esdl_io.elements import Element, children, class_name_of
-from kpi_core.esdl_io.values import UnreadableError, number
+from kpi_core.esdl_io.read.values import UnreadableError, number
 from kpi_core.model.profiles import MILLISECONDS, Samples, Unreadable, parse_time
 from kpi_core.units import HOUR, YEAR
 

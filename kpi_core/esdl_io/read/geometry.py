@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.esdl_io.elements import Element, child, class_name_of
-from kpi_core.esdl_io.values import UnreadableError, number
+from kpi_core.esdl_io.read.values import UnreadableError, number
 from kpi_core.model.arrays import Floats
 
 

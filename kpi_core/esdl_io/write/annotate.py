@@ -7,10 +7,10 @@ from lxml import etree
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, children, tag_of
-from kpi_core.esdl_io.inventory import Inventory
-from kpi_core.esdl_io.kpi_entries import KPI_CALCULATOR_NAMES, Distribution, Entries, Scalar
-from kpi_core.esdl_io.layout import append_indented, remove_indented
+from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.schema import NAMESPACE
+from kpi_core.esdl_io.write.indentation import append_indented, remove_indented
+from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES, Distribution, Entries, Scalar
 from kpi_core.parameters import Level
 
 MARK = "Calculated by omotes-kpi-worker"

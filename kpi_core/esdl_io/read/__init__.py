@@ -1,0 +1,1 @@
+"""From the ESDL tree to the tables of the model."""
