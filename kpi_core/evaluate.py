@@ -17,9 +17,9 @@ from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.results import Json, Kpis, as_json
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.budget import SampleBudget
 from kpi_core.series.frames import by_owner
-from kpi_core.series.given import FilePath
-from kpi_core.series.reading import SampleBudget
+from kpi_core.series.supplied import FilePath
 from kpi_core.sources import given_series
 from kpi_core.stages import Inputs, assess, gather
 

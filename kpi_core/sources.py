@@ -13,13 +13,13 @@ from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import System, Technology
 from kpi_core.parameters import Limits
-from kpi_core.series.flows import needs_series
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.choose import Choice, choose_series
+from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import FrameColumns
-from kpi_core.series.given import FilePath, Given
-from kpi_core.series.owners import Owners
-from kpi_core.series.reading import SampleBudget
-from kpi_core.series.roles import Choice, choose_series
 from kpi_core.series.runs import producing_run
+from kpi_core.series.supplied import FilePath, Given
+from kpi_core.series.yearly import needs_series
 
 _PUMP_POWER = "Pump_power"
 

@@ -14,13 +14,13 @@ from kpi_core.model.results import Kpis
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.choose import Choice
+from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import fetch, fetch_summed
-from kpi_core.series.flows import lesser_needs, wanted_profiles, yearly_flows
-from kpi_core.series.given import Given
 from kpi_core.series.pricing import Biller
-from kpi_core.series.reading import SampleBudget
-from kpi_core.series.roles import Choice
-from kpi_core.series.summary import Summary
+from kpi_core.series.supplied import Given
+from kpi_core.series.yearly import lesser_needs, wanted_profiles, yearly_flows
 from kpi_core.sources import choose_sources
 
 

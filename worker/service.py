@@ -25,4 +25,4 @@ def prepare_for_jobs() -> None:
     """What is done once here need not be done again in each job's fork."""
     describe_all_classes()
     for reader in ("influx", "postgres"):
-        import_module(f"kpi_core.series.{reader}")
+        import_module(f"kpi_core.series.databases.{reader}.reader")

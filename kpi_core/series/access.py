@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kpi_core.model.profiles import Engine
-from kpi_core.series.address import DEFAULT_PORTS, Address, parse_address
-from kpi_core.series.logins import (
+from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_address
+from kpi_core.series.databases.logins import (
     Login,
     invalid_setting,
     logins_by_variable,

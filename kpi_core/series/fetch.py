@@ -9,11 +9,11 @@ from typing import NamedTuple
 from kpi_core.findings import Findings, SourceError, Subject
 from kpi_core.model.profiles import Engine, InlineSeries, Profile, Samples, StoredSeries, Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.address import DEFAULT_PORTS, Address, parse_address
-from kpi_core.series.database import Database, Found, Problem, read_database
-from kpi_core.series.query import Query, query_for
-from kpi_core.series.reading import SampleBudget
-from kpi_core.series.summary import Need, Summary
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_address
+from kpi_core.series.databases.database import Database, Found, Problem, read_database
+from kpi_core.series.databases.query import Query, query_for
+from kpi_core.series.databases.summary import Need, Summary
 
 _HOST_SETTINGS = {
     Engine.INFLUXDB: "INFLUXDB_HOSTNAME and INFLUXDB_PORT",

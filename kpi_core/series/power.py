@@ -10,10 +10,11 @@ import numpy as np
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import Profile, Samples
+from kpi_core.series.choose import StoreFlow
+from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import Integral, counted
-from kpi_core.series.roles import KNOWN_NAMES, WRITTEN_NEGATIVE, StoreFlow
-from kpi_core.series.summary import Summary
+from kpi_core.series.names import KNOWN_NAMES, WRITTEN_NEGATIVE
 from kpi_core.series.timing import Timing, ending_intervals, timing_of
 from kpi_core.units import WATER_HEAT_CAPACITY, YEAR, Dimension
 

@@ -10,7 +10,7 @@ from kpi_core.model.arrays import ABSENT
 from kpi_core.model.prices import PriceRow, price_row
 from kpi_core.model.results import cost_key
 from kpi_core.model.system import Assets, Category, CostType, Kind, Technology
-from kpi_core.series.roles import ELECTRICITY_NAMES
+from kpi_core.series.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit
 from kpicalculator._bridge.errors import OutOfRangeError

@@ -15,10 +15,10 @@ from kpi_core.model.arrays import Floats, look_up, or_zero
 from kpi_core.model.prices import PriceRow
 from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.budget import SampleBudget
 from kpi_core.series.frames import FrameColumns
-from kpi_core.series.given import FilePath, Given
 from kpi_core.series.power import PowerReader
-from kpi_core.series.reading import SampleBudget
+from kpi_core.series.supplied import FilePath, Given
 from kpi_core.sources import given_series
 from kpi_core.stages import Inputs, gather
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated

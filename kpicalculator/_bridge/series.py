@@ -10,7 +10,8 @@ from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
 from kpi_core.model.system import Role
-from kpi_core.series import roles
+from kpi_core.series import names
+from kpi_core.series.choose import StoreFlow
 from kpi_core.series.integrate import at_even_steps
 from kpi_core.series.power import PowerReader
 from kpi_core.units import HOUR, YEAR, Dimension
@@ -18,10 +19,10 @@ from kpicalculator._bridge.origin import Origin
 from kpicalculator.adapters.common_model import TimeSeries
 
 _NAME_FOR_ROLE = {
-    Role.CONSUMPTION: roles.CONSUMPTION_NAMES[0],
-    Role.DEMAND: roles.DEMAND_NAMES[0],
-    Role.PRODUCTION: roles.PRODUCTION_NAMES[0],
-    Role.FUEL: roles.ELECTRICITY_NAMES[0],
+    Role.CONSUMPTION: names.CONSUMPTION_NAMES[0],
+    Role.DEMAND: names.DEMAND_NAMES[0],
+    Role.PRODUCTION: names.PRODUCTION_NAMES[0],
+    Role.FUEL: names.ELECTRICITY_NAMES[0],
 }
 
 
@@ -41,10 +42,10 @@ class Shown(NamedTuple):
         return bool(np.array_equal(series.values, self.values))
 
 
-def name_of(role: Role, pick: Profile | roles.StoreFlow) -> str:
+def name_of(role: Role, pick: Profile | StoreFlow) -> str:
     if isinstance(pick, Profile) and pick.name:
         is_callers = isinstance(pick.location, Samples)
-        if is_callers or pick.name in roles.KNOWN_NAMES:
+        if is_callers or pick.name in names.KNOWN_NAMES:
             return pick.name
     return _NAME_FOR_ROLE[role]
 
@@ -78,7 +79,7 @@ def shown_column(column: Column) -> Shown | None:
     return _shown(PowerReader({profile: column.samples}, Findings()), profile)
 
 
-def _shown(reader: PowerReader, pick: Profile | roles.StoreFlow) -> Shown | None:
+def _shown(reader: PowerReader, pick: Profile | StoreFlow) -> Shown | None:
     power = reader.power(pick, Subject("", None))
     return Shown(*at_even_steps(power.watts, power.timing, HOUR)) if power else None
 

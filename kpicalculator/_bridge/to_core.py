@@ -16,9 +16,9 @@ from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import Assets, Carriers, System
 from kpi_core.parameters import Parameters
-from kpi_core.series.flows import needs_series
+from kpi_core.series.choose import Choice, choose_series
 from kpi_core.series.power import parts_of
-from kpi_core.series.roles import Choice, choose_series
+from kpi_core.series.yearly import needs_series
 from kpi_core.stages import Inputs, assess
 from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows
 from kpicalculator._bridge.errors import (

@@ -7,10 +7,10 @@ from typing import Any
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.profiles import Column
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import frame_columns
-from kpi_core.series.given import Given
-from kpi_core.series.owners import Owners
-from kpi_core.series.reading import SampleBudget
+from kpi_core.series.supplied import Given
 from kpi_core.sources import owners_of_series
 from kpicalculator._bridge.errors import BadInputError, translated
 from kpicalculator._bridge.frames import Frames, checked_frames

@@ -1,7 +1,7 @@
 """Defaults, unit factors and the names of series, all taken from kpi_core."""
 
 from kpi_core.parameters import Parameters
-from kpi_core.series import roles
+from kpi_core.series import names
 from kpicalculator._bridge.cost_units import cost_unit
 
 DEFAULT_SYSTEM_LIFETIME_YEARS = Parameters().system_lifetime
@@ -12,9 +12,9 @@ COST_UNIT_FACTORS = {
     for symbol in ("EUR/kW", "EUR/MW", "EUR/m", "EUR/km", "EUR/kWh", "EUR/MWh", "% OF CAPEX")
 }
 
-CONSUMPTION_FIELDS = roles.CONSUMPTION_NAMES
-DEMAND_FIELDS = roles.DEMAND_NAMES
-PRODUCTION_FIELDS = roles.PRODUCTION_NAMES
-ELECTRICAL_CONSUMPTION_FIELDS = roles.ELECTRICITY_NAMES
+CONSUMPTION_FIELDS = names.CONSUMPTION_NAMES
+DEMAND_FIELDS = names.DEMAND_NAMES
+PRODUCTION_FIELDS = names.PRODUCTION_NAMES
+ELECTRICAL_CONSUMPTION_FIELDS = names.ELECTRICITY_NAMES
 CONVERSION_FIELDS = (*ELECTRICAL_CONSUMPTION_FIELDS, *PRODUCTION_FIELDS)
-KNOWN_TIME_SERIES_FIELDS = roles.KNOWN_NAMES
+KNOWN_TIME_SERIES_FIELDS = names.KNOWN_NAMES

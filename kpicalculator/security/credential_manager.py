@@ -7,8 +7,8 @@ from pathlib import Path
 
 from kpi_core.model.profiles import Engine
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.address import Address, parse_address
-from kpi_core.series.logins import Login, merged
+from kpi_core.series.databases.address import Address, parse_address
+from kpi_core.series.databases.logins import Login, merged
 from kpicalculator._bridge.errors import translated
 from kpicalculator.common.types import DatabaseCredentials
 

@@ -361,7 +361,7 @@ def test_postgres_adds_up_other_types_of_column(postgres, time, number):
 
 
 def test_postgres_counts_a_large_reply_before_it_reads_it(postgres, monkeypatch):
-    monkeypatch.setattr("kpi_core.series.postgres._ROWS_WITHOUT_COUNTING", 100)
+    monkeypatch.setattr("kpi_core.series.databases.postgres.reader._ROWS_WITHOUT_COUNTING", 100)
     database = InPostgres(postgres, [("a", "Heat_flow", HOURS, np.arange(SAMPLES))])
     design = source(database, field="Heat_flow")
     assert evaluated(database, design).to_dict()["energy"]["production"] == approx(

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from kpi_core.series.address import Address
+from kpi_core.series.databases.address import Address
 from kpicalculator import (
     ConfigFileCredentialManager,
     SecureCredentialManager,

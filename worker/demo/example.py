@@ -5,7 +5,7 @@ from importlib.resources import files
 import pandas as pd
 from lxml import etree
 
-from kpi_core.series.query import parse_filter
+from kpi_core.series.databases.query import parse_filter
 
 ADDRESS = "omotes_influxdb:8096"
 """Where its profiles say that the results are."""

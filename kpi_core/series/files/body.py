@@ -13,7 +13,7 @@ from kpi_core.series.files.layout import Layout, text_of
 from kpi_core.series.files.numbers import NumberReader, looks_like_number
 from kpi_core.series.files.source import Cell, Source
 from kpi_core.series.files.time_column import TimeColumn
-from kpi_core.series.roles import KNOWN_NAMES
+from kpi_core.series.names import KNOWN_NAMES
 from kpi_core.units import symbol_unit
 
 Rows = Callable[[], Iterator[Sequence[Cell]]]

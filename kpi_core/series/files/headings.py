@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
+from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
-from kpi_core.series.owners import Owners
-from kpi_core.series.roles import KNOWN_NAMES, is_other_quantity
+from kpi_core.series.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.units import Unit, parse_unit, symbol_unit
 
 _UNIT_AT_END = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)

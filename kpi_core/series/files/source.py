@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 
 from kpi_core.findings import Findings, InputError, Subject
-from kpi_core.series.owners import Owners
-from kpi_core.series.reading import SampleBudget
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.files.owners import Owners
 
 Cell = str | float | date | time | timedelta
 """An empty one is an empty string."""

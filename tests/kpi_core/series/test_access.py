@@ -5,7 +5,7 @@ import pytest
 from kpi_core.findings import SettingsError
 from kpi_core.model.profiles import Engine
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.address import Address, parse_address
+from kpi_core.series.databases.address import Address, parse_address
 
 PLATFORM = {
     "INFLUXDB_HOSTNAME": "omotes_influxdb",

@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from kpi_core.model.profiles import MILLISECONDS
-from kpi_core.series.query import Query
+from kpi_core.series.databases.query import Query
 from kpi_core.units import DAY
 
 

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Protocol, TypeVar
 
-from kpi_core.findings import InputError, SourceError, SourceUnavailableError
+from kpi_core.findings import SourceError, SourceUnavailableError
 from kpi_core.model.arrays import Floats
-from kpi_core.series.query import Query
-from kpi_core.series.summary import Summary
+from kpi_core.series.databases.query import Query
+from kpi_core.series.databases.summary import Summary
 
 logger = logging.getLogger(__name__)
 
@@ -34,29 +34,6 @@ class RefusedError(Exception):
 
 class InterruptedReplyError(Exception):
     """Asking again may work."""
-
-
-class SampleBudget:
-    """The samples that one calculation may still read."""
-
-    def __init__(self, most: int) -> None:
-        self._most = most
-        self._taken = 0
-
-    def renewed(self) -> "SampleBudget":
-        return SampleBudget(self._most)
-
-    def check_room_for(self, samples: int) -> None:
-        if self._taken + samples > self._most:
-            raise InputError(
-                "limit_exceeded",
-                f"The series hold more than the limit of {self._most:,} samples. Simulate "
-                "a shorter period or with a longer step, or raise KPI_MAX_SAMPLES.",
-            )
-
-    def take(self, samples: int) -> None:
-        self.check_room_for(samples)
-        self._taken += samples
 
 
 class Reader(Protocol):

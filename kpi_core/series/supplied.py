@@ -8,11 +8,11 @@ from pathlib import Path
 from kpi_core.findings import Findings, listing
 from kpi_core.model.profiles import Column, Profile
 from kpi_core.model.system import Kind
+from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.formats import read_series_file
+from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
 from kpi_core.series.frames import FrameColumns
-from kpi_core.series.owners import Owners
-from kpi_core.series.reading import SampleBudget
 
 FilePath = str | PathLike[str]
 

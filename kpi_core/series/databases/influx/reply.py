@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kpi_core.model.arrays import Floats
-from kpi_core.series.reading import REMOVED_FIX, InterruptedReplyError, RefusedError
+from kpi_core.series.databases.reader import REMOVED_FIX, InterruptedReplyError, RefusedError
 
 LOGIN_FIX = "Check INFLUXDB_USERNAME and INFLUXDB_PASSWORD, or this host's KPI_DB_ variables."
 

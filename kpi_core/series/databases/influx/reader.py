@@ -15,20 +15,20 @@ import requests
 
 from kpi_core.model.arrays import Floats
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.influx_reply import LOGIN_FIX, Tables, tables_in
-from kpi_core.series.influx_sums import summaries
-from kpi_core.series.influxql import select
-from kpi_core.series.query import Query, grouped, without_tag_values
-from kpi_core.series.reading import (
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.databases.influx.reply import LOGIN_FIX, Tables, tables_in
+from kpi_core.series.databases.influx.statements import select
+from kpi_core.series.databases.influx.sums import summaries
+from kpi_core.series.databases.query import Query, grouped, without_tag_values
+from kpi_core.series.databases.reader import (
     CONNECT_TIMEOUT,
     TLS_FIX,
     InterruptedReplyError,
     RefusedError,
-    SampleBudget,
     in_batches,
 )
-from kpi_core.series.summary import Summary
-from kpi_core.series.threads import all_at_once
+from kpi_core.series.databases.summary import Summary
+from kpi_core.series.databases.threads import all_at_once
 
 # These keep a request's URL under the 8 kB that proxies commonly allow.
 _STATEMENTS_PER_REQUEST, _TAGS_PER_REQUEST = 16, 48

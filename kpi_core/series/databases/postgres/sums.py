@@ -10,9 +10,9 @@ from typing import Any
 
 from psycopg.sql import SQL, Composed, Identifier
 
-from kpi_core.series.postgres_sql import table_of
-from kpi_core.series.query import Query
-from kpi_core.series.summary import Summary, even_times, summary_of
+from kpi_core.series.databases.postgres.statements import table_of
+from kpi_core.series.databases.query import Query
+from kpi_core.series.databases.summary import Summary, even_times, summary_of
 
 Ask = Callable[[Composed], list[tuple[Any, ...]]]
 

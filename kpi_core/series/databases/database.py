@@ -11,15 +11,15 @@ import numpy as np
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import Engine, Samples
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.query import Query
-from kpi_core.series.reading import (
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.databases.query import Query
+from kpi_core.series.databases.reader import (
     InterruptedReplyError,
     Reader,
     RefusedError,
-    SampleBudget,
     with_retries,
 )
-from kpi_core.series.summary import Need, Summary, has_period
+from kpi_core.series.databases.summary import Need, Summary, has_period
 
 logger = logging.getLogger(__name__)
 
@@ -69,10 +69,10 @@ def read_database(
 def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) -> Reader:
     # The clients are slow to import, and many files need neither.
     if database.engine is Engine.INFLUXDB:
-        from kpi_core.series.influx import InfluxReader
+        from kpi_core.series.databases.influx.reader import InfluxReader
 
         return InfluxReader(access, database.endpoint, database.name, budget)
-    from kpi_core.series.postgres import PostgresReader
+    from kpi_core.series.databases.postgres.reader import PostgresReader
 
     return PostgresReader(access, database.endpoint, database.name, budget)
 

@@ -3,39 +3,23 @@
 Columns are read with `item`, since comparing numpy's own numbers with an enum is slow.
 """
 
-import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.profiles import Profile, Unreadable
 from kpi_core.model.system import Assets, Category, Kind, Role, Technology
-from kpi_core.units import Dimension
+from kpi_core.series.names import (
+    CONSUMPTION_NAMES,
+    DEMAND_NAMES,
+    ELECTRICITY_NAMES,
+    KNOWN_NAMES,
+    PRODUCTION_NAMES,
+    may_be_energy,
+)
 
-CONSUMPTION_NAMES = (
-    "ThermalConsumption",
-    "Consumption",
-    "Energy",
-    "heat_power_primary",
-    "heat_demand",
-    "Heat_flow",
-)
-DEMAND_NAMES = ("ThermalDemand", "Demand", "heat_demand_set_point")
-PRODUCTION_NAMES = (
-    "ThermalProduction",
-    "Production",
-    "heat_supplied",
-    "Energy",
-    "heat_power_secondary",
-    "Heat_flow",
-)
-ELECTRICITY_NAMES = ("ElectricalConsumption", "electricity_consumption")
 _GENERAL_NAMES = ("Consumption", "Production", "Energy")
-
-WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
-KNOWN_NAMES = frozenset({*CONSUMPTION_NAMES, *DEMAND_NAMES, *PRODUCTION_NAMES, *ELECTRICITY_NAMES})
 
 _OUTPUT_NAMES = {Role.PRODUCTION: PRODUCTION_NAMES, Role.FUEL: ELECTRICITY_NAMES}
 _NAMES = {
@@ -48,14 +32,6 @@ _NAMES = {
         Role.PRODUCTION: tuple(name for name in PRODUCTION_NAMES if name not in CONSUMPTION_NAMES),
     },
 }
-
-# In watts, and still not the asset's energy.
-_NOT_DELIVERED = re.compile(r"set_?point|^heat_loss$|^pump_power$", re.IGNORECASE)
-_NOT_POWER = re.compile(
-    r"(mass|volume)_?flow|flow_?rate|pressure|temperature|velocity|speed|level|price|cost|emission"
-    r"|efficiency|voltage|current|(?<![a-z])(cop|soc|flow|temp)(?![a-z])|\.[QH]$",
-    re.IGNORECASE,
-)
 
 
 class StoreFlow(NamedTuple):
@@ -73,7 +49,7 @@ def choose_series(
     assets: Assets, asset: int, profiles: Sequence[Profile], findings: Findings
 ) -> Choice:
     names, subject = _names(assets, asset), assets.subject[asset]
-    usable = [profile for profile in profiles if _may_be_energy(profile)]
+    usable = [profile for profile in profiles if may_be_energy(profile)]
     named = [profile for profile in usable if profile.name in KNOWN_NAMES]
     is_store = assets.category.item(asset) == Category.STORAGE
     if is_store and not named and (flow := _store_flow(profiles)):
@@ -172,24 +148,6 @@ def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
     if assets.input_kind.item(asset) not in (ABSENT, Kind.ELECTRICITY):
         names.pop(Role.FUEL, None)
     return names
-
-
-@lru_cache(maxsize=256)
-def is_other_quantity(name: str) -> bool:
-    """The name alone shows that this is not an asset's energy."""
-    return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
-
-
-def _may_be_energy(profile: Profile) -> bool:
-    """Unless its unit or, without a unit, its name shows it to be something else."""
-    unit, is_known = profile.unit, profile.name in KNOWN_NAMES
-    if not is_known and _NOT_DELIVERED.search(profile.name):
-        return False
-    if unit is None or unit.dimension is Dimension.NONE:
-        other_quantity = unit is not None and unit.quantity not in ("", "POWER")
-        return not other_quantity and not is_other_quantity(profile.name)
-    is_power = unit.dimension is Dimension.POWER and unit.period is None
-    return (is_power or unit.dimension is Dimension.ENERGY) and unit.per is Dimension.NONE
 
 
 def _role_by_port(assets: Assets, asset: int, profile: Profile) -> Role | None:

@@ -10,10 +10,10 @@ from functools import lru_cache
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints
-from kpi_core.series.influx_reply import Tables
-from kpi_core.series.influxql import per_series
-from kpi_core.series.query import Query, grouped
-from kpi_core.series.summary import Summary, even_times, summary_of
+from kpi_core.series.databases.influx.reply import Tables
+from kpi_core.series.databases.influx.statements import per_series
+from kpi_core.series.databases.query import Query, grouped
+from kpi_core.series.databases.summary import Summary, even_times, summary_of
 
 Ask = Callable[[Sequence[str]], list[Tables]]
 

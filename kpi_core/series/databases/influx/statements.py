@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kpi_core.series.query import Query
+from kpi_core.series.databases.query import Query
 
 
 def select(query: Query) -> str:

@@ -7,12 +7,12 @@ from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Mask
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.system import Assets, Basis, Flows, Role, System, Technology
+from kpi_core.series.choose import Choice
 from kpi_core.series.coverage import in_balance, report_coverage, report_missing
+from kpi_core.series.databases.summary import Need, Summary
 from kpi_core.series.integrate import Integral, integrate
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.pricing import Biller, may_pay
-from kpi_core.series.roles import Choice
-from kpi_core.series.summary import Need, Summary
 
 _ROLES_WITH_PEAK = (Role.CONSUMPTION, Role.PRODUCTION)
 

@@ -7,7 +7,7 @@ from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import MILLISECONDS
-from kpi_core.series.query import Query
+from kpi_core.series.databases.query import Query
 
 
 def count(batch: Sequence[Query]) -> Composed:

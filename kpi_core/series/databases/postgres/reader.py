@@ -15,20 +15,20 @@ import psycopg
 from psycopg import errors, sql
 
 from kpi_core.model.arrays import Floats
-from kpi_core.series import postgres_sql
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.postgres_sums import summaries
-from kpi_core.series.query import Query, grouped, without_tag_values
-from kpi_core.series.reading import (
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.databases.postgres import statements
+from kpi_core.series.databases.postgres.sums import summaries
+from kpi_core.series.databases.query import Query, grouped, without_tag_values
+from kpi_core.series.databases.reader import (
     CONNECT_TIMEOUT,
     REMOVED_FIX,
     TLS_FIX,
     InterruptedReplyError,
     RefusedError,
-    SampleBudget,
     in_batches,
 )
-from kpi_core.series.summary import Summary
+from kpi_core.series.databases.summary import Summary
 
 # The tags have no index, so each statement scans its table and should bring many series.
 _SERIES_PER_STATEMENT = 500
@@ -55,7 +55,7 @@ class PostgresReader:
             series = _series(connection, batch, _ROWS_WITHOUT_COUNTING + 1)
             if sum(map(len, series)) <= _ROWS_WITHOUT_COUNTING:
                 return series
-            [(count,)] = connection.execute(postgres_sql.count(batch)).fetchall()
+            [(count,)] = connection.execute(statements.count(batch)).fetchall()
             self._budget.check_room_for(count)
             return _series(connection, batch, None)
         return [np.empty((0, 2)) for _ in batch]
@@ -126,8 +126,8 @@ class PostgresReader:
 def _series(
     connection: psycopg.Connection[Any], batch: Sequence[Query], most: int | None
 ) -> list[Floats]:
-    packed = dict(connection.execute(postgres_sql.samples(batch, most), binary=True).fetchall())
-    return [postgres_sql.unpacked(packed.pop(series, b"")) for series in range(len(batch))]
+    packed = dict(connection.execute(statements.samples(batch, most), binary=True).fetchall())
+    return [statements.unpacked(packed.pop(series, b"")) for series in range(len(batch))]
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Series in databases: hosts, credentials, queries and the two readers."""
