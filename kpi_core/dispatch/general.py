@@ -14,7 +14,7 @@ from kpi_core.dispatch.tables import (
     refuse_stray_numbers,
     text_of,
 )
-from kpi_core.series.files.source import Cell
+from kpi_core.tables.cells import Cell
 
 
 class General(NamedTuple):

@@ -12,7 +12,7 @@ from kpi_core.dispatch.sheets import Sheet
 from kpi_core.dispatch.tables import LARGEST, empty_cell, number_in, number_reader, text_of
 from kpi_core.findings import InputError
 from kpi_core.model.arrays import Floats
-from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.tables.cells import Cell, InputFile
 from kpi_core.units import HOUR
 
 

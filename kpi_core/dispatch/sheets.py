@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from kpi_core.dispatch.names import NOT_READ, REQUIRED_TABLES, TABLES, misspelling_of, table_name
 from kpi_core.findings import Findings, InputError
-from kpi_core.series.files.csv_file import DELIMITERS, csv_rows, reading_csv
-from kpi_core.series.files.formats import content_of
-from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.tables.cells import Cell, InputFile
+from kpi_core.tables.content import content_of
+from kpi_core.tables.csv_rows import DELIMITERS, csv_rows, reading_csv
 from kpi_core.text import as_utf8
 
 _MOST_CELLS = 20_000_000
@@ -115,7 +115,7 @@ def _narrowest_row(utf8: bytes, delimiter: str) -> int:
 
 def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
     # openpyxl is slow to import.
-    from kpi_core.series.files.workbook import merged_ranges, sheet_rows, sheets_in
+    from kpi_core.tables.sheets import merged_ranges, sheet_rows, sheets_in
 
     content = content_of(file, source)
     if not content.startswith(b"PK"):

@@ -9,8 +9,8 @@ from itertools import chain
 from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Shape, near_miss, plain
 from kpi_core.dispatch.sheets import Sheet
 from kpi_core.findings import InputError, Subject, listing
-from kpi_core.series.files.numbers import NumberReader, looks_like_number
-from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.tables.cells import Cell, InputFile
+from kpi_core.tables.numbers import NumberReader, looks_like_number
 
 LARGEST = 1e15
 """HiGHS takes a much larger number for infinity."""

@@ -10,10 +10,11 @@ import numpy as np
 from kpi_core.model.arrays import Floats
 from kpi_core.series.files.headings import read_heading
 from kpi_core.series.files.layout import Layout, text_of
-from kpi_core.series.files.numbers import NumberReader, looks_like_number
-from kpi_core.series.files.source import Cell, Source
+from kpi_core.series.files.source import Source
 from kpi_core.series.files.time_column import TimeColumn
 from kpi_core.series.names import KNOWN_NAMES
+from kpi_core.tables.cells import Cell
+from kpi_core.tables.numbers import NumberReader, looks_like_number
 from kpi_core.units import symbol_unit
 
 Rows = Callable[[], Iterator[Sequence[Cell]]]

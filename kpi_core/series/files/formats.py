@@ -1,8 +1,5 @@
 """Telling a file's format from its content, since its name may say anything."""
 
-import gzip
-import io
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +7,12 @@ import numpy as np
 from kpi_core.model.profiles import Column
 from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
-from kpi_core.series.files.source import InputFile, Source
-from kpi_core.text import as_utf8, read_at_most
+from kpi_core.series.files.source import Source
+from kpi_core.tables.content import content_of
+from kpi_core.text import as_utf8
 
 _MISSING_MARKERS = (-999, -9999, -99999)
-_GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_series_file(path: Path, source: Source) -> list[Column]:
@@ -43,19 +41,6 @@ def _clear_markers(column: Column, source: Source) -> None:
             source.subject,
         )
         values[marked] = np.nan
-
-
-def content_of(path: Path, source: InputFile) -> bytes:
-    if path.is_file():
-        source.check_size(path.stat().st_size)
-    content = read_at_most(path, source.max_bytes + 1)
-    if content.startswith(_GZIP):
-        try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(source.max_bytes + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise source.unusable("its compression is damaged. Copy it again") from error
-    source.check_size(len(content))
-    return content
 
 
 def _columns(content: bytes, source: Source) -> list[Column]:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from kpi_core.series.files.dates import is_date, is_time_of_day
 from kpi_core.series.files.headings import Heading, field_name, read_heading, split_unit
 from kpi_core.series.files.owners import Owners
-from kpi_core.series.files.source import Cell
 from kpi_core.series.names import KNOWN_NAMES
+from kpi_core.tables.cells import Cell
+from kpi_core.tables.dates import is_date, is_time_of_day
 from kpi_core.units import symbol_unit
 
 _ROWS_SEARCHED = 200

@@ -1,37 +1,10 @@
 """One file, or one sheet of it, while it is being read."""
 
 from dataclasses import dataclass
-from datetime import date, time, timedelta
 
-from kpi_core.findings import Findings, InputError, Subject
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
-
-Cell = str | float | date | time | timedelta
-"""An empty one is an empty string."""
-
-
-@dataclass(frozen=True)
-class InputFile:
-    label: str
-    max_bytes: int
-    findings: Findings
-    error_code: str
-
-    @property
-    def subject(self) -> Subject:
-        return Subject(self.label, None)
-
-    def unusable(self, problem: str) -> InputError:
-        return InputError(self.error_code, f"{self.label}: {problem}.")
-
-    def check_size(self, size: int) -> None:
-        if size > self.max_bytes:
-            raise InputError(
-                "limit_exceeded",
-                f"{self.label} holds more than the limit of {self.max_bytes:,} bytes. Leave out "
-                "series that are not needed, or raise KPI_MAX_SERIES_FILE_BYTES.",
-            )
+from kpi_core.tables.cells import InputFile
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from kpi_core.series.files.body import Body, Rows
 from kpi_core.series.files.clock import utc_times
 from kpi_core.series.files.headings import Heading, owner_field_and_unit
 from kpi_core.series.files.layout import Layout, headings, text_of
-from kpi_core.series.files.numbers import NumberReader, is_word, looks_like_number
 from kpi_core.series.files.source import Source
 from kpi_core.series.names import KNOWN_NAMES
+from kpi_core.tables.numbers import NumberReader, is_word, looks_like_number
 from kpi_core.units import symbol_unit
 
 

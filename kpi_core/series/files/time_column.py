@@ -6,8 +6,8 @@ import numpy as np
 
 from kpi_core.model.arrays import Ints
 from kpi_core.model.profiles import MILLISECONDS
-from kpi_core.series.files.dates import ORDERS, Moment, read_moment
 from kpi_core.series.files.source import Source
+from kpi_core.tables.dates import ORDERS, Moment, read_moment
 from kpi_core.units import DAY, HOUR
 
 _A_DAY = int(DAY) * MILLISECONDS

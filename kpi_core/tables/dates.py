@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from kpi_core.model.profiles import MILLISECONDS
-from kpi_core.series.files.source import Cell
+from kpi_core.tables.cells import Cell
 from kpi_core.units import DAY, HOUR
 
 Moment = tuple[Cell, ...]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-from kpi_core.series.files.source import Cell, InputFile
+from kpi_core.tables.cells import Cell, InputFile
 
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "#n/b", "#nv", "<na>", "null", "none"}
 _TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})

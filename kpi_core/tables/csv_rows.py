@@ -1,0 +1,39 @@
+"""The rows of a CSV file."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from kpi_core.tables.cells import Cell, InputFile
+
+DELIMITERS = ",;\t|"
+_LONGEST_LINE = 5_000_000
+
+
+@contextmanager
+def reading_csv(source: InputFile) -> Iterator[None]:
+    try:
+        yield
+    except csv.Error as error:
+        raise source.unusable(
+            f"it is not a table ({error}). Look for an unclosed quote, or split it"
+        ) from error
+
+
+def csv_rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
+    lines = io.TextIOWrapper(io.BytesIO(utf8.rstrip(b"\0\x1a")), encoding="utf-8", newline="")
+    rows = csv.reader(_bounded(lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from rows
+    except csv.Error:
+        # With another delimiter than the file's own, a long line is one field that is too long.
+        if delimiter.encode() in utf8[: csv.field_size_limit()]:
+            raise
+
+
+def _bounded(lines: io.TextIOWrapper) -> Iterator[str]:
+    while line := lines.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise csv.Error(f"a line is longer than {_LONGEST_LINE:,} characters")
+        yield line
