@@ -10,12 +10,12 @@ import structlog
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
-from kpi_core.esdl_io.loadable import load_obstacles
-from kpi_core.esdl_io.older_readers import respell
 from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
 from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
 from kpi_core.parameters import Parameters
 from worker.job_parameters import with_overrides
+from worker.orchestrator.loadable import load_obstacles
+from worker.orchestrator.respelling import respell
 from worker.outcome import Outcome
 from worker.settings import CalculationSettings, WorkerSettings
 

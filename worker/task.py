@@ -13,12 +13,12 @@ from celery.exceptions import Reject
 
 from kpi_core.findings import KpiError
 from worker.broker import Publisher
-from worker.events import JobEvents, StoppingError
 from worker.health import Health
 from worker.isolation import DIED, Calculation, Deadline, Notify
 from worker.job import run_job
 from worker.logs import JobLog, job_log
 from worker.metrics import Metrics
+from worker.orchestrator.events import JobEvents, StoppingError
 from worker.outcome import Outcome
 from worker.service import MOST_INTERRUPTIONS
 from worker.settings import CalculationSettings, WorkerSettings

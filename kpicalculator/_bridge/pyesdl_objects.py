@@ -8,16 +8,15 @@ from esdl.esdl_handler import EnergySystemHandler, StringURI
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI_TYPE, Element, children, class_name_of, tag_of
-from kpi_core.esdl_io.older_readers import respell
 from kpi_core.esdl_io.write.annotate import MARK, is_replaced
-from kpi_core.findings import Findings
+from kpi_core.esdl_io.write.indentation import remove_comments
 from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.origin import parsed
 
 
 def as_object(source: str | bytes) -> Any:
     document, handler = parsed(source), EnergySystemHandler()
-    respell(document, (), Findings())
+    remove_comments(document.root)
     handler.rset.get_resource = _refuse_other_file
     try:
         return handler.load_from_string(document.to_text())

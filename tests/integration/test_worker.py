@@ -186,7 +186,7 @@ def test_a_cancelled_job_stops_sends_no_result_and_does_not_come_back(platform):
 def test_logs_are_json_with_the_job_id_and_without_secrets(platform, load, rabbitmq, influx):
     result = platform.result_of(reading(load(points("heat_supplied", [1, 1])), "db.test"))
     own = [record for record in platform.worker.records() if record.get("job_id") == result.job_id]
-    assert {"worker.events", "kpi_core.series.databases.database"} <= {
+    assert {"worker.orchestrator.events", "kpi_core.series.databases.database"} <= {
         record["logger"] for record in own
     }
     assert "Reading 1 series" in result.logs

@@ -1,8 +1,8 @@
 from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate
 
 from worker.broker import BrokerUnavailableError, QueueState
-from worker.events import JobEvents
 from worker.logs import JobLog
+from worker.orchestrator.events import JobEvents
 from worker.outcome import Outcome
 from worker.settings import WorkerSettings
 
@@ -31,7 +31,7 @@ class BlockedBroker:
 
 def test_the_result_keeps_its_distance_from_a_start_that_the_broker_held_up(monkeypatch):
     broker = BlockedBroker()
-    monkeypatch.setattr("worker.events.time", broker)
+    monkeypatch.setattr("worker.orchestrator.events.time", broker)
     broker.monotonic = lambda: broker.now
     events = JobEvents(broker, WorkerSettings(), "job", "task", lambda: False)
     events.start(announce=True)

@@ -22,7 +22,7 @@ from worker.cli.options import (
     TimeSeriesFiles,
 )
 from worker.cli.terminal import print_findings
-from worker.job_parameters import DECLARED_BY_DEFAULT, workflow_entry
+from worker.orchestrator.workflow import DECLARED_BY_DEFAULT, workflow_entry
 
 app = typer.Typer(
     help="Cost, energy and emission KPIs for OMOTES district heating designs.",

@@ -8,8 +8,8 @@ import structlog
 from structlog.contextvars import bound_contextvars
 
 from worker.broker import BrokerUnavailableError, MessageTooLargeError, Publisher, back_off
-from worker.events import START_UP_TIME
 from worker.metrics import Metrics
+from worker.orchestrator.events import START_UP_TIME
 from worker.relay.backlog import Delivery
 from worker.relay.results import Relayed, Version
 from worker.settings import RelaySettings

@@ -1,5 +1,7 @@
 """Adding and removing elements in the indentation that the document already has."""
 
+from lxml import etree
+
 from kpi_core.esdl_io.elements import Element
 
 _STEP = "  "
@@ -27,6 +29,14 @@ def remove_indented(old: Element) -> None:
     else:
         parent.text = old.tail if len(parent) > 1 else None
     parent.remove(old)
+
+
+def remove_comments(root: Element) -> int:
+    """pyesdl cannot load them. Returns how many there were."""
+    comments = list(root.iter(etree.Comment, etree.ProcessingInstruction))
+    for comment in comments:
+        remove_indented(comment)
+    return len(comments)
 
 
 def _space_before(element: Element) -> str:

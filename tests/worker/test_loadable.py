@@ -8,12 +8,12 @@ from lxml import etree
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI_TYPE
-from kpi_core.esdl_io.loadable import load_obstacles
 from kpi_core.esdl_io.schema import esdl_class
 from tests.support.build import area, asset, data_table_system, element, inlet, outlet, system
 from tests.support.pyesdl_judge import orchestrator_errors, orchestrator_schema
 from tests.support.reference import DATA, needs_reference_data
 from worker.demo import example
+from worker.orchestrator.loadable import load_obstacles
 from worker.settings import TOO_NEW_CLASSES
 
 LOADS = {

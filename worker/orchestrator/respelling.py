@@ -3,11 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from lxml import etree
-
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.paths import path_of
-from kpi_core.esdl_io.write.indentation import remove_indented
+from kpi_core.esdl_io.write.indentation import remove_comments
 from kpi_core.findings import Findings
 
 CONFIGURATION_ID = "AbstractDataConfiguration.id"
@@ -15,13 +13,10 @@ CONFIGURATION_ID = "AbstractDataConfiguration.id"
 
 
 def respell(document: Document, too_new: Collection[str], findings: Findings) -> None:
-    comments = list(document.root.iter(etree.Comment, etree.ProcessingInstruction))
-    for comment in comments:
-        remove_indented(comment)
-    if comments:
+    if comments := remove_comments(document.root):
         findings.info(
             "comments_removed",
-            f"{len(comments)} XML comment(s) are left out of the result, because the orchestrator "
+            f"{comments} XML comment(s) are left out of the result, because the orchestrator "
             "cannot load them. Keep notes in description attributes.",
         )
     if CONFIGURATION_ID in too_new and (count := _refer_to_configurations_by_path(document)):
