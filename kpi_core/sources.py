@@ -18,7 +18,7 @@ from kpi_core.series.choose import Choice, choose_series
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import FrameColumns
 from kpi_core.series.runs import producing_run
-from kpi_core.series.supplied import FilePath, Given
+from kpi_core.series.supplied import FilePath, SuppliedSeries
 from kpi_core.series.yearly import needs_series
 
 _PUMP_POWER = "Pump_power"
@@ -39,8 +39,8 @@ def given_series(
     limits: Limits,
     budget: SampleBudget,
     findings: Findings,
-) -> Given:
-    given = Given()
+) -> SuppliedSeries:
+    given = SuppliedSeries()
     if frames or files:
         owners = owners_of_series(document)
         given.add_frames(frames, owners, findings)
@@ -49,7 +49,7 @@ def given_series(
 
 
 def choose_sources(
-    document: Document, design: Design, given: Given, findings: Findings
+    document: Document, design: Design, given: SuppliedSeries, findings: Findings
 ) -> dict[int, Choice]:
     """For each asset that needs series, the profile for each role."""
     system, ports = design.system, design.ports
@@ -88,7 +88,9 @@ def choose_sources(
     return choices
 
 
-def _report_given(system: System, given: Given, has_prices: bool, findings: Findings) -> None:
+def _report_given(
+    system: System, given: SuppliedSeries, has_prices: bool, findings: Findings
+) -> None:
     places = system.places
     for key, name, is_area in zip(places.key, places.name, places.is_area, strict=True):
         if not is_area and any(True for _ in given.columns(key)):
@@ -115,6 +117,6 @@ def _stated(document: Document, ports: Sequence[Port]) -> list[Profile]:
     ]
 
 
-def _supplied(key: str, ports: Sequence[Port], given: Given) -> list[Profile]:
+def _supplied(key: str, ports: Sequence[Port], given: SuppliedSeries) -> list[Profile]:
     owners = [(key, None, None), *((p.element.get("id", ""), p.is_inlet, p.kind) for p in ports)]
     return [profile for owner in owners for profile in given.profiles(*owner)]

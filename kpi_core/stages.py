@@ -19,7 +19,7 @@ from kpi_core.series.choose import Choice
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.pricing import Biller
-from kpi_core.series.supplied import Given
+from kpi_core.series.supplied import SuppliedSeries
 from kpi_core.series.yearly import lesser_needs, wanted_profiles, yearly_flows
 from kpi_core.sources import choose_sources
 
@@ -44,7 +44,7 @@ class Inputs:
 def gather(
     document: Document,
     inventory: Inventory,
-    given: Given,
+    given: SuppliedSeries,
     databases: DatabaseAccess | None,
     budget: SampleBudget,
     findings: Findings,

@@ -11,8 +11,8 @@ from kpi_core.kpis.cash_flow import (
 )
 from kpi_core.kpis.finance import annuity_factor
 from kpi_core.model.arrays import Floats
+from kpi_core.model.carriers import Kind
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
-from kpi_core.model.system import Kind
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 

@@ -1,23 +1,22 @@
 """The series of the headline kind of energy, on one time axis."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from kpi_core.findings import Findings, InputError
 from kpi_core.model.arrays import Floats, Ints, first_known, or_zero, ratio
+from kpi_core.model.prices import VARIABLE_TYPES
 from kpi_core.model.results import Kpis
-from kpi_core.model.system import VARIABLE_TYPES, Category, Role
-from kpi_core.series.integrate import counted
+from kpi_core.model.system import Role
+from kpi_core.model.technologies import Category
+from kpi_core.series.axis import Axis
 from kpi_core.series.power import Power, PowerReader
 from kpi_core.series.pricing import price_curves
 from kpi_core.series.timing import Timing
 from kpi_core.stages import Inputs
-from kpi_core.units import HOUR, MWH, TONNE, YEAR
-
-# The years 1 and 9999, in seconds since 1970.
-_CALENDAR = (-62_000_000_000, 253_000_000_000)
+from kpi_core.units import MWH, TONNE
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def time_steps(inputs: Inputs, kpis: Kpis, most_cells: int) -> TimeSteps | None:
         (stores, Role.PRODUCTION),
     )
     # Each series is converted again when it is used, so that they are never all held at once.
-    axis = _Axis.through(
+    axis = Axis.through(
         *(series.all(*group) for group in ((suppliers, Role.PRODUCTION), *totalled))
     )
     if axis is None:
@@ -104,56 +103,8 @@ class _Series:
         return filter(None, (self.of(asset, role) for asset in assets.tolist()))
 
 
-def _intervals(power: Power) -> tuple[Floats, Floats, Floats]:
-    """The start, end and watts of each sample that counts. A lone one is shown for an hour."""
-    used = counted(power.watts, power.timing)
-    starts = power.timing.starts[used]
-    return starts, starts + np.nan_to_num(power.timing.durations[used], nan=HOUR), power.watts[used]
-
-
-@dataclass(frozen=True)
-class _Axis:
-    starts: Floats
-    seconds: Floats
-
-    @classmethod
-    def through(cls, *groups: Iterable[Power]) -> "_Axis | None":
-        spans: dict[int, tuple[Floats, Floats]] = {}
-        for power in (power for group in groups for power in group if not power.timeless):
-            starts, ends, _ = _intervals(power)
-            spans[hash(starts.tobytes() + ends.tobytes())] = starts, ends
-        if not spans:
-            return None
-        starts, ends = (np.sort(np.concatenate(side)) for side in zip(*spans.values(), strict=True))
-        edges = np.unique(np.round(np.clip(np.concatenate([starts, ends]), *_CALENDAR), 3))
-        middles = (edges[:-1] + edges[1:]) / 2
-        is_covered = np.searchsorted(starts, middles) > np.searchsorted(ends, middles)
-        return cls(edges[:-1][is_covered], np.diff(edges)[is_covered]) if is_covered.any() else None
-
-    def watts(self, power: Power) -> Floats:
-        starts, ends, watts = _intervals(power)
-        if power.timeless:
-            return np.full(len(self.starts), np.average(watts, weights=ends - starts))
-        middles = self.starts + self.seconds / 2
-        sample = np.searchsorted(starts, middles) - 1
-        return np.where((sample >= 0) & (middles < ends[sample]), watts[sample], np.nan)
-
-    def total(self, powers: Iterable[Power]) -> Floats:
-        """Of those that have a value."""
-        total = np.full(len(self.starts), np.nan)
-        for watts in map(self.watts, powers):
-            total = first_known(total + watts, total, watts)
-        return total
-
-    def shaped(self, yearly: float, shape: Floats) -> Floats:
-        """An amount a second that follows `shape`, and comes to `yearly` in a year."""
-        known = ~np.isnan(shape)
-        mean = np.average(shape[known], weights=self.seconds[known]) if known.any() else 0.0
-        return yearly / YEAR * (shape / mean if mean else 0 * shape)
-
-
 def _supplier(
-    asset: int, yearly_cost: float, axis: _Axis, series: _Series, kpis: Kpis
+    asset: int, yearly_cost: float, axis: Axis, series: _Series, kpis: Kpis
 ) -> tuple[Floats, ...]:
     """Its supply, and its cost and emission per MWh of that. Each adds up to its yearly figure."""
     unknown = np.full(len(axis.starts), np.nan)

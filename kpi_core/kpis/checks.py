@@ -5,15 +5,11 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.intake import Intake
 from kpi_core.model.arrays import ABSENT, Floats, Mask, ratio
+from kpi_core.model.carriers import Kind
+from kpi_core.model.prices import VARIABLE_TYPES, Basis
 from kpi_core.model.results import Kpis
-from kpi_core.model.system import (
-    DEFAULT_LIFETIME,
-    VARIABLE_TYPES,
-    Basis,
-    Category,
-    Kind,
-    Technology,
-)
+from kpi_core.model.system import DEFAULT_LIFETIME, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.units import HOUR, MWH, YEAR
 
 # The simulator's solver leaves imbalances of a few parts in a million.

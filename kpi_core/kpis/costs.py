@@ -5,18 +5,11 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.intake import Intake
 from kpi_core.model.arrays import ABSENT, Floats, first_known, look_up, ratio
+from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
+from kpi_core.model.prices import CAPEX_TYPES, Basis, CostType
 from kpi_core.model.results import AssetEnergy, CostDrivers
-from kpi_core.model.system import (
-    CAPEX_TYPES,
-    DEFAULT_GAS_ENERGY_CONTENT,
-    DEFAULT_LIFETIME,
-    Basis,
-    Category,
-    CostType,
-    Kind,
-    System,
-    Technology,
-)
+from kpi_core.model.system import DEFAULT_LIFETIME, System, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 
 _LACKING = {

@@ -6,8 +6,9 @@ from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.energy import produced
 from kpi_core.kpis.intake import Intake, emits_on_output
 from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, look_up, or_zero
+from kpi_core.model.carriers import Kind
 from kpi_core.model.results import AssetEnergy
-from kpi_core.model.system import Kind, System
+from kpi_core.model.system import System
 from kpi_core.units import TONNE
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known, or_zero, ratio
 from kpi_core.model.results import AssetEnergy
-from kpi_core.model.system import Assets, Category, Flows, Role
+from kpi_core.model.system import Assets, Flows, Role
+from kpi_core.model.technologies import Category
 from kpi_core.units import HOUR
 
 

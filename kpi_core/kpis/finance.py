@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES
 from kpi_core.model.results import AssetEnergy, AssetFinance, CostDrivers
-from kpi_core.model.system import CAPEX_TYPES, OPEX_TYPES, Assets, Category
+from kpi_core.model.system import Assets
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 

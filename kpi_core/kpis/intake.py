@@ -6,8 +6,10 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up
+from kpi_core.model.carriers import Carriers, Kind
 from kpi_core.model.results import AssetEnergy
-from kpi_core.model.system import Carriers, Category, Kind, System
+from kpi_core.model.system import System
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 

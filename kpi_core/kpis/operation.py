@@ -3,8 +3,9 @@
 import numpy as np
 
 from kpi_core.model.arrays import or_zero, ratio
+from kpi_core.model.carriers import Kind
 from kpi_core.model.results import AssetEnergy, AssetOperation
-from kpi_core.model.system import Assets, Kind, Technology
+from kpi_core.model.system import Assets, Technology
 from kpi_core.units import HOUR, YEAR
 
 _SOLVER_NOISE = 1e-4

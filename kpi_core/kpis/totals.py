@@ -5,9 +5,11 @@ import numpy as np
 from kpi_core.kpis.energy import produced
 from kpi_core.kpis.finance import levelised_cost
 from kpi_core.model.arrays import Floats, Ints, ratio
+from kpi_core.model.carriers import Kind
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import AssetEnergy, AssetFinance, AssetOperation, Balance, Totals
-from kpi_core.model.system import Category, Kind, System
+from kpi_core.model.system import System
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH, TONNE
 

@@ -1,12 +1,56 @@
 """A cost as it is stated, as a price on a basis."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model.system import CAPEX_TYPES, VARIABLE_TYPES, Basis, CostType, Prices
+from kpi_core.model.arrays import Floats, Ints
 from kpi_core.units import YEAR, Dimension, Unit, UnitError
+
+
+class CostType(IntEnum):
+    INVESTMENT = 0
+    INSTALLATION = 1
+    FIXED_OPERATIONAL = 2
+    FIXED_MAINTENANCE = 3
+    VARIABLE_OPERATIONAL = 4
+    VARIABLE_MAINTENANCE = 5
+
+
+CAPEX_TYPES = (CostType.INVESTMENT, CostType.INSTALLATION)
+VARIABLE_TYPES = (CostType.VARIABLE_OPERATIONAL, CostType.VARIABLE_MAINTENANCE)
+OPEX_TYPES = (CostType.FIXED_OPERATIONAL, CostType.FIXED_MAINTENANCE, *VARIABLE_TYPES)
+
+
+class Basis(IntEnum):
+    """What a price is multiplied by."""
+
+    COUNT = 0
+    POWER = 1
+    LENGTH = 2
+    VOLUME = 3
+    CAPACITY = 4
+    ENERGY = 5
+    FUEL_VOLUME = 6
+    CAPEX = 7
+
+
+@dataclass(frozen=True)
+class Prices:
+    """One position a cost entry of the ESDL."""
+
+    asset: Ints
+    cost_type: Ints
+    basis: Ints
+    value: Floats
+    """EUR per SI unit of the basis; a year's worth for operating costs."""
+    label: Sequence[str]
+    stated: Sequence[tuple[float, str]]
+    """As the source has it, with its unit's label."""
+
 
 _BASES = {
     Dimension.NONE: Basis.COUNT,

@@ -8,7 +8,7 @@ from typing import NamedTuple, NewType
 
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints
-from kpi_core.model.system import Kind
+from kpi_core.model.carriers import Kind
 from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000

@@ -6,7 +6,10 @@ from typing import Any
 
 from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Ints, Mask
-from kpi_core.model.system import Category, CostType, Kind, System
+from kpi_core.model.carriers import Kind
+from kpi_core.model.prices import CostType
+from kpi_core.model.system import System
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import GIGAJOULE, MWH
 

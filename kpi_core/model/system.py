@@ -11,31 +11,12 @@ import numpy as np
 
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints, Mask
+from kpi_core.model.carriers import Carriers
 from kpi_core.model.places import Places
+from kpi_core.model.prices import Basis, Prices
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""
-
-DEFAULT_GAS_ENERGY_CONTENT = 34.47e6
-"""J/m3, as the optimizer assumes."""
-
-
-class Category(IntEnum):
-    PRODUCTION = 0
-    CONSUMPTION = 1
-    STORAGE = 2
-    TRANSPORT = 3
-    CONVERSION = 4
-
-
-class Kind(IntEnum):
-    """The kind of a carrier. Energy is never added across kinds."""
-
-    HEAT = 0
-    COLD = 1
-    ELECTRICITY = 2
-    GAS = 3
-    OTHER = 4
 
 
 class Technology(IntEnum):
@@ -51,33 +32,6 @@ class Technology(IntEnum):
     """A building or compound asset: its energy is that of the assets in it."""
 
 
-class CostType(IntEnum):
-    INVESTMENT = 0
-    INSTALLATION = 1
-    FIXED_OPERATIONAL = 2
-    FIXED_MAINTENANCE = 3
-    VARIABLE_OPERATIONAL = 4
-    VARIABLE_MAINTENANCE = 5
-
-
-CAPEX_TYPES = (CostType.INVESTMENT, CostType.INSTALLATION)
-VARIABLE_TYPES = (CostType.VARIABLE_OPERATIONAL, CostType.VARIABLE_MAINTENANCE)
-OPEX_TYPES = (CostType.FIXED_OPERATIONAL, CostType.FIXED_MAINTENANCE, *VARIABLE_TYPES)
-
-
-class Basis(IntEnum):
-    """What a price is multiplied by."""
-
-    COUNT = 0
-    POWER = 1
-    LENGTH = 2
-    VOLUME = 3
-    CAPACITY = 4
-    ENERGY = 5
-    FUEL_VOLUME = 6
-    CAPEX = 7
-
-
 class Role(IntEnum):
     """What a series says about its asset."""
 
@@ -85,7 +39,7 @@ class Role(IntEnum):
     """Taken from the network: by a consumer, by a store, or as a heat pump's source."""
     DEMAND = 1
     PRODUCTION = 2
-    """Given to the network."""
+    """SuppliedSeries to the network."""
     FUEL = 3
     """The fuel or electricity that drives the asset."""
 
@@ -134,31 +88,6 @@ class Assets:
 
     def subjects(self, selected: Mask) -> list[Subject]:
         return [self.subject[position] for position in np.flatnonzero(selected).tolist()]
-
-
-@dataclass(frozen=True)
-class Prices:
-    """One position a cost entry of the ESDL."""
-
-    asset: Ints
-    cost_type: Ints
-    basis: Ints
-    value: Floats
-    """EUR per SI unit of the basis; a year's worth for operating costs."""
-    label: Sequence[str]
-    stated: Sequence[tuple[float, str]]
-    """As the source has it, with its unit's label."""
-
-
-@dataclass(frozen=True)
-class Carriers:
-    kind: Ints
-    price: Floats
-    """EUR/J."""
-    emission_factor: Floats
-    """kg/J."""
-    energy_per_volume: Floats
-    """J/m3."""
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import Profile, Unreadable
-from kpi_core.model.system import Assets, Category, Kind, Role, Technology
+from kpi_core.model.system import Assets, Role, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.series.names import (
     CONSUMPTION_NAMES,
     DEMAND_NAMES,

@@ -8,7 +8,8 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.arrays import Mask
-from kpi_core.model.system import Assets, Category, Flows, Role, Technology
+from kpi_core.model.system import Assets, Flows, Role, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.series.choose import main_role
 from kpi_core.series.integrate import Integral
 from kpi_core.units import DAY, HOUR

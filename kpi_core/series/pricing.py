@@ -6,8 +6,9 @@ import numpy as np
 
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT, Floats
+from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import PriceProfile, Profile, Samples
-from kpi_core.model.system import Bills, Flows, Kind, Role, System
+from kpi_core.model.system import Bills, Flows, Role, System
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import integrate, running_total
 from kpi_core.series.power import Power

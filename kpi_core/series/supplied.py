@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from kpi_core.findings import Findings, listing
+from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import Column, Profile
-from kpi_core.model.system import Kind
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.formats import read_series_file
 from kpi_core.series.files.owners import Owners
@@ -17,7 +17,7 @@ from kpi_core.series.frames import FrameColumns
 FilePath = str | PathLike[str]
 
 
-class Given:
+class SuppliedSeries:
     def __init__(self) -> None:
         self._frames: FrameColumns = {}
         self._columns: dict[str, dict[str, Column]] = defaultdict(dict)

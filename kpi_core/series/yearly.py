@@ -5,8 +5,9 @@ from collections.abc import Collection, Container, Mapping
 
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Mask
+from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import Profile, Samples
-from kpi_core.model.system import Assets, Basis, Flows, Role, System, Technology
+from kpi_core.model.system import Assets, Flows, Role, System, Technology
 from kpi_core.series.choose import Choice
 from kpi_core.series.coverage import in_balance, report_coverage, report_missing
 from kpi_core.series.databases.summary import Need, Summary

@@ -7,9 +7,11 @@ from typing import Any
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import ABSENT
-from kpi_core.model.prices import PriceRow, price_row
+from kpi_core.model.carriers import Kind
+from kpi_core.model.prices import CostType, PriceRow, price_row
 from kpi_core.model.results import cost_key
-from kpi_core.model.system import Assets, Category, CostType, Kind, Technology
+from kpi_core.model.system import Assets, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.series.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit

@@ -18,7 +18,7 @@ from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.frames import FrameColumns
 from kpi_core.series.power import PowerReader
-from kpi_core.series.supplied import FilePath, Given
+from kpi_core.series.supplied import FilePath, SuppliedSeries
 from kpi_core.sources import given_series
 from kpi_core.stages import Inputs, gather
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
@@ -33,7 +33,7 @@ class Origin:
     esdl: str | bytes
     name: str
     inputs: Inputs
-    given: Given
+    given: SuppliedSeries
     findings: Sequence[Finding]
     pipes: frozenset[int]
 

@@ -10,11 +10,12 @@ from pydantic import ValidationError
 
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.carriers import Carriers
 from kpi_core.model.places import Places
 from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.results import Kpis
-from kpi_core.model.system import Assets, Carriers, System
+from kpi_core.model.system import Assets, System
 from kpi_core.parameters import Parameters
 from kpi_core.series.choose import Choice, choose_series
 from kpi_core.series.power import parts_of

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from kpi_core.model.arrays import first_known, or_zero
-from kpi_core.model.prices import PriceRow
+from kpi_core.model.prices import CostType, PriceRow
 from kpi_core.model.results import cost_key
-from kpi_core.model.system import DEFAULT_LIFETIME, Assets, Category, CostType, Technology
+from kpi_core.model.system import DEFAULT_LIFETIME, Assets, Technology
+from kpi_core.model.technologies import Category
 from kpi_core.units import GIGAJOULE
 from kpicalculator._bridge.cost_units import cost_symbol
 from kpicalculator._bridge.origin import Origin, TracedDict, TracedName

@@ -10,7 +10,7 @@ from kpi_core.model.profiles import Column
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import frame_columns
-from kpi_core.series.supplied import Given
+from kpi_core.series.supplied import SuppliedSeries
 from kpi_core.sources import owners_of_series
 from kpicalculator._bridge.errors import BadInputError, translated
 from kpicalculator._bridge.frames import Frames, checked_frames
@@ -98,7 +98,7 @@ def _from_frames(frames: Frames | None, validation: ValidationResult) -> _Series
 def _from_file(system: Any, file: str | Path | None, validation: ValidationResult) -> _Series:
     if file is None:
         return {}
-    given, findings, esdl = Given(), Findings(), _esdl_of(system)
+    given, findings, esdl = SuppliedSeries(), Findings(), _esdl_of(system)
     with translated():
         if esdl is None:
             owners = Owners((asset.id, asset.name) for asset in system.assets)

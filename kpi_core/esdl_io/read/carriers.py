@@ -22,8 +22,8 @@ from kpi_core.esdl_io.read.values import (
 )
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
 from kpi_core.model.profiles import PriceProfile
-from kpi_core.model.system import DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
 from kpi_core.units import Dimension, Unit, parse_unit
 
 _KG_PER_GJ = parse_unit(

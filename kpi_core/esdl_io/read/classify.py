@@ -8,7 +8,9 @@ from kpi_core.esdl_io.read.carriers import Port
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
-from kpi_core.model.system import Category, Kind, Technology
+from kpi_core.model.carriers import Kind
+from kpi_core.model.system import Technology
+from kpi_core.model.technologies import Category
 
 T = TypeVar("T")
 

@@ -8,8 +8,7 @@ from kpi_core.esdl_io.elements import Element, child, children, tag_of
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, single_value
 from kpi_core.findings import Findings
-from kpi_core.model.prices import price_row, price_table
-from kpi_core.model.system import Basis, CostType, Prices
+from kpi_core.model.prices import Basis, CostType, Prices, price_row, price_table
 from kpi_core.units import Dimension, UnitError
 
 _COST_TYPES = {

@@ -6,8 +6,8 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of
 from kpi_core.esdl_io.read.inline import is_inline, read_inline
 from kpi_core.esdl_io.read.values import UnreadableError, follow_references, profile_scale
+from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import Engine, InlineSeries, Profile, Run, StoredSeries, Unreadable
-from kpi_core.model.system import Kind
 
 _ENGINES = {
     "INFLUXDB": Engine.INFLUXDB,

@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.esdl_io.read.carriers import CarrierReader, Port
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.model.arrays import Floats
-from kpi_core.model.system import Kind
+from kpi_core.model.carriers import Kind
 
 # As the MapEditor names the return pipes that it makes, also after splitting one.
 _RETURN_NAME = re.compile(r"_ret(_|$)")

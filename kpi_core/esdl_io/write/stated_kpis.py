@@ -7,8 +7,8 @@ import numpy as np
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.kpi_entries import Entries, Scalar, scalars, system_entries
 from kpi_core.model.places import sums_by_place
+from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES
 from kpi_core.model.results import Json, cost_key
-from kpi_core.model.system import CAPEX_TYPES, OPEX_TYPES
 
 _SUMMED = ("capex", "opex", "npv", "eac", "tco")
 _COST_KEYS = {"capex": [*map(cost_key, CAPEX_TYPES)], "opex": [*map(cost_key, OPEX_TYPES)]}
