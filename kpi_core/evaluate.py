@@ -2,26 +2,29 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from kpi_core.analysis.business import business_case, cash_flow_json
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
 from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.read.design import read_design
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.findings import Finding, Findings, InputError, Severity
-from kpi_core.kpis.calculate import finite_numbers
+from kpi_core.kpis.calculate import calculate, finite_numbers
+from kpi_core.model.profiles import StatedProfiles
 from kpi_core.model.results import Json, Kpis, as_json
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
-from kpi_core.series.frames import by_owner
-from kpi_core.series.supplied import FilePath
-from kpi_core.sources import given_series
-from kpi_core.stages import Inputs, assess, gather
+from kpi_core.series.files.owners import Owners
+from kpi_core.series.frames import FrameColumns, by_owner
+from kpi_core.series.gather import SystemSeries, gather_series
+from kpi_core.series.supplied import FilePath, SuppliedSeries
+from kpi_core.series.yearly import yearly_flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,7 +37,7 @@ class Evaluation:
     kpis: Kpis
     document: Document
     inventory: Inventory
-    inputs: Inputs
+    series: SystemSeries
 
     def to_dict(self) -> Json:
         """The JSON result."""
@@ -48,7 +51,7 @@ class Evaluation:
     def flows(self) -> Json | None:
         """Each supplier's energy, cost and emission step by step. None without dated series."""
         with finite_numbers():
-            steps = time_steps(self.inputs, self.kpis, MOST_CELLS_AS_JSON)
+            steps = time_steps(self.series, self.kpis, MOST_CELLS_AS_JSON)
             return None if steps is None else flows_json(steps, self.kpis)
 
     def sensitivity(
@@ -93,32 +96,63 @@ def evaluate(
     with finite_numbers():
         on_progress(0.05, "Reading the ESDL")
         document = Document.parse(esdl, limits.max_esdl_bytes, findings)
-        inventory = take_inventory(
-            document, parameters.include_optional, limits.max_assets, findings
-        )
-
-        on_progress(0.2, "Fetching time series")
-        budget = SampleBudget(limits.max_samples)
-        given = given_series(
-            document, by_owner(frames or {}), time_series, limits, budget, findings
-        )
-        inputs = gather(
+        read = read_input(
             document,
-            inventory,
-            given,
+            parameters.include_optional,
+            by_owner(frames or {}),
+            time_series,
             databases or DatabaseAccess(),
-            budget,
+            limits,
             findings,
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
-            with_sums=True,
         )
-
         on_progress(0.8, "Calculating the KPIs")
-        kpis = assess(inputs, parameters, findings)
+        kpis = calculate_kpis(read.series, parameters, findings)
 
-    evaluation = Evaluation(findings.summarised(), parameters, kpis, document, inventory, inputs)
+    evaluation = Evaluation(
+        findings.summarised(), parameters, kpis, document, read.inventory, read.series
+    )
     refuse_warnings_if_strict(parameters, evaluation.findings)
     return evaluation
+
+
+class Input(NamedTuple):
+    inventory: Inventory
+    profiles: StatedProfiles
+    supplied: SuppliedSeries
+    series: SystemSeries
+
+
+def read_input(
+    document: Document,
+    include_optional: bool,
+    frames: FrameColumns,
+    files: FilePath | Sequence[FilePath],
+    databases: DatabaseAccess | None,
+    limits: Limits,
+    findings: Findings,
+    on_fetched: Callable[[float], None] = lambda share: None,
+    *,
+    with_sums: bool = True,
+) -> Input:
+    """From the tree to assets, flows and network, and from there to each flow's series."""
+    inventory = take_inventory(document, include_optional, limits.max_assets, findings)
+    system, profiles = read_design(document, inventory, findings)
+    on_fetched(0)
+    budget, supplied = SampleBudget(limits.max_samples), SuppliedSeries()
+    if frames or files:
+        owners = Owners(profiles.ids_and_names())
+        supplied.add_frames(frames, owners, findings)
+        supplied.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
+    series = gather_series(
+        system, profiles, supplied, databases, budget, findings, on_fetched, with_sums=with_sums
+    )
+    return Input(inventory, profiles, supplied, series)
+
+
+def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:
+    """From the series to yearly flows, and from those to the KPI arrays."""
+    return calculate(series.system, yearly_flows(series, findings), parameters, findings)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

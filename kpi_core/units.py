@@ -23,6 +23,7 @@ class Dimension(Enum):
     POWER = auto()
     MASS = auto()
     LENGTH = auto()
+    AREA = auto()
     VOLUME = auto()
     FRACTION = auto()
     OTHER = auto()
@@ -85,6 +86,9 @@ _BASE_UNITS = {
     "GRAM": (Dimension.MASS, 1e-3),
     "TONNE": (Dimension.MASS, TONNE),
     "METRE": (Dimension.LENGTH, 1.0),
+    "SQUARE_METRE": (Dimension.AREA, 1.0),
+    "ARE": (Dimension.AREA, 100.0),
+    "HECTARE": (Dimension.AREA, 1e4),
     "CUBIC_METRE": (Dimension.VOLUME, 1.0),
     "LITRE": (Dimension.VOLUME, 1e-3),
     "PERCENT": (Dimension.FRACTION, 1e-2),

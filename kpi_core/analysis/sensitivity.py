@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.findings import InputError
 from kpi_core.kpis.finance import annuity_factor, capex_factor, levelised_cost
-from kpi_core.model.arrays import Floats
+from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.parameters import Limits, Parameters
 
@@ -98,11 +98,15 @@ class _Model:
         premium = drivers.discount_rate - parameters.discount_rate / 100
         self._premiums, by_rate = np.unique(premium, return_inverse=True)
         fixed = finance.opex - drivers.on_capex - drivers.on_energy
-        self._opex = [
-            np.bincount(by_rate, part) for part in (fixed, drivers.on_capex, drivers.on_energy)
-        ]
+        # A column for the whole system, and one for what the headline kind's customers bear.
+        shares = np.ones_like(fixed), kpis.borne.cost_share
+
+        def grouped(group: Ints, amounts: Floats) -> Floats:
+            return np.column_stack([np.bincount(group, amounts * share) for share in shares])
+
+        self._opex = [grouped(by_rate, own) for own in (fixed, drivers.on_capex, drivers.on_energy)]
         pairs, by_pair = np.unique([premium, drivers.lifetime], axis=1, return_inverse=True)
-        self._pairs, self._capex = pairs, np.bincount(by_pair.ravel(), finance.capex)
+        self._pairs, self._capex = pairs, grouped(by_pair.ravel(), finance.capex)
 
     def at(self, varied: Mapping[str, Floats]) -> dict[str, Floats]:
         """For each scenario."""
@@ -112,8 +116,8 @@ class _Model:
         inputs[0] /= 100
         size = max(1, _CELLS_AT_ONCE // max(1, len(self._capex)))
         blocks = (inputs[:, first : first + size, np.newaxis] for first in range(0, count, size))
-        npv = np.concatenate([self._npv(*block) for block in blocks])
-        return {"npv": npv, "lcoe": levelised_cost(npv, self._consumed, inputs[0], inputs[1])}
+        npv, borne = np.concatenate([self._npv(*block) for block in blocks]).T
+        return {"npv": npv, "lcoe": levelised_cost(borne, self._consumed, inputs[0], inputs[1])}
 
     def _npv(
         self, rate: Floats, horizon: Floats, life: Floats, capex: Floats, price: Floats
@@ -128,5 +132,5 @@ class _Model:
         )
         annuity = annuity_factor(np.maximum(0, rate + self._premiums), horizon)
         fixed, on_capex, on_energy = (annuity @ part for part in self._opex)
-        npv: Floats = capex[:, 0] * (bought @ self._capex + on_capex) + price[:, 0] * on_energy
+        npv: Floats = capex * (bought @ self._capex + on_capex) + price * on_energy
         return npv + fixed

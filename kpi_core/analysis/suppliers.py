@@ -7,10 +7,11 @@ import numpy as np
 from kpi_core.analysis.time_steps import TimeSteps, suppliers_in, variable_cost
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate
+from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
 from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
+from kpi_core.model.flows import YearlyFlows
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
-from kpi_core.model.system import Flows, Role
 from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
 
@@ -25,9 +26,9 @@ _IDLE = 1e-4
 def merit_order_json(kpis: Kpis, parameters: Parameters) -> list[Json]:
     assets, chosen = kpis.system.assets, suppliers_in(kpis)
     figures = _per_mwh(kpis, 0.0)
-    if (kpis.energy.supply[chosen] == 0).any():
+    if (kpis.headline_supply[chosen] == 0).any():
         as_stated = _per_mwh(_each_making_one_mwh(kpis, parameters), or_zero(variable_cost(kpis)))
-        figures = np.where(kpis.energy.supply == 0, as_stated, figures)
+        figures = np.where(kpis.headline_supply == 0, as_stated, figures)
     cost, emission, own_share = figures[:, chosen]
     capacity = first_known(assets.power, kpis.energy.peak)[chosen] * first_known(own_share, 1.0)
     order, cumulative = merit_order(cost, capacity)
@@ -45,16 +46,19 @@ def merit_order_json(kpis: Kpis, parameters: Parameters) -> list[Json]:
 
 def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
     """Rows of each asset's cost, its emission, and the share of its output that it adds."""
-    supply, cost = kpis.energy.supply, variable_cost(kpis) - paid_anyway
+    supply, cost = kpis.headline_supply, variable_cost(kpis) - paid_anyway
     per_mwh = (ratio(yearly, supply / MWH) for yearly in (cost, kpis.emissions * TONNE))
     return np.array([*per_mwh, ratio(supply, kpis.energy.production)])
 
 
 def _each_making_one_mwh(kpis: Kpis, parameters: Parameters) -> Kpis:
     """For the place in the order of a source that never runs."""
-    flows = Flows.unknown(len(kpis.system.assets))
-    flows.positive[Role.PRODUCTION], flows.negative[Role.PRODUCTION] = MWH, 0.0
-    return calculate(kpis.system, flows, {}, parameters, Findings())
+    system, flows = kpis.system, kpis.system.flows
+    yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
+    runs = flows.of(*OUTPUTS) & (flows.kind == kpis.totals.headline) & ~flows.optional
+    yearly.energy[:] = system.ratios.derive_from(runs).apply(np.where(runs, MWH, np.nan))
+    yearly.mean_price[:] = kpis.drivers.mean_price
+    return calculate(system, yearly, parameters, Findings())
 
 
 def flows_json(steps: TimeSteps, kpis: Kpis) -> Json:

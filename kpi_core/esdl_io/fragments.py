@@ -1,8 +1,8 @@
-"""A file that holds one asset, area or instance, as catalogues and exports do."""
+"""A file that holds one asset, area or instance, or a catalogue's entry around one."""
 
 from lxml import etree
 
-from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, class_name_of, class_of, tag_of
+from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, child, class_name_of, class_of, tag_of
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.findings import Findings, InputError
 
@@ -10,11 +10,17 @@ _WAY_IN = {
     "Asset": ("instance", "area", "asset"),
     "Area": ("instance", "area"),
     "Instance": ("instance",),
+    "EnergySystem": (),
 }
 
 
 def in_a_system(fragment: Element, findings: Findings) -> Element:
     """A new EnergySystem around it, since KPIs need an area to stand on."""
+    if (
+        tag_of(fragment) == "EnergyDataDescription"
+        and (entry := child(fragment, "esdl")) is not None
+    ):
+        fragment = entry
     found, class_name = class_of(fragment), class_name_of(fragment)
     tags = next((way for name, way in _WAY_IN.items() if found and name in found.lineage), None)
     if tags is None:
@@ -28,6 +34,10 @@ def in_a_system(fragment: Element, findings: Findings) -> Element:
     }
     system = etree.Element(f"{{{NAMESPACE}}}EnergySystem", id=f"{stem}_system", nsmap=prefixes)
     system.set("name", fragment.get("name") or class_name)
+    if not tags:
+        system.attrib.update({name: text for name, text in fragment.items() if name != XSI_TYPE})
+        system.extend(fragment)
+        return system
     parent = system
     for tag in tags[:-1]:
         parent = etree.SubElement(parent, tag, id=f"{stem}_{tag}")

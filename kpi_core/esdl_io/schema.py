@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import esdl
@@ -35,6 +35,10 @@ class EsdlClass:
     lineage: frozenset[str]
     """Its own name and those of all its superclasses."""
     features: Mapping[str, Feature]
+
+    @cached_property
+    def attributes(self) -> frozenset[str]:
+        return frozenset(self.features)
 
 
 def esdl_class(name: str) -> EsdlClass | None:

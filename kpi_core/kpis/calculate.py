@@ -1,22 +1,24 @@
-"""From the system and its reduced series to every KPI."""
+"""From the system and its yearly flows to every KPI."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.checks import check_costs, check_physics, check_system, check_tariff
+from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
+from kpi_core.kpis.boundary import system_boundary
+from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system, check_tariff
 from kpi_core.kpis.costs import asset_costs
-from kpi_core.kpis.emissions import asset_emissions
-from kpi_core.kpis.energy import asset_energy
+from kpi_core.kpis.emissions import flow_emissions
+from kpi_core.kpis.energy import asset_energy, supply_of
 from kpi_core.kpis.finance import asset_finance
-from kpi_core.kpis.intake import asset_intake
 from kpi_core.kpis.operation import asset_operation
-from kpi_core.kpis.purchases import energy_purchases, with_mean_prices
+from kpi_core.kpis.split import borne_parts
 from kpi_core.kpis.totals import place_totals
-from kpi_core.model.results import Kpis
-from kpi_core.model.system import Bills, Flows, System
+from kpi_core.model.flows import YearlyFlows
+from kpi_core.model.results import FlowFigures, Kpis
+from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
 
@@ -35,25 +37,34 @@ def finite_numbers() -> Iterator[None]:
 
 
 def calculate(
-    system: System,
-    flows: Flows,
-    bills: Mapping[int, Bills],
-    parameters: Parameters,
-    findings: Findings,
+    system: System, yearly: YearlyFlows, parameters: Parameters, findings: Findings
 ) -> Kpis:
-    system = with_mean_prices(system, bills)
-    assets = system.assets
-    energy = asset_energy(assets, flows, findings)
-    intake = asset_intake(system, energy, parameters, findings)
-    purchases = energy_purchases(system, energy, intake, bills, findings)
-    costs, drivers = asset_costs(system, energy, intake, purchases, parameters, findings)
-    finance = asset_finance(costs, drivers, assets, energy, parameters)
-    emissions = asset_emissions(system, energy, intake, findings)
-    operation = asset_operation(assets, energy)
-    totals = place_totals(system, finance, energy, operation, intake.kind, emissions, parameters)
-    kpis = Kpis(system, finance, drivers, energy, operation, emissions, totals)
+    boundary = system_boundary(system, yearly, parameters, findings)
+    energy = asset_energy(system, boundary.energy, yearly)
+    operation = asset_operation(system, boundary.energy, energy)
+    balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)
+    headline = headline_kind(system, balance)
+    costs, drivers = asset_costs(system, energy, boundary, parameters, findings)
+    finance = asset_finance(costs, drivers, system.assets, energy, parameters)
+    emissions = flow_emissions(system, boundary, parameters, findings)
+    emitted = system.flows.by_asset(emissions)
+    borne = borne_parts(system, boundary, finance, emissions, headline)
+    kpis = Kpis(
+        system=system,
+        flows=FlowFigures(boundary.energy, yearly.measured, boundary.bill, emissions),
+        finance=finance,
+        drivers=drivers,
+        energy=energy,
+        operation=operation,
+        emissions=emitted,
+        headline_supply=supply_of(system, boundary.energy, headline),
+        borne=borne,
+        totals=place_totals(system, finance, emitted, borne, balance, headline, parameters),
+        balance_is_complete=is_complete(system, boundary, headline),
+    )
+    check_flows(system, yearly, boundary, findings)
     check_costs(kpis, findings)
-    check_physics(kpis, findings)
-    check_system(kpis, intake, findings)
+    check_physics(kpis, yearly, findings)
+    check_system(kpis, findings)
     check_tariff(kpis, parameters.heat_tariff, findings)
     return kpis

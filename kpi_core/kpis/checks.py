@@ -3,13 +3,15 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.intake import Intake
-from kpi_core.model.arrays import ABSENT, Floats, Mask, ratio
-from kpi_core.model.carriers import Kind
-from kpi_core.model.prices import VARIABLE_TYPES, Basis
+from kpi_core.kpis.boundary import Boundary
+from kpi_core.model.arrays import Floats, Mask, or_zero, ratio
+from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.flows import Term, YearlyFlows
+from kpi_core.model.prices import Basis
+from kpi_core.model.ratios import Guess
 from kpi_core.model.results import Kpis
-from kpi_core.model.system import DEFAULT_LIFETIME, Technology
-from kpi_core.model.technologies import Category
+from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, System
+from kpi_core.model.technologies import Category, Process
 from kpi_core.units import HOUR, MWH, YEAR
 
 # The simulator's solver leaves imbalances of a few parts in a million.
@@ -17,6 +19,57 @@ _TOLERANCE = 1e-3
 _COP_TOLERANCE = 0.25
 # A condensing boiler reaches 1.11 on the lower heating value.
 _HIGHEST_EFFICIENCY = 1.2
+
+
+_STORE_SURPLUS = 1.05
+
+
+def check_flows(
+    system: System, yearly: YearlyFlows, boundary: Boundary, findings: Findings
+) -> None:
+    """Those that are unknown, and those that are derived by a guess."""
+    flows, assets = system.flows, system.assets
+    # Nothing is missing where the grid's users pay for what they take.
+    is_utility = boundary.from_outside & ~np.isin(flows.kind, THERMAL)
+    is_utility &= flows.on_grid(~np.isnan(yearly.energy), flows.of(Term.IMPORT)) == 0
+    lacking = np.isnan(boundary.energy) & ~flows.optional & ~is_utility & ~flows.of(Term.LOSS)
+    lacks_all = ~flows.any_by_asset(~np.isnan(boundary.energy))[flows.asset]
+    findings.add_shared(
+        Severity.WARNING,
+        "series_missing",
+        "no power series is found, so energy and emission totals leave this out. Run the "
+        "simulator or the optimizer first.",
+        system.subjects_of(lacking & lacks_all),
+    )
+    for kind in Kind:
+        findings.add_shared(
+            Severity.WARNING,
+            "series_missing",
+            f"its flow of {kind.name.lower()} has no series and follows from no other, so it is "
+            "left out. Give that port a profile, or an InputOutputRelation.",
+            system.subjects_of(lacking & ~lacks_all & (flows.kind == kind)),
+        )
+    for asset in np.flatnonzero(flows.any_by_asset(yearly.guess == Guess.EFFICIENCY)).tolist():
+        names = " and ".join(assets.equipment[asset].technology.ratios[:2])
+        findings.warn(
+            "efficiency_missing",
+            "no input is measured and no efficiency is known, so the input is taken to equal the "
+            f"output. {f'Set {names}' if names else 'Add an InputOutputRelation'}, or give the "
+            "input a series.",
+            assets.subject[asset],
+        )
+    for guess, message in {
+        Guess.WHICH_FUEL: "it takes in several fuels, and all its input is booked as the first",
+        Guess.HYBRID_SPLIT: "only its heat is known, so that is split between the heat pump and "
+        "the heater by their thermal powers, or else in half",
+        Guess.COLD: "its cold is taken to be its heat less its electricity",
+    }.items():
+        findings.add_shared(
+            Severity.WARNING,
+            "several_fuels" if guess != Guess.COLD else "cold_assumed",
+            f"{message}. Give those ports a series.",
+            system.subjects_of(yearly.guess == guess),
+        )
 
 
 def check_costs(kpis: Kpis, findings: Findings) -> None:
@@ -50,25 +103,8 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
     )
 
 
-def check_system(kpis: Kpis, intake: Intake, findings: Findings) -> None:
-    assets, totals = kpis.system.assets, kpis.totals
-    supplies = (kpis.energy.supply > 0) & (assets.output_carrier != ABSENT)
-
-    def also_at_supplier(at_user: Floats, at_supplier: Floats) -> Mask:
-        carriers = assets.output_carrier[supplies & (at_supplier > 0)]
-        return (at_user > 0) & np.isin(intake.carrier, carriers)
-
-    variable_cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0)
-    findings.add_shared(
-        Severity.WARNING,
-        "possibly_counted_twice",
-        "the input carrier has a price or an emission factor, and the asset that supplies it has "
-        "a variable cost or emissions too. Both count; if they are the same thing, remove one.",
-        assets.subjects(
-            also_at_supplier(intake.price * intake.energy, variable_cost)
-            | also_at_supplier(kpis.emissions, kpis.emissions)
-        ),
-    )
+def check_system(kpis: Kpis, findings: Findings) -> None:
+    assets, totals, borne = kpis.system.assets, kpis.totals, kpis.borne
     consumed, kind = totals.balance.consumption[0], totals.headline.name.lower()
     findings.add_shared(
         Severity.INFO,
@@ -79,11 +115,21 @@ def check_system(kpis: Kpis, intake: Intake, findings: Findings) -> None:
     )
     if not consumed[totals.headline] > 0:
         findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
-    elif np.count_nonzero(consumed) > 1:
+        return
+    parts = [
+        f"{100 * part / whole:.1f} % of the {name} ({part:,.0f} of {whole:,.0f} {unit})"
+        for name, unit, whole, part in (
+            ("NPV", "EUR", totals.npv[0], kpis.finance.npv @ borne.cost_share),
+            ("CO2", "t/yr", totals.emissions[0], or_zero(borne.emissions).sum()),
+        )
+        if abs(whole - part) > 1e-9 * abs(whole) > 0
+    ]
+    if parts:
         findings.info(
             "several_kinds",
-            f"More than {kind} is consumed. LCOE and CO2 per MWh put all costs and emissions on "
-            f"the {kind}; the JSON result has the energy of each kind.",
+            f"The system delivers more than {kind} to its own customers. They bear "
+            f"{' and '.join(parts)}, by the energy of each product, and the figures per MWh "
+            "follow from that.",
         )
 
 
@@ -95,7 +141,7 @@ def check_tariff(kpis: Kpis, heat_tariff: float | None, findings: Findings) -> N
         findings.info("tariff_unused", message)
 
 
-def check_physics(kpis: Kpis, findings: Findings) -> None:
+def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
     assets, energy = kpis.system.assets, kpis.energy
 
     def flag(code: str, suspect: Mask, message: str, *columns: Floats) -> None:
@@ -103,11 +149,15 @@ def check_physics(kpis: Kpis, findings: Findings) -> None:
             values = (column[asset] for column in columns)
             findings.warn(code, message.format(*values), assets.subject[asset])
 
+    _check_sizes(kpis, yearly, findings)
+    gets = energy.storage_charge + or_zero(energy.fuel)
     flag(
-        "full_load_hours_exceeded",
-        energy.full_load_hours > YEAR / HOUR * (1 + _TOLERANCE),
-        "{:,.0f} full-load hours do not fit in a year. Check its power and its series' unit.",
-        energy.full_load_hours,
+        "store_gives_more",
+        energy.storage_discharge > _STORE_SURPLUS * gets,
+        "it gives {:,.1f} MWh a year and gets {:,.1f}, which cannot recur each year. Run a whole "
+        "year that ends as full as it starts, or give its charge a series.",
+        energy.storage_discharge / MWH,
+        gets / MWH,
     )
     flag(
         "unmet_demand",
@@ -116,31 +166,31 @@ def check_physics(kpis: Kpis, findings: Findings) -> None:
         energy.consumption / MWH,
         energy.demand / MWH,
     )
-    lowest = np.fmin.reduce([energy.consumption, energy.demand, energy.production, energy.fuel])
+    lowest = np.zeros(len(assets))
+    np.fmin.at(lowest, kpis.system.flows.asset, kpis.flows.energy)
     flag(
         "negative_energy",
         lowest < 0,
         "a series adds up to {:,.1f} MWh a year. Check its sign.",
         lowest / MWH,
     )
-    measured_cop = ratio(energy.production, energy.fuel)
+    measured_cop = kpis.operation.seasonal_cop
     flag(
         "cop_mismatch",
-        (assets.technology == Technology.HEAT_PUMP)
-        & (np.abs(ratio(measured_cop, assets.output_per_input) - 1) > _COP_TOLERANCE),
+        np.abs(ratio(measured_cop, assets.ratio) - 1) > _COP_TOLERANCE,
         "its series give a COP of {:.2f}, where the ESDL says {:.2f}. The simulator overstates "
         "a four-port heat pump's electricity; check that before using its costs and emissions.",
         measured_cop,
-        assets.output_per_input,
+        assets.ratio,
     )
     flag(
         "efficiency_above_one",
         (assets.category == Category.CONVERSION)
-        & (assets.technology != Technology.HEAT_PUMP)
+        & assets.where(lambda own: own.process in (Process.PLAIN, Process.COGENERATION))
         & (assets.kind != Kind.COLD)
-        & (assets.output_per_input > _HIGHEST_EFFICIENCY),
+        & (assets.ratio > _HIGHEST_EFFICIENCY),
         "its efficiency is {:g}. Give it as a fraction, not in percent.",
-        assets.output_per_input,
+        assets.ratio,
     )
     efficiency = kpis.totals.balance.efficiency[0, kpis.totals.headline]
     if efficiency > 1 + _TOLERANCE:
@@ -149,3 +199,31 @@ def check_physics(kpis: Kpis, findings: Findings) -> None:
             f"Consumption is {efficiency:.3f} times the supply. Check for a source without a "
             "series, or a store that starts full.",
         )
+
+
+def _check_sizes(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
+    system, assets, hours = kpis.system, kpis.system.assets, kpis.energy.full_load_hours
+    peak = np.zeros(len(assets))
+    np.fmax.at(peak, system.flows.asset[system.has_peak], yearly.sustained_peak[system.has_peak])
+    exceeds_year = hours > YEAR / HOUR * (1 + _TOLERANCE) * assets.rating / assets.power
+    overload = peak / assets.rating
+    for asset in np.flatnonzero(exceeds_year | (overload > OVERLOAD)).tolist():
+        equipment = assets.equipment[asset]
+        code, problem = "peak_above_power", ""
+        if exceeds_year[asset]:
+            code = "full_load_hours_exceeded"
+            problem = f"{hours[asset]:,.0f} full-load hours do not fit in a year. "
+        if peak[asset]:
+            problem += (
+                f"its peak of {peak[asset] / 1e6:,.3g} MW is {overload[asset]:.3g} "
+                "times its rated power, so a cost per W is too low. "
+            )
+        problem += (
+            f"Check its {' and '.join(equipment.technology.size) or 'size'}, and its series' unit."
+        )
+        if equipment.technology.lifts_heat and any(port.is_primary for port in equipment.ports):
+            problem += (
+                " The simulator takes a four-port heat pump's power for electrical, and the "
+                "optimizer and ESDL for thermal."
+            )
+        findings.warn(code, problem.replace(". its", ". Its"), assets.subject[asset])

@@ -3,34 +3,37 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.intake import Intake
-from kpi_core.model.arrays import ABSENT, Floats, first_known, look_up, ratio
+from kpi_core.kpis.boundary import Boundary
+from kpi_core.kpis.energy import OUTPUTS
+from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero, ratio
 from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
+from kpi_core.model.equipment import Equipment
+from kpi_core.model.flows import Term
 from kpi_core.model.prices import CAPEX_TYPES, Basis, CostType
 from kpi_core.model.results import AssetEnergy, CostDrivers
-from kpi_core.model.system import DEFAULT_LIFETIME, System, Technology
-from kpi_core.model.technologies import Category
+from kpi_core.model.system import DEFAULT_LIFETIME, System
+from kpi_core.model.technologies import Category, PricedOn
 from kpi_core.parameters import Parameters
 
 _LACKING = {
     Basis.COUNT: "its aggregationCount is not above zero. Set it, or remove it",
-    Basis.POWER: "it has no power. Set power; for a heat exchanger capacity; for a store "
-    "maxDischargeRate",
-    Basis.LENGTH: "it has no length. Set the length of a pipe or cable, or use another unit",
-    Basis.VOLUME: "it has no volume. Set volume, or use another unit",
-    Basis.CAPACITY: "it has no storage capacity. Set a store's capacity, or use another unit",
+    Basis.POWER: "it has no power. {}",
+    Basis.LENGTH: "it has no length. {}",
+    Basis.SURFACE: "it has no surface. {}",
+    Basis.VOLUME: "it has no volume. {}",
+    Basis.CAPACITY: "it has no storage capacity. {}",
     Basis.ENERGY: "no series shows energy for it. Simulate the design, or check why it is idle",
     Basis.FUEL_VOLUME: "it has no known fuel volume. That takes a series and a fuel with an "
     "energyContent per volume",
     Basis.CAPEX: "it has no investment or installation cost. Add one, or use another unit",
 }
+_SIZES = {Basis.LENGTH: "length", Basis.SURFACE: "surfaceArea", Basis.VOLUME: "volume"}
 
 
 def asset_costs(
     system: System,
     energy: AssetEnergy,
-    intake: Intake,
-    purchases: Floats,
+    boundary: Boundary,
     parameters: Parameters,
     findings: Findings,
 ) -> tuple[Floats, CostDrivers]:
@@ -40,36 +43,64 @@ def asset_costs(
     bases[Basis.COUNT] = assets.count
     bases[Basis.POWER] = assets.power
     bases[Basis.LENGTH] = assets.length
+    bases[Basis.SURFACE] = assets.surface
     bases[Basis.VOLUME] = assets.volume
     bases[Basis.CAPACITY] = assets.capacity
-    bases[Basis.ENERGY] = _priced_energy(system, energy, parameters, findings)
-    bases[Basis.FUEL_VOLUME] = _fuel_volume(system, energy, intake, findings)
+    bases[Basis.ENERGY] = _priced_energy(system, energy, boundary.energy, parameters, findings)
+    bases[Basis.FUEL_VOLUME] = _fuel_volume(system, boundary.energy, findings)
     # Percentages are of CAPEX, so the other prices go first.
     bases[Basis.CAPEX] = _amounts(system, bases)[list(CAPEX_TYPES)].sum(axis=0)
 
     for entry in np.flatnonzero(~(bases[prices.basis, prices.asset] > 0)).tolist():
-        findings.warn(
-            "cost_basis_missing",
-            f"{prices.label[entry]} counts as 0, because {_LACKING[Basis(prices.basis[entry])]}.",
-            assets.subject[prices.asset[entry]],
-        )
+        asset, basis = prices.asset[entry], Basis(prices.basis[entry])
+        reason = _LACKING[basis].format(_advice(assets.equipment[asset], basis))
+        message = f"{prices.label[entry]} counts as 0, because {reason}."
+        findings.warn("cost_basis_missing", message, assets.subject[asset])
 
-    costs = _amounts(system, bases)
+    costs, purchases = _amounts(system, bases), or_zero(system.flows.by_asset(boundary.bill))
     costs[CostType.VARIABLE_OPERATIONAL] += purchases
 
     def on(*chosen: Basis) -> Floats:
         only = np.where(np.isin(np.arange(len(Basis)), chosen)[:, np.newaxis], bases, 0.0)
         return _amounts(system, only)
 
+    by_energy = on(Basis.ENERGY, Basis.FUEL_VOLUME)
+    worth = _fuel_worth(system, boundary, by_energy.sum(axis=0))
+    is_fuel = system.flows.of(Term.FUEL) & (boundary.energy > 0)
     return costs, CostDrivers(
         lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
         discount_rate=first_known(assets.discount_rate, parameters.discount_rate / 100),
         on_capex=on(Basis.CAPEX).sum(axis=0),
-        on_energy=on(Basis.ENERGY, Basis.FUEL_VOLUME)[CostType.VARIABLE_OPERATIONAL] + purchases,
+        on_energy=by_energy[CostType.VARIABLE_OPERATIONAL] + purchases,
         purchases=purchases,
-        priced_by=intake.priced_by,
-        fuel_unpriced=(energy.fuel > 0) & np.isnan(intake.price),
+        fuel_worth=worth,
+        over_time=boundary.over_time,
+        mean_price=boundary.mean_price,
+        fuel_unpriced=system.flows.any_by_asset(is_fuel & np.isnan(worth) & (boundary.bought > 0)),
     )
+
+
+def _advice(equipment: Equipment, basis: Basis) -> str:
+    """It names only attributes that the asset's class has."""
+    technology = equipment.technology
+    names: tuple[str, ...] = (_SIZES.get(basis, ""),)
+    if basis is Basis.POWER:
+        names = technology.size
+    elif basis is Basis.CAPACITY and technology.category is Category.STORAGE:
+        names = ("capacity",)
+    own = [name for name in names if name in equipment.attributes]
+    return f"Set {' or '.join(own)}, or use another unit" if own else "Use another unit"
+
+
+def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Floats:
+    """EUR a year for each flow that drives an asset, also if an Import pays for it."""
+    flows, imports = system.flows, system.flows.of(Term.IMPORT) & (boundary.energy > 0)
+    own_price = ratio(
+        flows.on_grid(variable_cost[flows.asset], imports), flows.on_grid(boundary.energy, imports)
+    )
+    worth = np.where(own_price > 0, own_price * boundary.energy, boundary.worth)
+    drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & (boundary.bill != 0))
+    return np.where(drives, worth, np.nan)
 
 
 def _amounts(system: System, bases: Floats) -> Floats:
@@ -81,49 +112,46 @@ def _amounts(system: System, bases: Floats) -> Floats:
 
 
 def _priced_energy(
-    system: System, energy: AssetEnergy, parameters: Parameters, findings: Findings
+    system: System,
+    energy: AssetEnergy,
+    of_flows: Floats,
+    parameters: Parameters,
+    findings: Findings,
 ) -> Floats:
     """J a year that a variable cost is charged on."""
     assets = system.assets
-    on_electricity = np.isin(
-        assets.technology, (Technology.HEAT_PUMP, Technology.ELECTRIC_BOILER, Technology.PUMP)
-    )
-    on_heat_per_cop = (
-        (assets.technology == Technology.GEOTHERMAL)
-        & (assets.output_per_input > 0)
-        & (not parameters.geothermal_cost_per_heat)
-    )
+
+    def priced_on(basis: PricedOn) -> Mask:
+        return assets.where(lambda technology: technology.priced_on is basis)
+
+    over_ratio = priced_on(PricedOn.OUTPUT_OVER_RATIO) & (assets.ratio > 0)
+    over_ratio &= not parameters.geothermal_cost_per_heat
     findings.add_shared(
         Severity.INFO,
         "geothermal_cost_basis",
         "the variable cost is charged on heat / COP. The optimizer charges it on heat, so its "
         "figure is COP times as high. Set geothermal_cost_per_heat to do the same.",
-        assets.subjects(on_heat_per_cop & system.priced_on(Basis.ENERGY)),
+        assets.subjects(over_ratio & system.priced_on(Basis.ENERGY)),
     )
     return np.select(
-        [on_electricity, on_heat_per_cop, assets.category == Category.STORAGE],
-        [
-            energy.fuel,
-            ratio(energy.production, assets.output_per_input),
-            energy.storage_charge + energy.storage_discharge,
-        ],
-        first_known(energy.production, energy.consumption),
+        [priced_on(PricedOn.FUEL), over_ratio],
+        [energy.fuel, ratio(energy.production, assets.ratio)],
+        system.flows.by_asset(of_flows, system.has_peak),
     )
 
 
-def _fuel_volume(system: System, energy: AssetEnergy, intake: Intake, findings: Findings) -> Floats:
-    """m3 a year that an asset takes in or, if it is a source of fuel, delivers."""
-    assets = system.assets
-    takes_in = intake.kind != ABSENT
-    joules = np.where(takes_in, intake.energy, energy.production)
-    carrier = np.where(takes_in, intake.carrier, assets.output_carrier)
-    content = look_up(system.carriers.energy_per_volume, carrier)
-    assumed = np.isnan(content) & (np.where(takes_in, intake.kind, assets.kind) == Kind.GAS)
+def _fuel_volume(system: System, energy: Floats, findings: Findings) -> Floats:
+    """m3 a year of the fuel that an asset takes in or, if it takes in none, delivers."""
+    flows = system.flows
+    content = look_up(system.carriers.energy_per_volume, flows.carrier)
+    assumed = np.isnan(content) & (system.bought_as == Kind.GAS)
     findings.add_shared(
         Severity.INFO,
         "energy_content_assumed",
         f"gas is taken to hold {DEFAULT_GAS_ENERGY_CONTENT / 1e6:g} MJ/m3. Connect an "
         "EnergyCarrier with an energyContent to use another figure.",
-        assets.subjects(assumed & system.priced_on(Basis.FUEL_VOLUME)),
+        system.subjects_of(assumed & system.priced_on(Basis.FUEL_VOLUME)[flows.asset]),
     )
-    return ratio(joules, np.where(assumed, DEFAULT_GAS_ENERGY_CONTENT, content))
+    volume = ratio(energy, np.where(assumed, DEFAULT_GAS_ENERGY_CONTENT, content))
+    taken = flows.of(Term.FUEL, Term.CONSUMPTION, Term.EXPORT)
+    return first_known(flows.by_asset(volume, taken), flows.by_asset(volume, flows.of(*OUTPUTS)))

@@ -1,84 +1,127 @@
-"""CO2 of each asset. A carrier is booked once: where it is produced, else where it is used."""
+"""CO2 of each flow. A carrier is booked once: where it is produced, else where it is used."""
 
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.energy import produced
-from kpi_core.kpis.intake import Intake, emits_on_output
-from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, look_up, or_zero
-from kpi_core.model.carriers import Kind
-from kpi_core.model.results import AssetEnergy
+from kpi_core.kpis.boundary import Boundary
+from kpi_core.kpis.carrier_figures import carrier_figure
+from kpi_core.kpis.energy import OUTPUTS, passed_on
+from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.flows import GIVEN, Term
 from kpi_core.model.system import System
+from kpi_core.model.technologies import Category
+from kpi_core.parameters import Parameters
 from kpi_core.units import TONNE
 
+_EMITTING = (Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.LOSS)
+_METERING = 0.01
+_ADVICE = (
+    "Set emission on the carrier, or the parameter electricity_emission_factor or "
+    "gas_emission_factor."
+)
 
-def asset_emissions(
-    system: System, energy: AssetEnergy, intake: Intake, findings: Findings
+
+def flow_emissions(
+    system: System, boundary: Boundary, parameters: Parameters, findings: Findings
 ) -> Floats:
-    """t a year; unknown for an asset to which no factor applies."""
-    assets, factors = system.assets, system.carriers.emission_factor
-    on_output = emits_on_output(system)
-    own, own_fuel = (
-        np.where(side, assets.own_emission_factor, np.nan) for side in (on_output, ~on_output)
-    )
-    from_output = first_known(own, look_up(factors, assets.output_carrier)) * produced(
-        assets, energy
-    )
-    booked = assets.output_carrier[~np.isnan(from_output) & (assets.output_carrier != ABSENT)]
-    from_intake = intake.emission_factor * intake.energy
-    from_source = look_up(factors, assets.source_carrier) * energy.source_heat
-    parts = np.stack(
-        [
-            from_output,
-            from_intake * ~(np.isin(intake.carrier, booked) & np.isnan(own_fuel)),
-            from_source * ~np.isin(assets.source_carrier, booked),
-        ]
-    )
-    known = ~np.isnan(parts).all(axis=0)
-    _check_booked_in_full(system, energy, intake, booked, findings)
+    """t a year; unknown for a flow to which no factor applies."""
+    flows, own = system.flows, system.flows.own_emission_factor
+    given = parameters.electricity_emission_factor, parameters.gas_emission_factor
+    factor, is_carriers = carrier_figure(system, system.carriers.emission_factor, given)
+    energy = np.where(boundary.from_balance, np.nan, boundary.energy)
+    is_electric = system.bought_as == Kind.ELECTRICITY
 
-    advice = (
-        "Set emission on the carrier, or the parameter electricity_emission_factor or "
-        "gas_emission_factor."
+    is_produced = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
+    # A parameter is for the electricity that is bought, and for gas wherever it is burnt.
+    applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & boundary.from_outside)
+    at_source = first_known(own, np.where(is_produced & applies, factor, np.nan)) * energy
+    at_source[~flows.of(*OUTPUTS)] = np.nan
+
+    is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
+    is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
+    factor = first_known(own, factor)
+    share = np.where(np.isnan(own), _not_yet_booked(system, boundary, at_source, factor), 1.0)
+    at_use = np.where(is_used, factor * energy * share, np.nan)
+
+    emissions = first_known(at_source, at_use) / TONNE
+    is_fuel = is_used & (energy * share > 0) & ~np.isin(system.bought_as, THERMAL)
+    _report_lacking(system, energy, emissions, is_fuel, findings)
+    _report_booking(system, boundary, at_source, at_use, findings)
+    findings.add_shared(
+        Severity.INFO,
+        "carrier_assumed",
+        "no port names the fuel, so the emission factor of the file's only carrier of that kind "
+        "is used. Add an InPort with a carrier to choose another.",
+        system.subjects_of(flows.carrier_assumed & is_carriers & np.isnan(own) & (emissions > 0)),
     )
-    if known.any():
-        burns_fuel = (intake.energy > 0) & ~np.isin(intake.kind, (Kind.HEAT, Kind.COLD))
-        findings.add_shared(
-            Severity.WARNING,
-            "emission_factor_missing",
-            f"the fuel has no emission factor, so the total leaves it out. {advice}",
-            assets.subjects(burns_fuel & np.isnan(intake.emission_factor)),
-        )
-        findings.add_shared(
-            Severity.INFO,
-            "source_without_emissions",
-            "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
-            "emission on its output carrier.",
-            assets.subjects((energy.supply > 0) & ~known & ~burns_fuel),
-        )
-    else:
-        findings.info(
-            "emissions_unknown",
-            f"Emissions are unknown: no asset with a series has an emission factor. {advice}",
-        )
-    return np.where(known, np.nansum(parts, axis=0) / TONNE, np.nan)
+    return emissions
 
 
-def _check_booked_in_full(
-    system: System, energy: AssetEnergy, intake: Intake, booked: Ints, findings: Findings
+def _not_yet_booked(
+    system: System, boundary: Boundary, at_source: Floats, factor: Floats
+) -> Floats:
+    """The share of each use whose CO2 does not count at a source already."""
+    flows, energy = system.flows, boundary.energy
+    is_supply = flows.of(*GIVEN) & ~np.isnan(energy) & ~boundary.from_balance
+    is_electric = system.bought_as == Kind.ELECTRICITY
+    # Gas that is only let down in pressure has emitted where it went in.
+    fuel_passed_on = passed_on(system, energy) & ~np.isnan(factor) & ~np.isin(flows.kind, THERMAL)
+    is_booked = ~np.isnan(at_source) | flows.any_by_asset(fuel_passed_on)[flows.asset]
+    # The system's own electricity has emitted, if at all, as the fuel that it was made from.
+    is_booked |= is_electric & ~boundary.from_outside
+    used = flows.on_grid(energy, flows.of(*_EMITTING))
+    booked = flows.on_grid(energy, is_supply & is_booked)
+    by_year = np.where(booked > 0, or_zero(ratio(np.maximum(used - booked, 0), used)), 1.0)
+    is_settled = is_electric & (flows.on_grid(is_supply & ~is_booked) == 0)
+    return np.where(is_settled, first_known(ratio(boundary.bought, energy), by_year), by_year)
+
+
+def _report_lacking(
+    system: System, energy: Floats, emissions: Floats, is_fuel: Mask, findings: Findings
 ) -> None:
-    """One solar panel with a series books the whole grid's carrier, and hides the rest of it."""
-    assets = system.assets
-    supplied, used = np.zeros((2, len(system.carriers.kind) + 1))
-    np.add.at(supplied, assets.output_carrier, or_zero(energy.supply))
-    np.add.at(used, intake.carrier, or_zero(intake.energy))
-    short = used > supplied * 1.01
+    flows, known = system.flows, ~np.isnan(emissions)
+    if not known.any():
+        message = f"Emissions are unknown: no asset with a series has an emission factor. {_ADVICE}"
+        findings.info("emissions_unknown", message)
+        return
+    findings.add_shared(
+        Severity.WARNING,
+        "emission_factor_missing",
+        f"the fuel has no emission factor, so the total leaves it out. {_ADVICE}",
+        system.subjects_of(is_fuel & ~known),
+    )
+    is_covered = flows.any_by_asset(known | (flows.of(Term.FUEL) & (energy > 0)))[flows.asset]
+    findings.add_shared(
+        Severity.INFO,
+        "source_without_emissions",
+        "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
+        "emission on its output carrier.",
+        system.subjects_of(flows.of(*OUTPUTS) & (energy > 0) & ~is_covered),
+    )
+
+
+def _report_booking(
+    system: System, boundary: Boundary, at_source: Floats, at_use: Floats, findings: Findings
+) -> None:
+    flows = system.flows
+    at_own_source = flows.on_grid(at_source, ~boundary.from_outside) > 0
+    is_short = flows.on_grid(at_use) > _METERING * flows.on_grid(at_source)
+    is_grid = flows.on_grid(at_source, boundary.from_outside & flows.of(Term.PRODUCTION)) > 0
     findings.add_shared(
         Severity.WARNING,
         "emissions_incomplete",
-        "the carrier's emissions are booked at its producers, whose series supply less than is "
-        "used. Add the missing source, such as an Import, with a series.",
-        assets.subjects(
-            np.isin(intake.carrier, booked) & short[intake.carrier] & (intake.energy > 0)
-        ),
+        "its carrier's factor counts at the producers, whose series supply less than is used. The "
+        "rest counts here, as if it were bought. Add the missing source, or give a clean one a "
+        "carrier of its own.",
+        system.subjects_of((at_own_source | is_grid) & is_short & (at_use > 0)),
+    )
+    converts = flows.of(*OUTPUTS) & np.isnan(at_source) & (flows.by_asset(at_use) > 0)[flows.asset]
+    is_made_here = flows.on_grid(converts & np.isin(flows.kind, THERMAL)) > 0
+    findings.add_shared(
+        Severity.WARNING,
+        "possibly_counted_twice",
+        "its heat has an emission factor, and so has the fuel that this heat is made from. Both "
+        "count; if they are the same thing, remove one.",
+        system.subjects_of(is_made_here & (at_use > 0)),
     )

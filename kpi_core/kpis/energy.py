@@ -1,72 +1,67 @@
-"""Yearly energy of each asset by role, from its reduced series."""
+"""Each asset's yearly energy, from that of its flows."""
 
 import numpy as np
 
-from kpi_core.findings import Findings, Severity
-from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, ratio
+from kpi_core.model.carriers import Kind
+from kpi_core.model.flows import Term, YearlyFlows
 from kpi_core.model.results import AssetEnergy
-from kpi_core.model.system import Assets, Flows, Role
+from kpi_core.model.system import System
 from kpi_core.model.technologies import Category
 from kpi_core.units import HOUR
 
+OUTPUTS = (Term.PRODUCTION, Term.IMPORT)
 
-def asset_energy(assets: Assets, flows: Flows, findings: Findings) -> AssetEnergy:
-    is_consumer = assets.category == Category.CONSUMPTION
-    is_converter = assets.category == Category.CONVERSION
-    is_store = assets.category == Category.STORAGE
 
-    taken = flows.net(Role.CONSUMPTION)
-    consumption = _only(is_consumer, taken)
-    production = _only(~is_store, flows.net(Role.PRODUCTION))
-    fuel = _fuel(assets, flows, production, findings)
-    # Without a series of its source, a heat pump took from it all the heat it did not add.
-    lifted = _only(assets.has_heat_source, production - fuel)
-    source_heat = _only(is_converter, first_known(taken, lifted))
-    charge = _only(
-        is_store, _sum(flows.positive[Role.CONSUMPTION], flows.negative[Role.PRODUCTION])
-    )
-    discharge = _only(
-        is_store, _sum(flows.negative[Role.CONSUMPTION], flows.positive[Role.PRODUCTION])
-    )
-    own_kind_in = or_zero(source_heat) + or_zero(_only(assets.input_kind == assets.kind, fuel))
-    conversion = _only(is_converter, production - own_kind_in)
+def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> AssetEnergy:
+    """All but `fuel` are of the asset's own kind."""
+    assets, flows = system.assets, system.flows
+    is_own_kind = flows.kind == assets.kind[flows.asset]
+
+    def total(*terms: Term) -> Floats:
+        return flows.by_asset(energy, flows.of(*terms) & is_own_kind)
+
+    consumption, production = total(Term.CONSUMPTION), total(*OUTPUTS, Term.EXCHANGED)
+    supply = flows.by_asset(added(system, energy), is_own_kind)
+    main = flows.by_asset(energy, system.has_peak & ~flows.of(Term.CHARGE))
+    peak = np.full(len(assets), np.nan)
+    np.fmax.at(peak, flows.asset[system.has_peak], yearly.peak[system.has_peak])
     return AssetEnergy(
         consumption=consumption,
-        demand=first_known(flows.net(Role.DEMAND), consumption),
+        demand=first_known(total(Term.DEMAND), consumption),
         production=production,
-        conversion=conversion,
-        supply=np.where(assets.category == Category.PRODUCTION, production, conversion),
-        source_heat=source_heat,
-        fuel=fuel,
-        storage_charge=charge,
-        storage_discharge=discharge,
-        peak=np.fmax(flows.peak[Role.PRODUCTION], flows.peak[Role.CONSUMPTION]),
-        full_load_hours=ratio(first_known(production, consumption, discharge), assets.power) / HOUR,
+        conversion=np.where(assets.category == Category.CONVERSION, supply, np.nan),
+        supply=supply,
+        source_heat=flows.by_asset(energy, flows.of(Term.SOURCE_HEAT)),
+        fuel=flows.by_asset(energy, flows.of(Term.FUEL)),
+        storage_charge=total(Term.CHARGE),
+        storage_discharge=total(Term.DISCHARGE),
+        peak=peak,
+        full_load_hours=ratio(main, assets.power) / HOUR,
     )
 
 
-def produced(assets: Assets, energy: AssetEnergy) -> Floats:
+def passed_on(system: System, energy: Floats) -> Mask:
+    """What a conversion asset takes in of a kind that it also delivers, as a heat pump's source."""
+    flows = system.flows
+    delivers = np.zeros((len(system.assets), len(Kind)), dtype=np.bool_)
+    outputs = flows.of(*OUTPUTS) & ~np.isnan(energy)
+    delivers[flows.asset[outputs], flows.kind[outputs]] = True
+    delivers &= (system.assets.category == Category.CONVERSION)[:, np.newaxis]
+    return flows.of(Term.FUEL, Term.SOURCE_HEAT) & delivers[flows.asset, flows.kind]
+
+
+def added(system: System, energy: Floats) -> Floats:
+    """For each flow, what it adds to the supply of its kind: outputs, less what is passed on."""
+    outputs = system.flows.of(*OUTPUTS)
+    return np.select([outputs, passed_on(system, energy)], [energy, -energy], np.nan)
+
+
+def supply_of(system: System, energy: Floats, kind: Kind) -> Floats:
+    """What each asset adds of this kind, also as a by-product."""
+    return system.flows.by_asset(added(system, energy), system.flows.kind == kind)
+
+
+def produced(system: System, energy: AssetEnergy) -> Floats:
     """What producers deliver, leaving out conversion assets."""
-    return _only(assets.category == Category.PRODUCTION, energy.production)
-
-
-def _fuel(assets: Assets, flows: Flows, output: Floats, findings: Findings) -> Floats:
-    """Measured, else output / COP or output / efficiency, else output."""
-    driven_output = _only(assets.input_kind != ABSENT, output)
-    fuel = first_known(flows.net(Role.FUEL), ratio(driven_output, assets.output_per_input))
-    findings.add_shared(
-        Severity.WARNING,
-        "efficiency_missing",
-        "no COP or efficiency is set and no input is measured, so the input is taken to equal "
-        "the output. Set COP or efficiency.",
-        assets.subjects(np.isnan(fuel) & ~np.isnan(driven_output)),
-    )
-    return first_known(fuel, driven_output)
-
-
-def _only(selected: Mask, column: Floats) -> Floats:
-    return np.where(selected, column, np.nan)
-
-
-def _sum(first: Floats, second: Floats) -> Floats:
-    return first_known(first + second, first, second)
+    return np.where(system.assets.category == Category.PRODUCTION, energy.production, np.nan)

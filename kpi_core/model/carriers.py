@@ -1,9 +1,13 @@
 """Carriers, and the kinds of energy that they carry."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from kpi_core.model.arrays import Floats, Ints
+import numpy as np
+
+from kpi_core.findings import Subject
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 
 DEFAULT_GAS_ENERGY_CONTENT = 34.47e6
 """J/m3, as the optimizer assumes."""
@@ -19,12 +23,28 @@ class Kind(IntEnum):
     OTHER = 4
 
 
+THERMAL = (Kind.HEAT, Kind.COLD)
+
+
 @dataclass(frozen=True)
 class Carriers:
+    subject: Sequence[Subject]
     kind: Ints
     price: Floats
-    """EUR/J."""
+    """EUR/J. Unknown for a price over time."""
     emission_factor: Floats
     """kg/J."""
     energy_per_volume: Floats
     """J/m3."""
+    is_renewable: Mask
+
+    @classmethod
+    def none(cls) -> "Carriers":
+        nothing = np.empty(0)
+        return cls((), nothing.astype(np.int64), nothing, nothing, nothing, nothing > 0)
+
+    def only_one_of(self, kind: Kind) -> int:
+        """The carrier of a fuel that no port names, if the file has exactly one of its kind."""
+        candidates = np.flatnonzero(self.kind == kind)
+        is_fuel = kind in (Kind.ELECTRICITY, Kind.GAS)
+        return int(candidates[0]) if is_fuel and len(candidates) == 1 else ABSENT

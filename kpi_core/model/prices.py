@@ -36,6 +36,7 @@ class Basis(IntEnum):
     ENERGY = 5
     FUEL_VOLUME = 6
     CAPEX = 7
+    SURFACE = 8
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ _BASES = {
     Dimension.NONE: Basis.COUNT,
     Dimension.POWER: Basis.POWER,
     Dimension.LENGTH: Basis.LENGTH,
+    Dimension.AREA: Basis.SURFACE,
     Dimension.VOLUME: Basis.VOLUME,
     Dimension.ENERGY: Basis.CAPACITY,
 }

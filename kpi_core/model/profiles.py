@@ -1,6 +1,6 @@
 """A reference to one series, and the series itself."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import Enum
@@ -8,7 +8,6 @@ from typing import NamedTuple, NewType
 
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints
-from kpi_core.model.carriers import Kind
 from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000
@@ -83,7 +82,8 @@ class Profile:
     """Samples if the caller gave them."""
     at_inlet: bool | None
     """None for a series that was given for the asset as a whole."""
-    port_kind: Kind | None = None
+    port: int | None = None
+    """Its position among the asset's ports."""
     unit: Unit | None = None
     multiplier: float = 1.0
     run: Run | None = None
@@ -114,3 +114,16 @@ class PriceProfile(NamedTuple):
 
     profile: Profile
     carrier: Subject
+
+
+class StatedProfiles(NamedTuple):
+    """The profiles in a document. Reading them is slow, so it is done on request."""
+
+    system_id: str
+    port_ids: Sequence[Sequence[str]]
+    """By asset."""
+    of_asset: Callable[[int], list[Profile]]
+    names_at: Callable[[int], set[str]]
+    prices: Mapping[int, PriceProfile]
+    """By carrier."""
+    ids_and_names: Callable[[], Iterable[tuple[str, str]]]

@@ -4,9 +4,12 @@ import math
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from kpi_core.findings import Finding
-from kpi_core.model.arrays import Floats, Ints, Mask
+from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.carriers import Kind
+from kpi_core.model.flows import GIVEN, TAKEN, Term
 from kpi_core.model.prices import CostType
 from kpi_core.model.system import System
 from kpi_core.model.technologies import Category
@@ -46,14 +49,19 @@ class CostDrivers:
     on_energy: Floats
     """EUR a year of operational cost that goes by the energy or the fuel, `purchases` included."""
     purchases: Floats
-    priced_by: Ints
-    """The carrier whose price its input is bought at."""
+    """EUR a year that it pays for carriers, less what it earns on them."""
+    fuel_worth: Floats
+    """For each flow that drives an asset: EUR a year at its price, whoever pays or supplies it."""
+    over_time: Mask
+    """The flows that have their carrier's price over time."""
+    mean_price: Floats
+    """EUR/J, for each carrier with such a price."""
     fuel_unpriced: Mask
 
 
 @dataclass(frozen=True)
 class AssetEnergy:
-    """J a year; NaN where an asset has no such role, or no series for it."""
+    """J a year; NaN where an asset has no such flow, or that flow is unknown."""
 
     consumption: Floats
     demand: Floats
@@ -97,6 +105,28 @@ class Balance:
     fuel: Floats
     efficiency: Floats
     """A ratio."""
+    recovered: Floats
+    rejected: Floats
+    export: Floats
+
+
+@dataclass(frozen=True)
+class FlowFigures:
+    """For each flow: J, EUR and t, all a year."""
+
+    energy: Floats
+    measured: Mask
+    cost: Floats
+    emissions: Floats
+
+
+@dataclass(frozen=True)
+class Borne:
+    """What the headline kind's customers bear of each asset."""
+
+    cost_share: Floats
+    emissions: Floats
+    """t a year."""
 
 
 @dataclass(frozen=True)
@@ -124,13 +154,19 @@ class Totals:
 @dataclass(frozen=True)
 class Kpis:
     system: System
+    flows: FlowFigures
     finance: AssetFinance
     drivers: CostDrivers
     energy: AssetEnergy
     operation: AssetOperation
     emissions: Floats
     """t a year for each asset."""
+    headline_supply: Floats
+    """J a year that each asset adds of the headline kind, also as a by-product."""
+    borne: Borne
     totals: Totals
+    balance_is_complete: bool
+    """Every term of the headline kind's balance is known."""
 
 
 def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -> Json:
@@ -143,6 +179,7 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
             key: {"carrier": Kind(kind).name.lower(), **row}
             for key, kind, row in zip(assets.key, assets.kind.tolist(), _rows(energy), strict=True)
         },
+        "asset_flows": _flows(kpis),
         "assets": {
             key: {"name": name, "category": CATEGORY_NAMES[category]}
             for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
@@ -156,6 +193,33 @@ def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -
 
 def findings_json(findings: tuple[Finding, ...]) -> list[Json]:
     return [{**asdict(item), "severity": item.severity.value} for item in findings]
+
+
+def _flows(kpis: Kpis) -> Json:
+    """By asset. An optional flow is listed only if it is known."""
+    system, flows, figures = kpis.system, kpis.system.flows, kpis.flows
+    shown = flows.of(*GIVEN, *TAKEN, Term.EXCHANGED) & ~(flows.optional & np.isnan(figures.energy))
+    carriers = [*(subject.id for subject in system.carriers.subject), None]
+    terms, kinds = ([own.name.lower() for own in names] for names in (Term, Kind))
+    labels = np.array([flows.asset, flows.term, flows.kind, flows.carrier, figures.measured]).T
+    amounts = _rows(
+        {name: getattr(figures, name)[shown] for name in ("energy", "cost", "emissions")}
+    )
+    listed: Json = {key: [] for key in system.assets.key}
+    for (asset, term, kind, carrier, measured), own in zip(
+        labels[shown].tolist(), amounts, strict=True
+    ):
+        listed[system.assets.key[asset]].append(
+            {
+                "direction": "in" if term in TAKEN else "out",
+                "term": terms[term],
+                "kind": kinds[kind],
+                "carrier": carriers[carrier],
+                "measured": bool(measured),
+                **own,
+            }
+        )
+    return listed
 
 
 def _places(kpis: Kpis, selected: Mask) -> Json:

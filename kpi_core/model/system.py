@@ -1,47 +1,32 @@
-"""The system as columns: one array a quantity, one position an asset.
+"""The design as tables: its assets, and all that belongs to them."""
 
-Values are in SI units and EUR. NaN means unknown, never zero.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from enum import IntEnum
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import Floats, Ints, Mask
-from kpi_core.model.carriers import Carriers
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, look_up
+from kpi_core.model.carriers import THERMAL, Carriers, Kind
+from kpi_core.model.derivation import Ratios
+from kpi_core.model.equipment import Equipment, flows_of, main_kind
+from kpi_core.model.flows import GIVEN, Flow, Flows, Term
+from kpi_core.model.network import Connections, Port
 from kpi_core.model.places import Places
 from kpi_core.model.prices import Basis, Prices
+from kpi_core.model.ratios import ratios_of
+from kpi_core.model.technologies import TECHNOLOGIES, Technology
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""
 
+OVERLOAD = 1.1
+"""An asset that runs at more than this times its rating is too small."""
 
-class Technology(IntEnum):
-    """The technologies that have a rule of their own."""
-
-    GENERIC = 0
-    HEAT_PUMP = 1
-    ELECTRIC_BOILER = 2
-    GEOTHERMAL = 3
-    HEAT_EXCHANGER = 4
-    PUMP = 5
-    ENCLOSURE = 6
-    """A building or compound asset: its energy is that of the assets in it."""
-
-
-class Role(IntEnum):
-    """What a series says about its asset."""
-
-    CONSUMPTION = 0
-    """Taken from the network: by a consumer, by a store, or as a heat pump's source."""
-    DEMAND = 1
-    PRODUCTION = 2
-    """SuppliedSeries to the network."""
-    FUEL = 3
-    """The fuel or electricity that drives the asset."""
+_ROWS = {technology.name: row for row, technology in enumerate(TECHNOLOGIES)}
+_NO_PORT = Port(is_inlet=False)
 
 
 @dataclass(frozen=True)
@@ -50,16 +35,14 @@ class Assets:
     """Unique: the ESDL id, unless that is missing or repeated."""
     name: Sequence[str]
     subject: Sequence[Subject]
+    equipment: Sequence[Equipment]
     place: Ints
-    category: Ints
-    technology: Ints
-    kind: Ints
-    """Of the energy that the asset delivers, stores or consumes."""
     count: Floats
     sized_per_unit: Mask
     """Its power, volume and capacity were stated for one of `count`, and are here the total."""
     power: Floats
     length: Floats
+    surface: Floats
     volume: Floats
     capacity: Floats
     """J that a store holds."""
@@ -67,27 +50,58 @@ class Assets:
     """The same or, if that is not stated, what its volume of water holds."""
     route_length: Floats
     """Of a heat pipe that is no return line, and 0 for any other asset."""
-    output_per_input: Floats
-    """COP or efficiency."""
     lifetime: Floats
     """Years."""
     discount_rate: Floats
     """Fraction a year."""
-    input_kind: Ints
-    """Of what a consumer consumes, or of the fuel that drives any other asset."""
-    input_carrier: Ints
-    has_heat_source: Mask
-    """It lifts heat from another network, as a four-port heat pump does."""
-    source_carrier: Ints
-    output_carrier: Ints
-    own_emission_factor: Floats
-    """kg/J, in place of the factor of the carrier that it emits by."""
 
     def __len__(self) -> int:
         return len(self.key)
 
     def subjects(self, selected: Mask) -> list[Subject]:
         return [self.subject[position] for position in np.flatnonzero(selected).tolist()]
+
+    def where(self, test: Callable[[Technology], bool]) -> Mask:
+        """The assets whose technology passes the test."""
+        return np.array([test(row) for row in TECHNOLOGIES], dtype=np.bool_)[self._technology]
+
+    @cached_property
+    def _technology(self) -> Ints:
+        return np.array([_ROWS[own.technology.name] for own in self.equipment], dtype=np.int64)
+
+    @cached_property
+    def category(self) -> Ints:
+        return np.array([row.category for row in TECHNOLOGIES], dtype=np.int64)[self._technology]
+
+    @cached_property
+    def ratio(self) -> Floats:
+        """COP or efficiency."""
+        return np.array([own.ratio for own in self.equipment], dtype=np.float64)
+
+    @cached_property
+    def rating(self) -> Floats:
+        """The highest power that all its units together are made for."""
+        # A store may charge faster than it discharges.
+        sizes = [[size for size in own.sizes if size > 0] for own in self.equipment]
+        spread = np.array([max(own) / own[0] if own else 1.0 for own in sizes])
+        spread[self.where(lambda technology: technology.sizes_add_up)] = 1.0
+        rating: Floats = self.power * spread * np.where(self.sized_per_unit, 1.0, self.count)
+        return rating
+
+    @cached_property
+    def flows(self) -> list[list[Flow]]:
+        return [flows_of(own) for own in self.equipment]
+
+    @cached_property
+    def kind(self) -> Ints:
+        """Of the energy that the asset delivers, stores, carries or consumes."""
+        kinds = (
+            flows[0].kind
+            if flows and flows[0].term is not Term.FUEL
+            else main_kind(own.technology, sorted(own.ports, key=lambda port: port.is_inlet))
+            for own, flows in zip(self.equipment, self.flows, strict=True)
+        )
+        return np.fromiter(kinds, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -96,43 +110,104 @@ class System:
     prices: Prices
     carriers: Carriers
     places: Places
+    connections: Connections
 
     def priced_on(self, *bases: Basis) -> Mask:
         """The assets that have a price on one of these bases."""
         priced = self.prices.asset[np.isin(self.prices.basis, bases)]
         return np.isin(np.arange(len(self.assets)), priced)
 
+    @cached_property
+    def flows(self) -> Flows:
+        assets = self.assets
+        rows = [
+            self._row(asset, assets.equipment[asset], flow)
+            for asset, own in enumerate(assets.flows)
+            for flow in own
+        ]
+        table = np.array(rows, dtype=np.int64).reshape(-1, 8).T
+        asset, term, kind, carrier, assumed, grid, network, optional = table
+        first = np.cumsum([0, *map(len, assets.flows)])
+        factor = np.fromiter(
+            (
+                _own_emission_factor(own, flow, flows[0])
+                for own, flows in zip(assets.equipment, assets.flows, strict=True)
+                for flow in flows
+            ),
+            dtype=np.float64,
+        )
+        return Flows(
+            asset, term, kind, carrier, assumed > 0, grid, network, optional > 0, factor, first
+        )
 
-@dataclass(frozen=True)
-class Flows:
-    """The series, reduced. Each array has a row a role and a column an asset."""
+    @cached_property
+    def ratios(self) -> Ratios:
+        pairs = zip(self.assets.equipment, self.assets.flows, strict=True)
+        return Ratios.of(
+            (asset, self.flows.first.item(asset), ratio)
+            for asset, (equipment, flows) in enumerate(pairs)
+            for ratio in (ratios_of(equipment, flows) if flows else ())
+        )
 
-    positive: Floats
-    """J a year while the series is above zero."""
-    negative: Floats
-    """J a year while it is below zero, as a positive number."""
-    peak: Floats
-    """W, in either direction. It may be unknown for DEMAND and FUEL, where no KPI needs it."""
+    @cached_property
+    def bought_as(self) -> Ints:
+        """For each flow, the kind that is paid for. A HeatingDemand may take in gas."""
+        carried = look_up(self.carriers.kind.astype(np.float64), self.flows.carrier)
+        is_fuel = np.isin(carried, (Kind.ELECTRICITY, Kind.GAS))
+        return np.where(is_fuel, carried, self.flows.kind).astype(np.int64)
 
-    @classmethod
-    def unknown(cls, assets: int) -> "Flows":
-        return cls(*np.full((3, len(Role), assets), np.nan))
+    @cached_property
+    def has_peak(self) -> Mask:
+        """The flows that an asset's power is rated for: those of its main term and kind."""
+        flows = self.flows
+        main = flows.first[flows.asset]
+        is_alike = (flows.term == flows.term[main]) & (flows.kind == flows.kind[main])
+        has_peak: Mask = (is_alike & (flows.term != Term.FUEL)) | (flows.term == Term.DISCHARGE)
+        return has_peak
 
-    def net(self, role: Role) -> Floats:
-        net: Floats = self.positive[role] - self.negative[role]
-        return net
+    @cached_property
+    def grid(self) -> Ints:
+        """For each asset, the grid that it delivers to, takes from or carries."""
+        assets, flows = self.assets, self.flows
+
+        def own(asset: int, kind: Kind) -> int:
+            if assets.flows[asset] and assets.flows[asset][0].term is not Term.FUEL:
+                return int(flows.grid[flows.first[asset]])
+            ports = (port for port in assets.equipment[asset].ports if port.kind in (kind, None))
+            return self._grid_at(next(ports, _NO_PORT), kind)
+
+        kinds = list(Kind)
+        return np.array([own(n, kinds[k]) for n, k in enumerate(assets.kind.tolist())], np.int64)
+
+    def subjects_of(self, flows: Mask) -> list[Subject]:
+        """The assets that have any of these flows."""
+        return self.assets.subjects(self.flows.any_by_asset(flows))
+
+    def _grid_at(self, port: Port, kind: Kind) -> int:
+        """What no port places is on the grid of the only carrier of its kind, else of the kind."""
+        if port.grid != ABSENT and (port.carrier != ABSENT or kind in THERMAL):
+            return len(Kind) + port.grid
+        carrier = self._only_carrier[kind] if port.carrier == ABSENT else port.carrier
+        return self._grid_by_carrier.get(carrier, kind)
+
+    @cached_property
+    def _only_carrier(self) -> list[int]:
+        return [self.carriers.only_one_of(kind) for kind in Kind]
+
+    @cached_property
+    def _grid_by_carrier(self) -> dict[int, int]:
+        ports = (port for own in self.assets.equipment for port in own.ports)
+        return {p.carrier: len(Kind) + p.grid for p in ports if ABSENT not in (p.carrier, p.grid)}
+
+    def _row(self, asset: int, equipment: Equipment, flow: Flow) -> tuple[int, ...]:
+        port = _NO_PORT if flow.port == ABSENT else equipment.ports[flow.port]
+        is_assumed = port.carrier == ABSENT
+        carrier = self._only_carrier[flow.kind] if is_assumed else port.carrier
+        grid = self._grid_at(port, flow.kind)
+        return asset, flow.term, flow.kind, carrier, is_assumed, grid, port.network, flow.optional
 
 
-@dataclass(frozen=True)
-class Bills:
-    """The series, each charged step by step at one carrier's price over time."""
-
-    carrier: Subject
-    mean_price: float
-    """EUR/J."""
-    euros: Flows
-    """EUR a year in place of J."""
-    unpriced: Floats
-    """For each asset, the share of its energy that falls at times without a price."""
-    averaged: set[int] = field(default_factory=set)
-    """The assets whose series has no dates, and is charged at the mean price."""
+def _own_emission_factor(equipment: Equipment, flow: Flow, main: Flow) -> float:
+    if flow.term in GIVEN:
+        return equipment.output_emission if flow[:2] == main[:2] else math.nan
+    return equipment.input_emission if flow.term in (Term.FUEL, Term.CONSUMPTION) else math.nan

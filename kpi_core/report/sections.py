@@ -114,7 +114,9 @@ def _headlines(result: Json) -> list[tuple[str, str, str]]:
 def _source_colours(result: Json) -> dict[str, str]:
     """The largest sources, in merit order, each with one colour in every chart."""
     keys = [step["asset"] for step in result["merit_order"]]
-    largest = sorted(keys, key=lambda key: -result["asset_energy"][key]["supply"])[: len(COLOURS)]
+    largest = sorted(keys, key=lambda key: -(result["asset_energy"][key]["supply"] or 0))[
+        : len(COLOURS)
+    ]
     return dict(zip((key for key in keys if key in largest), COLOURS, strict=False))
 
 
@@ -138,7 +140,7 @@ def _over_time(evaluation: Evaluation, colours: dict[str, str]) -> list[Section]
     titles = ("Supply over time", "Load duration curve")
     steps: TimeSteps | None = None
     try:
-        steps = time_steps(evaluation.inputs, evaluation.kpis, _MOST_CELLS_DRAWN)
+        steps = time_steps(evaluation.series, evaluation.kpis, _MOST_CELLS_DRAWN)
         reason = f"No source or consumer has a series with dates. {_NO_SERIES}"
     except InputError as error:
         reason = str(error)

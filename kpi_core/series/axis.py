@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kpi_core.model.arrays import Floats, first_known
+from kpi_core.model.arrays import Floats
 from kpi_core.series.integrate import counted
 from kpi_core.series.power import Power
 from kpi_core.units import HOUR, YEAR
@@ -27,9 +27,9 @@ class Axis:
     seconds: Floats
 
     @classmethod
-    def through(cls, *groups: Iterable[Power]) -> "Axis | None":
+    def through(cls, powers: Iterable[Power]) -> "Axis | None":
         spans: dict[int, tuple[Floats, Floats]] = {}
-        for power in (power for group in groups for power in group if not power.timeless):
+        for power in (power for power in powers if not power.timeless):
             starts, ends, _ = _intervals(power)
             spans[hash(starts.tobytes() + ends.tobytes())] = starts, ends
         if not spans:
@@ -47,13 +47,6 @@ class Axis:
         middles = self.starts + self.seconds / 2
         sample = np.searchsorted(starts, middles) - 1
         return np.where((sample >= 0) & (middles < ends[sample]), watts[sample], np.nan)
-
-    def total(self, powers: Iterable[Power]) -> Floats:
-        """Of those that have a value."""
-        total = np.full(len(self.starts), np.nan)
-        for watts in map(self.watts, powers):
-            total = first_known(total + watts, total, watts)
-        return total
 
     def shaped(self, yearly: float, shape: Floats) -> Floats:
         """An amount a second that follows `shape`, and comes to `yearly` in a year."""

@@ -1,17 +1,13 @@
-"""Which of an asset's profiles plays which role. Only these are fetched.
+"""Which of an asset's profiles measures which of its flows. Only these are fetched."""
 
-Columns are read with `item`, since comparing numpy's own numbers with an enum is slow.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model.arrays import ABSENT
-from kpi_core.model.carriers import Kind
+from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.equipment import Equipment
+from kpi_core.model.flows import GIVEN, TAKEN, Flow, Term
 from kpi_core.model.profiles import Profile, Unreadable
-from kpi_core.model.system import Assets, Role, Technology
-from kpi_core.model.technologies import Category
 from kpi_core.series.names import (
     CONSUMPTION_NAMES,
     DEMAND_NAMES,
@@ -21,19 +17,9 @@ from kpi_core.series.names import (
     may_be_energy,
 )
 
-_GENERAL_NAMES = ("Consumption", "Production", "Energy")
-
-_OUTPUT_NAMES = {Role.PRODUCTION: PRODUCTION_NAMES, Role.FUEL: ELECTRICITY_NAMES}
-_NAMES = {
-    Category.CONSUMPTION: {Role.CONSUMPTION: CONSUMPTION_NAMES, Role.DEMAND: DEMAND_NAMES},
-    Category.PRODUCTION: _OUTPUT_NAMES,
-    Category.CONVERSION: _OUTPUT_NAMES
-    | {Role.CONSUMPTION: tuple(name for name in CONSUMPTION_NAMES if name not in PRODUCTION_NAMES)},
-    Category.STORAGE: {
-        Role.CONSUMPTION: CONSUMPTION_NAMES,
-        Role.PRODUCTION: tuple(name for name in PRODUCTION_NAMES if name not in CONSUMPTION_NAMES),
-    },
-}
+# The writers put their own fields on any port, but these names leave it to the port.
+_GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}
+_ON_ANY_PORT = ("Heat_flow", "heat_power_primary", "heat_power_secondary")
 
 
 class StoreFlow(NamedTuple):
@@ -44,33 +30,37 @@ class StoreFlow(NamedTuple):
     outlet_temperature: Profile
 
 
-Choice = dict[Role, Profile | StoreFlow]
+Choice = dict[int, Profile | StoreFlow]
+"""By the position of a flow among its asset's."""
 
 
 def choose_series(
-    assets: Assets, asset: int, profiles: Sequence[Profile], findings: Findings
+    equipment: Equipment,
+    flows: Sequence[Flow],
+    profiles: Sequence[Profile],
+    subject: Subject,
+    findings: Findings,
 ) -> Choice:
-    names, subject = _names(assets, asset), assets.subject[asset]
-    usable = [profile for profile in profiles if may_be_energy(profile)]
+    is_store = flows[0].term is Term.CHARGE
+    usable = [profile for profile in profiles if may_be_energy(profile, is_store)]
     named = [profile for profile in usable if profile.name in KNOWN_NAMES]
-    is_store = assets.category.item(asset) == Category.STORAGE
-    if is_store and not named and (flow := _store_flow(profiles)):
-        return {Role.CONSUMPTION: flow}
+    if is_store and not named and (store_flow := _store_flow(profiles)):
+        return {0: store_flow}
 
-    chosen: dict[Role, Profile] = {}
-    by_name = [(profile, _role_by_name(assets, asset, profile, names)) for profile in named]
-    for profile, role in sorted(by_name, key=lambda pair: _rank(pair[0], pair[1], names)):
-        first = profile if role is None else chosen.setdefault(role, profile)
+    chosen: dict[int, Profile] = {}
+    by_name = [(profile, _flow_by_name(profile, flows)) for profile in named]
+    for profile, at in sorted(by_name, key=lambda pair: _rank(pair[0], pair[1], flows)):
+        first = profile if at is None else chosen.setdefault(at, profile)
         # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
-        has_no_role = role is None and assets.category.item(asset) != Category.TRANSPORT
-        if has_no_role or _is_second_flow(profile, first):
+        has_no_flow = at is None and flows[0].term not in (Term.EXCHANGED, Term.FUEL)
+        if has_no_flow or _is_second_series(profile, first):
             _report_ignored(profile, subject, findings)
-
     unnamed = [profile for profile in usable if profile.name not in KNOWN_NAMES]
-    _fill_by_port(assets, asset, unnamed, chosen, findings)
+    _fill_by_port(equipment, flows, unnamed, chosen, subject, findings)
 
-    if Role.DEMAND in chosen and Role.CONSUMPTION not in chosen:
-        chosen[Role.CONSUMPTION] = chosen[Role.DEMAND]
+    demand = next((at for at in chosen if flows[at].term is Term.DEMAND), None)
+    if demand is not None and 0 not in chosen:
+        chosen[0] = chosen[demand]
         findings.info(
             "demand_assumed_met",
             "it has a series for demand and none for consumption, so its demand is taken as met.",
@@ -80,16 +70,17 @@ def choose_series(
 
 
 def _fill_by_port(
-    assets: Assets,
-    asset: int,
+    equipment: Equipment,
+    flows: Sequence[Flow],
     unnamed: Sequence[Profile],
-    chosen: dict[Role, Profile],
+    chosen: dict[int, Profile],
+    subject: Subject,
     findings: Findings,
 ) -> None:
     # Beside a series with a known name, only a stated unit makes another one count.
-    subject, needs_unit = assets.subject[asset], main_role(assets, asset) in chosen
+    needs_unit = 0 in chosen
     for profile in sorted(unnamed, key=lambda item: isinstance(item.location, Unreadable)):
-        role = _role_by_port(assets, asset, profile)
+        at = _flow_by_port(profile, equipment, flows)
         if needs_unit and not profile.has_unit:
             findings.warn(
                 "profile_ignored",
@@ -97,16 +88,82 @@ def _fill_by_port(
                 "that could be read. Give it either.",
                 subject,
             )
-        elif role is None or chosen.setdefault(role, profile) is not profile:
+        elif at is None or chosen.setdefault(at, profile) is not profile:
             _report_ignored(profile, subject, findings)
 
 
-def _rank(profile: Profile, role: Role | None, names: Mapping[Role, Sequence[str]]) -> int:
-    own = () if role is None else names.get(role, ())
-    return own.index(profile.name) if profile.name in own else len(KNOWN_NAMES)
+def _flow_by_name(profile: Profile, flows: Sequence[Flow]) -> int | None:
+    at_port = _at_port(profile, flows)
+    for at in at_port:
+        flow = flows[at]
+        is_return_line = flow.term is Term.SOURCE_HEAT and flow.optional
+        fits = flow.term in _GENERAL_NAMES.get(profile.name, ()) and not is_return_line
+        if fits or (flow.term is Term.FUEL and profile.name in _GENERAL_NAMES):
+            return at
+    candidates = list(_flows_called(profile.name, flows))
+    on_own_port = [at for at in candidates if at in at_port and profile.name not in _ON_ANY_PORT]
+    return next(iter(on_own_port + candidates), None)
 
 
-def _is_second_flow(profile: Profile, first: Profile) -> bool:
+def _flows_called(name: str, flows: Sequence[Flow]) -> Iterator[int]:
+    """Those that a series of this name can be, the likeliest first."""
+
+    def where(terms: Sequence[Term], kinds: Sequence[Kind] = tuple(Kind)) -> list[int]:
+        return [at for at, flow in enumerate(flows) if flow.term in terms and flow.kind in kinds]
+
+    main = flows[0].term
+    delivers = main in (*GIVEN, Term.EXCHANGED)
+    if name in DEMAND_NAMES:
+        yield from where([Term.DEMAND]) or where([Term.EXPORT, Term.LOSS])
+    elif name in ELECTRICITY_NAMES:
+        yield from where(TAKEN, [Kind.ELECTRICITY])
+    elif main is Term.REJECTED:
+        yield 0
+    elif delivers and name in PRODUCTION_NAMES:
+        yield from [] if name in _GENERAL_NAMES else where([main], THERMAL)
+        yield 0
+    elif delivers and main is not Term.EXCHANGED:
+        taken = [
+            at for at in where([Term.SOURCE_HEAT, Term.FUEL], THERMAL) if not flows[at].optional
+        ]
+        yield from taken
+        if name == "Consumption":
+            yield from (at for at in where([Term.FUEL]) if not flows[at].optional)
+        yield from where([main], [Kind.COLD]) if flows[0].kind is Kind.HEAT else []
+        yield from where([Term.SOURCE_HEAT])
+    elif name in CONSUMPTION_NAMES and main not in (Term.EXCHANGED, Term.FUEL):
+        yield from where([main], [flows[0].kind])
+    elif name in PRODUCTION_NAMES:
+        yield from where([Term.DISCHARGE, Term.RECOVERED])
+
+
+def _flow_by_port(profile: Profile, equipment: Equipment, flows: Sequence[Flow]) -> int | None:
+    at_port = _at_port(profile, flows)
+    if at_port and not (
+        flows[at_port[0]].term is Term.RECOVERED and not flows[at_port[0]].optional
+    ):
+        return at_port[0]
+    if flows[0].term is Term.CHARGE:
+        return 1 if profile.at_inlet is False else 0
+    port = None if profile.port is None else equipment.ports[profile.port]
+    if port and port.is_primary and flows[0].term is not Term.EXCHANGED:
+        return next(_flows_called("heat_power_primary", flows), None)
+    is_own_kind = not port or port.kind in (None, Kind.OTHER, flows[0].kind, *THERMAL)
+    return 0 if is_own_kind else None
+
+
+def _at_port(profile: Profile, flows: Sequence[Flow]) -> list[int]:
+    return [at for at, flow in enumerate(flows) if flow.port == profile.port]
+
+
+def _rank(profile: Profile, at: int | None, flows: Sequence[Flow]) -> int:
+    is_output = at is not None and flows[at].term in (*GIVEN, Term.EXCHANGED)
+    usual = PRODUCTION_NAMES if is_output else CONSUMPTION_NAMES
+    names = (*ELECTRICITY_NAMES, *DEMAND_NAMES, *usual, profile.name)
+    return names.index(profile.name)
+
+
+def _is_second_series(profile: Profile, first: Profile) -> bool:
     """The optimizer writes a four-port heat pump's one flow twice, once for each carrier."""
     repeated = profile.name == first.name and profile.location != first.location
     return repeated and not profile.from_optimizer
@@ -115,63 +172,10 @@ def _is_second_flow(profile: Profile, first: Profile) -> bool:
 def _report_ignored(profile: Profile, subject: Subject, findings: Findings) -> None:
     findings.warn(
         "profile_ignored",
-        f"the profile '{profile.name}' is not used: an asset has one main flow and one input. "
-        "Add up its profiles, or split the asset.",
+        f"the profile '{profile.name}' is not used: it fits no flow that lacks a series. Put it "
+        "on a port of its own that has a carrier, or add the profiles up.",
         subject,
     )
-
-
-def _role_by_name(
-    assets: Assets, asset: int, profile: Profile, names: Mapping[Role, Sequence[str]]
-) -> Role | None:
-    # The writers put their own fields on any port, but these names leave it to the port.
-    if profile.name in _GENERAL_NAMES and profile.at_inlet is not None:
-        by_port = _role_by_port(assets, asset, profile)
-        is_store = assets.category.item(asset) == Category.STORAGE
-        if by_port in (None, Role.FUEL) or (is_store and profile.name == "Energy"):
-            return by_port
-    return next((role for role, own in names.items() if profile.name in own), None)
-
-
-def main_role(assets: Assets, asset: int) -> Role:
-    if assets.category.item(asset) in (Category.CONSUMPTION, Category.STORAGE):
-        return Role.CONSUMPTION
-    return Role.FUEL if assets.technology.item(asset) == Technology.PUMP else Role.PRODUCTION
-
-
-def _names(assets: Assets, asset: int) -> dict[Role, tuple[str, ...]]:
-    category = Category(assets.category.item(asset))
-    if category is Category.TRANSPORT:
-        role = main_role(assets, asset)
-        return {role: _OUTPUT_NAMES[role]}
-    names = dict(_NAMES[category])
-    if category is Category.CONSUMPTION and assets.kind.item(asset) == Kind.ELECTRICITY:
-        names[Role.CONSUMPTION] = ELECTRICITY_NAMES + CONSUMPTION_NAMES
-    if assets.input_kind.item(asset) not in (ABSENT, Kind.ELECTRICITY):
-        names.pop(Role.FUEL, None)
-    return names
-
-
-def _role_by_port(assets: Assets, asset: int, profile: Profile) -> Role | None:
-    category = assets.category.item(asset)
-    if category == Category.STORAGE:
-        return Role.PRODUCTION if profile.at_inlet is False else Role.CONSUMPTION
-    # A port without a carrier on the inlet of a conversion asset can only be its input.
-    unstated_input = (
-        profile.port_kind is None
-        and category == Category.CONVERSION
-        and not assets.has_heat_source.item(asset)
-    )
-    on_fuel_port = (
-        profile.port_kind == assets.input_kind.item(asset) or profile.port_kind is Kind.OTHER
-    )
-    if profile.at_inlet and category != Category.CONSUMPTION and (on_fuel_port or unstated_input):
-        return Role.FUEL
-    if profile.at_inlet and category == Category.CONVERSION:
-        return Role.CONSUMPTION
-    own_kinds = (None, Kind.OTHER, Kind.HEAT, assets.kind.item(asset))
-    by_product = not profile.at_inlet and profile.port_kind not in own_kinds
-    return None if by_product else main_role(assets, asset)
 
 
 def _store_flow(profiles: Sequence[Profile]) -> StoreFlow | None:

@@ -29,6 +29,8 @@ KNOWN_NAMES = frozenset({*CONSUMPTION_NAMES, *DEMAND_NAMES, *PRODUCTION_NAMES, *
 
 # In watts, and still not the asset's energy.
 _NOT_DELIVERED = re.compile(r"set_?point|^heat_loss$|^pump_power$", re.IGNORECASE)
+# In joules, and still no flow.
+_LEVEL = re.compile(r"state.?of.?charge|(?<![a-z])soc(?![a-z])|level|content|stored", re.IGNORECASE)
 _NOT_POWER = re.compile(
     r"(mass|volume)_?flow|flow_?rate|pressure|temperature|velocity|speed|level|price|cost|emission"
     r"|efficiency|voltage|current|(?<![a-z])(cop|soc|flow|temp)(?![a-z])|\.[QH]$",
@@ -42,10 +44,12 @@ def is_other_quantity(name: str) -> bool:
     return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
 
 
-def may_be_energy(profile: Profile) -> bool:
+def may_be_energy(profile: Profile, at_store: bool) -> bool:
     """Unless its unit or, without a unit, its name shows it to be something else."""
     unit, is_known = profile.unit, profile.name in KNOWN_NAMES
     if not is_known and _NOT_DELIVERED.search(profile.name):
+        return False
+    if (unit and unit.quantity == "STATE_OF_CHARGE") or (at_store and _LEVEL.search(profile.name)):
         return False
     if unit is None or unit.dimension is Dimension.NONE:
         other_quantity = unit is not None and unit.quantity not in ("", "POWER")

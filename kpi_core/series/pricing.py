@@ -1,17 +1,14 @@
-"""A price over time, lined up with the series that it prices."""
+"""A carrier's price over time, as a step function."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from kpi_core.findings import Findings
-from kpi_core.model.arrays import ABSENT, Floats
-from kpi_core.model.carriers import Kind
+from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import PriceProfile, Profile, Samples
-from kpi_core.model.system import Bills, Flows, Role, System
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.integrate import integrate, running_total
-from kpi_core.series.power import Power
+from kpi_core.series.integrate import running_total
 from kpi_core.series.timing import Timing, timing_of
 from kpi_core.units import DAY, YEAR
 
@@ -40,52 +37,6 @@ class PriceCurve:
         )
         unpriced = np.clip(1 - priced_time / durations, 0, 1)
         return paid / durations + unpriced * self.mean, unpriced
-
-
-class Biller:
-    """Charges each series at every price over time that its asset may have to pay."""
-
-    def __init__(
-        self,
-        system: System,
-        profiles: Mapping[int, PriceProfile],
-        samples: Mapping[Profile, Samples],
-        findings: Findings,
-    ) -> None:
-        self._system = system
-        self._curves = price_curves(profiles, samples, findings)
-        assets = len(system.assets)
-        self.bills = {
-            carrier: Bills(
-                profiles[carrier].carrier, curve.mean, Flows.unknown(assets), np.zeros(assets)
-            )
-            for carrier, curve in self._curves.items()
-        }
-
-    def charge(self, asset: int, role: Role, power: Power) -> None:
-        for carrier, curve in self._curves.items():
-            if not may_pay(self._system, asset, carrier):
-                continue
-            bills = self.bills[carrier]
-            prices, unpriced = (curve.mean, 0.0) if power.timeless else curve.during(power.timing)
-            bill = integrate(power.watts * prices, power.timing)
-            bills.euros.positive[role, asset] = bill.positive
-            bills.euros.negative[role, asset] = bill.negative
-            size = np.abs(power.watts)
-            whole, part = (
-                integrate(size * share, power.timing).positive for share in (1, unpriced)
-            )
-            bills.unpriced[asset] = max(bills.unpriced[asset], part / whole if whole else 0.0)
-            if power.timeless and curve.varies:
-                bills.averaged.add(asset)
-
-
-def may_pay(system: System, asset: int, carrier: int) -> bool:
-    stated = system.assets.input_carrier[asset]
-    is_fuel = system.carriers.kind[carrier] in (Kind.ELECTRICITY, Kind.GAS)
-    return carrier in (stated, system.assets.source_carrier[asset]) or (
-        stated == ABSENT and is_fuel
-    )
 
 
 def price_curves(

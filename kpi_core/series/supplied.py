@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 
 from kpi_core.findings import Findings, listing
-from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import Column, Profile
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.formats import read_series_file
@@ -55,7 +54,7 @@ class SuppliedSeries:
             return self._frames[owner]()
         return self._columns.get(owner, {}).values()
 
-    def profiles(self, owner: str, at_inlet: bool | None, kind: Kind | None) -> Iterator[Profile]:
+    def profiles(self, owner: str, at_inlet: bool | None, port: int | None) -> Iterator[Profile]:
         for _, name, unit, samples in self.columns(owner):
             from_optimizer = name == "Heat_flow" and samples.ends is None
-            yield Profile(name, samples, at_inlet, kind, unit, from_optimizer=from_optimizer)
+            yield Profile(name, samples, at_inlet, port, unit, from_optimizer=from_optimizer)

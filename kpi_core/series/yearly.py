@@ -1,100 +1,96 @@
-"""From each asset's profiles to the table of yearly flows."""
+"""From the series of some flows to the yearly energy of all that follow from them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Mapping
 
-from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model.arrays import Mask
-from kpi_core.model.prices import Basis
-from kpi_core.model.profiles import Profile, Samples
-from kpi_core.model.system import Assets, Flows, Role, System, Technology
-from kpi_core.series.choose import Choice
-from kpi_core.series.coverage import in_balance, report_coverage, report_missing
-from kpi_core.series.databases.summary import Need, Summary
-from kpi_core.series.integrate import Integral, integrate
-from kpi_core.series.power import PowerReader, parts_of
-from kpi_core.series.pricing import Biller, may_pay
+import numpy as np
 
-_ROLES_WITH_PEAK = (Role.CONSUMPTION, Role.PRODUCTION)
+from kpi_core.findings import Findings, Severity
+from kpi_core.model.arrays import Floats, first_known
+from kpi_core.model.flows import Flows, Term, YearlyFlows
+from kpi_core.model.profiles import Profile
+from kpi_core.model.system import OVERLOAD
+from kpi_core.series.coverage import report_coverage
+from kpi_core.series.flow_power import FlowPower
+from kpi_core.series.gather import SystemSeries
+from kpi_core.series.integrate import Integral, counted, integrate
+from kpi_core.series.power import Power, PowerReader, parts_of
+from kpi_core.series.pricing import price_curves
+from kpi_core.series.trade import set_off, value_flows
 
-
-def needs_series(system: System) -> Mask:
-    """The assets whose energy enters a KPI. That of a pipe never does."""
-    assets = system.assets
-    priced = system.priced_on(Basis.ENERGY)
-    priced_exchanger = (assets.technology == Technology.HEAT_EXCHANGER) & priced
-    needed: Mask = in_balance(assets) | (assets.technology == Technology.PUMP) | priced_exchanger
-    return needed
+_DUST = 1e-12
+"""What is left of a difference of equal flows, as a share of the asset's largest."""
 
 
-def wanted_profiles(assets: Assets, choices: Mapping[int, Choice]) -> dict[Profile, Subject]:
-    return {
-        profile: assets.subject[asset]
-        for asset, choice in choices.items()
-        for pick in choice.values()
-        for profile in parts_of(pick)
-    }
+def yearly_flows(series: SystemSeries, findings: Findings) -> YearlyFlows:
+    system, flows = series.system, series.system.flows
+    yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
+    curves = price_curves(series.prices, series.samples, findings)
+    forward, backward = _measure(series, yearly, findings)
+    yearly.measured[:] = ~np.isnan(forward)
+
+    power = FlowPower(system, series.by_flow, series.samples, yearly.measured)
+    energy = power.derivation.apply(_directed(flows, forward, backward))
+    is_dust = np.abs(energy) < _DUST * flows.by_asset(np.abs(energy))[flows.asset]
+    yearly.energy[:] = np.where(is_dust & ~yearly.measured, 0.0, energy)
+    yearly.guess[:] = power.derivation.guess
+    value_flows(system, curves, power, yearly)
+    set_off(system, curves, power, yearly)
+    _report_inputs(series, findings)
+    return yearly
 
 
-def lesser_needs(
-    system: System, choices: Mapping[int, Choice], priced_over_time: Collection[int]
-) -> dict[Profile, Need]:
-    """For the results that a database may add up.
-
-    The optimizer's steps are uneven, and a store's power is a product of three series.
-    """
-    return {
-        pick: Need.PEAK if pick in map(choice.get, _ROLES_WITH_PEAK) else Need.MEAN
-        for asset, choice in choices.items()
-        if not any(may_pay(system, asset, carrier) for carrier in priced_over_time)
-        for pick in choice.values()
-        if isinstance(pick, Profile) and pick.run is not None and not pick.from_optimizer
-    }
-
-
-def yearly_flows(
-    assets: Assets,
-    choices: Mapping[int, Choice],
-    samples: Mapping[Profile, Samples],
-    summaries: Mapping[Profile, Summary],
-    biller: Biller,
-    findings: Findings,
-) -> Flows:
-    """Each series also goes to `biller`, which charges it at the prices over time."""
-    flows, reader = Flows.unknown(len(assets)), PowerReader(samples, findings)
+def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> Floats:
+    """Rows of the energy while each series is above zero and below it. Fills in the peaks."""
+    assets, owners = series.system.assets, series.system.flows.asset.tolist()
+    energy, reader = np.full((2, len(owners)), np.nan), PowerReader(series.samples, findings)
+    limits = (OVERLOAD * assets.rating).tolist()
     integrals: dict[int, list[Integral]] = defaultdict(list)
-    for asset, choice in choices.items():
-        for role, pick in choice.items():
-            subject = assets.subject[asset]
-            if isinstance(pick, Profile) and pick in summaries:
-                integral = reader.integral_of(pick, summaries[pick], subject)
-            elif power := reader.power(pick, subject):
-                integral = integrate(power.watts, power.timing)
-                biller.charge(asset, role, power)
-            else:
-                continue
-            flows.positive[role, asset] = integral.positive
-            flows.negative[role, asset] = integral.negative
-            flows.peak[role, asset] = integral.peak
-            integrals[asset].append(integral)
-    _report_inputs(assets, choices, samples, findings)
+    for flow, pick in series.by_flow.items():
+        asset = owners[flow]
+        if isinstance(pick, Profile) and pick in series.summaries:
+            integral = reader.integral_of(pick, series.summaries[pick], assets.subject[asset])
+        elif power := reader.power(pick, assets.subject[asset]):
+            integral = integrate(power.watts, power.timing)
+            if integral.peak > limits[asset]:
+                yearly.sustained_peak[flow] = _sustained_peak(power)
+        else:
+            continue
+        energy[:, flow], yearly.peak[flow] = (integral.positive, integral.negative), integral.peak
+        integrals[asset].append(integral)
     report_coverage(assets, integrals, findings)
-    report_missing(assets, flows, findings)
-    return flows
+    return energy
 
 
-def _report_inputs(
-    assets: Assets, choices: Mapping[int, Choice], fetched: Container[Profile], findings: Findings
-) -> None:
+def _sustained_peak(power: Power) -> float:
+    """Without the highest two steps, unless those are a good part of a short series."""
+    sizes = np.sort(np.abs(power.watts[counted(power.watts, power.timing)]))
+    return float(sizes[-1 - min(2, len(sizes) // 4)])
+
+
+def _directed(flows: Flows, forward: Floats, backward: Floats) -> Floats:
+    """A store's charge below zero is discharge, and the reverse. Any other series is netted."""
+    energy = forward - backward
+    charge = np.flatnonzero(flows.term == Term.CHARGE)
+    for own, opposite in ((charge, charge + 1), (charge + 1, charge)):
+        parts = forward[own], backward[opposite]
+        energy[own] = first_known(parts[0] + parts[1], *parts)
+    return energy
+
+
+def _report_inputs(series: SystemSeries, findings: Findings) -> None:
     on_inputs = [
-        assets.subject[asset]
-        for asset, choice in choices.items()
-        if any(p.is_input and p in fetched for pick in choice.values() for p in parts_of(pick))
+        series.system.assets.subject[asset]
+        for asset, choice in series.choices.items()
+        if any(
+            part.is_input and part in series.samples
+            for pick in choice.values()
+            for part in parts_of(pick)
+        )
     ]
     findings.add_shared(
         Severity.INFO,
         "not_simulated",
-        "the file has no results, so input profiles stand in for the real flows. Run the "
-        "simulator or the optimizer for those.",
+        "there are no results for it, so its input profile stands in for the real flow. The "
+        "simulator and the optimizer give results, but none for cooling.",
         on_inputs,
     )

@@ -6,27 +6,25 @@ from numbers import Real
 from typing import Any
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Kind
+from kpi_core.model.equipment import Equipment, flows_of
+from kpi_core.model.flows import Term
+from kpi_core.model.network import Port
 from kpi_core.model.prices import CostType, PriceRow, price_row
 from kpi_core.model.results import cost_key
-from kpi_core.model.system import Assets, Technology
-from kpi_core.model.technologies import Category
+from kpi_core.model.system import Assets
+from kpi_core.model.technologies import BY_NAME, WITH_A_COP, Category
 from kpi_core.series.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit
 from kpicalculator._bridge.errors import OutOfRangeError
 from kpicalculator._bridge.origin import Origin
-from kpicalculator._bridge.to_model import TYPE_BY_CATEGORY, shown_fields, shown_prices
+from kpicalculator._bridge.to_model import shown_fields, shown_prices
 from kpicalculator.adapters.common_model import Asset, AssetType
 
 Row = dict[str, Any]
 
-CATEGORIES = {asset_type: category for category, asset_type in TYPE_BY_CATEGORY.items()} | {
-    AssetType.GEOTHERMAL: Category.PRODUCTION,
-    AssetType.PIPE: Category.TRANSPORT,
-    AssetType.PUMP: Category.TRANSPORT,
-}
+CATEGORIES = {own: BY_NAME[own.value].category for own in AssetType}
 # No fuel is this clean in kg/GJ, and none this dirty in kg/J.
 _SMALLEST_PER_GJ = 1e-4
 _SIZES = ("power", "length", "volume", "cop")
@@ -40,23 +38,26 @@ def asset_row(asset: Asset, loaded: tuple[Origin, int] | None, findings: Finding
     shown = shown_fields(*loaded) if loaded else {}
     if loaded and shown["asset_type"] is asset.asset_type:
         origin, position = loaded
-        table = origin.inputs.system.assets
+        table = origin.series.system.assets
         row = {column.name: getattr(table, column.name)[position] for column in fields(Assets)}
         row["capacity"] /= row["count"] if row["sized_per_unit"] else 1
+        on_output = origin.emits_on_output[position]
     else:
-        row, shown = _nature_of(asset), {"cop": 0.0, "emission_factor": 0.0}
+        row, shown = _built_by_hand(asset), {"cop": 0.0, "emission_factor": 0.0}
+        on_output = CATEGORIES[asset.asset_type] is Category.PRODUCTION
     count = asset.aggregation_count or math.nan
     units = count if row["sized_per_unit"] else 1
-    if asset.cop != shown["cop"]:
-        row["output_per_input"] = asset.cop or math.nan
+    equipment: Equipment = row["equipment"]
+    if asset.cop != shown["cop"] and equipment.ratios:
+        equipment = equipment._replace(ratios=(asset.cop or math.nan, *equipment.ratios[1:]))
     if asset.emission_factor != shown["emission_factor"]:
-        row["own_emission_factor"] = _kg_per_joule(asset.emission_factor, subject, findings)
-        if row["input_kind"] == ABSENT and row["category"] == Category.CONVERSION:
-            row["input_kind"] = Kind.OTHER
+        factor = _kg_per_joule(asset.emission_factor, subject, findings)
+        equipment = _emitting(equipment, factor, on_output)
     return row | {
         "key": asset.id,
         "name": str(asset.name),
         "subject": subject,
+        "equipment": equipment,
         "place": 0,
         "count": count,
         "power": (asset.power or math.nan) * units,
@@ -87,29 +88,28 @@ def _check(asset: Asset) -> None:
         require("discount_rate", 0, 100, "from 0 to 100")
 
 
-def _nature_of(asset: Asset) -> Row:
+def _built_by_hand(asset: Asset) -> Row:
     """Without ports, all is heat, and what has a COP or an electricity series runs on that."""
-    category, technology = CATEGORIES[asset.asset_type], Technology.GENERIC
+    technology = BY_NAME[asset.asset_type.value]
     is_electric = bool(asset.cop) or not asset.time_series.keys().isdisjoint(ELECTRICITY_NAMES)
-    if asset.asset_type is AssetType.GEOTHERMAL:
-        technology = Technology.GEOTHERMAL
-    elif asset.asset_type is AssetType.PUMP:
-        technology = Technology.PUMP
-    elif category is Category.CONVERSION and is_electric:
-        technology = Technology.HEAT_PUMP
-    input_kind = Kind.ELECTRICITY if is_electric and technology else ABSENT
+    if technology.category is Category.CONVERSION and is_electric:
+        technology = WITH_A_COP
+    ratios = (math.nan,) * len(technology.ratios)
     return {
-        "category": category,
-        "technology": technology,
-        "kind": Kind.HEAT,
-        "sized_per_unit": technology is Technology.GEOTHERMAL,
-        "input_kind": Kind.HEAT if category is Category.CONSUMPTION else input_kind,
-        "has_heat_source": False,
-        **dict.fromkeys(("input_carrier", "source_carrier", "output_carrier"), ABSENT),
-        **dict.fromkeys(("capacity", "output_per_input", "own_emission_factor"), math.nan),
-        "full_charge": math.nan,
+        "equipment": Equipment(technology, ratios=ratios, attributes=_SIZES),
+        "sized_per_unit": technology.sized_per_doublet,
         "route_length": 0.0,
+        **dict.fromkeys(("surface", "capacity", "full_charge"), math.nan),
     }
+
+
+def _emitting(equipment: Equipment, factor: float, on_output: bool) -> Equipment:
+    if on_output:
+        return equipment._replace(output_emission=factor)
+    has_input = any(flow.term is Term.FUEL and not flow.optional for flow in flows_of(equipment))
+    if equipment.technology.category is Category.CONVERSION and not has_input:
+        equipment = equipment._replace(ports=(*equipment.ports, Port(True, kind=Kind.OTHER)))
+    return equipment._replace(input_emission=factor)
 
 
 def _kg_per_joule(factor: float, subject: Subject, findings: Findings) -> float:

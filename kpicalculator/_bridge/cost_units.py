@@ -11,6 +11,7 @@ _PER = {
     "W": "WATT",
     "J": "JOULE",
     "m3": "CUBIC_METRE",
+    "m2": "SQUARE_METRE",
     "m": "METRE",
     "l": "LITRE",
 }

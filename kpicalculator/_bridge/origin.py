@@ -8,19 +8,18 @@ from typing import Self, TypeVar
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.read.inventory import take_inventory
+from kpi_core.evaluate import read_input
 from kpi_core.findings import Finding, Findings
-from kpi_core.kpis.intake import emits_on_output
-from kpi_core.model.arrays import Floats, look_up, or_zero
+from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero
+from kpi_core.model.flows import GIVEN, Term
 from kpi_core.model.prices import PriceRow
+from kpi_core.model.technologies import Category
 from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.budget import SampleBudget
 from kpi_core.series.frames import FrameColumns
+from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import PowerReader
 from kpi_core.series.supplied import FilePath, SuppliedSeries
-from kpi_core.sources import given_series
-from kpi_core.stages import Inputs, gather
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
 
 V = TypeVar("V")
@@ -32,40 +31,60 @@ LIMITS = Limits()
 class Origin:
     esdl: str | bytes
     name: str
-    inputs: Inputs
-    given: SuppliedSeries
+    series: SystemSeries
+    supplied: SuppliedSeries
+    port_ids: Sequence[Sequence[str]]
     findings: Sequence[Finding]
-    pipes: frozenset[int]
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
     def detached(self) -> Self:
         """With copies of its series, for a caller that may go on changing its frames."""
-        samples = self.inputs.samples.items()
+        samples = self.series.samples.items()
         copies = {profile: replace(own, values=own.values.copy()) for profile, own in samples}
-        return replace(self, inputs=replace(self.inputs, samples=copies))
+        return replace(self, series=replace(self.series, samples=copies))
 
     @cached_property
     def positions(self) -> dict[str, int]:
-        return {key: position for position, key in enumerate(self.inputs.system.assets.key)}
+        return {key: position for position, key in enumerate(self.series.system.assets.key)}
 
     @cached_property
     def power_reader(self) -> PowerReader:
-        return PowerReader(self.inputs.samples, Findings())
+        return PowerReader(self.series.samples, Findings())
+
+    @cached_property
+    def emits_on_output(self) -> Mask:
+        """Whose factor is that of its output: a producer's, unless only its fuel has one."""
+        output, fuel = self._factors
+        is_producer = self.series.system.assets.category == Category.PRODUCTION
+        on_output: Mask = is_producer & ~(np.isnan(output) & ~np.isnan(fuel))
+        return on_output
 
     @cached_property
     def emission_factors(self) -> Floats:
         """kg/J of the carrier that each asset emits by; 0 without one."""
-        system = self.inputs.system
-        assets = system.assets
-        carriers = np.where(emits_on_output(system), assets.output_carrier, assets.input_carrier)
-        return or_zero(look_up(system.carriers.emission_factor, carriers))
+        output, fuel = self._factors
+        return or_zero(np.where(self.emits_on_output, output, fuel))
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """Rows of the factor of each asset's first output, and of its first input."""
+        system, flows = self.series.system, self.series.system.flows
+        stated = look_up(system.carriers.emission_factor, flows.carrier)
+        stated = first_known(
+            flows.own_emission_factor, np.where(flows.carrier_assumed, np.nan, stated)
+        )
+        factors = np.full((2, len(system.assets)), np.nan)
+        for row, terms in zip(factors, (GIVEN, (Term.CONSUMPTION, Term.FUEL)), strict=True):
+            last_first = np.flatnonzero(flows.of(*terms) & ~np.isnan(stated))[::-1]
+            row[flows.asset[last_first]] = stated[last_first]
+        return factors
 
     @cached_property
     def price_rows(self) -> list[list[PriceRow]]:
         """By asset."""
-        prices = self.inputs.system.prices
+        prices = self.series.system.prices
         rows: list[list[PriceRow]] = [[] for _ in self.positions]
         columns = (prices.asset, prices.cost_type, prices.basis, prices.value)
         for row in zip(*(c.tolist() for c in columns), prices.label, prices.stated, strict=True):
@@ -103,12 +122,12 @@ def parsed(esdl: str | bytes, findings: Findings | None = None) -> Document:
 def load(
     esdl: str | bytes, frames: FrameColumns, file: FilePath | None, databases: DatabaseAccess | None
 ) -> Origin:
-    findings, budget = Findings(), SampleBudget(LIMITS.max_samples)
+    findings = Findings()
     document = parsed(esdl, findings)
     with translated():
-        inventory = take_inventory(document, False, LIMITS.max_assets, findings)
-        given = given_series(document, frames, file or (), LIMITS, budget, findings)
-        inputs = gather(document, inventory, given, databases, budget, findings, with_sums=False)
+        read = read_input(
+            document, False, frames, file or (), databases, LIMITS, findings, with_sums=False
+        )
     log(findings.summarised(), LOADING, [LOADING])
-    pipes = frozenset(n for n, node in enumerate(inventory.assets) if "Pipe" in node.lineage)
-    return Origin(esdl, document.root.get("name", ""), inputs, given, findings.summarised(), pipes)
+    name, port_ids = document.root.get("name", ""), read.profiles.port_ids
+    return Origin(esdl, name, read.series, read.supplied, port_ids, findings.summarised())

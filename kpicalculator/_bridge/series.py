@@ -8,8 +8,8 @@ import numpy as np
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
+from kpi_core.model.flows import GIVEN, Term
 from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
-from kpi_core.model.system import Role
 from kpi_core.series import names
 from kpi_core.series.choose import StoreFlow
 from kpi_core.series.integrate import at_even_steps
@@ -18,11 +18,11 @@ from kpi_core.units import HOUR, YEAR, Dimension
 from kpicalculator._bridge.origin import Origin
 from kpicalculator.adapters.common_model import TimeSeries
 
-_NAME_FOR_ROLE = {
-    Role.CONSUMPTION: names.CONSUMPTION_NAMES[0],
-    Role.DEMAND: names.DEMAND_NAMES[0],
-    Role.PRODUCTION: names.PRODUCTION_NAMES[0],
-    Role.FUEL: names.ELECTRICITY_NAMES[0],
+_USUAL_NAMES = {
+    **dict.fromkeys(Term, names.CONSUMPTION_NAMES[0]),
+    **dict.fromkeys((*GIVEN, Term.EXCHANGED), names.PRODUCTION_NAMES[0]),
+    Term.DEMAND: names.DEMAND_NAMES[0],
+    Term.FUEL: names.ELECTRICITY_NAMES[0],
 }
 
 
@@ -42,26 +42,36 @@ class Shown(NamedTuple):
         return bool(np.array_equal(series.values, self.values))
 
 
-def name_of(role: Role, pick: Profile | StoreFlow) -> str:
-    if isinstance(pick, Profile) and pick.name:
-        is_callers = isinstance(pick.location, Samples)
-        if is_callers or pick.name in names.KNOWN_NAMES:
-            return pick.name
-    return _NAME_FOR_ROLE[role]
+def series_names(origin: Origin, asset: int) -> dict[int, str]:
+    """For each flow that has a series, the name under which that is shown."""
+    flows = origin.series.system.assets.flows[asset]
+    shown: dict[int, str] = {}
+    picks: dict[str, Profile | StoreFlow] = {}
+    for at, pick in origin.series.choices.get(asset, {}).items():
+        name = _own_name(pick) or _USUAL_NAMES[flows[at].term]
+        shown[at] = name if picks.setdefault(name, pick) is pick else f"{name} {at + 1}"
+    return shown
+
+
+def _own_name(pick: Profile | StoreFlow) -> str:
+    if not isinstance(pick, Profile):
+        return ""
+    is_callers = isinstance(pick.location, Samples)
+    return pick.name if is_callers or pick.name in names.KNOWN_NAMES else ""
 
 
 def chosen_series(origin: Origin, asset: int) -> Iterator[tuple[str, Shown]]:
     """Those that its KPIs come from, in watts."""
-    for role, pick in origin.inputs.choices.get(asset, {}).items():
-        if shown := _shown(origin.power_reader, pick):
-            yield name_of(role, pick), shown
+    for at, name in series_names(origin, asset).items():
+        if shown := _shown(origin.power_reader, origin.series.choices[asset][at]):
+            yield name, shown
 
 
 def shown_series(origin: Origin, asset: int) -> dict[str, Shown]:
     """The chosen series, and after them all others that the caller gave."""
     shown = dict(chosen_series(origin, asset))
-    for owner in (origin.inputs.system.assets.key[asset], *origin.inputs.port_ids[asset]):
-        for column in origin.given.columns(owner):
+    for owner in (origin.series.system.assets.key[asset], *origin.port_ids[asset]):
+        for column in origin.supplied.columns(owner):
             if column.name not in shown and (own := shown_column(column)):
                 shown[column.name] = own
     return shown

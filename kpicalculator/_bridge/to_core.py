@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from kpi_core.evaluate import calculate_kpis
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import Carriers
+from kpi_core.model.network import Connections
 from kpi_core.model.places import Places
 from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
@@ -18,9 +20,9 @@ from kpi_core.model.results import Kpis
 from kpi_core.model.system import Assets, System
 from kpi_core.parameters import Parameters
 from kpi_core.series.choose import Choice, choose_series
+from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import parts_of
-from kpi_core.series.yearly import needs_series
-from kpi_core.stages import Inputs, assess
+from kpi_core.series.sources import needs_series
 from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows
 from kpicalculator._bridge.errors import (
     CALCULATORS,
@@ -31,13 +33,12 @@ from kpicalculator._bridge.errors import (
     translated,
 )
 from kpicalculator._bridge.origin import LIMITS, Origin, Traced
-from kpicalculator._bridge.series import name_of, profiles_of, shown_series
+from kpicalculator._bridge.series import profiles_of, series_names, shown_series
 from kpicalculator.adapters.common_model import Asset, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
 
 _DTYPES: dict[object, type] = {Floats: np.float64, Ints: np.int64, Mask: np.bool_}
 ONE_PLACE = Places([""], [""], np.array([True]), np.array([ABSENT]), np.array([0]))
-_NO_CARRIERS = Carriers(np.empty(0, dtype=np.int64), *np.empty((3, 0)))
 
 
 def parameters_of(**given: Any) -> Parameters:
@@ -71,13 +72,13 @@ def kpis_of(
         # Assets that nobody has looked at cannot have changed.
         is_as_loaded = origin is not None and "assets" not in vars(system)
         inputs = (
-            origin.inputs if origin and is_as_loaded else _inputs(system.assets, origin, findings)
+            origin.series if origin and is_as_loaded else _inputs(system.assets, origin, findings)
         )
         if not own_rates:
             assets = inputs.system.assets
             assets = replace(assets, discount_rate=np.full(len(assets), np.nan))
             inputs = replace(inputs, system=replace(inputs.system, assets=assets))
-        kpis = assess(inputs, parameters, findings)
+        kpis = calculate_kpis(inputs, parameters, findings)
     log(origin.findings if origin else (), LOADING, topics)
     log(findings.summarised(), ENERGY, topics)
     return kpis
@@ -112,7 +113,7 @@ def _where_loaded(
     return None if position is None else (origin, position)
 
 
-def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) -> Inputs:
+def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) -> SystemSeries:
     if repeated := [key for key, uses in Counter(a.id for a in assets).items() if uses > 1]:
         raise OutOfRangeError(f"Several assets have the id '{repeated[0]}'. Give each its own.")
     places = [_where_loaded(asset, origin, findings) for asset in assets]
@@ -122,13 +123,13 @@ def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) 
         for at, asset in enumerate(assets)
         for price in price_rows(asset, at, places[at], rows[at]["subject"], findings)
     ]
-    carriers = origin.inputs.system.carriers if origin else _NO_CARRIERS
-    system = System(_table(rows), price_table(prices), carriers, ONE_PLACE)
+    carriers = origin.series.system.carriers if origin else Carriers.none()
+    system = System(_table(rows), price_table(prices), carriers, ONE_PLACE, Connections.none())
     choices = {
         at: _choice(assets[at], system.assets, at, places[at], findings)
         for at in np.flatnonzero(needs_series(system)).tolist()
     }
-    over_time = origin.inputs.prices if origin else {}
+    over_time = origin.series.prices if origin else {}
     used = [
         part for choice in choices.values() for pick in choice.values() for part in parts_of(pick)
     ]
@@ -137,7 +138,7 @@ def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) 
         for profile in (*used, *(price.profile for price in over_time.values()))
         if (found := _samples(profile, origin))
     }
-    return Inputs(system, choices, samples, over_time)
+    return SystemSeries(system, choices, samples, over_time)
 
 
 def _table(rows: Sequence[Row]) -> Assets:
@@ -151,27 +152,32 @@ def _table(rows: Sequence[Row]) -> Assets:
 def _choice(
     asset: Asset, table: Assets, at: int, loaded: tuple[Origin, int] | None, findings: Findings
 ) -> Choice:
-    """Series that have not changed keep their dates, and those that have keep their role."""
+    """Series that have not changed keep their dates, and those that have keep their flow."""
     series, subject = asset.time_series, table.subject[at]
     if loaded:
         origin, position = loaded
-        shown, before = shown_series(origin, position), origin.inputs.choices.get(position)
-        same_category = origin.inputs.system.assets.category[position] == table.category[at]
-        if before and same_category and shown.keys() == series.keys():
+        shown, before = shown_series(origin, position), origin.series.choices.get(position)
+        flows_before, names = (
+            origin.series.system.assets.flows[position],
+            series_names(origin, position),
+        )
+        same_flows = [flow[:3] for flow in flows_before] == [flow[:3] for flow in table.flows[at]]
+        if before and same_flows and shown.keys() == series.keys():
             changed = {name: own for name, own in series.items() if not shown[name].equals(own)}
             new = profiles_of(changed, subject, findings)
-            for name in sorted(changed.keys() - {name_of(*pair) for pair in before.items()}):
+            for name in sorted(changed.keys() - set(names.values())):
                 message = f"its series '{name}' is changed, but no KPI comes from that one."
                 findings.warn("profile_ignored", message, subject)
             return {
-                role: new.get(name, pick)
-                for role, pick in before.items()
-                if (name := name_of(role, pick)) in new or name not in changed
+                flow: new.get(name, before[flow])
+                for flow, name in names.items()
+                if name in new or name not in changed
             }
-    return choose_series(table, at, list(profiles_of(series, subject, findings).values()), findings)
+    profiles = list(profiles_of(series, subject, findings).values())
+    return choose_series(table.equipment[at], table.flows[at], profiles, subject, findings)
 
 
 def _samples(profile: Profile, origin: Origin | None) -> Samples | None:
-    if origin and profile in origin.inputs.samples:
-        return origin.inputs.samples[profile]
+    if origin and profile in origin.series.samples:
+        return origin.series.samples[profile]
     return profile.location if isinstance(profile.location, Samples) else None

@@ -8,8 +8,8 @@ import numpy as np
 from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.prices import CostType, PriceRow
 from kpi_core.model.results import cost_key
-from kpi_core.model.system import DEFAULT_LIFETIME, Assets, Technology
-from kpi_core.model.technologies import Category
+from kpi_core.model.system import DEFAULT_LIFETIME
+from kpi_core.model.technologies import Category, Technology
 from kpi_core.units import GIGAJOULE
 from kpicalculator._bridge.cost_units import cost_symbol
 from kpicalculator._bridge.origin import Origin, TracedDict, TracedName
@@ -18,14 +18,9 @@ from kpicalculator._bridge.series import shown_series
 from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
 
-_BY_TECHNOLOGY = {Technology.GEOTHERMAL: AssetType.GEOTHERMAL, Technology.PUMP: AssetType.PUMP}
-TYPE_BY_CATEGORY = {
-    Category.PRODUCTION: AssetType.PRODUCER,
-    Category.CONSUMPTION: AssetType.CONSUMER,
-    Category.STORAGE: AssetType.STORAGE,
-    Category.TRANSPORT: AssetType.TRANSPORT,
-    Category.CONVERSION: AssetType.CONVERSION,
-}
+# Each of their values is the name of a technology.
+_TYPES = {asset_type.value: asset_type for asset_type in AssetType}
+_ENCLOSURES = {Category.CONSUMPTION: AssetType.CONSUMER, Category.CONVERSION: AssetType.CONVERSION}
 
 
 def energy_system(origin: Origin, name: str, **metadata: str) -> EnergySystem:
@@ -48,19 +43,19 @@ def _assets(origin: Origin) -> list[Asset]:
 
 
 def shown_fields(origin: Origin, position: int) -> dict[str, Any]:
-    assets = origin.inputs.system.assets
+    assets = origin.series.system.assets
     count = float(or_zero(assets.count[position]))
     units = count if assets.sized_per_unit[position] and count else 1.0
-    has_cop = assets.technology[position] in (Technology.HEAT_PUMP, Technology.GEOTHERMAL)
+    equipment = assets.equipment[position]
     rate = float(assets.discount_rate[position])
     fields = {
         "id": assets.key[position],
         "name": assets.name[position],
-        "asset_type": AssetType.PIPE if position in origin.pipes else _type_of(assets, position),
+        "asset_type": _type_of(equipment.technology),
         "power": float(or_zero(assets.power[position])) / units,
         "length": float(or_zero(assets.length[position])),
         "volume": float(or_zero(assets.volume[position])) / units,
-        "cop": float(or_zero(assets.output_per_input[position])) if has_cop else 0.0,
+        "cop": float(or_zero(assets.ratio[position])) if equipment.technology.has_cop else 0.0,
         "technical_lifetime": float(first_known(assets.lifetime[position], DEFAULT_LIFETIME)),
         "discount_rate": None if np.isnan(rate) else _tidy(100 * rate),
         "emission_factor": _tidy(GIGAJOULE * origin.emission_factors[position]),
@@ -77,9 +72,10 @@ def shown_prices(origin: Origin, position: int) -> dict[CostType, PriceRow]:
     return {CostType(row.cost_type): row for row in reversed(origin.price_rows[position])}
 
 
-def _type_of(assets: Assets, position: int) -> AssetType:
-    by_category = TYPE_BY_CATEGORY[Category(assets.category[position])]
-    return _BY_TECHNOLOGY.get(Technology(assets.technology[position]), by_category)
+def _type_of(technology: Technology) -> AssetType:
+    if technology.name in _TYPES:
+        return _TYPES[technology.name]
+    return _type_of(technology.parent) if technology.parent else _ENCLOSURES[technology.category]
 
 
 def _tidy(value: float) -> float:

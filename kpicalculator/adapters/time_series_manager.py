@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from kpi_core.esdl_io.read.design import ids_and_names
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.profiles import Column
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import frame_columns
 from kpi_core.series.supplied import SuppliedSeries
-from kpi_core.sources import owners_of_series
 from kpicalculator._bridge.errors import BadInputError, translated
 from kpicalculator._bridge.frames import Frames, checked_frames
 from kpicalculator._bridge.origin import LIMITS, load, parsed
@@ -103,7 +103,7 @@ def _from_file(system: Any, file: str | Path | None, validation: ValidationResul
         if esdl is None:
             owners = Owners((asset.id, asset.name) for asset in system.assets)
         else:
-            owners = owners_of_series(parsed(esdl))
+            owners = Owners(ids_and_names(parsed(esdl)))
         budget = SampleBudget(LIMITS.max_samples)
         given.add_files(file, owners, LIMITS.max_series_file_bytes, budget, findings)
     validation.warnings += [

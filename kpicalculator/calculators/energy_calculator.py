@@ -30,7 +30,7 @@ class EnergyCalculator:
         """0 for an asset that is no producer, or has no series."""
         alone = EnergySystem("", [asset], source_metadata=self.energy_system.source_metadata)
         kpis = kpis_of(alone, parameters_of(), [ENERGY])
-        return float(or_zero(produced(kpis.system.assets, kpis.energy))[0])
+        return float(or_zero(produced(kpis.system, kpis.energy))[0])
 
     def _results(self) -> EnergyResults:
         return energy_results(kpis_of(self.energy_system, parameters_of(), [ENERGY]))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from kpi_core.esdl_io.read.values import (
 )
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
-from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Carriers, Kind
+from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, THERMAL, Carriers, Kind
+from kpi_core.model.network import Port
 from kpi_core.model.profiles import PriceProfile
 from kpi_core.units import Dimension, Unit, parse_unit
 
@@ -42,14 +43,6 @@ _KIND_BY_NAME = {
 }
 
 
-class Port(NamedTuple):
-    element: Element
-    is_inlet: bool
-    carrier: int
-    kind: Kind | None
-    solid_or_liquid: bool
-
-
 class CarrierReader:
     def __init__(self, document: Document, findings: Findings) -> None:
         self._document = document
@@ -60,21 +53,26 @@ class CarrierReader:
         self.price_profiles: dict[int, PriceProfile] = {}
         """By carrier. Filled by `table`."""
 
-    def ports(self, asset: Element) -> list[Port]:
-        ports = []
-        for element in children(asset, "port"):
-            position = self._position(element, asset)
-            kind = None if position == ABSENT else self._kinds[position]
-            dense = position != ABSENT and _is_solid_or_liquid(self._elements[position])
-            ports.append(Port(element, class_name_of(element) == "InPort", position, kind, dense))
-        return ports
+    def port(self, element: Element, asset: Element) -> Port:
+        """As the file states it, not yet placed in a network."""
+        return self._port(class_name_of(element) == "InPort", element, "carrier", asset)
 
-    def _position(self, port: Element, asset: Element) -> int:
-        reference = port.get("carrier", "")
+    def fuel_of(self, asset: Element) -> Port:
+        """The carrier that a plant names as its own, as if it had an inlet for it."""
+        return self._port(True, asset, "energyCarrier", asset)
+
+    def _port(self, is_inlet: bool, owner: Element, attribute: str, asset: Element) -> Port:
+        if (position := self._position(owner, attribute, asset)) == ABSENT:
+            return Port(is_inlet)
+        is_dense = _is_solid_or_liquid(self._elements[position])
+        return Port(is_inlet, position, self._kinds[position], is_dense)
+
+    def _position(self, owner: Element, attribute: str, asset: Element) -> int:
+        reference = owner.get(attribute, "")
         if reference and reference not in self._positions:
             self._positions[reference] = self._find(reference)
         position = self._positions.get(reference, ABSENT)
-        if position == ABSENT and (reference or child(port, "carrier") is not None):
+        if position == ABSENT and (reference or child(owner, attribute) is not None):
             self._findings.warn(
                 "carrier_missing",
                 "a port's carrier is not in this file, so its price and emission factor are "
@@ -94,7 +92,7 @@ class CarrierReader:
 
     def temperatures(self, ports: Sequence[Port], attribute: str) -> list[float]:
         """Those that the ports' carriers state."""
-        carriers = (self._elements[port.carrier] for port in ports if port.kind is Kind.HEAT)
+        carriers = (self._elements[port.carrier] for port in ports if port.kind in THERMAL)
         stated = []
         for carrier in carriers:
             with suppress(UnreadableError):
@@ -102,12 +100,14 @@ class CarrierReader:
         return [degrees for degrees in stated if degrees]
 
     def table(self) -> Carriers:
-        """Call after `ports`, which may find carriers outside the file's own list."""
+        """Call after `port`, which may find carriers outside the file's own list."""
         return Carriers(
+            subject=[subject_of(element) for element in self._elements],
             kind=np.array(self._kinds, dtype=np.int64),
             price=np.array(self._column("price", self._price)),
             emission_factor=np.array(self._column("emission factor", self._emission_factor)),
             energy_per_volume=np.array(self._column("energy content", self._energy_per_volume)),
+            is_renewable=np.array(list(map(_is_renewable, self._elements)), dtype=np.bool_),
         )
 
     def _column(self, name: str, read: Callable[[Element], float]) -> list[float]:
@@ -126,21 +126,13 @@ class CarrierReader:
 
     def _price(self, carrier: Element) -> float:
         """Unknown for a price over time, which is noted in `price_profiles`."""
-        if child(carrier, "profile") is not None:
-            self._findings.warn(
-                "profile_ignored",
-                "its profile elements are not used. A price belongs in cost, and a factor in "
-                "emission.",
-                subject_of(carrier),
-            )
-        element = child(carrier, "cost")
-        if element is None:
+        if (element := self._price_profile(carrier)) is None:
             return math.nan
-        chain = follow_references(self._document, element)
-        if class_name_of(chain[-1]) == "SingleValue":
+        references = follow_references(self._document, element)
+        if class_name_of(references[-1]) == "SingleValue":
             value, unit = single_value(self._document, element)
             return self._euro_per_joule(carrier, value, unit)
-        multiplier, stated = profile_scale(self._document, chain)
+        multiplier, stated = profile_scale(self._document, references)
         profile = replace(
             read_profile(self._document, element, None, None),
             name="cost",
@@ -151,6 +143,25 @@ class CarrierReader:
         position = self._elements.index(carrier)
         self.price_profiles[position] = PriceProfile(profile, subject_of(carrier))
         return math.nan
+
+    def _price_profile(self, carrier: Element) -> Element | None:
+        """The schema deprecates `cost` for `profile`, which may also hold other quantities."""
+        profiles = list(children(carrier, "profile"))
+        price = next(chain(children(carrier, "cost"), filter(self._is_money, profiles)), None)
+        if any(profile is not price for profile in profiles):
+            self._findings.warn(
+                "profile_ignored",
+                "a profile of it is not used. Only one price is read, with a unit in euro, and an "
+                "emission factor belongs in emission.",
+                subject_of(carrier),
+            )
+        return price
+
+    def _is_money(self, profile: Element) -> bool:
+        with suppress(UnreadableError):
+            _, unit = profile_scale(self._document, follow_references(self._document, profile))
+            return unit is not None and unit.dimension is Dimension.MONEY
+        return False
 
     def _euro_per_joule(self, carrier: Element, value: float, unit: Unit) -> float:
         if unit.dimension is not Dimension.MONEY:
@@ -210,6 +221,10 @@ def _kind(carrier: Element) -> Kind:
         return Kind.GAS
     name = "" if _is_solid_or_liquid(carrier) else carrier.get("name", "")
     return next((kind for word, kind in _KIND_BY_NAME.items() if word.search(name)), Kind.OTHER)
+
+
+def _is_renewable(carrier: Element) -> bool:
+    return carrier.get("energyCarrierType") == "RENEWABLE"
 
 
 def _is_solid_or_liquid(carrier: Element) -> bool:

@@ -1,121 +1,108 @@
-"""The counted assets as columns."""
+"""From the document to the tables of its design, and the profiles on its ports."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import class_name_of
-from kpi_core.esdl_io.read.carriers import CarrierReader, Port
-from kpi_core.esdl_io.read.classify import classify, source_heat_carriers
+from kpi_core.esdl_io.elements import children, class_name_of, tag_of
+from kpi_core.esdl_io.read.carriers import CarrierReader
+from kpi_core.esdl_io.read.equipment import power_of, read_equipment
 from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
+from kpi_core.esdl_io.read.network import read_network
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
+from kpi_core.esdl_io.read.profiles import field_of, read_profile
 from kpi_core.esdl_io.read.route import route_lengths
 from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings
-from kpi_core.model.arrays import Floats, Ints
-from kpi_core.model.profiles import PriceProfile
+from kpi_core.model.arrays import Floats
+from kpi_core.model.network import Port
+from kpi_core.model.profiles import Profile, StatedProfiles
 from kpi_core.model.system import Assets, System
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0
 
-# For each quantity: the attributes that may state it, in order, on the first class that matches.
-_POWER = {
-    "HeatExchange": ("capacity",),
-    "Storage": ("maxDischargeRate", "maxChargeRate"),
-    "Asset": ("power",),
-}
-_LENGTH = {"Asset": ("length",)}
-_VOLUME = {"Asset": ("volume",)}
-_CAPACITY = {"Storage": ("capacity",)}
-_LIFETIME = {"Asset": ("technicalLifetime",)}
-_OUTPUT_PER_INPUT = {
-    "HeatPump": ("COP",),
-    "GeothermalSource": ("COP",),
-    "Conversion": ("efficiency",),
-}
-
 
 class Design(NamedTuple):
-    """The tables, and what is needed to find their series."""
-
     system: System
-    ports: Sequence[Sequence[Port]]
-    price_profiles: Mapping[int, PriceProfile]
+    profiles: StatedProfiles
 
 
 def read_design(document: Document, inventory: Inventory, findings: Findings) -> Design:
     nodes = inventory.assets
     carriers = CarrierReader(document, findings)
-    ports = [carriers.ports(node.element) for node in nodes]
+    ports, connections = read_network(document, nodes, carriers)
+    pairs = list(zip(nodes, ports, strict=True))
+    equipment = [read_equipment(document, *pair, carriers, findings) for pair in pairs]
 
-    def column(attributes: Mapping[str, Sequence[str]]) -> Floats:
-        return _floats(_first_stated(node, attributes, findings) for node in nodes)
+    def column(attribute: str, class_name: str = "Asset", default: float = 0.0) -> Floats:
+        return _floats(
+            positive(node.element, attribute, findings, default)
+            if class_name in node.lineage
+            else math.nan
+            for node in nodes
+        )
 
-    output_per_input = _floats(_output_per_input(node, findings) for node in nodes)
-    source_heat = source_heat_carriers(nodes, ports)
-    natures = [
-        classify(node, own_ports, ratio > 0, source_heat, findings)
-        for node, own_ports, ratio in zip(nodes, ports, output_per_input, strict=True)
-    ]
-    count = _floats(positive(node.element, "aggregationCount", findings, 1.0) for node in nodes)
+    count = column("aggregationCount", default=1.0)
     per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
     doublets = np.where(per_doublet, count, 1.0)
-    length, volume, capacity = column(_LENGTH), column(_VOLUME), column(_CAPACITY)
-    pairs = zip(nodes, ports, strict=True)
+    power = _floats(
+        power_of(own, node.element, findings) for own, node in zip(equipment, nodes, strict=True)
+    )
+    length, volume, capacity = column("length"), column("volume"), column("capacity", "Storage")
     water = volume * _floats(_joules_per_cubic_metre(*pair, carriers) for pair in pairs)
     assets = Assets(
         key=[node.key for node in nodes],
         name=[node.element.get("name") or node.key for node in nodes],
         subject=[node.subject for node in nodes],
-        place=_ints(node.place for node in nodes),
-        category=_ints(nature.category for nature in natures),
-        technology=_ints(nature.technology for nature in natures),
-        kind=_ints(nature.kind for nature in natures),
+        equipment=equipment,
+        place=np.array([node.place for node in nodes], dtype=np.int64),
         count=count,
         sized_per_unit=per_doublet,
-        power=column(_POWER) * doublets,
+        power=power * doublets,
         length=length,
+        surface=column("surfaceArea"),
         volume=volume * doublets,
         capacity=capacity * doublets,
         full_charge=np.where(np.isnan(capacity), water, capacity) * doublets,
         route_length=route_lengths(nodes, ports, length, carriers),
-        output_per_input=output_per_input,
-        lifetime=column(_LIFETIME),
+        lifetime=column("technicalLifetime"),
         discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),
-        input_kind=_ints(nature.input_kind for nature in natures),
-        input_carrier=_ints(nature.input_carrier for nature in natures),
-        has_heat_source=np.array([nature.has_heat_source for nature in natures], dtype=np.bool_),
-        source_carrier=_ints(nature.source_carrier for nature in natures),
-        output_carrier=_ints(nature.output_carrier for nature in natures),
-        own_emission_factor=np.full(len(nodes), np.nan),
     )
     prices = read_prices(document, nodes, findings)
-    system = System(assets, prices, carriers.table(), inventory.place_table())
-    return Design(system, ports, carriers.price_profiles)
-
-
-def _first_stated(
-    node: AssetNode, attributes: Mapping[str, Sequence[str]], findings: Findings
-) -> float:
-    names: Sequence[str] = next((v for k, v in attributes.items() if k in node.lineage), ())
-    values = (positive(node.element, name, findings) for name in names)
-    return next((value for value in values if value > 0), math.nan)
-
-
-def _output_per_input(node: AssetNode, findings: Findings) -> float:
-    stated = _first_stated(node, _OUTPUT_PER_INPUT, findings)
-    if "CoGeneration" not in node.lineage:
-        return stated
-    # Its efficiency is that of heat and electricity together, and its main output is the heat.
-    heat, electrical = (
-        positive(node.element, name, findings)
-        for name in ("heatEfficiency", "electricalEfficiency")
+    system = System(assets, prices, carriers.table(), inventory.place_table(), connections)
+    profiles = StatedProfiles(
+        system_id=document.root.get("id", ""),
+        port_ids=[[port.get("id", "") for port in node.ports] for node in nodes],
+        of_asset=lambda asset: _profiles(document, nodes[asset], ports[asset]),
+        names_at=lambda asset: _profile_names(nodes[asset]),
+        prices=carriers.price_profiles,
+        ids_and_names=partial(ids_and_names, document),
     )
-    return next((value for value in (heat, stated - electrical, stated) if value > 0), math.nan)
+    return Design(system, profiles)
+
+
+def ids_and_names(document: Document) -> Iterator[tuple[str, str]]:
+    """Of all that a caller's series may be for, also what is not counted."""
+    for element in document.top_area().iter("{*}asset", "{*}port"):
+        yield element.get("id", ""), element.get("name", "") if tag_of(element) == "asset" else ""
+
+
+def _profiles(document: Document, node: AssetNode, ports: Sequence[Port]) -> list[Profile]:
+    return [
+        read_profile(document, element, ports[at].is_inlet, at)
+        for at, port in enumerate(node.ports)
+        for element in children(port, "profile")
+    ]
+
+
+def _profile_names(node: AssetNode) -> set[str]:
+    profiles = (element for port in node.ports for element in children(port, "profile"))
+    return {field_of(profile) or profile.get("name", "") for profile in profiles}
 
 
 def _joules_per_cubic_metre(
@@ -125,12 +112,12 @@ def _joules_per_cubic_metre(
         return math.nan
     warm = max(carriers.temperatures(ports, "supplyTemperature"), default=math.nan)
     cold = min(carriers.temperatures(ports, "returnTemperature"), default=math.nan)
-    return _WATER_DENSITY * WATER_HEAT_CAPACITY * (warm - cold)
+    return _WATER_DENSITY * WATER_HEAT_CAPACITY * abs(warm - cold)
 
 
 def _is_sized_per_doublet(node: AssetNode) -> bool:
     """Optimizer 0.1.20 and older write the total size, and are known by their kind of profile."""
-    return bool(node.lineage & {"GeothermalSource", "ATES"}) and not any(
+    return node.technology.sized_per_doublet and not any(
         profile.get("field") == "Heat_flow" and class_name_of(profile) == "InfluxDBProfile"
         for profile in node.element.iterfind("{*}port/{*}profile")
     )
@@ -138,7 +125,3 @@ def _is_sized_per_doublet(node: AssetNode) -> bool:
 
 def _floats(values: Iterable[float]) -> Floats:
     return np.fromiter(values, dtype=np.float64)
-
-
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)

@@ -1,6 +1,7 @@
 """Which assets count, and the areas and buildings that they lie in."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,9 +16,11 @@ from kpi_core.esdl_io.elements import (
     subject_of,
     tag_of,
 )
+from kpi_core.esdl_io.schema import EsdlClass
 from kpi_core.findings import Findings, InputError, Severity, Subject
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.places import Places
+from kpi_core.model.technologies import Technology, technology_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,9 @@ class AssetNode:
     key: str
     subject: Subject
     lineage: frozenset[str]
+    attributes: frozenset[str]
+    technology: Technology
+    ports: Sequence[Element]
     place: int
 
 
@@ -121,14 +127,19 @@ class _Walk:
 
     def _visit_asset(self, element: Element, place: int) -> None:
         found = class_of(element)
-        lineage = found.lineage if found and not found.abstract else frozenset()
+        if found is None or found.abstract:
+            name = class_name_of(element)
+            self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
+            self.enter(element, place)
+            return
+        lineage = found.lineage
         information = child(element, "costInformation")
         has_costs = information is not None and (len(information) or "href" in information.attrib)
         if lineage & {"AbstractBuilding", "CompoundAsset"}:
             key = self.unique_key(element)
             place = self.add_place(element, key, place)
             if has_costs:
-                self._add_asset(element, key, lineage, place)
+                self._add_asset(element, key, found, place)
             if element.find("{*}port/{*}profile") is not None:
                 self._findings.warn(
                     "profile_ignored",
@@ -138,16 +149,14 @@ class _Walk:
             self.enter(element, place)
         elif "EnergyAsset" in lineage:
             if has_costs or "Joint" not in lineage:
-                self._add_asset(element, self.unique_key(element), lineage, place)
-        elif not lineage:
-            name = class_name_of(element)
-            self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
-            self.enter(element, place)
+                self._add_asset(element, self.unique_key(element), found, place)
         elif has_costs:
             self._not_counted(element, "it is no energy asset. Move its costs to its building")
 
-    def _add_asset(self, element: Element, key: str, lineage: frozenset[str], place: int) -> None:
-        self.inventory.assets.append(AssetNode(element, key, subject_of(element), lineage, place))
+    def _add_asset(self, element: Element, key: str, own: EsdlClass, place: int) -> None:
+        subject, ports = subject_of(element), list(children(element, "port"))
+        what = own.lineage, own.attributes, technology_of(own.lineage)
+        self.inventory.assets.append(AssetNode(element, key, subject, *what, ports, place))
 
     def add_place(self, element: Element, key: str, parent: int) -> int:
         places = self.inventory.places

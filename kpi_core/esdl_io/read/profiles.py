@@ -6,7 +6,6 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of
 from kpi_core.esdl_io.read.inline import is_inline, read_inline
 from kpi_core.esdl_io.read.values import UnreadableError, follow_references, profile_scale
-from kpi_core.model.carriers import Kind
 from kpi_core.model.profiles import Engine, InlineSeries, Profile, Run, StoredSeries, Unreadable
 
 _ENGINES = {
@@ -18,7 +17,7 @@ _INLINE_RUN = "inline profiles"
 
 
 def read_profile(
-    document: Document, element: Element, at_inlet: bool | None, port_kind: Kind | None
+    document: Document, element: Element, at_inlet: bool | None, port: int | None
 ) -> Profile:
     chain = [element]
     location: StoredSeries | InlineSeries | Unreadable
@@ -41,7 +40,7 @@ def read_profile(
         name=name,
         location=location,
         at_inlet=at_inlet,
-        port_kind=port_kind,
+        port=port,
         unit=unit,
         multiplier=multiplier,
         run=run,

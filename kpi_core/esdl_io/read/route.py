@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kpi_core.esdl_io.read.carriers import CarrierReader, Port
+from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.model.arrays import Floats
 from kpi_core.model.carriers import Kind
+from kpi_core.model.network import Port
 
 # As the MapEditor names the return pipes that it makes, also after splitting one.
 _RETURN_NAME = re.compile(r"_ret(_|$)")
@@ -21,12 +22,10 @@ def route_lengths(
     carriers: CarrierReader,
 ) -> Floats:
     """Unknown for every heat pipe if a return line cannot be told from the supply line."""
-    at_consumers = [
-        port
-        for node, own in zip(nodes, ports, strict=True)
-        if "HeatingDemand" in node.lineage
-        for port in own
+    consumers = [
+        pair for pair in zip(nodes, ports, strict=True) if "HeatingDemand" in pair[0].lineage
     ]
+    at_consumers = [port for _, own in consumers for port in own]
     delivered, returned = (
         {port.carrier for port in at_consumers if port.kind is Kind.HEAT and port.is_inlet is side}
         for side in (True, False)
@@ -43,6 +42,10 @@ def route_lengths(
     for position, (node, own) in enumerate(zip(nodes, ports, strict=True)):
         if "Pipe" in node.lineage and all(port.kind in (None, Kind.HEAT) for port in own):
             is_pipe[position], is_back[position] = True, is_return(node, own)
-    has_return_line = any(not p.is_inlet and p.element.get("connectedTo") for p in at_consumers)
+    has_return_line = any(
+        not port.is_inlet and element.get("connectedTo")
+        for node, own in consumers
+        for element, port in zip(node.ports, own, strict=True)
+    )
     is_clear = is_back.any() or not has_return_line
     return np.where(is_pipe & ~is_back, lengths if is_clear else np.nan, 0.0)

@@ -92,7 +92,12 @@ class Entries(NamedTuple):
 
 
 def calculated_entries(kpis: Kpis, business_case: Json | None) -> Entries:
-    result = place_json(kpis.totals, 0) | {"business_case": business_case}
+    result: Json = place_json(kpis.totals, 0) | {"business_case": business_case}
+    energy = result["energy"]
+    if not (kpis.balance_is_complete and _is_fraction(energy["efficiency"] or 0)):
+        energy["efficiency"] = None
+    if not kpis.balance_is_complete or (energy["network_loss"] or 0) < 0:
+        energy["network_loss"] = None
     system = system_entries(result, _supply_by_source(kpis))
     return Entries(system, partial(_place_entries, kpis), partial(_asset_entries, kpis))
 
@@ -164,11 +169,8 @@ def _place_entries(kpis: Kpis, place: int) -> list[Scalar]:
 
 
 def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
-    return scalars(
-        {
-            column.name: getattr(kpis.operation, column.name)[asset]
-            for column in fields(kpis.operation)
-        }
+    figures = (
+        {own.name: getattr(kpis.operation, own.name)[asset] for own in fields(kpis.operation)}
         | {name: getattr(kpis.finance, name)[asset] for name in _FINANCIAL}
         | {
             "consumed": kpis.energy.consumption[asset] / MWH,
@@ -180,6 +182,14 @@ def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
             "hours": kpis.energy.full_load_hours[asset],
         }
     )
+    if not _is_fraction(figures["capacity_factor"]):
+        del figures["capacity_factor"], figures["hours"]
+    return scalars(figures)
+
+
+def _is_fraction(value: float) -> bool:
+    """The simulator's solver leaves imbalances of a few parts in a million."""
+    return 0 <= value <= 1.001
 
 
 def scalars(figures: Mapping[str, float]) -> list[Scalar]:
@@ -196,7 +206,7 @@ def _is_shown(value: float) -> bool:
 
 def _supply_by_source(kpis: Kpis) -> dict[str, float]:
     assets = kpis.system.assets
-    supply = or_zero(kpis.energy.supply) * (assets.kind == kpis.totals.headline) / WATT_HOUR
+    supply = or_zero(kpis.headline_supply) / WATT_HOUR
     ranked = np.argsort(-np.abs(supply), kind="stable")
     named = [asset for asset in ranked[:_NAMED_SOURCES] if supply[asset]]
     rest = "Other sources"

@@ -127,7 +127,7 @@ NO_PER_UNIT = unit("EUR", perMultiplier="MEGA")
         (costs(investment=(9, "USD")), "cost_unusable", "not in euro"),
         (costs(investment=(9, "EUR/yr")), "cost_unusable", "EURO per YEAR"),
         (costs(installation=(9, "%")), "cost_unusable", "does not suit"),
-        (costs(investment=(9, "EUR/m2")), "cost_unusable", "does not suit"),
+        (costs(investment=(9, "EUR/m2")), "cost_basis_missing", "Set surfaceArea"),
         (costs(variableOperational=(9, "EUR/MWh/month")), "cost_unusable", "does not suit"),
         (costs(investment=("1,5", "EUR")), "cost_unusable", "'1,5'"),
         (costs(investment=("NaN", "EUR")), "cost_unusable", "'NaN'"),

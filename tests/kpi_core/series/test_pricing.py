@@ -112,7 +112,7 @@ def test_a_price_per_volume_goes_through_the_energy_content():
         (hourly("cost", [1], None), "carrier_value_unusable"),
         (hourly("cost", ["nan"], "EUR/MWh"), "series_unusable"),
         (hourly("cost", ["x"], "EUR/MWh"), "profile_unreadable"),
-        (hourly("profile", [1], "EUR/MWh"), "profile_ignored"),
+        (hourly("profile", [1], "kg/MWh"), "profile_ignored"),
     ],
 )
 def test_a_price_that_cannot_be_used_warns(price, code):

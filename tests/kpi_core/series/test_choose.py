@@ -101,7 +101,7 @@ def test_a_chps_electricity_is_not_taken_for_its_heat():
     carriers = [*CARRIERS, carrier("HeatCommodity", "h")]
     watts, result = mean_watts("CHP", "production", *ports, carriers=carriers, **series)
     assert watts == approx(4)
-    assert "profile_ignored" in codes(result, "WARNING")
+    assert result["energy"]["by_carrier"]["electricity"]["conversion"] == approx(3 * 8760 * 3600)
 
 
 def test_a_store_may_have_a_series_on_each_port():

@@ -1,0 +1,130 @@
+"""An asset's sizes, efficiencies and InputOutputRelation."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element, children, class_name_of
+from kpi_core.esdl_io.read.carriers import CarrierReader
+from kpi_core.esdl_io.read.inventory import AssetNode
+from kpi_core.esdl_io.read.values import UnreadableError, number, positive, unit_in
+from kpi_core.findings import Findings
+from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.equipment import Equipment, PortRatio
+from kpi_core.model.network import Port
+from kpi_core.model.technologies import Category
+from kpi_core.units import Dimension, Unit
+
+_FUEL_TYPES = {"": None, "UNDEFINED": None, "NATURAL_GAS": Kind.GAS}
+
+
+def read_equipment(
+    document: Document,
+    node: AssetNode,
+    ports: tuple[Port, ...],
+    carriers: CarrierReader,
+    findings: Findings,
+) -> Equipment:
+    technology, element = node.technology, node.element
+    ratios = tuple(positive(element, name, findings) for name in technology.ratios)
+    sizes = tuple(positive(element, name, findings) for name in technology.size)
+    if technology.term is None:
+        return Equipment(technology, ports, ratios, sizes, node.attributes)
+    if technology.category is Category.CONVERSION:
+        ports += _fuel_by_attribute(element, ports, carriers)
+    port_ratios, emission = [], math.nan
+    for behaviour, relation in _relations(element):
+        try:
+            main = _port(document, node, behaviour.get("mainPort"))
+            ratio, unit = _ratio(relation), unit_in(document, relation, "quantityAndUnit")
+            if unit and _is_emission(unit):
+                emission = _kg_per_joule(ratio, unit)
+                ports = _without_carrier(document, node, relation, ports)
+            else:
+                main_unit = unit_in(document, behaviour, "mainPortQuantityAndUnit")
+                related = _port(document, node, relation.get("port"))
+                port_ratios.append(_port_ratio(main, related, ratio, (main_unit, unit)))
+        except UnreadableError as problem:
+            message = f"a ratio in its InputOutputRelation is not used: {problem}. Correct it."
+            findings.warn("attribute_invalid", message, node.subject)
+    return Equipment(
+        technology, ports, ratios, sizes, node.attributes, tuple(port_ratios), emission
+    )
+
+
+def power_of(equipment: Equipment, element: Element, findings: Findings) -> float:
+    """W. Files also state a power on classes that have no such attribute."""
+    sizes = [size for size in equipment.sizes if size > 0]
+    if sizes:
+        return sum(sizes) if equipment.technology.sizes_add_up else sizes[0]
+    is_new = "power" in element.attrib and "power" not in equipment.technology.size
+    return positive(element, "power", findings) if is_new else math.nan
+
+
+def _fuel_by_attribute(
+    asset: Element, ports: Sequence[Port], carriers: CarrierReader
+) -> tuple[Port, ...]:
+    """A plant may name its fuel in place of having an inlet for it."""
+    if any(port.is_inlet and port.kind not in (None, *THERMAL) for port in ports):
+        return ()
+    if (port := carriers.fuel_of(asset)).kind not in (None, *THERMAL):
+        return (port,)
+    kind = _FUEL_TYPES.get(asset.get("fuelType") or asset.get("fuel", ""), Kind.OTHER)
+    return () if kind is None else (Port(True, kind=kind, solid_or_liquid=kind is Kind.OTHER),)
+
+
+def _relations(asset: Element) -> Iterator[tuple[Element, Element]]:
+    for behaviour in children(asset, "behaviour"):
+        if class_name_of(behaviour) == "InputOutputRelation":
+            yield from ((behaviour, own) for own in children(behaviour, "mainPortRelation"))
+
+
+def _port(document: Document, node: AssetNode, reference: str | None) -> int:
+    ids = [port.get("id") for port in node.ports]
+    if reference and reference in ids:
+        return ids.index(reference)
+    if (port := document.resolve(reference, "Port")) is None or port not in node.ports:
+        raise UnreadableError("it refers to no port of this asset")
+    return node.ports.index(port)
+
+
+def _without_carrier(
+    document: Document, node: AssetNode, relation: Element, ports: tuple[Port, ...]
+) -> tuple[Port, ...]:
+    """The port that the CO2 leaves by carries no energy."""
+    at = _port(document, node, relation.get("port")) if relation.get("port") else None
+    return tuple(
+        Port(False)
+        if n == at and port.kind in (Kind.GAS, Kind.OTHER) and not port.is_inlet
+        else port
+        for n, port in enumerate(ports)
+    )
+
+
+def _ratio(relation: Element) -> float:
+    if (ratio := number(relation, "ratio", 0.0)) < 0:
+        raise UnreadableError("it is negative")
+    return ratio
+
+
+def _is_emission(unit: Unit) -> bool:
+    is_mass_per_energy = (unit.dimension, unit.per) == (Dimension.MASS, Dimension.ENERGY)
+    return unit.quantity == "EMISSION" or is_mass_per_energy
+
+
+def _kg_per_joule(ratio: float, unit: Unit) -> float:
+    if (unit.dimension, unit.per, unit.period) != (Dimension.MASS, Dimension.ENERGY, None):
+        raise UnreadableError(f"its unit ({unit.label}) is not a mass per energy")
+    return ratio * unit.factor
+
+
+def _port_ratio(main: int, related: int, ratio: float, units: Sequence[Unit | None]) -> PortRatio:
+    if not ratio or main == related:
+        raise UnreadableError("it is 0, or relates the main port to itself")
+    stated = [unit for unit in units if unit and unit.dimension is not Dimension.NONE]
+    for unit in stated:
+        is_alike = (unit.dimension, unit.period) == (stated[0].dimension, stated[0].period)
+        if not is_alike or unit.dimension not in (Dimension.ENERGY, Dimension.POWER):
+            raise UnreadableError(f"{unit.label} is not the energy or power of both ports")
+    scale = stated[0].factor / stated[1].factor if len(stated) == 2 else 1.0
+    return PortRatio(main, related, ratio * scale)

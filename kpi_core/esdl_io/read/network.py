@@ -1,0 +1,203 @@
+"""From the ports' carriers and `connectedTo` to networks, and to which of them carry cold."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.elements import Element
+from kpi_core.esdl_io.read.carriers import CarrierReader
+from kpi_core.esdl_io.read.inventory import AssetNode
+from kpi_core.esdl_io.read.sides import Lines, primary_ports
+from kpi_core.model.arrays import ABSENT
+from kpi_core.model.carriers import Kind
+from kpi_core.model.flows import Term
+from kpi_core.model.network import Connections, Port
+from kpi_core.model.technologies import Category
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def read_network(
+    document: Document, nodes: Sequence[AssetNode], carriers: CarrierReader
+) -> tuple[list[tuple[Port, ...]], Connections]:
+    """The ports of each asset, placed in their networks and grids, and the links between them."""
+    stated = [[carriers.port(port, node.element) for port in node.ports] for node in nodes]
+    first = np.cumsum([0, *map(len, stated)]).tolist()
+    ports = [port for own in stated for port in own]
+    is_thermal = [port.kind in (None, Kind.HEAT) for port in ports]
+    thermal = [[at for at in range(start, end) if is_thermal[at]] for start, end in pairwise(first)]
+    elements = [element for node in nodes for element in node.ports]
+    links = [
+        (one, other)
+        for one, other in _links(document, elements)
+        if is_thermal[one] and is_thermal[other]
+    ]
+    groups = _Groups(len(ports))
+    placed = _join_lines(groups, nodes, ports, thermal, links)
+    primary = _join_circuits(groups, nodes, ports, thermal, elements)
+    networks = groups.labels()
+    _join_grids(groups, nodes, ports, thermal, first)
+    grids = groups.labels()
+    cold = _cold_grids(nodes, ports, thermal, grids)
+
+    def in_place(at: int) -> Port:
+        is_inlet, carrier, kind, is_dense, *_ = ports[at]
+        if not is_thermal[at]:
+            return Port(is_inlet, carrier, kind, is_dense, grid=grids[at])
+        if at not in placed:
+            return Port(is_inlet, is_primary=at in primary)
+        kind = Kind.COLD if kind is Kind.HEAT and grids[at] in cold else kind
+        return Port(is_inlet, carrier, kind, is_dense, at in primary, networks[at], grids[at])
+
+    ends = np.array(links, dtype=np.int64).reshape(-1, 2)
+    owners = np.searchsorted(first, ends, side="right") - 1
+    return (
+        [tuple(map(in_place, range(*span))) for span in pairwise(first)],
+        Connections(owners, ends - np.array(first)[owners]),
+    )
+
+
+def _links(document: Document, ports: Sequence[Element]) -> list[tuple[int, int]]:
+    """Each once, whichever end states it. One to an asset that does not count is left out."""
+    by_id = {port.get("id"): at for at, port in enumerate(ports)}
+    by_element: dict[Element | None, int] = {}
+    links = set()
+    for at, port in enumerate(ports):
+        for reference in port.get("connectedTo", "").split():
+            other = by_id.get(reference.removeprefix("#"))
+            if other is None and reference.startswith(("/", "#/")):
+                by_element = by_element or {element: n for n, element in enumerate(ports)}
+                other = by_element.get(document.resolve(reference, "Port"))
+            if other is not None:
+                links.add((at, other) if at < other else (other, at))
+    return sorted(links)
+
+
+def _join_lines(
+    groups: "_Groups",
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Port],
+    thermal: Sequence[list[int]],
+    links: Sequence[tuple[int, int]],
+) -> set[int]:
+    """Into supply lines and return lines. Returns the ports that are on one."""
+    linked = {at for link in links for at in link}
+    for link in links:
+        groups.join(link)
+    on_carrier = {ports[at].carrier: at for at in sorted(linked, reverse=True)}
+    placed: set[int] = set()
+    for node, own in zip(nodes, thermal, strict=True):
+        if linked.isdisjoint(own):
+            # An asset that is not connected is taken to be where its carriers are.
+            own = [at for at in own if ports[at].carrier != ABSENT]
+            for at in own:
+                groups.join((at, on_carrier.setdefault(ports[at].carrier, at)))
+        placed.update(own)
+        if not _has_circuit(node):
+            groups.join(own)
+    return placed
+
+
+def _join_circuits(
+    groups: "_Groups",
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Port],
+    thermal: Sequence[list[int]],
+    elements: Sequence[Element],
+) -> set[int]:
+    """Each supply line with its return line. Returns the ports that are on a primary side."""
+    active = [(node, own) for node, own in zip(nodes, thermal, strict=True) if _has_circuit(node)]
+    lines = Lines(groups.labels(), active, ports)
+
+    def join(side: Sequence[int]) -> None:
+        """More carriers than a supply and a return mean several circuits, such as heat and cold."""
+        ways = groups.join_by(side, ((ports[at].is_inlet, ports[at].carrier) for at in side))
+        if len(ways) == 2 and len({is_inlet for is_inlet, _ in ways}) == 2:
+            groups.join(side)
+
+    two_sided = []
+    for node, own in active:
+        if node.technology.two_sided and len(own) > 1:
+            two_sided.append((node, own))
+        else:
+            join(own)
+    primary: set[int] = set()
+    # Those with one side go first, since they show which others merely stand in series.
+    for is_last_round in (False, True):
+        networks = groups.labels() if two_sided else []
+        for node, own in two_sided:
+            names = {at: elements[at].get("name", "").lower() for at in own}
+            side = primary_ports(node.technology, names, ports, lines, networks)
+            if is_last_round or not side:
+                primary.update(side)
+                join(side)
+                join([at for at in own if at not in side])
+    return primary
+
+
+def _has_circuit(node: AssetNode) -> bool:
+    return node.technology.category is not Category.TRANSPORT or node.technology.two_sided
+
+
+def _join_grids(
+    groups: "_Groups",
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Port],
+    thermal: Sequence[list[int]],
+    first: Sequence[int],
+) -> None:
+    """Heat passes through exchangers. Any other carrier is one grid, also past a transformer."""
+    fuels = [at for at, port in enumerate(ports) if port.kind not in (None, Kind.HEAT)]
+    groups.join_by(fuels, (ports[at].carrier for at in fuels))
+    for asset, node in enumerate(nodes):
+        if node.technology.category is Category.TRANSPORT:
+            groups.join(thermal[asset])
+            if len(thermal[asset]) < len(node.ports):
+                own = [at for at in range(*first[asset : asset + 2]) if at not in thermal[asset]]
+                groups.join_by(own, (ports[at].kind for at in own))
+
+
+def _cold_grids(
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Port],
+    thermal: Sequence[list[int]],
+    grids: Sequence[int],
+) -> set[int]:
+    """ESDL has no commodity for cold, so it is known by who takes it."""
+    served: dict[Kind | None, set[int]] = defaultdict(set)
+    for node, own in zip(nodes, thermal, strict=True):
+        if node.technology.term is Term.CONSUMPTION:
+            served[node.technology.product].update(grids[at] for at in own if ports[at].is_inlet)
+    return served[Kind.COLD] - served[Kind.HEAT]
+
+
+class _Groups:
+    """Disjoint sets of ports."""
+
+    def __init__(self, size: int) -> None:
+        self._parent = list(range(size))
+
+    def _root(self, member: int) -> int:
+        parent = self._parent
+        while parent[member] != member:
+            parent[member] = parent[parent[member]]
+            member = parent[member]
+        return member
+
+    def join(self, members: Sequence[int]) -> None:
+        for member in members[1:]:
+            self._parent[self._root(member)] = self._root(members[0])
+
+    def join_by(self, members: Sequence[int], keys: Iterable[Key]) -> list[Key]:
+        """Those with the same key. Returns the keys."""
+        first: dict[Key, int] = {}
+        for member, key in zip(members, keys, strict=True):
+            self.join((first.setdefault(key, member), member))
+        return list(first)
+
+    def labels(self) -> list[int]:
+        return [self._root(member) for member in range(len(self._parent))]

@@ -1,0 +1,138 @@
+"""From a design's profiles to the series of its flows. This is the part that reads databases."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from kpi_core.findings import Findings, Severity, Subject
+from kpi_core.model.arrays import Mask
+from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfiles, StoredSeries
+from kpi_core.model.system import OVERLOAD, System
+from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.choose import Choice, StoreFlow
+from kpi_core.series.databases.summary import Need, Summary
+from kpi_core.series.fetch import fetch, fetch_summed
+from kpi_core.series.power import PowerReader, parts_of
+from kpi_core.series.sources import choose_sources
+from kpi_core.series.supplied import SuppliedSeries
+from kpi_core.series.trade import to_set_off
+
+
+@dataclass(frozen=True)
+class SystemSeries:
+    """A system with its series: all that a calculation needs but its parameters."""
+
+    system: System
+    choices: Mapping[int, Choice]
+    """By asset."""
+    samples: Mapping[Profile, Samples]
+    prices: Mapping[int, PriceProfile]
+    """By carrier."""
+    summaries: Mapping[Profile, Summary] = field(default_factory=dict)
+    """In place of samples, where a database has added a series up."""
+    fetch_summed: Callable[[], Mapping[Profile, Samples]] = field(default=dict, repr=False)
+
+    @cached_property
+    def by_flow(self) -> dict[int, Profile | StoreFlow]:
+        return _by_flow(self.system, self.choices)
+
+    @cached_property
+    def all_samples(self) -> Mapping[Profile, Samples]:
+        """This reads the series that were only added up."""
+        return {**self.samples, **self.fetch_summed()}
+
+
+def gather_series(
+    system: System,
+    profiles: StatedProfiles,
+    supplied: SuppliedSeries,
+    databases: DatabaseAccess | None,
+    budget: SampleBudget,
+    findings: Findings,
+    on_progress: Callable[[float], None] = lambda share: None,
+    *,
+    with_sums: bool,
+) -> SystemSeries:
+    """Without `databases`, the series in them are left out with a warning, results too."""
+    choices, prices = choose_sources(system, profiles, supplied, findings), profiles.prices
+    wanted = {
+        profile: system.assets.subject[asset]
+        for asset, choice in choices.items()
+        for pick in choice.values()
+        for profile in parts_of(pick)
+    } | dict(prices.values())
+    if databases is None:
+        _leave_out_stored(wanted, findings)
+    access = databases or DatabaseAccess()
+    picks = _by_flow(system, choices)
+    needs = _sums_that_do(system, picks, prices.keys()) if with_sums and access.adds_up else {}
+    samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
+
+    def read_whole(chosen: Collection[Profile]) -> dict[Profile, Samples]:
+        return fetch_summed({own: (wanted[own], summaries[own]) for own in chosen}, access, budget)
+
+    # A sum cannot tell a spike from an asset that is too small.
+    for profile, whole in read_whole(_overloaded(system, picks, summaries)).items():
+        samples[profile] = whole
+        del summaries[profile]
+    # Without sums nothing holds on to the credentials.
+    later = partial(read_whole, summaries) if summaries else dict
+    return SystemSeries(system, choices, samples, prices, summaries, later)
+
+
+def _by_flow(system: System, choices: Mapping[int, Choice]) -> dict[int, Profile | StoreFlow]:
+    first = system.flows.first.tolist()
+    return {first[asset] + at: pick for asset, own in choices.items() for at, pick in own.items()}
+
+
+def _leave_out_stored(wanted: dict[Profile, Subject], findings: Findings) -> None:
+    stored = [profile for profile in wanted if isinstance(profile.location, StoredSeries)]
+    findings.add_shared(
+        Severity.WARNING,
+        "databases_not_read",
+        "the series are in a database, which this call does not read, so their energy, "
+        "variable costs and emissions are left out. Set use_database_profiles.",
+        list(dict.fromkeys(wanted.pop(profile) for profile in stored)),
+    )
+
+
+def _sums_that_do(
+    system: System, picks: Mapping[int, Profile | StoreFlow], priced_over_time: Collection[int]
+) -> dict[Profile, Need]:
+    """For the results that a database may add up.
+
+    The optimizer's steps are uneven, and a store's power is a product of three series.
+    """
+    flows = system.flows
+    is_measured = np.isin(np.arange(len(flows)), list(picks))
+    is_known = ~np.isnan(
+        system.ratios.derive_from(is_measured).apply(np.where(is_measured, 1, np.nan))
+    )
+    by_step: Mask = np.isin(flows.carrier, list(priced_over_time)) & is_known
+    needs_samples = flows.any_by_asset(by_step | to_set_off(system, is_known, priced_over_time))
+    may_sum, with_peak = (~needs_samples[flows.asset]).tolist(), system.has_peak.tolist()
+    # A series of demand may stand in for consumption too, which then decides.
+    return {
+        pick: Need.PEAK if with_peak[flow] else Need.MEAN
+        for flow, pick in sorted(picks.items(), key=lambda pair: with_peak[pair[0]])
+        if may_sum[flow] and isinstance(pick, Profile)
+        if pick.run is not None and not pick.from_optimizer
+    }
+
+
+def _overloaded(
+    system: System, picks: Mapping[int, Profile | StoreFlow], summaries: Mapping[Profile, Summary]
+) -> list[Profile]:
+    if not summaries:
+        return []
+    reader, nobody = PowerReader({}, Findings()), Subject("", None)
+    limits = (OVERLOAD * system.assets.rating[system.flows.asset]).tolist()
+    return [
+        pick
+        for flow, pick in picks.items()
+        if isinstance(pick, Profile) and pick in summaries and system.has_peak[flow]
+        if reader.integral_of(pick, summaries[pick], nobody).peak > limits[flow]
+    ]

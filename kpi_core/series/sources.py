@@ -1,0 +1,97 @@
+"""Where each asset's series come from: the caller, else a run's results, else input profiles."""
+
+import numpy as np
+
+from kpi_core.findings import Findings, Severity, Subject
+from kpi_core.model.arrays import Mask
+from kpi_core.model.carriers import Kind
+from kpi_core.model.flows import Term
+from kpi_core.model.prices import Basis
+from kpi_core.model.profiles import Profile, StatedProfiles
+from kpi_core.model.system import System
+from kpi_core.series.choose import Choice, choose_series
+from kpi_core.series.runs import producing_run
+from kpi_core.series.supplied import SuppliedSeries
+
+_PUMP_POWER = "Pump_power"
+
+
+def needs_series(system: System) -> Mask:
+    """The assets whose energy enters a KPI. That of a pipe never does."""
+    flows = system.flows
+    has_flows = flows.any_by_asset(flows.term != Term.EXCHANGED)
+    needed: Mask = has_flows | ((np.diff(flows.first) > 0) & system.priced_on(Basis.ENERGY))
+    return needed
+
+
+def choose_sources(
+    system: System, profiles: StatedProfiles, supplied: SuppliedSeries, findings: Findings
+) -> dict[int, Choice]:
+    """For each asset that needs series, the profile for each flow that has one."""
+    assets = system.assets
+
+    def choose(asset: int, among: list[Profile]) -> Choice:
+        equipment, flows = assets.equipment[asset], assets.flows[asset]
+        return choose_series(equipment, flows, among, assets.subject[asset], findings)
+
+    needing: list[int] = np.flatnonzero(needs_series(system)).tolist()
+    given = {asset: _supplied(system, asset, profiles, supplied) for asset in needing}
+    choices = {asset: choose(asset, given[asset]) for asset in needing}
+    is_needless = all(choices.values()) and all(
+        _PUMP_POWER not in profiles.names_at(asset) for asset in needing
+    )
+    stated = {} if is_needless else {asset: profiles.of_asset(asset) for asset in needing}
+    run = producing_run(list(stated.values()), profiles.system_id, findings)
+
+    without_pumping = []
+    for asset in needing:
+        own, main = [p for p in stated.get(asset, ()) if p.run == run], assets.flows[asset][0]
+        if not own and main[:2] == (Term.CONSUMPTION, Kind.COLD):
+            # The optimizer writes no series for a cooling demand.
+            own = [profile for profile in stated.get(asset, ()) if profile.run is None]
+        if not choices[asset]:
+            choices[asset] = choose(asset, own)
+            if given[asset] and choices[asset]:
+                findings.warn(
+                    "column_ignored",
+                    "none of the series given for it is its power, so the ESDL's own is used. "
+                    "Give that series a known name, or a unit such as kW.",
+                    assets.subject[asset],
+                )
+        unmeasured_pump = not choices[asset] and main.term is Term.FUEL
+        if unmeasured_pump or any(p.name == _PUMP_POWER for p in (*given[asset], *own)):
+            without_pumping.append(assets.subject[asset])
+    findings.add_shared(
+        Severity.INFO,
+        "pumping_not_counted",
+        "the electricity for pumping is in no energy, cost or emission figure. To count it, give "
+        "a Pump asset an electricity_consumption series.",
+        without_pumping,
+    )
+    _report_supplied(system, supplied, bool(profiles.prices), findings)
+    return choices
+
+
+def _supplied(
+    system: System, asset: int, profiles: StatedProfiles, supplied: SuppliedSeries
+) -> list[Profile]:
+    ports = system.assets.equipment[asset].ports
+    at_ports = [(key, ports[at].is_inlet, at) for at, key in enumerate(profiles.port_ids[asset])]
+    owners = [(system.assets.key[asset], None, None), *at_ports]
+    return [profile for owner in owners for profile in supplied.profiles(*owner)]
+
+
+def _report_supplied(
+    system: System, supplied: SuppliedSeries, has_prices: bool, findings: Findings
+) -> None:
+    places = system.places
+    for key, name, is_area in zip(places.key, places.name, places.is_area, strict=True):
+        if not is_area and any(True for _ in supplied.columns(key)):
+            message = "a building's own series is not used. Give it for an asset inside it."
+            findings.warn("column_ignored", message, Subject(f"Building '{name}'", key))
+    for label in supplied.without_zone if has_prices else ():
+        findings.warn(
+            "times_taken_as_utc",
+            f"{label}: its times state no zone, and meet the prices over time as UTC. Add the "
+            "offset to each time, or head the column 'time (UTC+1)'.",
+        )
