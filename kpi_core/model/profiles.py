@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 from enum import Enum
 from typing import NamedTuple, NewType
 
+import numpy as np
+
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.units import Dimension, Unit
@@ -107,6 +109,17 @@ def parse_time(text: str) -> int:
     except ValueError:
         raise ValueError(f"its date '{text:.40}' is not like 2019-01-01T00:00:00+0000") from None
     return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * MILLISECONDS)
+
+
+def years_later(time: int, years: int) -> int:
+    """The same date and hour, in milliseconds since 1970.
+
+    >>> years_later(parse_time("2020-01-05"), 1) == parse_time("2021-01-05")
+    True
+    """
+    moment = np.datetime64(time, "ms")
+    month = moment.astype("datetime64[M]")
+    return int((month + 12 * years + (moment - month)).astype(np.int64))
 
 
 class PriceProfile(NamedTuple):

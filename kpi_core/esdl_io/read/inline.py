@@ -1,13 +1,21 @@
 """The series that stand in the document itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.esdl_io.elements import Element, children, class_name_of
 from kpi_core.esdl_io.read.values import UnreadableError, number
-from kpi_core.model.profiles import MILLISECONDS, Samples, Unreadable, parse_time
+from kpi_core.model.profiles import MILLISECONDS, Samples, Unreadable, parse_time, years_later
 from kpi_core.units import HOUR, YEAR
+
+
+class _Range(NamedTuple):
+    start: int | None
+    end: int | None
+    value: float
 
 
 def is_inline(profile: Element) -> bool:
@@ -49,16 +57,21 @@ def _time_series(profile: Element) -> Samples:
 
 
 def _date_times(profile: Element) -> Samples:
-    stated = sorted({_element(item) for item in children(profile, "element")}, key=lambda e: e[0])
+    # One without `from` goes before one that begins where it ends.
+    stated = sorted(
+        {_element(item) for item in children(profile, "element")},
+        key=lambda own: (own.end, 0) if own.start is None else (own.start, 1),
+    )
     if not stated:
         raise UnreadableError("it has no values")
-    starts, ends, values = zip(*stated, strict=True)
+    if len(stated) == 1 and None in stated[0]:
+        return _for_a_year(stated[0].value)
+    starts, (_, ends, values) = _starts(stated), zip(*stated, strict=True)
     times = np.array(starts, dtype=np.int64)
     if (np.diff(times) == 0).any():
         raise UnreadableError("it has several values for one time")
     if all(end is None for end in ends):
-        lone = len(times) == 1
-        return _for_a_year(values[0]) if lone else Samples(times, np.array(values), holds=True)
+        return Samples(times, np.array(values), holds=True)
 
     following = np.append(times[1:], 2 * times[-1] - times[-2] if len(times) > 1 else ends[0])
     until = np.array([n if end is None else end for end, n in zip(ends, following, strict=True)])
@@ -69,10 +82,32 @@ def _date_times(profile: Element) -> Samples:
     return Samples(times, np.array(values), ends=until, holds=ends[-1] is None)
 
 
-def _element(element: Element) -> tuple[int, int | None, float]:
-    end = element.get("to")
-    start = parse_time(element.get("from") or element.get("from_") or "")
-    return start, parse_time(end) if end else None, number(element, "value", 0.0)
+def _element(element: Element) -> _Range:
+    texts = element.get("from") or element.get("from_"), element.get("to")
+    if not any(texts):
+        raise UnreadableError("one of its elements has neither a from nor a to")
+    start, end = (parse_time(text) if text else None for text in texts)
+    return _Range(start, end, number(element, "value", 0.0))
+
+
+def _starts(stated: Sequence[_Range]) -> list[int]:
+    """An element with only `to` begins where the one before it ends."""
+    starts = []
+    for before, own in pairwise(stated):
+        if (start := before.end if own.start is None else own.start) is None:
+            raise UnreadableError("an element with only a to follows one with only a from")
+        starts.append(start)
+    first = stated[0].start
+    if first is None:
+        first = _first_start(sorted({*starts, *(own.end for own in stated if own.end is not None)}))
+    return [first, *starts]
+
+
+def _first_start(edges: Sequence[int]) -> int:
+    """It completes a whole number of years if that takes a usual step, as with months."""
+    steps = np.diff(edges) if len(edges) > 1 else np.array([YEAR * MILLISECONDS])
+    whole = next(at for n in count(1) if (at := years_later(edges[-1], -n)) < edges[0])
+    return whole if edges[0] - whole <= 1.125 * steps.max() else edges[0] - int(steps[0])
 
 
 _READERS: dict[str, Callable[[Element], Samples]] = {

@@ -27,6 +27,7 @@ from tests.support.reference import DATA, needs_reference_data
 JAN, APR, OCT, NEXT = (
     f"{month}-01T00:00:00+0100" for month in ("2019-01", "2019-04", "2019-10", "2020-01")
 )
+FIRSTS = [*(f"2019-{month:02}-01T00:00:00+0100" for month in range(2, 13)), NEXT]
 SERIES_CODES = {"short_period", "series_gaps", "steps_uneven", "unit_assumed", "profile_unreadable"}
 
 
@@ -78,6 +79,27 @@ YEARLY_MWH = {
         {"series_gaps", "short_period"},
     ),
     "one value from a date on": (dated("profile", "MWh", (JAN, 9)), 9, set()),
+    "one value up to a date": (dated("profile", "MWh", (None, NEXT, 9)), 9, set()),
+    "power up to each date": (
+        dated("profile", "MW", (None, OCT, 0), (None, APR, 4), (None, NEXT, 1)),
+        (4 * 90 + 92) * 24,
+        set(),
+    ),
+    "energy up to the first of each month": (
+        dated("profile", "MWh", *((None, first, 2) for first in FIRSTS)),
+        24,
+        set(),
+    ),
+    "energy up to each of two days": (
+        dated("profile", "MWh", (None, "2019-01-02", 1), (None, "2019-01-03", 3)),
+        2 * 365,
+        {"short_period"},
+    ),
+    "only a to after a range": (
+        dated("profile", "MW", (JAN, OCT, 0), (None, NEXT, 1)),
+        92 * 24,
+        set(),
+    ),
     "values that hold until the next": (
         dated("profile", "MW", (JAN, 4), (APR, 0), (OCT, NEXT, 1)),
         (4 * 90 + 92) * 24,
@@ -107,6 +129,11 @@ UNREADABLE = {
     "a bad date": (dated("profile", "MW", ("1 May", 1)), "1 May"),
     "overlap": (dated("profile", "MW", (JAN, OCT, 1), (APR, NEXT, 1)), "overlap"),
     "two values for one time": (dated("profile", "MW", (JAN, 1), (JAN, 2)), "several values"),
+    "no date": (dated("profile", "MW", (None, None, 1)), "neither a from nor a to"),
+    "no date between two values": (
+        dated("profile", "MW", (JAN, 1), (None, NEXT, 2)),
+        "only a to follows one with only a from",
+    ),
     "a reference to nothing": (reference("gone"), "leads to no profile"),
     "a reference to itself": (reference("me", id="me"), "leads to no profile"),
 }
