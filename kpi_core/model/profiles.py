@@ -9,7 +9,7 @@ from typing import NamedTuple, NewType
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints, Mask
 from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000
@@ -32,6 +32,8 @@ class Samples:
     """The source says that a value without an end holds until the next."""
     timeless: bool = False
     """The source has no dates, so these times only give the length of each interval."""
+    open_ended: Mask | bool = False
+    """Which `ends` only follow from the next time, so that interpolation may move them."""
 
 
 class Column(NamedTuple):
@@ -91,6 +93,8 @@ class Profile:
     run: Run | None = None
     """None for an input profile."""
     from_optimizer: bool = False
+    interpolation: str = ""
+    """Its interpolationMethod, if it has one."""
 
     @property
     def has_unit(self) -> bool:

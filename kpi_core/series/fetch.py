@@ -14,6 +14,7 @@ from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_addr
 from kpi_core.series.databases.database import Database, Found, Problem, read_database
 from kpi_core.series.databases.query import Query, query_for
 from kpi_core.series.databases.summary import Need, Summary
+from kpi_core.series.interpolate import interpolated, method_for
 
 _HOST_SETTINGS = {
     Engine.INFLUXDB: "INFLUXDB_HOSTNAME and INFLUXDB_PORT",
@@ -50,13 +51,21 @@ def fetch(
     on_progress: Callable[[float], None],
     findings: Findings,
 ) -> Fetched:
-    """A profile that is not in `needs` is read whole."""
+    """A profile that is not in `needs`, or has to be interpolated, is read whole."""
     fetched = Fetched({}, {})
+    needs = {profile: need for profile, need in needs.items() if not profile.interpolation}
+
+    @cache
+    def following(samples: Samples, method: str) -> Samples:
+        found = interpolated(samples, method)
+        budget.take(max(len(found.times) - len(samples.times), 0))
+        return found
 
     def deliver(profiles: Sequence[Profile], found: Found) -> None:
         for profile in profiles:
             if isinstance(found, Samples):
-                fetched.samples[profile] = found
+                method = method_for(profile, found, wanted[profile], findings)
+                fetched.samples[profile] = following(found, method) if method else found
             elif isinstance(found, Summary):
                 fetched.summaries[profile] = found
             else:

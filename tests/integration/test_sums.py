@@ -122,6 +122,14 @@ def summed(evaluation):
     }
 
 
+def test_an_interpolated_series_is_read_whole(store):
+    """NEXT leaves the first value no time."""
+    database = store(("a", "heat_supplied", HOURS, np.array([5000.0] + [2.0] * 1200)))
+    evaluation = evaluated(database, source(database, interpolationMethod="NEXT"))
+    assert summed(evaluation) == set()
+    assert evaluation.to_dict()["energy"]["production"] == approx(2 * YEAR_OF_1_W)
+
+
 def test_an_even_series_is_added_up_by_its_database(store):
     database = store(("a", "heat_supplied", HOURS, np.array([1.0, 3.0] * 600 + [1203.0])))
     evaluation = evaluated(database, source(database, "a", unit("kW"), multiplier=2))

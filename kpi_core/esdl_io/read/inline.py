@@ -53,7 +53,7 @@ def _time_series(profile: Element) -> Samples:
         raise UnreadableError("its values are not all numbers, with spaces between them") from error
     start, milliseconds = profile.get("startDateTime"), round(step * MILLISECONDS)
     times = (parse_time(start) if start else 0) + milliseconds * np.arange(len(values))
-    return Samples(times, values, ends=times + milliseconds, timeless=not start)
+    return Samples(times, values, ends=times + milliseconds, timeless=not start, open_ended=True)
 
 
 def _date_times(profile: Element) -> Samples:
@@ -79,7 +79,8 @@ def _date_times(profile: Element) -> Samples:
     until[:-1] = np.where(np.abs(following - until) <= MILLISECONDS, following, until)[:-1]
     if (until <= times).any() or (until[:-1] > times[1:]).any():
         raise UnreadableError("its ranges overlap, or one does not end after it begins")
-    return Samples(times, np.array(values), ends=until, holds=ends[-1] is None)
+    no_end = np.array([end is None for end in ends])
+    return Samples(times, np.array(values), ends=until, holds=ends[-1] is None, open_ended=no_end)
 
 
 def _element(element: Element) -> _Range:

@@ -36,6 +36,8 @@ def read_profile(
     # A planner may well call an inline input Heat_flow, and it keeps ESDL's convention.
     run = _run(document, target, store, _first(chain, "profileType"), from_optimizer)
     from_optimizer |= name == "Heat_flow" and (run is not None or not is_inline(target))
+    methods = (own.get("interpolationMethod", "").strip() for own in chain)
+    method = next((name for name in methods if name not in ("", "UNDEFINED")), "NONE")
     return Profile(
         name=name,
         location=location,
@@ -44,7 +46,11 @@ def read_profile(
         unit=unit,
         multiplier=multiplier,
         run=run,
-        from_optimizer=from_optimizer and class_name_of(target) != "SingleValue",
+        # A stated method goes before the optimizer's convention for times.
+        from_optimizer=from_optimizer
+        and method == "NONE"
+        and class_name_of(target) != "SingleValue",
+        interpolation="" if method == "NONE" else method,
     )
 
 
