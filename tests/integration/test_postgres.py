@@ -130,6 +130,11 @@ def test_a_series_is_read_from_a_database_or_a_schema_in_utc(database, access, s
     assert "series_gaps" not in codes(result)
 
 
+@pytest.mark.parametrize("text", ['assetId="b"', '"assetId" = "b"', "assetId='b'"])
+def test_a_filter_may_have_either_kind_of_quotes(run, access, text):
+    assert mean_watts(design(run, filter=text), access()) == approx(5)
+
+
 def test_each_of_many_assets_gets_its_own_series_over_one_connection(database, access, link):
     watts = {f"a{n}": n + 1 for n in range(600)}
     name = database(table({key: [0, w, w] for key, w in watts.items()}))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from kpi_core.model.profiles import StoredSeries, parse_time
 
+_DOUBLE, _SINGLE = r'"((?:[^"\\]|\\.)*)"', r"'((?:[^'\\]|\\.)*)'"
 _CONDITION = re.compile(
-    r"""\s*(?:"((?:[^"\\]|\\.)*)"|(\w+))\s*=\s*'((?:[^'\\]|\\.)*)'\s*(?:AND\b(?=\s*\S)|$)""",
+    rf"\s*(?:{_DOUBLE}|(\w+))\s*=\s*(?:{_SINGLE}|{_DOUBLE})\s*(?:AND\b(?=\s*\S)|$)",
     re.IGNORECASE | re.DOTALL,
 )
 # InfluxDB keeps time as nanoseconds in 64 bits.
@@ -55,7 +56,7 @@ def grouped(queries: Iterable[Query], key: Callable[[Query], Hashable]) -> list[
 def parse_filter(text: str) -> list[tuple[str, str]]:
     """Tags and their values.
 
-    >>> parse_filter('''"assetId"='Pipe1' and run = 'a' ''')
+    >>> parse_filter('''"assetId"='Pipe1' and run = "a" ''')
     [('assetId', 'Pipe1'), ('run', 'a')]
     """
     conditions, position, text = [], 0, text.strip()
@@ -63,7 +64,8 @@ def parse_filter(text: str) -> list[tuple[str, str]]:
         match = _CONDITION.match(text, position)
         if not match:
             raise ValueError("""its filter is not of the form "tag"='value', joined by AND""")
-        conditions.append((_unescaped(match[1] or match[2] or ""), _unescaped(match[3])))
+        tag, value = (_unescaped(text) for text in match.groups() if text is not None)
+        conditions.append((tag, value))
         position = match.end()
     return conditions
 
