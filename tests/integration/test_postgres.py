@@ -11,7 +11,18 @@ from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError, SourceError, SourceUnavailableError
 from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
-from tests.support.build import MWH, asset, codes, element, kpis, outlet, system, unit
+from tests.support.build import (
+    MWH,
+    asset,
+    codes,
+    element,
+    hourly,
+    inlet,
+    kpis,
+    outlet,
+    system,
+    unit,
+)
 from tests.support.link import link_to
 from tests.support.postgres import PASSWORD, USER
 from tests.support.reference import DATA, needs_reference_data
@@ -46,7 +57,7 @@ def design(database, asset_ids=("a",), host="db.test", port=None, tls=None, **ch
             "tableName": "heat",
             "columnName": "Heat_flow",
             "filter": f"\"assetId\"='{escaped}'",
-            "startDate": "2019-01-01T01:00:00.000000+0100",
+            "startDate": "2019-01-01T00:00:00.000000+0000",
             "endDate": "2020-01-01T00:00:00.000000+0000",
         } | changed
         made_by = element("dataSource", "DataSource", name="Optimizer")
@@ -128,6 +139,38 @@ def test_a_series_is_read_from_a_database_or_a_schema_in_utc(database, access, s
     result = kpis(design(name, schema=schema), databases=access())
     assert result["energy"]["production"] == approx(1.9 * YEAR_OF_1_W)
     assert "series_gaps" not in codes(result)
+
+
+def bought(database, heat, *price, **dates):
+    """An electric boiler whose price is in the database."""
+    names = {"tableName": "heat", "configuration": "c"} | dates
+    cost = element("cost", "DataTableProfile", *price, columnName="price", **names)
+    where = {"type": "POSTGRESQL", "host": "db.test", "database": database}
+    server = element("configurations", "DatabaseConfiguration", id="c", **where)
+    return system(
+        asset("ElectricBoiler", inlet(carrier="e"), outlet(heat), efficiency=1),
+        carriers=[element("carrier", "ElectricityCommodity", cost, id="e")],
+        information=element("dataconfigurations", "DataConfigurations", server),
+    )
+
+
+@pytest.mark.parametrize("time", ["timestamp", "timestamptz"])
+@pytest.mark.parametrize("zone", ["+01:00", "-05:00"])
+def test_a_time_without_a_zone_is_on_the_wall_clock_of_the_profiles_dates(
+    database, access, time, zone
+):
+    """As in pyESDL's writer, a column without a zone drops the offset of what goes into it."""
+    first, last = (f"2019-01-01T0{hour}:00:00{zone}" for hour in (0, 2))
+    rows = f"('{first}', 10), ('2019-01-01T01:00{zone}', 20), ('{last}', 60)"
+    name = database(
+        f"CREATE TABLE heat (datetime {time}, price float8);"
+        f"INSERT INTO heat VALUES {rows}, ('2019-01-01T03:00{zone}', 999)"
+    )
+    heat = hourly("profile", [3, 0, 3], "MW", start=first)
+    esdl = bought(name, heat, unit("EUR/MWh"), startDate=first, endDate=last)
+    result = kpis(esdl, databases=access())
+    assert result["financials"]["opex"]["All"] == approx((3 * 10 + 3 * 60) / 3 * 8760)
+    assert "price_incomplete" not in codes(result)
 
 
 @pytest.mark.parametrize("text", ['assetId="b"', '"assetId" = "b"', "assetId='b'"])

@@ -19,7 +19,7 @@ from kpi_core.series.databases.reader import (
     RefusedError,
     with_retries,
 )
-from kpi_core.series.databases.summary import Need, Summary, has_period
+from kpi_core.series.databases.summary import Need, Summary, can_be_summed
 
 logger = logging.getLogger(__name__)
 
@@ -78,7 +78,9 @@ def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) ->
 
 
 def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
-    to_sum = [query for query, need in needs.items() if need < Need.SAMPLES and has_period(query)]
+    to_sum = [
+        query for query, need in needs.items() if need < Need.SAMPLES and can_be_summed(query)
+    ]
     with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
     try:
         yield from reader.summarise(to_sum, with_peak)

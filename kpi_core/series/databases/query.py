@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from kpi_core.model.profiles import StoredSeries, parse_time
+from kpi_core.model.profiles import Engine, StoredSeries, parse_time
 
 _DOUBLE, _SINGLE = r'"((?:[^"\\]|\\.)*)"', r"'((?:[^'\\]|\\.)*)'"
 _CONDITION = re.compile(
@@ -25,6 +26,8 @@ class Query(NamedTuple):
     start: int | None
     end: int | None
     """Milliseconds since 1970. Both ends are included."""
+    offsets: tuple[timedelta, timedelta] = timedelta(), timedelta()
+    """From UTC, of the two dates. A stored time without a zone is on their wall clock."""
 
 
 def query_for(series: StoredSeries) -> Query:
@@ -38,7 +41,12 @@ def query_for(series: StoredSeries) -> Query:
         max(-_LATEST, min(_LATEST, parse_time(text))) if text else None
         for text in (series.start, series.end)
     )
-    return Query(*names, tuple(parse_filter(series.filter)), start, end)
+    query = Query(*names, tuple(parse_filter(series.filter)), start, end)
+    dates = [datetime.fromisoformat(text.strip()) for text in (series.start, series.end) if text]
+    if series.engine is Engine.INFLUXDB or not dates:
+        return query
+    first, last = (date.utcoffset() or timedelta() for date in (dates[0], dates[-1]))
+    return query._replace(offsets=(first, last))
 
 
 def without_tag_values(query: Query) -> Query:

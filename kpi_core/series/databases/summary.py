@@ -27,9 +27,11 @@ class Summary(NamedTuple):
     """The value that is furthest from zero. It may be NaN if only the mean was needed."""
 
 
-def has_period(query: Query) -> bool:
-    """Without both dates, nothing says which samples there should be."""
-    return query.start is not None and query.end is not None and query.start < query.end
+def can_be_summed(query: Query) -> bool:
+    """Without both dates, nothing says which samples there should be. Sums are taken in UTC."""
+    if query.start is None or query.end is None or any(query.offsets):
+        return False
+    return query.start < query.end
 
 
 def even_times(query: Query, samples: int) -> range | None:

@@ -1,6 +1,7 @@
 """The SQL for a batch of series that differ only in their tags' values, and its binary reply."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
@@ -19,13 +20,28 @@ def samples(batch: Sequence[Query], most: int | None) -> Composed:
     # A sum and not a cast, which would also take text and quote it in an error.
     return SQL(
         "SELECT series, string_agg(float8send(seconds) || float8send(value), '') FROM "
-        "(SELECT wanted.series, date_part('epoch', stored.{time}) AS seconds, "
+        "(SELECT wanted.series, {seconds} AS seconds, "
         "stored.{field} + 0::float8 AS value FROM {rows} LIMIT {most}) AS samples GROUP BY series"
     ).format(
-        time=Identifier(batch[0].time_column),
+        seconds=_seconds(batch[0]),
         field=Identifier(batch[0].field),
         rows=_rows(batch),
         most=most,
+    )
+
+
+def _seconds(query: Query) -> Composed:
+    """Since 1970. A time without a zone has the offset of the profile's first date."""
+    time, offset = Identifier("stored", query.time_column), query.offsets[0].total_seconds()
+    shift = SQL(" - CASE pg_typeof({}) WHEN 'timestamptz'::regtype THEN 0 ELSE {}::float8 END")
+    seconds = SQL("date_part('epoch', {})").format(time)
+    return seconds + shift.format(time, Literal(str(offset))) if offset else seconds
+
+
+def _date(milliseconds: int, offset: timedelta) -> Literal:
+    """As text, which takes the column's type: one without a zone then ignores the offset."""
+    return Literal(
+        datetime.fromtimestamp(milliseconds / MILLISECONDS, timezone(offset)).isoformat()
     )
 
 
@@ -36,6 +52,7 @@ def table_of(query: Query) -> Identifier:
 def _rows(batch: Sequence[Query]) -> Composed:
     first = batch[0]
     time = SQL("stored.{}").format(Identifier(first.time_column))
+    limits = zip((SQL(">="), SQL("<=")), (first.start, first.end), first.offsets, strict=True)
     conditions = [
         SQL("stored.{} IS NOT NULL AND isfinite({})").format(Identifier(first.field), time),
         *(
@@ -43,8 +60,8 @@ def _rows(batch: Sequence[Query]) -> Composed:
             for position, (key, _) in enumerate(first.tags)
         ),
         *(
-            SQL("{} {} to_timestamp({})").format(time, operator, Literal(limit / MILLISECONDS))
-            for operator, limit in ((SQL(">="), first.start), (SQL("<="), first.end))
+            SQL("{} {} {}").format(time, operator, _date(limit, offset))
+            for operator, limit, offset in limits
             if limit is not None
         ),
     ]
