@@ -1,7 +1,7 @@
 """A reference to one series, and the series itself."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from enum import Enum
 from typing import NamedTuple, NewType
@@ -34,6 +34,8 @@ class Samples:
     """The source has no dates, so these times only give the length of each interval."""
     open_ended: Mask | bool = False
     """Which `ends` only follow from the next time, so that interpolation may move them."""
+    unit: Unit | None = None
+    """The one that its database states. It counts if the profile has none."""
 
 
 class Column(NamedTuple):
@@ -101,6 +103,15 @@ class Profile:
         return self.unit is not None and self.unit.dimension is not Dimension.NONE
 
     @property
+    def awaits_unit(self) -> bool:
+        """It states none, and its database may."""
+        engine = self.location.engine if isinstance(self.location, StoredSeries) else None
+        return engine is Engine.POSTGRESQL and not self.has_unit
+
+    def with_unit_of(self, samples: Samples) -> "Profile":
+        return replace(self, unit=samples.unit) if samples.unit and self.awaits_unit else self
+
+    @property
     def is_input(self) -> bool:
         """Neither a run's result nor given by the caller."""
         return self.run is None and not isinstance(self.location, Samples)
@@ -127,7 +138,7 @@ def years_later(time: int, years: int) -> int:
 
 
 class PriceProfile(NamedTuple):
-    """Its profile's multiplier turns the values into EUR/J."""
+    """Its profile's multiplier turns the values into EUR/J, unless the profile awaits its unit."""
 
     profile: Profile
     carrier: Subject

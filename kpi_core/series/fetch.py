@@ -78,7 +78,8 @@ def fetch(
             query: max(needs.get(profile, Need.SAMPLES) for profile in profiles)
             for query, profiles in users.items()
         }
-        for batch in read_database(database, most, access, budget):
+        without_unit = [query for query, own in users.items() if any(p.awaits_unit for p in own)]
+        for batch in read_database(database, most, without_unit, access, budget):
             for query, found in batch.items():
                 deliver(users[query], found)
             done += len(batch)

@@ -16,7 +16,7 @@ _MOST_PIECES = 30_000
 
 def method_for(profile: Profile, samples: Samples, subject: Subject, findings: Findings) -> str:
     """The method to follow, or "" for none. It warns if that is not the one that is stated."""
-    stated, unit = profile.interpolation, profile.unit
+    stated, unit = profile.interpolation, profile.with_unit_of(samples).unit
     if not stated or np.isfinite(samples.values).sum() < 2:
         return ""
     if unit and unit.dimension is Dimension.ENERGY and unit.period is None:

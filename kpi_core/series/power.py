@@ -14,7 +14,7 @@ from kpi_core.series.choose import StoreFlow
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import Integral, counted
-from kpi_core.series.names import KNOWN_NAMES, WRITTEN_NEGATIVE
+from kpi_core.series.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
 from kpi_core.series.timing import Timing, ending_intervals, timing_of
 from kpi_core.units import WATER_HEAT_CAPACITY, YEAR, Dimension
 
@@ -43,10 +43,15 @@ class PowerReader:
         if not all(part in self._samples for part in parts):
             return None
         profile, found = parts[0], [self._samples[part] for part in parts]
+        profile = profile.with_unit_of(found[0])
         samples = _store_power(*found) if isinstance(pick, StoreFlow) else found[0]
         timing = self._timing(profile, samples, subject)
         if isinstance(pick, StoreFlow):
             watts = samples.values * _to_kilograms_a_second(profile)
+        elif samples.unit and not may_be_energy(profile):
+            reason = f"its database gives it the unit {samples.unit.label}, which is no power"
+            report_unusable(profile, subject, "profile_unreadable", reason, self._findings)
+            return None
         else:
             self._check_unit(profile, lambda: _total(samples), subject)
             watts = _watts(profile, samples.values, timing.durations)

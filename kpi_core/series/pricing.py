@@ -10,11 +10,12 @@ from kpi_core.model.profiles import PriceProfile, Profile, Samples
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import running_total
 from kpi_core.series.timing import Timing, timing_of
-from kpi_core.units import DAY, YEAR
+from kpi_core.units import DAY, YEAR, Dimension
 
 # A list of prices with steps this long is a tariff, whose last price holds on.
 _TARIFF_STEP = 28 * DAY
 _FOR_EVER = 10_000 * YEAR
+_MONEY_PER_ENERGY = Dimension.MONEY, Dimension.ENERGY
 
 
 class PriceCurve:
@@ -55,8 +56,15 @@ def _curve(
     if not (known := np.isfinite(series.values)).any():
         report_unusable(*price, "series_unusable", "it has no values", findings)
         return None
+    to_euro_a_joule = price.profile.multiplier
+    if price.profile.awaits_unit:
+        if not (unit := series.unit) or (unit.dimension, unit.per) != _MONEY_PER_ENERGY:
+            reason = "neither it nor its database gives a unit such as EUR/MWh. Give it one"
+            report_unusable(*price, "profile_unreadable", reason, findings)
+            return None
+        to_euro_a_joule *= unit.factor
     timing = timing_of(series)
     durations = np.nan_to_num(timing.durations, nan=_TARIFF_STEP)
     holds_on = series.holds and known[-1] and durations[-1] >= _TARIFF_STEP
-    values = series.values[known] * price.profile.multiplier
+    values = series.values[known] * to_euro_a_joule
     return PriceCurve(timing.starts[known], durations[known], values, holds_on)

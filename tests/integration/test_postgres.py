@@ -19,6 +19,7 @@ from tests.support.build import (
     hourly,
     inlet,
     kpis,
+    message,
     outlet,
     system,
     unit,
@@ -50,7 +51,9 @@ def table(values_by_asset, name="heat", column="Heat_flow", schema="public", tim
     )
 
 
-def design(database, asset_ids=("a",), host="db.test", port=None, tls=None, **changed):
+def design(
+    database, asset_ids=("a",), host="db.test", port=None, tls=None, spelling="W", **changed
+):
     def source(position, asset_id):
         escaped = asset_id.replace("\\", "\\\\").replace("'", "\\'")
         attributes = {
@@ -62,7 +65,7 @@ def design(database, asset_ids=("a",), host="db.test", port=None, tls=None, **ch
         } | changed
         made_by = element("dataSource", "DataSource", name="Optimizer")
         profile = element(
-            "profile", "DataTableProfile", unit("W"), made_by, configuration="c", **attributes
+            "profile", "DataTableProfile", unit(spelling), made_by, configuration="c", **attributes
         )
         return asset("HeatProducer", outlet(profile), id=f"source{position}")
 
@@ -171,6 +174,38 @@ def test_a_time_without_a_zone_is_on_the_wall_clock_of_the_profiles_dates(
     result = kpis(esdl, databases=access())
     assert result["financials"]["opex"]["All"] == approx((3 * 10 + 3 * 60) / 3 * 8760)
     assert "price_incomplete" not in codes(result)
+
+
+def metadata(text, column="Heat_flow", schema="public"):
+    full = name_of(schema, "datatable_metadata")
+    return (
+        f"CREATE TABLE {full} (table_name varchar(64), column_name varchar(64), unit varchar(32));"
+        f"INSERT INTO {full} VALUES ('other', '{column}', 'GW'), ('heat', '{column}', '{text}');"
+    )
+
+
+@pytest.mark.parametrize(
+    ("stored", "stated", "watts"),
+    [("kW", None, 2000), ("kWh/day", None, 2000 / 24), ("", None, 2), ("kW", "MW", 2e6)],
+)
+def test_a_profile_without_a_unit_has_that_of_its_table(database, access, stored, stated, watts):
+    name = database(table({"a": [0, 2, 2]}, schema="s") + metadata(stored, schema="s"))
+    assert mean_watts(design(name, schema="s", spelling=stated), access()) == approx(watts)
+
+
+@pytest.mark.parametrize(("stored", "cause"), [("kW/house", "is not known"), ("K", "no power")])
+def test_a_tables_unit_that_cannot_be_used_is_named(database, access, stored, cause):
+    name = database(table({"a": [0, 2, 2]}) + metadata(stored))
+    with pytest.raises(SourceError, match=cause):
+        mean_watts(design(name, spelling=None), access())
+
+
+def test_a_price_has_the_unit_of_its_table_or_is_not_used(database, access):
+    prices, heat = table({"a": [0.1] * 3}, column="price"), hourly("profile", [1], "MW")
+    result = kpis(bought(database(prices + metadata("EUR/kWh", "price")), heat), databases=access())
+    assert result["financials"]["opex"]["All"] == approx(100 * 8760)
+    result = kpis(bought(database(prices), heat), databases=access())
+    assert "a unit such as EUR/MWh" in message(result, "profile_unreadable")
 
 
 @pytest.mark.parametrize("text", ['assetId="b"', '"assetId" = "b"', "assetId='b'"])

@@ -133,12 +133,11 @@ class CarrierReader:
             value, unit = single_value(self._document, element)
             return self._euro_per_joule(carrier, value, unit)
         multiplier, stated = profile_scale(self._document, references)
+        profile = read_profile(self._document, element, None, None)
+        if not profile.awaits_unit:
+            multiplier = self._euro_per_joule(carrier, multiplier, stated or parse_unit({}))
         profile = replace(
-            read_profile(self._document, element, None, None),
-            name="cost",
-            multiplier=self._euro_per_joule(carrier, multiplier, stated or parse_unit({})),
-            run=None,
-            from_optimizer=False,
+            profile, name="cost", multiplier=multiplier, run=None, from_optimizer=False
         )
         position = self._elements.index(carrier)
         self.price_profiles[position] = PriceProfile(profile, subject_of(carrier))

@@ -1,15 +1,16 @@
 """Reading one database: sums where they will do, and else every sample."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints
-from kpi_core.model.profiles import Engine, Samples
+from kpi_core.model.profiles import Engine, Samples, Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.query import Query
@@ -20,6 +21,7 @@ from kpi_core.series.databases.reader import (
     with_retries,
 )
 from kpi_core.series.databases.summary import Need, Summary, can_be_summed
+from kpi_core.units import Unit
 
 logger = logging.getLogger(__name__)
 
@@ -39,15 +41,20 @@ Found = Samples | Summary | Problem
 
 
 def read_database(
-    database: Database, needs: Mapping[Query, Need], access: DatabaseAccess, budget: SampleBudget
+    database: Database,
+    needs: Mapping[Query, Need],
+    without_unit: Sequence[Query],
+    access: DatabaseAccess,
+    budget: SampleBudget,
 ) -> Iterator[Mapping[Query, Found]]:
-    """Batch by batch."""
+    """Batch by batch. For those `without_unit`, the samples have the database's, if any."""
     address = database.endpoint.address
     logger.info("Reading %d series from '%s' at %s", len(needs), database.name, address)
     where = f"The {database.engine.value} database '{database.name}' at {address}"
     unread, axis = dict.fromkeys(needs), np.empty(0, dtype=np.int64)
     with closing(_reader(database, access, budget)) as reader:
-        for summaries in _summaries(reader, needs):
+        units = with_retries(partial(reader.units, without_unit), where, access.attempts)
+        for summaries in _summaries(reader, {**needs, **dict.fromkeys(units, Need.SAMPLES)}):
             budget.take(sum(summary.samples for summary in summaries.values()))
             for query in summaries:
                 del unread[query]
@@ -58,7 +65,8 @@ def read_database(
             budget.take(sum(map(len, replies)))
             found = {}
             for query, rows in zip(batch, replies, strict=True):
-                samples = found[query] = _samples(rows, query, axis, database.name)
+                samples = _samples(rows, query, axis, database.name)
+                found[query] = _with_unit(samples, units[query]) if query in units else samples
                 axis = samples.times if isinstance(samples, Samples) else axis
             yield found
             # A run's series are equally long, so too many show after the first request.
@@ -87,6 +95,12 @@ def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Que
     except (RefusedError, InterruptedReplyError) as problem:
         # A server may limit aggregates alone. Any other cause shows when the samples are read.
         logger.info("Adding up failed, so the rest is read whole: %s", problem)
+
+
+def _with_unit(samples: Samples | Problem, unit: Unit | Unreadable) -> Samples | Problem:
+    if isinstance(unit, Unreadable):
+        return Problem("profile_unreadable", unit.reason)
+    return replace(samples, unit=unit) if isinstance(samples, Samples) else samples
 
 
 def _samples(rows: Floats, query: Query, previous_times: Ints, database: str) -> Samples | Problem:

@@ -7,8 +7,10 @@ from typing import Protocol, TypeVar
 
 from kpi_core.findings import SourceError, SourceUnavailableError
 from kpi_core.model.arrays import Floats
+from kpi_core.model.profiles import Unreadable
 from kpi_core.series.databases.query import Query
 from kpi_core.series.databases.summary import Summary
+from kpi_core.units import Unit
 
 logger = logging.getLogger(__name__)
 
@@ -50,10 +52,13 @@ class Reader(Protocol):
     ) -> Iterator[dict[Query, Summary]]:
         """Batch by batch, those with even steps and one sign. Raises as `read` does."""
 
+    def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
+        """Those that the database states. Raises as `read` does."""
+
     def close(self) -> None: ...
 
 
-def with_retries(read: Callable[[], list[Floats]], where: str, attempts: int) -> list[Floats]:
+def with_retries(read: Callable[[], T], where: str, attempts: int) -> T:
     attempt = 1
     while True:
         try:

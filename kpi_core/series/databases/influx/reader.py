@@ -14,6 +14,7 @@ import numpy as np
 import requests
 
 from kpi_core.model.arrays import Floats
+from kpi_core.model.profiles import Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.influx.reply import LOGIN_FIX, Tables, tables_in
@@ -29,6 +30,7 @@ from kpi_core.series.databases.reader import (
 )
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.databases.threads import all_at_once
+from kpi_core.units import Unit
 
 # These keep a request's URL under the 8 kB that proxies commonly allow.
 _STATEMENTS_PER_REQUEST, _TAGS_PER_REQUEST = 16, 48
@@ -63,6 +65,9 @@ class InfluxReader:
         add_up = partial(summaries, with_peak=with_peak, ask=self._ask)
         for together in in_batches(_sum_requests(queries), _REQUESTS_AT_ONCE):
             yield from all_at_once(add_up, together)
+
+    def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
+        return {}  # InfluxDB has no place for them
 
     def _ask(self, statements: Sequence[str]) -> list[Tables]:
         try:

@@ -15,9 +15,11 @@ import psycopg
 from psycopg import errors, sql
 
 from kpi_core.model.arrays import Floats
+from kpi_core.model.profiles import Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.postgres import statements
+from kpi_core.series.databases.postgres.metadata import stored_units
 from kpi_core.series.databases.postgres.sums import summaries
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
 from kpi_core.series.databases.reader import (
@@ -29,6 +31,7 @@ from kpi_core.series.databases.reader import (
     in_batches,
 )
 from kpi_core.series.databases.summary import Summary
+from kpi_core.units import Unit
 
 # The tags have no index, so each statement scans its table and should bring many series.
 _SERIES_PER_STATEMENT = 500
@@ -71,6 +74,13 @@ class PostgresReader:
         with suppress(*_ABSENT), self._transaction() as connection:
             return summaries(batch, lambda statement: connection.execute(statement).fetchall())
         return {}
+
+    def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
+        found: dict[Query, Unit | Unreadable] = {}
+        for batch in grouped(queries, lambda query: query.schema):
+            with suppress(*_ABSENT), self._transaction() as connection:
+                found |= stored_units(batch, lambda own: connection.execute(own).fetchall())
+        return found
 
     def close(self) -> None:
         if self._connection is not None:
