@@ -18,6 +18,7 @@ from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.model.profiles import StatedProfiles
 from kpi_core.model.results import Json, Kpis, as_json
 from kpi_core.parameters import Limits, Parameters
+from kpi_core.plausible import warn_of_other_units
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
@@ -92,6 +93,7 @@ def evaluate(
     """
     parameters, limits, findings = parameters or Parameters(), limits or Limits(), Findings()
     limits.check(parameters)
+    warn_of_other_units(parameters, findings)
 
     with finite_numbers():
         on_progress(0.05, "Reading the ESDL")

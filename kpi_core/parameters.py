@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from kpi_core.findings import InputError
+from kpi_core.typed import TypedModel
 
 Level = Literal["system", "area", "asset"]
 
@@ -18,7 +19,7 @@ def _refuse_boolean(value: object) -> object:
 _Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 
 
-class Parameters(BaseModel):
+class Parameters(TypedModel):
     """The choices that a calculation leaves to the user."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -87,7 +88,7 @@ class Parameters(BaseModel):
     strict: bool = Field(default=False, title="Strict", description="Fail on any warning.")
 
 
-class Limits(BaseModel):
+class Limits(TypedModel):
     """Input beyond these is refused, so that one job cannot exhaust a worker."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters
+from kpi_core.typed import reason_in
 
 
 def with_overrides(defaults: Parameters, given: Mapping[str, object]) -> Parameters:
@@ -15,7 +16,7 @@ def with_overrides(defaults: Parameters, given: Mapping[str, object]) -> Paramet
         return Parameters.model_validate(defaults.model_dump() | overrides)
     except ValidationError as error:
         problems = "; ".join(
-            f"{item['loc'][0]} is {item['input']!r:.60}: {item['msg'].lower()}"
+            f"{item['loc'][0]} is {item['input']!r:.60}: {reason_in(item['msg'])}"
             for item in error.errors()
         )
         raise InputError("parameter_invalid", f"The parameter {problems}. Correct it.") from error

@@ -19,6 +19,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from kpi_core.findings import SettingsError
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
+from kpi_core.typed import TypedModel, reason_in
 
 # What pyesdl 25.5.1, in orchestrator 1.2.6, lacks. A test compares this with that version.
 TOO_NEW_CLASSES = (
@@ -60,11 +61,11 @@ _Port = Annotated[int, Field(gt=0, lt=2**16)]
 _Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 _LogLevel = Annotated[
     Literal["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"],
-    BeforeValidator(lambda level: {"WARN": "WARNING"}.get(level.upper(), level.upper())),
+    BeforeValidator(lambda level: "WARNING" if level.upper() == "WARN" else level),
 ]
 
 
-class _Variables(BaseSettings):
+class _Variables(TypedModel, BaseSettings):
     # Compose passes a variable that is not set as an empty one.
     model_config = SettingsConfigDict(env_ignore_empty=True, extra="ignore", frozen=True)
 
@@ -172,13 +173,8 @@ def read(settings: type[_SettingsT]) -> _SettingsT:
     except ValidationError as error:
         prefix = settings.model_config.get("env_prefix", "")
         problems = "; ".join(
-            f"{prefix}{str(item['loc'][0]).upper()} cannot be used: {_reason(item['msg'])}"
+            f"{prefix}{str(item['loc'][0]).upper()} cannot be used: {reason_in(item['msg'])}"
             for item in error.errors()
         )
         # Not chained: pydantic's own message quotes the values.
         raise SettingsError("setting_invalid", f"{problems}.") from None
-
-
-def _reason(message: str) -> str:
-    message = message.removeprefix("Value error, ")
-    return message[:1].lower() + message[1:]

@@ -1,37 +1,18 @@
 """Numbers with a decimal point or a decimal comma, which one file does not mix."""
 
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from kpi_core.tables.cells import Cell, InputFile
+from kpi_core.typed import decimal_marks, tidied_number, with_decimal_mark
 
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "#n/b", "#nv", "<na>", "null", "none"}
-_TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
-_GROUPING = "[ '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}]"
-
-
-def _spelling(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:(?:[{group}]|{_GROUPING})\d{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
-
-
-_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _NAMES = {".": "point", ",": "comma"}
 
 
-def _tidied(text: str) -> str:
-    return text.strip().lstrip("'").translate(_TIDY)
-
-
-def _marks_for(text: str) -> list[str]:
-    """The decimal marks with which it is a number."""
-    return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
-
-
 def looks_like_number(text: str) -> bool:
-    return bool(_marks_for(_tidied(text)))
+    return bool(decimal_marks(tidied_number(text)))
 
 
 def is_word(text: str) -> bool:
@@ -63,17 +44,15 @@ class NumberReader:
         return [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
 
     def number(self, cell: Cell, place: str) -> float:
-        text = _tidied(str(cell))
+        text = tidied_number(str(cell))
         if text.casefold() in _EMPTY:
             return math.nan
-        marks = _marks_for(text)
+        marks = decimal_marks(text)
         mark = "."
         if marks and isinstance(cell, str) and ("." in text or "," in text):
             mark = self._mark = self._mark or self._find_mark(text, place)
-        if mark in marks:
-            digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
-            if math.isfinite(value := float(digits)):
-                return value
+        if mark in marks and math.isfinite(value := with_decimal_mark(text, mark)):
+            return value
         how = (
             f" with a decimal {_NAMES[mark]}, as others are" if marks and mark not in marks else ""
         )
@@ -81,9 +60,9 @@ class NumberReader:
 
     def _find_mark(self, text: str, place: str) -> str:
         beside_whole_numbers = False
-        for other in map(_tidied, self._all_texts()):
+        for other in map(tidied_number, self._all_texts()):
             beside_whole_numbers |= other.isdigit() and len(other) == 3
-            if len(marks := _marks_for(other)) == 1:
+            if len(marks := decimal_marks(other)) == 1:
                 return marks[0]
         # Every number is like 1.234, so only the delimiter is left to go by.
         usual = "," if self._delimiter == ";" else "."

@@ -2,13 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar
 
 import typer
 from pydantic.fields import FieldInfo
 
 from kpi_core.findings import InputError
 from kpi_core.parameters import Limits, Parameters
+from kpi_core.typed import choices_of
 from worker.job_parameters import with_overrides
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -36,13 +37,15 @@ def parameters_from(
 
 
 def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
-    value_type: Any = type(field.default) if field.default is not None else float
+    # The model reads the text, so a flag takes the same spellings as a variable.
+    is_switch = isinstance(field.default, bool)
     default = "none" if field.default is None else str(field.default).lower()
     option = typer.Option(
         help=f"{field.description} Default: KPI_{name.upper()}, else {default}.",
-        metavar="|".join(get_args(field.annotation)) if value_type is str else None,
+        metavar=None if is_switch else "|".join(choices_of(field.annotation)) or "NUMBER",
         show_default=False,
     )
+    value_type: Any = bool if is_switch else str
     annotation = Annotated[value_type | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -1,0 +1,65 @@
+"""Warnings for parameters and ranges that are valid, but were probably meant in another unit."""
+
+import math
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from kpi_core.findings import Findings
+from kpi_core.parameters import Parameters
+
+
+class _Slip(NamedTuple):
+    """A size between `above` and `below` is unlikely in `unit`, and usual as `likely`."""
+
+    names: str
+    above: float
+    below: float
+    unit: str
+    likely: str
+    example: str
+
+
+_RATE = _Slip("*_rate", 0, 0.3, "%", "a fraction", "5 for 5 %")
+_PRICE = _Slip("gas_price", 0, 3, "EUR/MWh", "a price per kWh or m3", "110 for 0.11 EUR/kWh")
+_PARAMETER_SLIPS = (
+    _RATE,
+    _PRICE._replace(names="electricity_price"),
+    _PRICE,
+    _PRICE._replace(names="heat_tariff"),
+    _Slip("*_emission_factor", 0, 3, "kg/MWh", "kg per kWh or m3", "200 for 0.2 kg/kWh"),
+    _Slip("gas_emission_factor", 55, 58, "kg/MWh", "kg/GJ", "202 for 56.1 kg/GJ"),
+)
+_FACTOR = _Slip("capex", 9, math.inf, "times", "a percentage or an amount", "0.8 for 80 %")
+_RANGE_SLIPS = (
+    _RATE,
+    _Slip("system_lifetime", 0, 3, "years", "a factor", "20:40 for 20 to 40 years"),
+    _FACTOR,
+    _FACTOR._replace(names="energy_price"),
+    _FACTOR._replace(names="technical_lifetime", likely="a percentage or a number of years"),
+)
+
+
+def warn_of_other_units(parameters: Parameters, findings: Findings) -> None:
+    """Add a warning for each parameter that looks like a value in another unit."""
+    for name, value in parameters:
+        if isinstance(value, float):
+            _warn(name, abs(value), f"{name} is {value:g}", _PARAMETER_SLIPS, findings)
+
+
+def warn_of_ranges(ranges: Mapping[str, tuple[float, float]], findings: Findings) -> None:
+    """Likewise for the ranges of a sensitivity analysis, each judged by its upper end."""
+    for name, (low, high) in ranges.items():
+        _warn(name, high, f"The range of {name} is {low:g} to {high:g}", _RANGE_SLIPS, findings)
+
+
+def _warn(
+    name: str, size: float, stated: str, slips: tuple[_Slip, ...], findings: Findings
+) -> None:
+    for slip in slips:
+        if fnmatchcase(name, slip.names) and slip.above < size < slip.below:
+            findings.warn(
+                "parameter_suspect",
+                f"{stated} {slip.unit}, and is used as that, but it looks like {slip.likely}. "
+                f"Write {slip.example}.",
+            )
