@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic.config import JsonDict
 
 from kpi_core.findings import InputError
 from kpi_core.typed import TypedModel
@@ -18,6 +19,11 @@ def _refuse_boolean(value: object) -> object:
 
 _Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 
+# The headings under which --help lists them.
+_MONEY: JsonDict = {"group": "Costs and revenue"}
+_CO2: JsonDict = {"group": "Emissions and origin"}
+_GENERAL: JsonDict = {"group": "Other parameters"}
+
 
 class Parameters(TypedModel):
     """The choices that a calculation leaves to the user."""
@@ -29,6 +35,7 @@ class Parameters(TypedModel):
         gt=0,
         title="System lifetime (years)",
         description="Years over which costs are counted.",
+        json_schema_extra=_MONEY,
     )
     discount_rate: _Number = Field(
         default=5.0,
@@ -36,56 +43,71 @@ class Parameters(TypedModel):
         le=100,
         title="Discount rate (%)",
         description="Percent a year, for assets without a rate of their own.",
+        json_schema_extra=_MONEY,
     )
     round_up_replacement: bool = Field(
         default=True,
         title="Whole replacements",
         description="Buy whole replacements. Off gives the optimizer's continuous factor.",
+        json_schema_extra=_MONEY,
     )
     level: Level = Field(
         default="area",
         title="KPI level",
         description="Where in the ESDL KPIs are written: system, also areas, or also assets.",
+        json_schema_extra=_GENERAL,
     )
     include_optional: bool = Field(
         default=False,
         title="Count optional assets",
         description="Count assets in state OPTIONAL.",
+        json_schema_extra=_GENERAL,
     )
     geothermal_cost_per_heat: bool = Field(
         default=False,
         title="Geothermal cost on heat",
         description="Price geothermal variable cost on heat, as the optimizer does.",
+        json_schema_extra=_MONEY,
     )
     electricity_price: _Number | None = Field(
         default=None,
         title="Electricity price (EUR/MWh)",
         description="EUR/MWh, for assets whose input carrier has no price.",
+        json_schema_extra=_MONEY,
     )
     gas_price: _Number | None = Field(
         default=None,
         title="Gas price (EUR/MWh)",
         description="EUR/MWh, for assets whose input carrier has no price.",
+        json_schema_extra=_MONEY,
     )
     electricity_emission_factor: _Number | None = Field(
         default=None,
         ge=0,
         title="Electricity emission factor (kg/MWh)",
         description="kg CO2/MWh, for assets whose input carrier has no factor.",
+        json_schema_extra=_CO2,
     )
     gas_emission_factor: _Number | None = Field(
         default=None,
         ge=0,
         title="Gas emission factor (kg/MWh)",
         description="kg CO2/MWh, for assets whose input carrier has no factor.",
+        json_schema_extra=_CO2,
     )
     heat_tariff: _Number | None = Field(
         default=None,
         ge=0,
         title="Heat tariff (EUR/MWh)",
         description="EUR/MWh that consumers pay, for revenue, payback and IRR.",
+        json_schema_extra=_MONEY,
     )
-    strict: bool = Field(default=False, title="Strict", description="Fail on any warning.")
+    strict: bool = Field(
+        default=False,
+        title="Strict",
+        description="Fail on any warning.",
+        json_schema_extra=_GENERAL,
+    )
 
 
 class Limits(TypedModel):

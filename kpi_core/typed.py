@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
 
 _TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
 _GROUPING = "[ '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}]"
@@ -54,6 +55,16 @@ def typed_number(text: str, unit: str = "") -> float:
     return with_decimal_mark(text, marks[0])
 
 
+def typed_numbers(text: str, unit: str = "") -> list[float]:
+    """The values of a list. Beside a semicolon a comma is a decimal mark, and else it separates.
+
+    >>> typed_numbers("20,40,60"), typed_numbers("12,5; 40 %", "%")
+    ([20.0, 40.0, 60.0], [12.5, 40.0])
+    """
+    text = re.sub(re.escape(unit), "", text, flags=re.IGNORECASE).strip(" []();")
+    return [typed_number(own, unit) for own in re.split(";" if ";" in text else r" *, *| +", text)]
+
+
 def typed_choice(text: str, choices: Iterable[object]) -> object:
     """The choice that a text spells in any letter case, else the text as it is."""
     return next((own for own in choices if str(own).casefold() == text.strip().casefold()), text)
@@ -65,16 +76,44 @@ class TypedModel(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _as_typed(cls, value: object, info: ValidationInfo) -> object:
-        if not isinstance(value, str):
-            return value
         field = cls.model_fields[str(info.field_name)]
+        if not isinstance(value, str):
+            is_lone = isinstance(value, int | float) and kind_of(field.annotation) is tuple
+            return [value] if is_lone else value
         if choices := choices_of(field.annotation):
             return typed_choice(value, choices)
-        kinds = set(_leaves(field.annotation))
-        if kinds & {int, float} and str not in kinds:
-            unit = _UNIT_IN_TITLE.search(field.title or "")
-            return typed_number(value, unit[1] if unit else "")
-        return value.strip() if bool in kinds else value
+        kind = kind_of(field.annotation)
+        if kind is tuple:
+            return typed_numbers(value, unit_of(field))
+        if kind in (int, float):
+            return typed_number(value, unit_of(field))
+        return value.strip() if kind is bool else value
+
+
+def unit_of(field: FieldInfo) -> str:
+    found = _UNIT_IN_TITLE.search(field.title or "")
+    return found[1] if found else ""
+
+
+def kind_of(annotation: Any) -> type:
+    """bool, int, float, tuple for a list of numbers, or else str; also if it is optional."""
+    if tuple in (get_origin(own) for own in (annotation, *get_args(annotation))):
+        return tuple
+    leaves = _leaves(annotation)
+    return next((kind for kind in (str, bool, float, int) if kind in leaves), str)
+
+
+def as_typed(value: object) -> str:
+    """A value as a user would type it.
+
+    >>> as_typed(30.0), as_typed((20.0, 40.5)), as_typed(True)
+    ('30', '20,40.5', 'true')
+    """
+    if isinstance(value, tuple):
+        return ",".join(map(as_typed, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else str(value).lower()
 
 
 def reason_in(message: str) -> str:

@@ -71,7 +71,8 @@ class _Variables(TypedModel, BaseSettings):
 
 
 class _ParameterVariables(Parameters, _Variables):
-    model_config = SettingsConfigDict(env_prefix="KPI_")
+    # A list is typed as 20,40,60, which is no JSON.
+    model_config = SettingsConfigDict(env_prefix="KPI_", enable_decoding=False)
 
 
 class _LimitVariables(Limits, _Variables):

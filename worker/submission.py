@@ -11,6 +11,7 @@ from omotes_sdk_protocol.job_pb2 import JobProgressUpdate, JobResult, JobStatusU
 
 from kpi_core.findings import InputError, KpiError, listing
 from kpi_core.parameters import Parameters
+from worker.orchestrator.workflow import as_sent
 
 if TYPE_CHECKING:
     from omotes_sdk.omotes_interface import OmotesInterface
@@ -40,7 +41,8 @@ def declared_values(workflow: "WorkflowType", chosen: dict[str, Any]) -> dict[st
     values = {}
     for declared in workflow.workflow_parameters or []:
         name = declared.key_name
-        values[name] = chosen.get(name, _default(name, getattr(declared, "default", None)))
+        default = _default(name, getattr(declared, "default", None))
+        values[name] = as_sent(chosen.get(name, default))
         if values[name] is None:
             flag = f"--{name.replace('_', '-')}"
             fix = f"Give {flag}" if name in Parameters.model_fields else "Use another client"
@@ -50,14 +52,12 @@ def declared_values(workflow: "WorkflowType", chosen: dict[str, Any]) -> dict[st
 
 
 def _default(name: str, declared: object) -> object:
-    if not isinstance(declared, float):
-        return declared
-    # The SDK reads a missing default as 0, which would be a price or factor of zero.
+    # The SDK reads a missing default as 0 or as empty, and 0 would be a price or factor of zero.
     ours = Parameters.model_fields.get(name)
-    if declared == 0 and ours is not None and ours.default is None:
+    if not declared and ours is not None and ours.default is None:
         return None
     # A default travels in 32 bits, so 3.3 arrives as 3.29999995.
-    return float(f"{declared:.7g}")
+    return float(f"{declared:.7g}") if isinstance(declared, float) else declared
 
 
 class Submission:

@@ -10,7 +10,7 @@ import typer
 from kpi_core.findings import KpiError, SettingsError
 from kpi_core.parameters import Parameters
 from kpi_core.report.map_kpis import MAP_KPIS
-from worker.cli.flags import with_parameter_flags
+from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.options import (
     Designs,
     EmissionUnit,
@@ -35,7 +35,7 @@ app = typer.Typer(
 )
 
 
-@app.command()
+@app.command(cls=GroupedHelp)
 @with_parameter_flags
 def calculate(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],
@@ -64,7 +64,7 @@ def calculate(
     calculate_file(file, output, output_format.value, time_series or [], analyses, flags)
 
 
-@app.command()
+@app.command(cls=GroupedHelp)
 @with_parameter_flags
 def compare(
     files: Designs,
@@ -85,7 +85,7 @@ def compare(
     compare_files(files, output, asked_format, time_series or [], processes, flags)
 
 
-@app.command()
+@app.command(cls=GroupedHelp)
 @with_parameter_flags
 def report(
     files: Designs,
@@ -126,7 +126,7 @@ def relay() -> None:
     run_relay(read(RelaySettings), CalculationSettings.from_environment())
 
 
-@app.command()
+@app.command(cls=GroupedHelp)
 @with_parameter_flags
 def submit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],

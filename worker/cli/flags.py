@@ -1,18 +1,37 @@
 """A flag for each parameter, made from the parameter model."""
 
 import inspect
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import typer
 from pydantic.fields import FieldInfo
+from typer.core import TyperCommand
 
 from kpi_core.findings import InputError
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.typed import choices_of
+from kpi_core.typed import as_typed, choices_of, kind_of
 from worker.job_parameters import with_overrides
 
 Command = TypeVar("Command", bound=Callable[..., None])
+
+_PLACEHOLDERS = {float: "NUMBER", int: "INTEGER", tuple: "NUMBER,...", str: "TEXT"}
+
+
+class GroupedHelp(TyperCommand):
+    """Lists each flag under its group, which typer does only in its boxed help."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections = defaultdict(list)
+        for item in self.get_params(ctx):
+            if record := item.get_help_record(ctx):
+                usual = f"{item.param_type_name.title()}s"
+                group = getattr(item, "rich_help_panel", None)
+                sections[group if isinstance(group, str) else usual].append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
 
 
 def with_parameter_flags(command: Command) -> Command:
@@ -38,14 +57,14 @@ def parameters_from(
 
 def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
     # The model reads the text, so a flag takes the same spellings as a variable.
-    is_switch = isinstance(field.default, bool)
-    default = "none" if field.default is None else str(field.default).lower()
+    kind, default = kind_of(field.annotation), as_typed(field.default)
     option = typer.Option(
         help=f"{field.description} Default: KPI_{name.upper()}, else {default}.",
-        metavar=None if is_switch else "|".join(choices_of(field.annotation)) or "NUMBER",
+        metavar="|".join(choices_of(field.annotation)) or _PLACEHOLDERS.get(kind),
+        rich_help_panel=cast(dict[str, str], field.json_schema_extra)["group"],
         show_default=False,
     )
-    value_type: Any = bool if is_switch else str
+    value_type: Any = bool if kind is bool else str
     annotation = Annotated[value_type | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from kpi_core.parameters import Parameters
+from kpi_core.typed import as_typed
 
 # A client has to send every parameter that is declared, so few are.
 DECLARED_BY_DEFAULT = ("system_lifetime", "discount_rate")
 
-_TYPES = {"number": "float", "boolean": "boolean", "string": "string"}
+# The platform has no lists, so one travels as text.
+_TYPES = {"number": "float", "array": "string"}
 
 
 def workflow_entry(
     task_type: str, defaults: Parameters, limit: float, names: Sequence[str]
 ) -> dict[str, Any]:
     """An entry for the orchestrator's workflow file. `limit` is the longest system lifetime."""
-    schemas = Parameters.model_json_schema()["properties"]
+    schemas = defaults.model_json_schema()["properties"]
     schemas["system_lifetime"]["maximum"] = limit
     return {
         "workflow_type_name": task_type,
@@ -26,22 +28,28 @@ def workflow_entry(
     }
 
 
+def as_sent(value: object) -> object:
+    """A parameter's value in a type that the platform has."""
+    return as_typed(value) if isinstance(value, tuple) else value
+
+
 def _declaration(name: str, schema: dict[str, Any], default: object) -> dict[str, Any]:
     schema = schema | schema.get("anyOf", [{}])[0]
+    number = int if schema["type"] == "integer" else float
     bounds = {
         "minimum": ("minimum", "exclusiveMinimum", "ge", "gt"),
         "maximum": ("maximum", "le"),
     }
     declaration = {
-        "parameter_type": _TYPES[schema["type"]],
+        "parameter_type": _TYPES.get(schema["type"], schema["type"]),
         "key_name": name,
         "title": schema["title"],
         "description": schema["description"],
-        "default": default,
+        "default": as_sent(default),
         "enum_options": [{"key_name": v, "display_name": v.title()} for v in schema.get("enum", [])]
         or None,
     } | {
-        bound: next((float(schema[key]) for key in keys if key in schema), None)
+        bound: next((number(schema[key]) for key in keys if key in schema), None)
         for bound, keys in bounds.items()
     }
     return {key: value for key, value in declaration.items() if value is not None}
