@@ -23,6 +23,12 @@ x-kpi-environment: &kpi-environment
   KPI_GAS_PRICE: ${KPI_GAS_PRICE:-}
   KPI_ELECTRICITY_EMISSION_FACTOR: ${KPI_ELECTRICITY_EMISSION_FACTOR:-}
   KPI_GAS_EMISSION_FACTOR: ${KPI_GAS_EMISSION_FACTOR:-}
+  KPI_ELECTRICITY_PRIMARY_FACTOR: ${KPI_ELECTRICITY_PRIMARY_FACTOR:-}
+  KPI_GAS_PRIMARY_FACTOR: ${KPI_GAS_PRIMARY_FACTOR:-}
+  KPI_PUMPING_SHARE: ${KPI_PUMPING_SHARE:-}
+  KPI_PUMP_EFFICIENCY: ${KPI_PUMP_EFFICIENCY:-}
+  KPI_GENERIC_SOURCE: ${KPI_GENERIC_SOURCE:-}
+  KPI_ASSUMPTIONS: ${KPI_ASSUMPTIONS:-/etc/omotes-kpi/assumptions.toml}
   KPI_HEAT_TARIFF: ${KPI_HEAT_TARIFF:-}
   KPI_STRICT: ${KPI_STRICT:-}
   KPI_CONCURRENCY: ${KPI_CONCURRENCY:-}
@@ -46,6 +52,9 @@ x-kpi-service: &kpi-service
   # It reaps the calculation of a cancelled job.
   init: true
   networks: [omotes]
+  volumes:
+    # An empty file leaves the shipped set as it is.
+    - ${KPI_ASSUMPTIONS_FILE:-/dev/null}:/etc/omotes-kpi/assumptions.toml:ro
   memswap_limit: 4gb
   depends_on:
     rabbitmq:

@@ -8,9 +8,11 @@ from kpi_core.analysis.business import business_case, cash_flow_json
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
+from kpi_core.assumptions.in_force import InForce, settle
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.design import read_design
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
+from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.findings import Finding, Findings, InputError, Severity
@@ -39,6 +41,7 @@ class Evaluation:
     document: Document
     inventory: Inventory
     series: SystemSeries
+    in_force: InForce
 
     def to_dict(self) -> Json:
         """The JSON result."""
@@ -80,6 +83,7 @@ def evaluate(
     esdl: str | bytes,
     parameters: Parameters | None = None,
     *,
+    defaults: Parameters | None = None,
     databases: DatabaseAccess | None = None,
     frames: Mapping[str, "DataFrame"] | None = None,
     time_series: FilePath | Sequence[FilePath] = (),
@@ -88,16 +92,18 @@ def evaluate(
 ) -> Evaluation:
     """Calculate the KPIs of an ESDL document, or raise a KpiError that says why not.
 
+    What is set in `parameters` goes before the design's own, and those before `defaults`.
     `frames` holds series by asset id or port id, and `time_series` names files of them. Both go
     before the ESDL's own profiles, of which only those on a host that `databases` allows are read.
     """
-    parameters, limits, findings = parameters or Parameters(), limits or Limits(), Findings()
-    limits.check(parameters)
-    warn_of_other_units(parameters, findings)
+    limits, findings = limits or Limits(), Findings()
 
     with finite_numbers():
         on_progress(0.05, "Reading the ESDL")
         document = Document.parse(esdl, limits.max_esdl_bytes, findings)
+        in_force = settle(parameters, defaults, limits, findings, design_parameters(document))
+        parameters = in_force.without_assumed("electricity_emission_factor", "gas_emission_factor")
+        warn_of_other_units(parameters, findings)
         read = read_input(
             document,
             parameters.include_optional,
@@ -112,7 +118,7 @@ def evaluate(
         kpis = calculate_kpis(read.series, parameters, findings)
 
     evaluation = Evaluation(
-        findings.summarised(), parameters, kpis, document, read.inventory, read.series
+        findings.summarised(), parameters, kpis, document, read.inventory, read.series, in_force
     )
     refuse_warnings_if_strict(parameters, evaluation.findings)
     return evaluation

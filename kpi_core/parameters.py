@@ -1,20 +1,27 @@
 """The one definition of the parameters and limits. Flags, variables and job parameters follow."""
 
+from difflib import get_close_matches
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.config import JsonDict
 
 from kpi_core.findings import InputError
-from kpi_core.typed import TypedModel
+from kpi_core.typed import TypedModel, reason_in
 
 Level = Literal["system", "area", "asset"]
+
+DEFAULT_SET, NO_SET = "nl-2026", "none"
 
 
 def _refuse_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("a number is needed, not true or false")
     return value
+
+
+def _path_as_text(value: object) -> object:
+    return value.__fspath__() if hasattr(value, "__fspath__") else value
 
 
 _Number = Annotated[float, BeforeValidator(_refuse_boolean)]
@@ -95,12 +102,55 @@ class Parameters(TypedModel):
         description="kg CO2/MWh, for assets whose input carrier has no factor.",
         json_schema_extra=_CO2,
     )
+    electricity_primary_factor: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Primary factor of electricity",
+        description="Primary fossil energy for each unit of electricity.",
+        json_schema_extra=_CO2,
+    )
+    gas_primary_factor: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Primary factor of gas",
+        description="Primary fossil energy for each unit of gas, by its lower heating value.",
+        json_schema_extra=_CO2,
+    )
+    pumping_share: _Number | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        title="Pumping share",
+        description="Electricity for pumping as a fraction of the heat supplied, if unknown.",
+        json_schema_extra=_CO2,
+    )
+    pump_efficiency: _Number | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        title="Pump efficiency",
+        description="A fraction, which turns the optimizer's Pump_power into electricity.",
+        json_schema_extra=_CO2,
+    )
+    generic_source: Literal["waste", "renewable", "gas"] | None = Field(
+        default=None,
+        title="Generic source",
+        description="What a producer is whose class does not say where its heat comes from.",
+        json_schema_extra=_CO2,
+    )
     heat_tariff: _Number | None = Field(
         default=None,
         ge=0,
         title="Heat tariff (EUR/MWh)",
         description="EUR/MWh that consumers pay, for revenue, payback and IRR.",
         json_schema_extra=_MONEY,
+    )
+    assumptions: Annotated[str, BeforeValidator(_path_as_text)] = Field(
+        default=DEFAULT_SET,
+        min_length=1,
+        title="Assumptions",
+        description="For what nothing else sets: nl-2026, none, or a TOML file on top of nl-2026.",
+        json_schema_extra=_GENERAL,
     )
     strict: bool = Field(
         default=False,
@@ -122,9 +172,29 @@ class Limits(TypedModel):
     max_system_lifetime: float = Field(default=1000.0, gt=0)
 
     def check(self, parameters: Parameters) -> None:
-        if parameters.system_lifetime > self.max_system_lifetime:
-            raise InputError(
-                "parameter_invalid",
-                f"system_lifetime is {parameters.system_lifetime:g} years, and the limit is "
-                f"{self.max_system_lifetime:g}. Shorten it, or raise KPI_MAX_SYSTEM_LIFETIME.",
-            )
+        if problem := self.passed_by(parameters):
+            raise InputError("parameter_invalid", f"{problem}. Shorten it, or raise the limit.")
+
+    def passed_by(self, parameters: Parameters) -> str | None:
+        if parameters.system_lifetime <= self.max_system_lifetime:
+            return None
+        return (
+            f"system_lifetime is {parameters.system_lifetime:g} years, and the limit in "
+            f"KPI_MAX_SYSTEM_LIFETIME is {self.max_system_lifetime:g}"
+        )
+
+
+def problem_with(name: str, value: object, limits: Limits | None = None) -> str | None:
+    """Why a name and a value make no parameter, or None if they do.
+
+    >>> problem_with("Discount rate", 3)
+    "'Discount rate' is no parameter, and the nearest name is discount_rate"
+    """
+    if name not in Parameters.model_fields:
+        [nearest] = get_close_matches(name[:60].lower(), Parameters.model_fields, n=1, cutoff=0)
+        return f"{name!r:.60} is no parameter, and the nearest name is {nearest}"
+    try:
+        parameters = Parameters.model_validate({name: value})
+    except ValidationError as error:
+        return f"{name} is {value!r:.60}: {reason_in(error.errors()[0]['msg'])}"
+    return limits.passed_by(parameters) if limits and name == "system_lifetime" else None

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from kpi_core.assumptions.sets import load_set
 from kpi_core.parameters import Parameters
 from tests.support.command import omotes_kpi
 from worker.demo.example import ADDRESS
@@ -51,7 +52,14 @@ def omotes_system(tmp_path):
     (folder / "docker-compose.yml").write_text(yaml.safe_dump(PLATFORM))
     example = (DEPLOY / ".env.example").read_text().replace("#KPI_", "KPI_")
     (folder / ".env").write_text(PLATFORM_VARIABLES + example)
+    (folder / "config").mkdir()
+    (folder / "config/assumptions.toml").write_text("gas_price = 40")
     return folder
+
+
+def on_the_host(service, path):
+    mounts = (volume.split(":") for volume in service.get("volumes", []))
+    return next((outside for outside, inside, *_ in mounts if inside == path), path)
 
 
 @pytest.fixture
@@ -59,7 +67,7 @@ def settings_of(monkeypatch):
     def checked(service, kind):
         with monkeypatch.context() as patch:
             for name, value in service["environment"].items():
-                patch.setenv(name, value)
+                patch.setenv(name, on_the_host(service, value))
             CalculationSettings.from_environment()
             return read(kind)
 
@@ -99,8 +107,20 @@ def test_switched_off_the_relay_empties_the_former_queue(omotes_system, settings
 def test_every_parameter_and_example_variable_reaches_the_services(omotes_system):
     passed = set(services(omotes_system)["kpi_relay"]["environment"])
     in_example = set(re.findall(r"^#?(KPI_\w+)=", (DEPLOY / ".env.example").read_text(), re.M))
-    assert in_example - passed == {"KPI_IMAGE", "KPI_WORKER_REPLICAS", "KPI_RELAY_REPLICAS"}
+    for_compose = {"KPI_IMAGE", "KPI_WORKER_REPLICAS", "KPI_RELAY_REPLICAS", "KPI_ASSUMPTIONS_FILE"}
+    assert in_example - passed == for_compose
     assert {f"KPI_{name.upper()}" for name in Parameters.model_fields} <= passed
+
+
+@pytest.mark.parametrize("name", ["kpi_worker", "kpi_relay"])
+def test_a_file_of_assumptions_reaches_each_service_and_is_optional(omotes_system, name):
+    def assumed():
+        service = services(omotes_system)[name]
+        return load_set(on_the_host(service, service["environment"]["KPI_ASSUMPTIONS"]))
+
+    assert assumed().values["gas_price"] == 40
+    (omotes_system / ".env").write_text(PLATFORM_VARIABLES + (DEPLOY / ".env.example").read_text())
+    assert assumed().name == "nl-2026"
 
 
 def test_the_workflow_file_holds_the_commands_entry():

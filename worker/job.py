@@ -13,7 +13,7 @@ from kpi_core.esdl_io.elements import Element
 from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
 from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
 from kpi_core.parameters import Parameters
-from worker.job_parameters import with_overrides
+from worker.job_parameters import given_parameters
 from worker.orchestrator.loadable import load_obstacles
 from worker.orchestrator.respelling import respell
 from worker.outcome import Outcome
@@ -42,12 +42,14 @@ def run_job(
         own = Findings()
         evaluation = evaluate(
             esdl,
-            _parameters(calculation.defaults, given, own),
+            _parameters(given, own),
+            defaults=calculation.defaults,
             databases=calculation.databases,
             frames=frames,
             limits=calculation.limits,
             on_progress=on_progress,
         )
+        refuse_warnings_if_strict(evaluation.parameters, own.summarised())
         on_progress(0.9, "Writing the KPIs into the ESDL")
         suffix = settings.kpi_task_type if reference is None else reference
         _give_new_identity(evaluation.document.root, suffix)
@@ -60,15 +62,18 @@ def add_kpis(esdl: str, too_new: Sequence[str], calculation: CalculationSettings
     """Another worker's result. It keeps its id, by which that job owns its database."""
 
     def run() -> Outcome:
-        parameters, own = calculation.defaults, Findings()
+        evaluation = evaluate(
+            esdl,
+            defaults=calculation.defaults,
+            databases=calculation.databases,
+            limits=calculation.limits,
+        )
+        parameters, own = evaluation.parameters, Findings()
         own.info(
             "kpis_added",
             f"KPIs are added for a system lifetime of {parameters.system_lifetime:g} years and a "
             f"discount rate of {parameters.discount_rate:g} %. For other parameters, submit this "
             "result to the KPI calculator.",
-        )
-        evaluation = evaluate(
-            esdl, parameters, databases=calculation.databases, limits=calculation.limits
         )
         return _for_orchestrator(evaluation, too_new, own)
 
@@ -90,19 +95,18 @@ def _outcome_of(run: Callable[[], Outcome]) -> Outcome:
         return Outcome.failure(KpiError("internal_error", message))
 
 
-def _parameters(defaults: Parameters, given: Mapping[str, object], own: Findings) -> Parameters:
-    parameters = with_overrides(defaults, given)
+def _parameters(given: Mapping[str, object], own: Findings) -> Parameters:
     if unknown := sorted(given.keys() - Parameters.model_fields.keys()):
         own.warn(
             "parameter_ignored",
             f"{listing(unknown, most=10)}: no such parameter. Correct the workflow entry.",
         )
-    refuse_warnings_if_strict(parameters, own.summarised())
-    logger.info("Calculating with", parameters=parameters.model_dump(exclude_none=True))
-    return parameters
+    return given_parameters(given, may_name_file=False)
 
 
 def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], own: Findings) -> Outcome:
+    used = evaluation.parameters.model_dump(exclude_none=True)
+    logger.info("Calculated with", parameters=used | {"assumptions": evaluation.in_force.name})
     document = evaluation.annotated()
     respell(document, too_new, own)
     _refuse_unless_loadable(document, too_new)

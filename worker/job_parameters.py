@@ -1,22 +1,19 @@
-"""A job's parameters and a command's flags, on top of the defaults."""
+"""A job's parameters or a command's flags, as Parameters in which only those are set."""
 
 from collections.abc import Mapping
 
-from pydantic import ValidationError
-
+from kpi_core.assumptions.sets import path_problem
 from kpi_core.findings import InputError
-from kpi_core.parameters import Parameters
-from kpi_core.typed import reason_in
+from kpi_core.parameters import Parameters, problem_with
 
 
-def with_overrides(defaults: Parameters, given: Mapping[str, object]) -> Parameters:
-    """The defaults, changed by those of `given` that are parameters and have a value."""
-    overrides = {k: v for k, v in given.items() if k in Parameters.model_fields and v is not None}
-    try:
-        return Parameters.model_validate(defaults.model_dump() | overrides)
-    except ValidationError as error:
-        problems = "; ".join(
-            f"{item['loc'][0]} is {item['input']!r:.60}: {reason_in(item['msg'])}"
-            for item in error.errors()
-        )
-        raise InputError("parameter_invalid", f"The parameter {problems}. Correct it.") from error
+def given_parameters(given: Mapping[str, object], *, may_name_file: bool) -> Parameters:
+    """Those of `given` that are parameters and have a value."""
+    # A client has to send every declared parameter, so an empty text stands for none.
+    own = {k: v for k, v in given.items() if k in Parameters.model_fields and v not in (None, "")}
+    problems = [problem_with(name, value) for name, value in own.items()]
+    if "assumptions" in own and not may_name_file:
+        problems.append(path_problem(own["assumptions"]))
+    if found := "; ".join(filter(None, problems)):
+        raise InputError("parameter_invalid", f"The parameter {found}. Correct it.")
+    return Parameters.model_validate(own)

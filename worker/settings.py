@@ -16,7 +16,8 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from kpi_core.findings import SettingsError
+from kpi_core.assumptions.sets import load_set
+from kpi_core.findings import InputError, SettingsError
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.typed import TypedModel, reason_in
@@ -158,7 +159,13 @@ class CalculationSettings:
 
 def default_parameters() -> Parameters:
     """Its `model_fields_set` holds those that a variable sets."""
-    return Parameters(**read(_ParameterVariables).model_dump(exclude_unset=True))
+    variables = Parameters(**read(_ParameterVariables).model_dump(exclude_unset=True))
+    try:
+        load_set(variables.assumptions)
+    except InputError as error:
+        message = f"KPI_ASSUMPTIONS cannot be used. {error}"
+        raise SettingsError("setting_invalid", message) from error
+    return variables
 
 
 def limits() -> Limits:

@@ -8,6 +8,7 @@ from omotes_sdk_protocol.workflow_pb2 import Workflow
 from pika.exceptions import ChannelClosedByBroker
 from pytest import approx
 
+from tests.support.build import kpi_assumptions
 from tests.support.command import omotes_kpi
 from tests.support.orchestrator import orchestrator_on
 from tests.support.platform import DESIGN, platform_on
@@ -95,6 +96,15 @@ def test_a_job_past_its_timeout_is_cancelled(platform, orchestrator, design):
     assert done.returncode == 1
     assert "Cancelling the job after 1 s" in done.stderr
     assert orchestrator.deletions[0] == orchestrator.submissions[0].uuid
+
+
+def test_a_workflows_default_does_not_overrule_the_design_or_a_file(platform, orchestrator, design):
+    own = kpi_assumptions(system_lifetime=12.0, level="asset")
+    design.write_text(DESIGN.replace("</instance>", f"</instance>{own}"))
+    (file := design.with_name("ours.toml")).write_text("discount_rate = 2")
+    assert submit(platform, design, "--assumptions", file).returncode == 0
+    sent = dict(orchestrator.submissions[0].params_dict)
+    assert sent == {"system_lifetime": 12, "discount_rate": 2, "gas_price": 40}
 
 
 REFUSALS = {

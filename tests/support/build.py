@@ -177,3 +177,14 @@ def dated(tag, spelling, *entries, **attributes):
         for *dates, amount in entries
     )
     return element(tag, "DateTimeProfile", unit(spelling), *items, **attributes)
+
+
+def kpi_assumptions(*inner, **values):
+    """The services of a design that carries these parameters."""
+    classes = {bool: "Boolean", int: "Integer", float: "Double", str: "String"}
+    own = (
+        element("parameters", f"{classes[type(given)]}Parameter", name=name, value=given or None)
+        for name, given in values.items()
+    )
+    market = element("service", "EnergyMarket", *inner, *own, id="market", name="KPI assumptions")
+    return element("services", "Services", market)

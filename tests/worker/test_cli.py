@@ -40,7 +40,9 @@ def test_a_flag_goes_before_a_variable_and_that_before_the_default(design):
     flags = ["--format", "json", "--discount-rate", "0", "--no-round-up-replacement"]
     result = json.loads(omotes_kpi("calculate", design, *flags, **variables).stdout)
     expected = Parameters(system_lifetime=10, discount_rate=0, round_up_replacement=False)
-    assert result["parameters"] == expected.model_dump()
+    assumed = {"electricity_primary_factor": 1.45, "gas_primary_factor": 1.11}
+    assumed |= {"pumping_share": 0.0072, "pump_efficiency": 0.5}
+    assert result["parameters"] == expected.model_dump() | assumed
     assert result["financials"]["npv"] == 1_235_000
 
 

@@ -3,7 +3,7 @@ import uuid
 import pytest
 from lxml import etree
 
-from tests.support.build import asset, costs, data_table_system, system
+from tests.support.build import asset, costs, data_table_system, kpi_assumptions, system
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import system_kpis
 from worker.job import run_job
@@ -36,6 +36,24 @@ def test_a_jobs_parameters_go_before_the_environments(monkeypatch):
     monkeypatch.setenv("KPI_SYSTEM_LIFETIME", "10")
     assert tco(job()) == 1000
     assert tco(job(parameters={"system_lifetime": 20.0})) == 2000
+
+
+def test_a_designs_parameters_come_between_the_jobs_and_the_environments(monkeypatch):
+    monkeypatch.setenv("KPI_SYSTEM_LIFETIME", "10")
+    design = system(PIPE, outside=kpi_assumptions(system_lifetime=15.0))
+    outcome = job(design, {"generic_source": ""})
+    assert tco(outcome) == 1500
+    assert orchestrator_errors([outcome.esdl]) == [None]
+    assert tco(job(design, {"system_lifetime": 30.0})) == 3000
+
+
+def test_only_a_variable_names_a_file_of_assumptions(monkeypatch, tmp_path):
+    (path := tmp_path / "ours.toml").write_text("system_lifetime = 12")
+    [refusal] = job(parameters={"assumptions": str(path)}).findings
+    assert "only a flag or KPI_ASSUMPTIONS can name a file" in refusal.message
+    monkeypatch.setenv("KPI_ASSUMPTIONS", str(path))
+    assert tco(job()) == 1200
+    assert tco(job(parameters={"assumptions": "none"})) == 3000
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from kpi_core.findings import KpiError, SettingsError
+from kpi_core.assumptions.in_force import settle
+from kpi_core.findings import Findings, KpiError, SettingsError
 from kpi_core.parameters import Parameters
 from kpi_core.report.map_kpis import MAP_KPIS
 from worker.cli.flags import GroupedHelp, with_parameter_flags
@@ -108,6 +109,20 @@ def report(
     report_files(files, output, time_series or [], ranges or [], map_kpi, processes, flags)
 
 
+@app.command(cls=GroupedHelp)
+@with_parameter_flags
+def assumptions(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="An ESDL whose parameters also count.")
+    ] = None,
+    **flags: object,
+) -> None:
+    """Print the values in force with their sources, as a file to edit."""
+    from worker.cli.assumptions import print_assumptions
+
+    print_assumptions(file, flags)
+
+
 @app.command()
 def worker() -> None:
     """Take KPI jobs from the OMOTES orchestrator."""
@@ -169,7 +184,7 @@ def workflow_config(
         raise typer.BadParameter(f"{unknown[0]} is none of {known}", param_hint="--parameter")
     entry = workflow_entry(
         read(WorkerSettings).kpi_task_type,
-        default_parameters(),
+        settle(None, default_parameters(), limits(), Findings()).parameters,
         limits().max_system_lifetime,
         names,
     )

@@ -29,6 +29,7 @@ class Evaluator:
         return evaluate(
             read_at_most(file, limits.max_esdl_bytes + 1),
             self.parameters,
+            defaults=self.settings.defaults,
             databases=self.settings.databases,
             time_series=series_files(self.time_series, file),
             limits=limits,

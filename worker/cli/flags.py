@@ -9,10 +9,12 @@ import typer
 from pydantic.fields import FieldInfo
 from typer.core import TyperCommand
 
-from kpi_core.findings import InputError
-from kpi_core.parameters import Limits, Parameters
+from kpi_core.assumptions.in_force import settle
+from kpi_core.assumptions.sets import load_set
+from kpi_core.findings import Findings, InputError
+from kpi_core.parameters import DEFAULT_SET, Limits, Parameters
 from kpi_core.typed import as_typed, choices_of, kind_of
-from worker.job_parameters import with_overrides
+from worker.job_parameters import given_parameters
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -38,7 +40,9 @@ def with_parameter_flags(command: Command) -> Command:
     """Replace a command's `**flags` by the flags. One that is not given arrives as None."""
     signature = inspect.signature(command)
     own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
-    flags = [_flag(name, field) for name, field in Parameters.model_fields.items()]
+    fields = sorted(Parameters.model_fields.items(), key=lambda item: _group(item[1]))
+    assumed = load_set(DEFAULT_SET).values
+    flags = [_flag(name, field, name in assumed) for name, field in fields]
     command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
     command.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
     return command
@@ -47,21 +51,27 @@ def with_parameter_flags(command: Command) -> Command:
 def parameters_from(
     flags: Mapping[str, object], defaults: Parameters, limits: Limits
 ) -> Parameters:
+    """Only what the flags set. A fault in them or in their assumptions shows before any work."""
     try:
-        parameters = with_overrides(defaults, flags)
-        limits.check(parameters)
+        parameters = given_parameters(flags, may_name_file=True)
+        settle(parameters, defaults, limits, Findings())
     except InputError as error:
         raise typer.BadParameter(str(error)) from error
     return parameters
 
 
-def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
+def _group(field: FieldInfo) -> str:
+    return cast(dict[str, str], field.json_schema_extra)["group"]
+
+
+def _flag(name: str, field: FieldInfo, is_assumed: bool) -> inspect.Parameter:
     # The model reads the text, so a flag takes the same spellings as a variable.
-    kind, default = kind_of(field.annotation), as_typed(field.default)
+    kind = kind_of(field.annotation)
+    default = "that of the assumptions" if is_assumed else as_typed(field.default)
     option = typer.Option(
         help=f"{field.description} Default: KPI_{name.upper()}, else {default}.",
         metavar="|".join(choices_of(field.annotation)) or _PLACEHOLDERS.get(kind),
-        rich_help_panel=cast(dict[str, str], field.json_schema_extra)["group"],
+        rich_help_panel=_group(field),
         show_default=False,
     )
     value_type: Any = bool if kind is bool else str

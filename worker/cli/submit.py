@@ -9,9 +9,13 @@ from pathlib import Path
 import typer
 from omotes_sdk_protocol.job_pb2 import JobResult, JobStatusUpdate
 
+from kpi_core.assumptions.in_force import DEFAULT, DESIGN, GIVEN, InForce, settle
+from kpi_core.assumptions.sets import load_set, set_named
 from kpi_core.esdl_io.document import Document
-from kpi_core.findings import InputError, KpiError
+from kpi_core.esdl_io.read.stated_parameters import design_parameters
+from kpi_core.findings import Findings, InputError, KpiError
 from kpi_core.output import write_whole
+from kpi_core.parameters import DEFAULT_SET
 from kpi_core.text import as_utf8, read_at_most
 from worker.cli.flags import parameters_from
 from worker.cli.kpi_table import kpi_table
@@ -32,17 +36,18 @@ def submit_file(
     flags: Mapping[str, object],
 ) -> None:
     settings, defaults, own_limits = read(ClientSettings), default_parameters(), limits()
-    flagged = {name for name, value in flags.items() if value is not None}
-    parameters = parameters_from(flags, defaults, own_limits)
-    chosen = parameters.model_dump(include=flagged | defaults.model_fields_set)
-    esdl = _text_of(file, own_limits.max_esdl_bytes)
+    given = parameters_from(flags, defaults, own_limits)
+    esdl, in_design = _read(file, own_limits.max_esdl_bytes)
+    # A workflow's defaults are sent too, and would go before the design's own values.
+    in_force = settle(given, defaults, own_limits, Findings(), in_design)
+    chosen = _to_send(in_force)
     output = output or file.with_name(f"{file.stem}_with_kpis.esdl")
     _check_writable(output)
 
     with orchestrator(settings) as client, _caught_signals() as caught:
         workflow = workflow_named(client, settings.kpi_task_type)
         values = declared_values(workflow, chosen)
-        _report_undeclared(sorted(chosen.keys() - values.keys()), flagged)
+        _report_undeclared(sorted(chosen.keys() - values.keys()), in_force)
         submission = Submission(client, workflow, esdl, values, reference, timeout)
         tell(f"Job {submission.job.id} is submitted, and waits for a worker. Ctrl-C cancels it.")
         overdue = after(timeout)
@@ -57,11 +62,24 @@ def submit_file(
     _save(result, output)
 
 
-def _text_of(file: Path, max_bytes: int) -> str:
-    """A file that is no ESDL is refused here, which is quicker than through the platform."""
+def _to_send(in_force: InForce) -> dict[str, object]:
+    """All that is not a default or in a shipped set. A file's values go in place of its path."""
+    shipped = set_named(in_force.parameters.assumptions)
+    known = load_set(shipped or DEFAULT_SET).values
+    return {
+        name: value
+        for name, value in in_force.parameters
+        if in_force.sources[name] != DEFAULT
+        and not (name in in_force.assumed and known.get(name) == value)
+        and (shipped or name != "assumptions")
+    }
+
+
+def _read(file: Path, max_bytes: int) -> tuple[str, list[tuple[str, str]]]:
+    """Its text and its parameters. What is no ESDL is refused sooner here than on the platform."""
     data = read_at_most(file, max_bytes + 1)
-    Document.parse(data, max_bytes)
-    return as_utf8(data).utf8.decode()
+    stated = list(design_parameters(Document.parse(data, max_bytes)))
+    return as_utf8(data).utf8.decode(), stated
 
 
 def _check_writable(output: Path) -> None:
@@ -70,15 +88,19 @@ def _check_writable(output: Path) -> None:
         raise InputError("file_unwritable", f"{output} cannot be written. Name another with -o.")
 
 
-def _report_undeclared(names: Collection[str], flagged: Collection[str]) -> None:
+def _report_undeclared(names: Collection[str], in_force: InForce) -> None:
     for name in names:
+        source = in_force.sources["assumptions" if name in in_force.assumed else name]
+        if source == DESIGN:
+            continue  # the worker reads it there
         problem = (
             f"the orchestrator's workflow does not declare {name}, so it cannot be sent. Add it "
             f"with `omotes-kpi workflow-config --parameter {name}`"
         )
-        if name in flagged:
+        if source == GIVEN:
             raise typer.BadParameter(problem)
-        tell(f"KPI_{name.upper()} is not used: {problem}.")
+        variable = "ASSUMPTIONS" if name in in_force.assumed else name.upper()
+        tell(f"KPI_{variable} is not used: {problem}.")
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from kpi_core.assumptions.sets import SET_NAMES, set_named
 from kpi_core.parameters import Parameters
 from kpi_core.typed import as_typed
 
@@ -19,12 +20,13 @@ def workflow_entry(
     """An entry for the orchestrator's workflow file. `limit` is the longest system lifetime."""
     schemas = defaults.model_json_schema()["properties"]
     schemas["system_lifetime"]["maximum"] = limit
+    # A job can name no file.
+    schemas["assumptions"] |= {"enum": SET_NAMES, "description": "For what nothing else sets."}
+    values = dict(defaults) | {"assumptions": set_named(defaults.assumptions)}
     return {
         "workflow_type_name": task_type,
         "workflow_type_description_name": "KPI calculator",
-        "workflow_parameters": [
-            _declaration(name, schemas[name], getattr(defaults, name)) for name in names
-        ],
+        "workflow_parameters": [_declaration(name, schemas[name], values[name]) for name in names],
     }
 
 

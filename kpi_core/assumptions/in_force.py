@@ -1,0 +1,99 @@
+"""The parameters from every place that can set them, merged into those of one calculation."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from kpi_core.assumptions.sets import load_set, path_problem
+from kpi_core.findings import Findings, InputError
+from kpi_core.parameters import DEFAULT_SET, Limits, Parameters, problem_with
+from kpi_core.typed import as_typed, unit_of
+
+GIVEN, RECORDED, DESIGN, VARIABLE, DEFAULT = (
+    "a flag or job parameter",
+    "the job that made this result",
+    "the design",
+    "a variable",
+    "default",
+)
+
+
+@dataclass(frozen=True)
+class InForce:
+    parameters: Parameters
+    name: str
+    """Of the set: `nl-2026`, `none`, or `nl-2026 + ours.toml` with a user's file."""
+    assumed: frozenset[str]
+    """The parameters whose value comes from the set."""
+    sources: Mapping[str, str]
+    """For every parameter: the place that set it, or the source that the set gives."""
+
+    def worded(self, names: Iterable[str]) -> str:
+        """As in 'gas_emission_factor 202.5 kg/MWh, pump_efficiency 0.5'."""
+        fields, values = Parameters.model_fields, dict(self.parameters)
+        return ", ".join(
+            f"{name} {as_typed(values[name])} {unit_of(fields[name])}".strip() for name in names
+        )
+
+    def without_assumed(self, *names: str) -> Parameters:
+        """The parameters, with the default for those of `names` that are only assumed."""
+        defaults = {name: getattr(Parameters(), name) for name in self.assumed & {*names}}
+        return self.parameters.model_copy(update=defaults)
+
+
+def settle(
+    given: Parameters | None,
+    variables: Parameters | None,
+    limits: Limits,
+    findings: Findings,
+    in_design: Iterable[tuple[str, str]] = (),
+    recorded: Iterable[tuple[str, str]] = (),
+    *,
+    lenient: bool = False,
+) -> InForce:
+    """Each parameter from the first place that has it: given, recorded, design, variable, set.
+
+    `in_design` and `recorded` are names and texts from the ESDL. A bad one is an InputError or,
+    if `lenient`, a warning.
+    """
+    design = _usable(in_design, limits, findings, lenient)
+    # A record cannot tell a default from a choice, and a default would hide every other place.
+    job = _usable(recorded, limits, findings, lenient).items()
+    chosen = {name: value for name, value in job if value != getattr(Parameters(), name)}
+    places = {VARIABLE: _set_in(variables), DESIGN: design, RECORDED: chosen, GIVEN: _set_in(given)}
+    values = {name: value for own in places.values() for name, value in own.items()}
+    sources = {name: place for place, own in places.items() for name in own}
+    for name, value in design.items():
+        if values[name] != value:
+            findings.info(
+                "parameter_ignored",
+                f"The design's {name} of {as_typed(value)} is not used: {as_typed(values[name])} "
+                f"comes from {sources[name]}, which goes first.",
+            )
+
+    own_set = load_set(str(values.get("assumptions", DEFAULT_SET)))
+    parameters = Parameters.model_validate({**own_set.values, **values})
+    limits.check(parameters)
+    sources = {**dict.fromkeys(Parameters.model_fields, DEFAULT), **own_set.sources, **sources}
+    return InForce(parameters, own_set.name, frozenset(own_set.values.keys() - values), sources)
+
+
+def _set_in(parameters: Parameters | None) -> dict[str, object]:
+    return parameters.model_dump(exclude_unset=True, exclude_none=True) if parameters else {}
+
+
+def _usable(
+    stated: Iterable[tuple[str, str]], limits: Limits, findings: Findings, lenient: bool
+) -> dict[str, object]:
+    values: dict[str, object] = {}
+    for name, text in stated:
+        problem = path_problem(text) if name == "assumptions" else problem_with(name, text, limits)
+        if not problem:
+            value = getattr(Parameters.model_validate({name: text}), name)
+            if values.setdefault(name, value) == value:
+                continue
+            problem = f"{name} is given twice, with different values"
+        message = f"In the design's KPI assumptions, {problem}. Correct it."
+        if not lenient:
+            raise InputError("parameter_invalid", message)
+        findings.warn("parameter_ignored", f"{message} It is not used.")
+    return values

@@ -1,0 +1,30 @@
+"""`omotes-kpi assumptions`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import typer
+
+from kpi_core.assumptions.in_force import settle
+from kpi_core.assumptions.printed import as_toml
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.read.stated_parameters import design_parameters
+from kpi_core.findings import Findings
+from kpi_core.plausible import warn_of_other_units
+from kpi_core.text import read_at_most
+from worker.cli.flags import parameters_from
+from worker.cli.terminal import print_findings
+from worker.settings import default_parameters, limits
+
+
+def print_assumptions(design: Path | None, flags: Mapping[str, object]) -> None:
+    variables, own_limits, findings = default_parameters(), limits(), Findings()
+    given, most = parameters_from(flags, variables, own_limits), own_limits.max_esdl_bytes
+    stated = (
+        design_parameters(Document.parse(read_at_most(design, most + 1), most)) if design else ()
+    )
+    in_force = settle(given, variables, own_limits, findings, stated)
+    warn_of_other_units(in_force.parameters, findings)
+    # As bytes, since TOML is UTF-8 whatever the terminal is.
+    typer.echo(as_toml(in_force).encode(), nl=False)
+    print_findings(findings.summarised())
