@@ -8,7 +8,7 @@ from esdl.esdl_handler import EnergySystemHandler, StringURI
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI_TYPE, Element, children, class_name_of, tag_of
-from kpi_core.esdl_io.write.annotate import MARK, is_replaced
+from kpi_core.esdl_io.write.annotate import MARK, is_our_holder, is_replaced
 from kpi_core.esdl_io.write.indentation import remove_comments
 from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.origin import parsed
@@ -50,7 +50,11 @@ def copy_kpis(annotated: Document, system: Any) -> None:
         for kpi in list(owner.KPIs.kpi) if owner.KPIs else ():
             if is_replaced(kpi.name, kpi.description, owner is top):
                 owner.KPIs.kpi.remove(kpi)
-        if owner.KPIs and owner.KPIs.description == MARK and not owner.KPIs.kpi:
+        if (
+            owner.KPIs
+            and is_our_holder(owner.KPIs.id, owner.KPIs.description)
+            and not owner.KPIs.kpi
+        ):
             owner.KPIs = None
         for holder in children(element, "KPIs"):
             if owner.KPIs is None:
@@ -58,6 +62,7 @@ def copy_kpis(annotated: Document, system: Any) -> None:
             else:
                 ours = [kpi for kpi in holder if kpi.get("description") == MARK]
                 owner.KPIs.kpi.extend([_object(kpi) for kpi in ours])
+                owner.KPIs.id, owner.KPIs.description = holder.get("id"), holder.get("description")
 
 
 def _pairs(element: Element, owner: Any) -> Iterator[tuple[Element, Any]]:

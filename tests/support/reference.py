@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from kpi_core.esdl_io.write.annotate import MARK
+from kpi_core.esdl_io.write.annotate import MARK, is_our_holder
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 RUNS = sorted(folder.name for folder in (DATA / "results").iterdir()) if DATA else ["none"]
@@ -63,7 +63,8 @@ def system_kpis(esdl):
 def without_our_kpis(esdl, *, identity=True):
     """The canonical text of all that the worker must leave alone."""
     root = etree.fromstring(esdl.encode(), etree.XMLParser(remove_blank_text=True))
-    for ours in root.xpath("//kpi[@description=$mark] | //KPIs[@description=$mark]", mark=MARK):
+    holders = [h for h in root.iter("KPIs") if is_our_holder(h.get("id"), h.get("description"))]
+    for ours in root.xpath("//kpi[@description=$mark]", mark=MARK) + holders:
         ours.getparent().remove(ours)
     if not identity:
         del root.attrib["id"], root.attrib["name"]

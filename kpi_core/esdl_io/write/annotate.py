@@ -1,12 +1,13 @@
 """Putting the KPIs into the tree, in place of earlier ones, and touching nothing else."""
 
+import re
 import uuid
 from collections.abc import Sequence
 
 from lxml import etree
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, children, tag_of
+from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, child, children, class_name_of, tag_of
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.esdl_io.write.indentation import append_indented, remove_indented
@@ -16,18 +17,34 @@ from kpi_core.parameters import Level
 MARK = "Calculated by omotes-kpi-worker"
 """The description of all that we write. Stored files depend on it to have their KPIs replaced."""
 
+_TOP_HOLDER = str(uuid.uuid5(uuid.NAMESPACE_URL, "omotes-kpi-worker/system"))
+# The MapEditor draws an area with such an id from its boundary service.
+_BOUNDARY_ID = re.compile(r"(PV|ES|GM|WK|BU)?\d\d", re.IGNORECASE)
+
 
 def annotate(document: Document, inventory: Inventory, entries: Entries, level: Level) -> None:
     top = inventory.places[0]
     _remove_earlier(top.element)
     writer = _Writer(document)
-    writer.add(top.element, f"area/{top.key}", entries.system)
+    holder = writer.add(top.element, f"area/{top.key}", entries.system)
+    if holder is not None and is_our_holder(holder.get("id"), holder.get("description")):
+        holder.attrib.update(
+            {"id": _TOP_HOLDER, "description": _label(document.root.get("name", ""))}
+        )
     if level == "system":
         return
+    # The map's legend fails on a name that is a distribution on one area and a number on another.
+    in_legend = {entry.name for entry in entries.system} if _is_drawn(top.element) else set()
     for position, place in enumerate(inventory.places[1:], start=1):
         tag = tag_of(place.element)
         if tag == "area" or level == "asset":
-            writer.add(place.element, f"{tag}/{place.key}", entries.of_place(position))
+            own = [
+                entry._replace(name=f"{entry.name} (area)")
+                if tag == "area" and entry.name in in_legend
+                else entry
+                for entry in entries.of_place(position)
+            ]
+            writer.add(place.element, f"{tag}/{place.key}", own)
     if level == "asset":
         for position, asset in enumerate(inventory.assets):
             # A building has been given the KPIs of all that is in it.
@@ -39,13 +56,34 @@ def is_replaced(name: str | None, description: str | None, on_top_area: bool) ->
     return description == MARK or (on_top_area and name in KPI_CALCULATOR_NAMES)
 
 
+def is_our_holder(identifier: str | None, description: str | None) -> bool:
+    """Whether we made this KPIs element. On the top area its description is the design's label."""
+    return description == MARK or identifier == _TOP_HOLDER
+
+
+def _label(name: str) -> str:
+    """The dashboard cuts a label of over ten characters to seven, and variants differ at the end.
+
+    >>> _label("Riverside"), _label("Riverside plan B")
+    ('Riverside', 'Riversi… B')
+    """
+    return name if len(name) <= 10 else f"{name[:7]}…{name[-2:]}"
+
+
+def _is_drawn(area: Element) -> bool:
+    if (geometry := child(area, "geometry")) is not None:
+        return class_name_of(geometry) not in ("Point", "Line")
+    has_scope = area.get("scope", "UNDEFINED") != "UNDEFINED"
+    return has_scope and bool(_BOUNDARY_ID.match(area.get("id", "")))
+
+
 def _remove_earlier(top_area: Element) -> None:
     for holder in list(top_area.iter("{*}KPIs")):
         on_top = holder.getparent() is top_area
         for kpi in list(children(holder, "kpi")):
             if is_replaced(kpi.get("name"), kpi.get("description"), on_top):
                 remove_indented(kpi)
-        if holder.get("description") == MARK and len(holder) == 0:
+        if is_our_holder(holder.get("id"), holder.get("description")) and len(holder) == 0:
             remove_indented(holder)
 
 
@@ -59,9 +97,12 @@ class _Writer:
             etree.cleanup_namespaces(root, top_nsmap=missing, keep_ns_prefixes=in_use | {*missing})
         self._prefix = declared.get(NAMESPACE, "esdl")
 
-    def add(self, owner: Element, key: str, entries: Sequence[Distribution | Scalar]) -> None:
+    def add(
+        self, owner: Element, key: str, entries: Sequence[Distribution | Scalar]
+    ) -> Element | None:
+        """Returns the KPIs element that they are in."""
         if not entries:
-            return
+            return None
         # Of several KPIs elements, pyesdl keeps the last.
         holder = next(reversed(list(children(owner, "KPIs"))), None)
         if holder is None:
@@ -72,6 +113,7 @@ class _Writer:
             # In the MapEditor, two KPIs of one name hide each other.
             name = f"{entry.name} (KPI worker)" if entry.name in taken else entry.name
             append_indented(holder, self._kpi(entry, name, _stable_id(f"{key}/{name}")))
+        return holder
 
     def _kpi(self, entry: Distribution | Scalar, name: str, identifier: str) -> Element:
         class_name = "DoubleKPI" if isinstance(entry, Scalar) else "DistributionKPI"

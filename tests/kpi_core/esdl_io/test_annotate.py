@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from lxml import etree
 from pytest import approx
@@ -137,3 +139,47 @@ def test_sources_of_one_name_keep_their_own_labels_and_many_are_grouped():
     assert supply["<Well> (s23)"] == approx(23 * 8760)
     assert supply["Other sources"] == approx(6 * 8760)
     assert len(supply) == 21
+
+
+def names_on(esdl, owner):
+    return {kpi.get("name") for kpi in kpis_on(esdl, owner)}
+
+
+def label_of(esdl):
+    return etree.fromstring(esdl.encode()).find("instance/area/KPIs").get("description")
+
+
+@pytest.mark.parametrize(
+    "top",
+    ['id="top">' + element("geometry", "Polygon"), 'id="GM0503" scope="MUNICIPALITY">'],
+    ids=["a polygon", "a known boundary"],
+)
+def test_under_a_top_area_on_the_map_no_name_is_both_a_distribution_and_a_number(top):
+    output = annotated(DESIGN.replace('id="top">', top), level="asset")
+    assert system_kpis(output) == system_kpis(annotated())
+    assert not names_on(output, "plant") & system_kpis(output).keys()
+    assert {"Net Present Value [EUR] (area)", "Total CAPEX [EUR]"} <= names_on(output, "plant")
+    assert "Net Present Value [EUR]" in names_on(output, "a")
+
+
+def test_the_dashboard_can_tell_designs_apart_also_after_a_new_name():
+    first = annotated(system(SOURCE, name="Riverside A"))
+    second = annotated(first.replace("Riverside A", "Riverside B"))
+    assert (label_of(first), label_of(second)) == ("Riversi… A", "Riversi… B")
+
+
+def test_another_tools_label_stays():
+    theirs = element("KPIs", "KPIs", element("kpi", "DoubleKPI", name="X"), description="Run 7")
+    assert label_of(annotated(system(theirs, SOURCE))) == "Run 7"
+
+
+def test_the_kpis_that_release_0_1_0_wrote_are_replaced():
+    """That release wrote the file, for 30 years and with KPIs on the asset too."""
+    earlier = Path(__file__).with_name("annotated_by_0.1.0.esdl").read_text()
+    output = annotated(earlier, None, system_lifetime=10)
+    totals = etree.fromstring(output.encode()).xpath("//kpi[contains(@name, 'Ownership')]//@value")
+    assert (totals, label_of(output)) == (["1000.0", "1000.0"], "Test")
+    fresh = annotated(without_our_kpis(earlier), None, system_lifetime=10)
+    assert [dict(own.attrib) for own in etree.fromstring(output.encode()).iter("*")] == [
+        dict(own.attrib) for own in etree.fromstring(fresh.encode()).iter("*")
+    ]
