@@ -15,6 +15,7 @@ from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries
+from kpi_core.esdl_io.write.record import record, recorded_parameters
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.model.profiles import StatedProfiles
@@ -75,7 +76,8 @@ class Evaluation:
     def annotated(self) -> Document:
         with finite_numbers():
             entries = calculated_entries(self.kpis, business_case(self.kpis, self.parameters))
-        annotate(self.document, self.inventory, entries, self.parameters.level)
+        used = record(self.parameters, self.in_force.name)
+        annotate(self.document, self.inventory, entries, used, self.parameters.level)
         return self.document
 
 
@@ -89,19 +91,22 @@ def evaluate(
     time_series: FilePath | Sequence[FilePath] = (),
     limits: Limits | None = None,
     on_progress: Callable[[float, str], None] = lambda fraction, stage: None,
+    relayed: bool = False,
 ) -> Evaluation:
     """Calculate the KPIs of an ESDL document, or raise a KpiError that says why not.
 
     What is set in `parameters` goes before the design's own, and those before `defaults`.
     `frames` holds series by asset id or port id, and `time_series` names files of them. Both go
     before the ESDL's own profiles, of which only those on a host that `databases` allows are read.
+    `relayed` is for another worker's result: the parameters that it records count too.
     """
     limits, findings = limits or Limits(), Findings()
 
     with finite_numbers():
         on_progress(0.05, "Reading the ESDL")
         document = Document.parse(esdl, limits.max_esdl_bytes, findings)
-        in_force = settle(parameters, defaults, limits, findings, design_parameters(document))
+        stated = design_parameters(document), recorded_parameters(document) if relayed else ()
+        in_force = settle(parameters, defaults, limits, findings, *stated, lenient=relayed)
         parameters = in_force.without_assumed("electricity_emission_factor", "gas_emission_factor")
         warn_of_other_units(parameters, findings)
         read = read_input(

@@ -7,7 +7,7 @@ from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.frames import Frames
 from kpicalculator._bridge.results import all_results
 from kpicalculator._bridge.to_core import kpis_of, origin_of, parameters_of
-from kpicalculator._bridge.writing import annotated, save
+from kpicalculator._bridge.writing import annotated, remembering, save
 from kpicalculator.adapters.common_model import EnergySystem
 from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.adapters.simulator_adapter import SimulatorAdapter
@@ -72,7 +72,7 @@ class KpiManager:
             discount_rate=discount_rate,
             round_up_replacement=round_up_replacement,
         )
-        return all_results(kpis_of(system, parameters))
+        return remembering(all_results(kpis_of(system, parameters)), parameters)
 
     def build_esdl_string_with_kpis(
         self, esdl_string: str, results: KpiResults, level: str = "system"

@@ -10,6 +10,7 @@ import structlog
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
+from kpi_core.esdl_io.write.record import has_kpis_of_unknown_parameters
 from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
 from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
 from kpi_core.parameters import Parameters
@@ -67,15 +68,9 @@ def add_kpis(esdl: str, too_new: Sequence[str], calculation: CalculationSettings
             defaults=calculation.defaults,
             databases=calculation.databases,
             limits=calculation.limits,
+            relayed=True,
         )
-        parameters, own = evaluation.parameters, Findings()
-        own.info(
-            "kpis_added",
-            f"KPIs are added for a system lifetime of {parameters.system_lifetime:g} years and a "
-            f"discount rate of {parameters.discount_rate:g} %. For other parameters, submit this "
-            "result to the KPI calculator.",
-        )
-        return _for_orchestrator(evaluation, too_new, own)
+        return _for_orchestrator(evaluation, too_new, _parameters_of_relayed(evaluation))
 
     return _outcome_of(run)
 
@@ -102,6 +97,23 @@ def _parameters(given: Mapping[str, object], own: Findings) -> Parameters:
             f"{listing(unknown, most=10)}: no such parameter. Correct the workflow entry.",
         )
     return given_parameters(given, may_name_file=False)
+
+
+def _parameters_of_relayed(evaluation: Evaluation) -> Findings:
+    parameters, own = evaluation.parameters, Findings()
+    own.info(
+        "kpis_added",
+        f"KPIs are added for a system lifetime of {parameters.system_lifetime:g} years and a "
+        f"discount rate of {parameters.discount_rate:g} %. For other parameters, give the design "
+        "an EnergyMarket 'KPI assumptions', or submit this result to the KPI calculator.",
+    )
+    if has_kpis_of_unknown_parameters(evaluation.document):
+        own.info(
+            "kpis_replaced",
+            "The KPIs that kpi-calculator wrote are replaced. They do not say which lifetime and "
+            "discount rate they are for, so any that this job was given are not used.",
+        )
+    return own
 
 
 def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], own: Findings) -> Outcome:

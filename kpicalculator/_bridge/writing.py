@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import take_inventory
 from kpi_core.esdl_io.write.annotate import annotate
+from kpi_core.esdl_io.write.record import kpicalculators_record
 from kpi_core.esdl_io.write.stated_kpis import stated_entries
 from kpi_core.findings import Findings, InputError
 from kpi_core.output import write_whole
-from kpi_core.parameters import Level
+from kpi_core.parameters import Level, Parameters
 from kpicalculator._bridge.errors import BadInputError, translated
 from kpicalculator._bridge.origin import LIMITS, parsed
 from kpicalculator.common.types import KpiResults
@@ -19,6 +20,19 @@ from kpicalculator.exceptions import ExportError
 
 class _UnwritableError(ExportError, OSError):
     pass
+
+
+class _Financials(dict[str, Any]):
+    """The documented keys have no room for the parameters, so they ride along beside them."""
+
+    parameters: Parameters
+
+
+def remembering(results: KpiResults, parameters: Parameters) -> KpiResults:
+    """Equal results, from which `annotated` can record their parameters."""
+    financials = _Financials(results["financials"])
+    financials.parameters = parameters
+    return cast(KpiResults, {**results, "financials": financials})
 
 
 def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
@@ -34,7 +48,9 @@ def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
         entries = stated_entries(dict(results), inventory)
     except (AttributeError, TypeError, ValueError) as error:
         raise malformed from error
-    annotate(document, inventory, entries, cast(Level, level))
+    parameters = getattr(results.get("financials"), "parameters", None)
+    record = kpicalculators_record(parameters, document)
+    annotate(document, inventory, entries, record, cast(Level, level))
     return document
 
 

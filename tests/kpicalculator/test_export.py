@@ -36,9 +36,11 @@ def test_the_results_that_are_passed_are_the_ones_written(manager):
     assert written[COSTS] == approx({"CAPEX (total)": village.CAPEX, "OPEX (yearly)": village.OPEX})
     assert written["Net Present Value [EUR]"] == {"NPV": 7}
     assert written["CO2 emissions [g]"] == {"Total CO2 Emissions": approx(village.EMISSIONS * 1e6)}
+    assert written["Parameters [-]"] == {"Assumptions: none": 1}
     assert without_our_kpis(text) == without_our_kpis(village.DESIGN)
     assert list(system_kpis(build_esdl_string_with_kpis(text, {"financials": {"tco": 1}}))) == [
-        "Total Cost of Ownership [EUR]"
+        "Total Cost of Ownership [EUR]",
+        "Parameters [-]",
     ]
 
 

@@ -5,6 +5,7 @@ import sys
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.write.annotate import MARK
+from kpi_core.esdl_io.write.record import NAME as RECORD
 from kpi_core.report.tables import Table, figure
 
 # The ESDL's units are fixed by the dashboards; these read better.
@@ -20,6 +21,8 @@ def kpi_table(esdl: str) -> Table:
     rows = []
     root = Document.parse(esdl, sys.maxsize).root
     for kpi in root.iterfind(f"instance/area/KPIs/kpi[@description='{MARK}']"):
+        if kpi.attrib["name"].startswith(RECORD):
+            continue
         name, unit, _ = re.split(r" \[|\]", kpi.attrib["name"])
         unit, size = _READABLE.get(unit, (unit, 1.0))
         items = {

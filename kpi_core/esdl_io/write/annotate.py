@@ -22,11 +22,14 @@ _TOP_HOLDER = str(uuid.uuid5(uuid.NAMESPACE_URL, "omotes-kpi-worker/system"))
 _BOUNDARY_ID = re.compile(r"(PV|ES|GM|WK|BU)?\d\d", re.IGNORECASE)
 
 
-def annotate(document: Document, inventory: Inventory, entries: Entries, level: Level) -> None:
+def annotate(
+    document: Document, inventory: Inventory, entries: Entries, record: Distribution, level: Level
+) -> None:
+    """`record` says which parameters the entries are for."""
     top = inventory.places[0]
     _remove_earlier(top.element)
     writer = _Writer(document)
-    holder = writer.add(top.element, f"area/{top.key}", entries.system)
+    holder = writer.add(top.element, f"area/{top.key}", [*entries.system, record])
     if holder is not None and is_our_holder(holder.get("id"), holder.get("description")):
         holder.attrib.update(
             {"id": _TOP_HOLDER, "description": _label(document.root.get("name", ""))}

@@ -50,6 +50,12 @@ def test_each_value_is_in_the_unit_of_its_name():
         "OPEX by category [EUR/yr]": {"Conversion": 100},
         "Supply by source [Wh]": {"Boiler": 8.76e6},
         "Losses and shortfall [Wh]": {"Network loss": 4.38e6},
+        "Parameters [-]": {
+            "System lifetime (years)": 30,
+            "Discount rate (%)": 0,
+            "Whole replacements": 1,
+            "Assumptions: nl-2026": 1,
+        },
     }
     assert system_kpis(annotated()) == {name: approx(items) for name, items in expected.items()}
 
