@@ -71,6 +71,8 @@ def settle(
             )
 
     own_set = load_set(str(values.get("assumptions", DEFAULT_SET)))
+    if guess := own_set.encoding_guess:
+        findings.info("encoding_assumed", f"The assumptions file: {guess} Check its sources.")
     parameters = Parameters.model_validate({**own_set.values, **values})
     limits.check(parameters)
     sources = {**dict.fromkeys(Parameters.model_fields, DEFAULT), **own_set.sources, **sources}

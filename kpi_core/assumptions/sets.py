@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from kpi_core.findings import InputError
 from kpi_core.parameters import DEFAULT_SET, NO_SET, Parameters, problem_with
-from kpi_core.text import as_utf8, printable, read_at_most
+from kpi_core.text import Text, as_utf8, printable, read_at_most
 
 _FOLDER = Path(__file__).parent
 _MOST_BYTES = 1_000_000
@@ -21,6 +21,7 @@ class AssumptionSet(NamedTuple):
     values: Mapping[str, object]
     sources: Mapping[str, str]
     """For each value."""
+    encoding_guess: str | None = None
 
 
 def set_named(text: str) -> str | None:
@@ -50,11 +51,12 @@ def load_set(name_or_path: str) -> AssumptionSet:
     if not own.values:
         return below
     values, sources = {**below.values, **own.values}, {**below.sources, **own.sources}
-    return AssumptionSet(f"{below.name} + {own.name}", values, sources)
+    return AssumptionSet(f"{below.name} + {own.name}", values, sources, own.encoding_guess)
 
 
 def _read(path: Path, name: str) -> AssumptionSet:
-    values = _parsed(path)
+    text = _text_of(path)
+    values = _parsed(text, path)
     sources = values.pop("sources", {})
     if not isinstance(sources, dict) or not all(isinstance(s, str) for s in sources.values()):
         raise _invalid(path, 'each source must be a text, as in sources.gas_price = "Our contract"')
@@ -65,10 +67,12 @@ def _read(path: Path, name: str) -> AssumptionSet:
     if problems:
         raise _invalid(path, "; ".join(problems))
     checked = Parameters.model_validate(values).model_dump(exclude_unset=True)
-    return AssumptionSet(name, checked, {key: sources.get(key) or name for key in values})
+    return AssumptionSet(
+        name, checked, {key: sources.get(key) or name for key in values}, text.guess
+    )
 
 
-def _parsed(path: Path) -> dict[str, Any]:
+def _text_of(path: Path) -> Text:
     try:
         content = read_at_most(path, _MOST_BYTES + 1)
     except InputError as error:
@@ -76,7 +80,11 @@ def _parsed(path: Path) -> dict[str, Any]:
         raise InputError("file_unreadable", f"{error} {fix}") from error
     if len(content) > _MOST_BYTES:
         raise _invalid(path, f"it is larger than {_MOST_BYTES:,} bytes")
-    lines = as_utf8(content).utf8.decode().replace("\N{NO-BREAK SPACE}", " ").splitlines()
+    return as_utf8(content)
+
+
+def _parsed(text: Text, path: Path) -> dict[str, Any]:
+    lines = text.utf8.decode().replace("\N{NO-BREAK SPACE}", " ").splitlines()
     try:
         return tomllib.loads("\n".join([*lines, ""]))
     except tomllib.TOMLDecodeError as error:

@@ -7,7 +7,17 @@ from kpi_core.assumptions.sets import load_set
 from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters
-from tests.support.build import asset, costs, element, kpi_assumptions, kpis, message, system, unit
+from tests.support.build import (
+    asset,
+    codes,
+    costs,
+    element,
+    kpi_assumptions,
+    kpis,
+    message,
+    system,
+    unit,
+)
 from tests.support.command import omotes_kpi
 
 PRODUCER = asset("HeatProducer", costs(fixedOperational=(100, "EUR/yr")))
@@ -133,6 +143,8 @@ def test_a_file_is_read_however_it_was_saved(file, encoding):
     path = file('gas_price = "40,5"\r\nsources.gas_price = "Coöperatie"\r\n', encoding)
     found = in_force(assumptions=path)
     assert (found.parameters.gas_price, found.sources["gas_price"]) == (40.5, "Coöperatie")
+    is_guess = "encoding_assumed" in codes(kpis(design(), assumptions=path))
+    assert is_guess == (encoding == "cp1252")
 
 
 def test_the_printed_file_gives_the_same_values_and_sources(file):
