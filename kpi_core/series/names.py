@@ -44,7 +44,7 @@ def is_other_quantity(name: str) -> bool:
     return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
 
 
-def may_be_energy(profile: Profile, at_store: bool) -> bool:
+def may_be_energy(profile: Profile, at_store: bool = False) -> bool:
     """Unless its unit or, without a unit, its name shows it to be something else."""
     unit, is_known = profile.unit, profile.name in KNOWN_NAMES
     if not is_known and _NOT_DELIVERED.search(profile.name):
