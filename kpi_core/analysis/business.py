@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from kpi_core.kpis.cash_flow import (
+from kpi_core.kpis.money.cash_flow import (
     CashFlow,
     cash_flow,
     internal_rate_of_return,
     payback_years,
     years_elapsed,
 )
-from kpi_core.kpis.finance import annuity_factor
+from kpi_core.kpis.money.finance import annuity_factor
 from kpi_core.model.arrays import Floats
 from kpi_core.model.carriers import Kind
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers

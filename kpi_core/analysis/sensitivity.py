@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.kpis.finance import annuity_factor, capex_factor, levelised_cost
+from kpi_core.kpis.money.finance import annuity_factor, capex_factor, levelised_cost
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.parameters import Limits, Parameters

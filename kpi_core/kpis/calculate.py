@@ -9,10 +9,10 @@ from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
 from kpi_core.kpis.boundary import system_boundary
 from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system, check_tariff
-from kpi_core.kpis.costs import asset_costs
-from kpi_core.kpis.emissions import flow_emissions
+from kpi_core.kpis.co2.emissions import flow_emissions
 from kpi_core.kpis.energy import asset_energy, supply_of
-from kpi_core.kpis.finance import asset_finance
+from kpi_core.kpis.money.costs import asset_costs
+from kpi_core.kpis.money.finance import asset_finance
 from kpi_core.kpis.operation import asset_operation
 from kpi_core.kpis.split import borne_parts
 from kpi_core.kpis.totals import place_totals

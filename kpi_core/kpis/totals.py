@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kpi_core.kpis.finance import levelised_cost
+from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import Floats, Ints, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.places import sums_by_place

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.kpis.finance import levelised_cost
+from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import or_zero
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES, CostType

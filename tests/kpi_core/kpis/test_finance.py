@@ -6,7 +6,11 @@ import pytest
 from pytest import approx
 
 from kpi_core.findings import InputError
-from kpi_core.kpis.finance import annuity_factor, capital_recovery_factor, discounted_purchases
+from kpi_core.kpis.money.finance import (
+    annuity_factor,
+    capital_recovery_factor,
+    discounted_purchases,
+)
 from tests.support.build import asset, codes, costs, frame, kpis, system, value
 
 

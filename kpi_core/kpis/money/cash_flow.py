@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.finance import (
+from kpi_core.kpis.money.finance import (
     ROUNDING_MARGIN,
     annuity_factor,
     discounted_purchases,

@@ -1,0 +1,1 @@
+"""Costs, discounting and the cash flow."""
