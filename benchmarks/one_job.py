@@ -42,7 +42,7 @@ def from_frame(folder: Path) -> Job:
 
 def from_database(folder: Path) -> Job:
     from kpi_core.evaluate import evaluate
-    from kpi_core.model.results import place_json
+    from kpi_core.model.result_json import place_json
     from worker.service import prepare_for_jobs
     from worker.settings import CalculationSettings
 

@@ -12,14 +12,18 @@ from kpi_core.assumptions.in_force import InForce, settle
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.design import read_design
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
+from kpi_core.esdl_io.read.optimizer_costs import read_optimizer_costs
+from kpi_core.esdl_io.read.pipes import read_pipes
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.esdl_io.write.record import record, recorded_parameters
 from kpi_core.findings import Finding, Findings, InputError, Severity
+from kpi_core.kpis.answer import assumptions_used, whole_answer
 from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.model.profiles import StatedProfiles
-from kpi_core.model.results import Json, Kpis, as_json
+from kpi_core.model.result_json import as_json
+from kpi_core.model.results import Answer, Json, Kpis
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.plausible import warn_of_other_units
 from kpi_core.series.access import DatabaseAccess
@@ -39,6 +43,7 @@ class Evaluation:
     findings: tuple[Finding, ...]
     parameters: Parameters
     kpis: Kpis
+    answer: Answer
     document: Document
     inventory: Inventory
     series: SystemSeries
@@ -47,10 +52,10 @@ class Evaluation:
     def to_dict(self) -> Json:
         """The JSON result."""
         with finite_numbers():
-            return as_json(self.kpis, self.parameters, self.findings) | {
+            return as_json(self.kpis, self.answer, self.parameters, self.findings) | {
                 "cash_flow": cash_flow_json(self.kpis, self.parameters),
                 "business_case": business_case(self.kpis, self.parameters),
-                "merit_order": merit_order_json(self.kpis, self.parameters),
+                "merit_order": merit_order_json(self.kpis),
             }
 
     def flows(self) -> Json | None:
@@ -75,7 +80,9 @@ class Evaluation:
 
     def annotated(self) -> Document:
         with finite_numbers():
-            entries = calculated_entries(self.kpis, business_case(self.kpis, self.parameters))
+            entries = calculated_entries(
+                self.kpis, self.answer, business_case(self.kpis, self.parameters)
+            )
         used = record(self.parameters, self.in_force.name)
         annotate(self.document, self.inventory, entries, used, self.parameters.level)
         return self.document
@@ -107,7 +114,7 @@ def evaluate(
         document = Document.parse(esdl, limits.max_esdl_bytes, findings)
         stated = design_parameters(document), recorded_parameters(document) if relayed else ()
         in_force = settle(parameters, defaults, limits, findings, *stated, lenient=relayed)
-        parameters = in_force.without_assumed("electricity_emission_factor", "gas_emission_factor")
+        parameters = in_force.parameters
         warn_of_other_units(parameters, findings)
         read = read_input(
             document,
@@ -120,10 +127,20 @@ def evaluate(
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
         )
         on_progress(0.8, "Calculating the KPIs")
-        kpis = calculate_kpis(read.series, parameters, findings)
+        kpis = calculate_kpis(read.series, parameters, findings, in_force.assumed)
+        pipes = read_pipes(document, read.inventory, kpis.system)
+        answer = whole_answer(kpis, pipes, read_optimizer_costs(document, read.inventory), findings)
+        in_force.report(assumptions_used(kpis), findings)
 
     evaluation = Evaluation(
-        findings.summarised(), parameters, kpis, document, read.inventory, read.series, in_force
+        findings.summarised(),
+        parameters,
+        kpis,
+        answer,
+        document,
+        read.inventory,
+        read.series,
+        in_force,
     )
     refuse_warnings_if_strict(parameters, evaluation.findings)
     return evaluation
@@ -163,9 +180,14 @@ def read_input(
     return Input(inventory, profiles, supplied, series)
 
 
-def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:
+def calculate_kpis(
+    series: SystemSeries,
+    parameters: Parameters,
+    findings: Findings,
+    assumed: frozenset[str] = frozenset(),
+) -> Kpis:
     """From the series to yearly flows, and from those to the KPI arrays."""
-    return calculate(series.system, yearly_flows(series, findings), parameters, findings)
+    return calculate(series.system, yearly_flows(series, findings), parameters, findings, assumed)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

@@ -1,7 +1,7 @@
 """What the user is told about the input, and the errors that end a calculation."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -56,12 +56,17 @@ class Findings:
     def add_shared(
         self, severity: Severity, code: str, message: str, subjects: Sequence[Subject]
     ) -> None:
-        """Add one finding for all subjects together, or none if there are none."""
+        """Add one finding for all subjects together, with the id of the first."""
         if len(subjects) == 1:
             self.add(severity, code, message, subjects[0])
         elif subjects:
             names = listing([subject.label for subject in subjects], most=3)
-            self.add(severity, code, f"{len(subjects)} assets ({names}): {message}")
+            self.add(
+                severity,
+                code,
+                message,
+                Subject(f"{len(subjects)} assets ({names})", subjects[0].id),
+            )
 
     def summarised(self) -> tuple[Finding, ...]:
         """Warnings first, with all but the first few of each code folded into one."""
@@ -71,7 +76,11 @@ class Findings:
             if rest := list(labels.values())[SHOWN_PER_CODE:]:
                 names = listing(list(dict.fromkeys(rest)), most=100)
                 shown.append(Finding(severity, code, f"{len(rest)} more of this kind: {names}."))
-        return tuple(sorted(shown, key=lambda finding: finding.severity is Severity.INFO))
+        return warnings_first(shown)
+
+
+def warnings_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda finding: finding.severity is Severity.INFO))
 
 
 def listing(names: Sequence[str], most: int) -> str:

@@ -12,7 +12,15 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.write.record import has_kpis_of_unknown_parameters
 from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
-from kpi_core.findings import Finding, Findings, InputError, KpiError, Severity, listing
+from kpi_core.findings import (
+    Finding,
+    Findings,
+    InputError,
+    KpiError,
+    Severity,
+    listing,
+    warnings_first,
+)
 from kpi_core.parameters import Parameters
 from worker.job_parameters import given_parameters
 from worker.orchestrator.loadable import load_obstacles
@@ -122,7 +130,7 @@ def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], own: Findi
     document = evaluation.annotated()
     respell(document, too_new, own)
     _refuse_unless_loadable(document, too_new)
-    findings = (*own.summarised(), *evaluation.findings)
+    findings = warnings_first((*own.summarised(), *evaluation.findings))
     for finding in findings:
         log = logger.warning if finding.severity is Severity.WARNING else logger.info
         log(finding.message, code=finding.code)

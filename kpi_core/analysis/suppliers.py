@@ -12,7 +12,6 @@ from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
 from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
 from kpi_core.model.flows import YearlyFlows
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
-from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
 
 MOST_CELLS_AS_JSON = 2_000_000
@@ -23,11 +22,11 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 _IDLE = 1e-4
 
 
-def merit_order_json(kpis: Kpis, parameters: Parameters) -> list[Json]:
+def merit_order_json(kpis: Kpis) -> list[Json]:
     assets, chosen = kpis.system.assets, suppliers_in(kpis)
     figures = _per_mwh(kpis, 0.0)
     if (kpis.headline_supply[chosen] == 0).any():
-        as_stated = _per_mwh(_each_making_one_mwh(kpis, parameters), or_zero(variable_cost(kpis)))
+        as_stated = _per_mwh(_each_making_one_mwh(kpis), or_zero(variable_cost(kpis)))
         figures = np.where(kpis.headline_supply == 0, as_stated, figures)
     cost, emission, own_share = figures[:, chosen]
     capacity = first_known(assets.power, kpis.energy.peak)[chosen] * first_known(own_share, 1.0)
@@ -51,14 +50,14 @@ def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
     return np.array([*per_mwh, ratio(supply, kpis.energy.production)])
 
 
-def _each_making_one_mwh(kpis: Kpis, parameters: Parameters) -> Kpis:
+def _each_making_one_mwh(kpis: Kpis) -> Kpis:
     """For the place in the order of a source that never runs."""
     system, flows = kpis.system, kpis.system.flows
     yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
     runs = flows.of(*OUTPUTS) & (flows.kind == kpis.totals.headline) & ~flows.optional
     yearly.energy[:] = system.ratios.derive_from(runs).apply(np.where(runs, MWH, np.nan))
     yearly.mean_price[:] = kpis.drivers.mean_price
-    return calculate(system, yearly, parameters, Findings())
+    return calculate(system, yearly, kpis.parameters, Findings(), kpis.assumed)
 
 
 def flows_json(steps: TimeSteps, kpis: Kpis) -> Json:

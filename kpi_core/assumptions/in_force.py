@@ -1,6 +1,6 @@
 """The parameters from every place that can set them, merged into those of one calculation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from kpi_core.assumptions.sets import load_set, path_problem
@@ -34,10 +34,14 @@ class InForce:
             f"{name} {as_typed(values[name])} {unit_of(fields[name])}".strip() for name in names
         )
 
-    def without_assumed(self, *names: str) -> Parameters:
-        """The parameters, with the default for those of `names` that are only assumed."""
-        defaults = {name: getattr(Parameters(), name) for name in self.assumed & {*names}}
-        return self.parameters.model_copy(update=defaults)
+    def report(self, used: Sequence[str], findings: Findings) -> None:
+        """One note for all that the set has supplied."""
+        if used:
+            findings.info(
+                "assumptions_used",
+                f"Assumed from {self.name}: {self.worded(used)}. For other values, set them in "
+                "the design, on the carriers or in an EnergyMarket 'KPI assumptions'.",
+            )
 
 
 def settle(

@@ -9,7 +9,7 @@ from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
 from kpi_core.kpis.boundary import system_boundary
 from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system, check_tariff
-from kpi_core.kpis.co2.emissions import flow_emissions
+from kpi_core.kpis.co2.defaults import system_emissions
 from kpi_core.kpis.energy import asset_energy, supply_of
 from kpi_core.kpis.money.costs import asset_costs
 from kpi_core.kpis.money.finance import asset_finance
@@ -37,8 +37,13 @@ def finite_numbers() -> Iterator[None]:
 
 
 def calculate(
-    system: System, yearly: YearlyFlows, parameters: Parameters, findings: Findings
+    system: System,
+    yearly: YearlyFlows,
+    parameters: Parameters,
+    findings: Findings,
+    assumed: frozenset[str] = frozenset(),
 ) -> Kpis:
+    """`assumed` names the parameters that nobody has set, and that come from the assumptions."""
     boundary = system_boundary(system, yearly, parameters, findings)
     energy = asset_energy(system, boundary.energy, yearly)
     operation = asset_operation(system, boundary.energy, energy)
@@ -46,12 +51,24 @@ def calculate(
     headline = headline_kind(system, balance)
     costs, drivers = asset_costs(system, energy, boundary, parameters, findings)
     finance = asset_finance(costs, drivers, system.assets, energy, parameters)
-    emissions = flow_emissions(system, boundary, parameters, findings)
+    emissions, are_whole, parameters = system_emissions(
+        system, boundary, parameters, assumed, findings
+    )
     emitted = system.flows.by_asset(emissions)
     borne = borne_parts(system, boundary, finance, emissions, headline)
     kpis = Kpis(
         system=system,
-        flows=FlowFigures(boundary.energy, yearly.measured, boundary.bill, emissions),
+        parameters=parameters,
+        assumed=assumed,
+        flows=FlowFigures(
+            boundary.energy,
+            yearly.measured,
+            boundary.bill,
+            emissions,
+            boundary.bought,
+            yearly.pump_power,
+            yearly.writer,
+        ),
         finance=finance,
         drivers=drivers,
         energy=energy,
@@ -61,6 +78,7 @@ def calculate(
         borne=borne,
         totals=place_totals(system, finance, emitted, borne, balance, headline, parameters),
         balance_is_complete=is_complete(system, boundary, headline),
+        emissions_are_whole=are_whole,
     )
     check_flows(system, yearly, boundary, findings)
     check_costs(kpis, findings)

@@ -81,12 +81,14 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         )
         return
     has_price = kpis.system.priced_on(*Basis)
+    # Heat pipes have a finding of their own, and what lies on the boundary is not built.
+    is_exempt = assets.where(lambda own: own.name == "Pipe") & (assets.kind == Kind.HEAT)
+    is_exempt |= assets.where(lambda own: own.term in (Term.IMPORT, Term.EXPORT, Term.LOSS))
     findings.add_shared(
         Severity.INFO,
         "assets_without_costs",
-        "no costs are given. Add costInformation, unless another asset's price covers them, as "
-        "a supply pipe's may cover its return pipe.",
-        assets.subjects(~has_price & ~costs.any(axis=0)),
+        "no costs are given. Add costInformation, unless another asset's price covers them.",
+        assets.subjects(~has_price & ~costs.any(axis=0) & ~is_exempt),
     )
     findings.add_shared(
         Severity.INFO,
@@ -97,9 +99,9 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
     findings.add_shared(
         Severity.INFO,
         "fuel_not_priced",
-        "the fuel or electricity has no price, so only the asset's own variable cost counts. If "
-        "that does not cover it, price the carrier or set electricity_price or gas_price.",
-        assets.subjects(kpis.drivers.fuel_unpriced),
+        "the fuel or electricity costs nothing, since it has no price and the asset no variable "
+        "cost. Give its carrier a price, or the asset a variableOperationalCosts.",
+        assets.subjects(kpis.drivers.fuel_unpriced & (kpis.drivers.on_energy == 0)),
     )
 
 

@@ -36,6 +36,7 @@ def borne_parts(
     shifted = or_zero(flows.by_asset(boundary.bill * (by_flow(for_cost) - for_cost[flows.asset])))
     return Borne(
         cost_share=for_cost + or_zero(ratio(shifted, finance.eac)),
+        flow_share=by_flow(for_co2),
         emissions=flows.by_asset(emissions * by_flow(for_co2)),
     )
 

@@ -36,12 +36,17 @@ class Carriers:
     """kg/J."""
     energy_per_volume: Floats
     """J/m3."""
+    supply_temperature: Floats
+    """Degrees Celsius."""
+    return_temperature: Floats
     is_renewable: Mask
 
     @classmethod
     def none(cls) -> "Carriers":
         nothing = np.empty(0)
-        return cls((), nothing.astype(np.int64), nothing, nothing, nothing, nothing > 0)
+        return cls(
+            (), nothing.astype(np.int64), nothing, nothing, nothing, nothing, nothing, nothing > 0
+        )
 
     def only_one_of(self, kind: Kind) -> int:
         """The carrier of a fuel that no port names, if the file has exactly one of its kind."""

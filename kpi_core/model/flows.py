@@ -1,7 +1,7 @@
 """The table of flows. A flow is energy of one kind, on one carrier, into or out of one asset."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,14 @@ TAKEN = (
     *(Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.CHARGE),
     *(Term.EXPORT, Term.LOSS, Term.REJECTED),
 )
+
+
+class Writer(Enum):
+    """What a run's series came from."""
+
+    SIMULATOR = auto()
+    OPTIMIZER = auto()
+    OTHER = auto()
 
 
 class Flow(NamedTuple):
@@ -116,6 +124,9 @@ class YearlyFlows:
     """It has no dates, and so meets a changing price at its mean."""
     mean_price: Floats
     """EUR/J, for each carrier with a price over time."""
+    pump_power: float = np.nan
+    """What the optimizer's pumps put into the water, all together."""
+    writer: Writer = Writer.OTHER
 
     @classmethod
     def unknown(cls, flows: int, carriers: int) -> "YearlyFlows":

@@ -1,20 +1,18 @@
-"""The KPIs as arrays, and as the JSON result."""
+"""The KPIs as arrays."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
-
-import numpy as np
 
 from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import GIVEN, TAKEN, Term
+from kpi_core.model.flows import Writer
 from kpi_core.model.prices import CostType
 from kpi_core.model.system import System
 from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
-from kpi_core.units import GIGAJOULE, MWH
 
 Json = dict[str, Any]
 
@@ -118,6 +116,9 @@ class FlowFigures:
     measured: Mask
     cost: Floats
     emissions: Floats
+    bought: Floats
+    pump_power: float
+    writer: Writer
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,8 @@ class Borne:
     """What the headline kind's customers bear of each asset."""
 
     cost_share: Floats
+    flow_share: Floats
+    """Of each flow's CO2."""
     emissions: Floats
     """t a year."""
 
@@ -154,6 +157,9 @@ class Totals:
 @dataclass(frozen=True)
 class Kpis:
     system: System
+    parameters: Parameters
+    """Without the assumed emission factors, if those do not apply."""
+    assumed: frozenset[str]
     flows: FlowFigures
     finance: AssetFinance
     drivers: CostDrivers
@@ -167,125 +173,64 @@ class Kpis:
     totals: Totals
     balance_is_complete: bool
     """Every term of the headline kind's balance is known."""
+    emissions_are_whole: bool
+    """Nearly all the heat has a known origin or emission factor."""
 
 
-def as_json(kpis: Kpis, parameters: Parameters, findings: tuple[Finding, ...]) -> Json:
-    assets, places = kpis.system.assets, kpis.system.places
-    energy = _columns(kpis.energy) | _columns(kpis.operation) | {"emissions": kpis.emissions}
-    return {
-        **place_json(kpis.totals, 0),
-        "asset_financials": dict(zip(assets.key, finance_rows(kpis.finance), strict=True)),
-        "asset_energy": {
-            key: {"carrier": Kind(kind).name.lower(), **row}
-            for key, kind, row in zip(assets.key, assets.kind.tolist(), _rows(energy), strict=True)
-        },
-        "asset_flows": _flows(kpis),
-        "assets": {
-            key: {"name": name, "category": CATEGORY_NAMES[category]}
-            for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
-        },
-        "areas": _places(kpis, places.is_area),
-        "buildings": _places(kpis, ~places.is_area),
-        "findings": findings_json(findings),
-        "parameters": parameters.model_dump(),
-    }
+@dataclass(frozen=True)
+class Label:
+    shares: Floats
+    """Of the heat supplied, for each origin."""
+    pumping: float
+    """J of electricity a year."""
+    co2_per_gj: float
+    primary_energy_factor: float
+    efficient: Mapping[int, bool | None]
+    """From each year on."""
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """What each consumer bears, with a position for every asset; and each place's consumers."""
+
+    is_consumer: Mask
+    npv: Floats
+    eac: Floats
+    lcoe: Floats
+    emissions: Floats
+    """t a year."""
+    per_mwh: Floats
+    """kg of CO2."""
+    place_lcoe: Floats
+    place_per_mwh: Floats
+
+
+@dataclass(frozen=True)
+class Answer:
+    label: Label
+    allocation: Allocation
+    estimated_pipe_loss: float
+    """J a year."""
+
+
+@dataclass(frozen=True)
+class OptimizerCosts:
+    """As it states them: in EUR, the total and that of each class of asset."""
+
+    years: float
+    is_annualised: bool
+    capex: tuple[float, dict[str, float]]
+    opex: tuple[float, dict[str, float]]
+    """A year."""
+    class_of_asset: Sequence[str]
 
 
 def findings_json(findings: tuple[Finding, ...]) -> list[Json]:
     return [{**asdict(item), "severity": item.severity.value} for item in findings]
 
 
-def _flows(kpis: Kpis) -> Json:
-    """By asset. An optional flow is listed only if it is known."""
-    system, flows, figures = kpis.system, kpis.system.flows, kpis.flows
-    shown = flows.of(*GIVEN, *TAKEN, Term.EXCHANGED) & ~(flows.optional & np.isnan(figures.energy))
-    carriers = [*(subject.id for subject in system.carriers.subject), None]
-    terms, kinds = ([own.name.lower() for own in names] for names in (Term, Kind))
-    labels = np.array([flows.asset, flows.term, flows.kind, flows.carrier, figures.measured]).T
-    amounts = _rows(
-        {name: getattr(figures, name)[shown] for name in ("energy", "cost", "emissions")}
-    )
-    listed: Json = {key: [] for key in system.assets.key}
-    for (asset, term, kind, carrier, measured), own in zip(
-        labels[shown].tolist(), amounts, strict=True
-    ):
-        listed[system.assets.key[asset]].append(
-            {
-                "direction": "in" if term in TAKEN else "out",
-                "term": terms[term],
-                "kind": kinds[kind],
-                "carrier": carriers[carrier],
-                "measured": bool(measured),
-                **own,
-            }
-        )
-    return listed
-
-
-def _places(kpis: Kpis, selected: Mask) -> Json:
-    places = kpis.system.places
-    return {
-        key: {
-            "name": places.name[place],
-            "parent": places.key[places.parent[place]] if place else None,
-            **place_json(kpis.totals, place),
-        }
-        for place, key in enumerate(places.key)
-        if selected[place]
-    }
-
-
-def place_json(totals: Totals, place: int) -> Json:
-    balance = {name: column[place] for name, column in _columns(totals.balance).items()}
-    by_kind = dict(zip(Kind, _rows(balance), strict=True))
-    return {
-        "financials": {
-            "capex": by_category(totals.capex[place]),
-            "opex": by_category(totals.opex[place]),
-            "npv": json_number(totals.npv[place]),
-            "lcoe": json_number(totals.lcoe[place]),
-            "eac": json_number(totals.eac[place]),
-            "tco": json_number(totals.tco[place]),
-            "residual_value": json_number(totals.residual_value[place]),
-        },
-        "energy": {
-            "carrier": totals.headline.name.lower(),
-            **by_kind[totals.headline],
-            "linear_heat_density": json_number(totals.linear_heat_density[place]),
-            "by_carrier": {
-                kind.name.lower(): row for kind, row in by_kind.items() if any(row.values())
-            },
-        },
-        "emissions": {
-            "total": json_number(totals.emissions[place]),
-            "per_mwh": json_number(totals.emissions_per_mwh[place]),
-            "per_gj": json_number(totals.emissions_per_mwh[place] * GIGAJOULE / MWH),
-        },
-    }
-
-
 def cost_key(kind: CostType) -> str:
     return f"{kind.name.lower()}_cost"
-
-
-def finance_rows(finance: AssetFinance) -> list[Json]:
-    """One for each asset."""
-    columns = _columns(finance)
-    return _rows(dict(zip(map(cost_key, CostType), columns.pop("costs"), strict=True)) | columns)
-
-
-def by_category(amounts: Floats) -> Json:
-    named = dict(zip(CATEGORY_NAMES, map(json_number, amounts), strict=True))
-    return named | {"All": json_number(amounts.sum())}
-
-
-def _columns(table: AssetFinance | AssetEnergy | AssetOperation | Balance) -> dict[str, Floats]:
-    return {column.name: getattr(table, column.name) for column in fields(table)}
-
-
-def _rows(columns: dict[str, Floats]) -> list[Json]:
-    rows = zip(*map(json_numbers, columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def json_number(value: float) -> float | None:

@@ -8,16 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, look_up
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up
 from kpi_core.model.carriers import THERMAL, Carriers, Kind
 from kpi_core.model.derivation import Ratios
 from kpi_core.model.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.flows import GIVEN, Flow, Flows, Term
-from kpi_core.model.network import Connections, Port
+from kpi_core.model.network import Connections, Port, Ports
 from kpi_core.model.places import Places
 from kpi_core.model.prices import Basis, Prices
 from kpi_core.model.ratios import ratios_of
-from kpi_core.model.technologies import TECHNOLOGIES, Technology
+from kpi_core.model.technologies import TECHNOLOGIES, Process, Technology
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""
@@ -37,6 +37,8 @@ class Assets:
     subject: Sequence[Subject]
     equipment: Sequence[Equipment]
     place: Ints
+    origin: Ints
+    """Of its heat, by its class or else its prodType."""
     count: Floats
     sized_per_unit: Mask
     """Its power, volume and capacity were stated for one of `count`, and are here the total."""
@@ -77,6 +79,15 @@ class Assets:
     def ratio(self) -> Floats:
         """COP or efficiency."""
         return np.array([own.ratio for own in self.equipment], dtype=np.float64)
+
+    @cached_property
+    def burner_efficiency(self) -> Floats:
+        """Of a hybrid heat pump; 1 for any other asset, and if it is not stated."""
+        stated = [
+            own.ratios[1] if own.technology.process is Process.HYBRID else 1.0
+            for own in self.equipment
+        ]
+        return first_known(stated, 1.0)
 
     @cached_property
     def rating(self) -> Floats:
@@ -139,6 +150,10 @@ class System:
         return Flows(
             asset, term, kind, carrier, assumed > 0, grid, network, optional > 0, factor, first
         )
+
+    @cached_property
+    def ports(self) -> Ports:
+        return Ports.of([own.ports for own in self.assets.equipment])
 
     @cached_property
     def ratios(self) -> Ratios:

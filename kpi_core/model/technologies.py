@@ -79,6 +79,11 @@ class Technology:
         return self.process in (Process.LIFTING, Process.HYBRID)
 
     @property
+    def encloses(self) -> bool:
+        """A building or compound asset: its energy is that of the assets in it."""
+        return self.term is None and self.category is not Category.TRANSPORT
+
+    @property
     def has_cop(self) -> bool:
         return self.ratios[:1] == ("COP",)
 

@@ -31,6 +31,7 @@ class SystemSeries:
     samples: Mapping[Profile, Samples]
     prices: Mapping[int, PriceProfile]
     """By carrier."""
+    pump_power: Collection[Profile] = ()
     summaries: Mapping[Profile, Summary] = field(default_factory=dict)
     """In place of samples, where a database has added a series up."""
     fetch_summed: Callable[[], Mapping[Profile, Samples]] = field(default=dict, repr=False)
@@ -57,13 +58,15 @@ def gather_series(
     with_sums: bool,
 ) -> SystemSeries:
     """Without `databases`, the series in them are left out with a warning, results too."""
-    choices, prices = choose_sources(system, profiles, supplied, findings), profiles.prices
+    choices, pumping = choose_sources(system, profiles, supplied, findings)
+    prices = profiles.prices
     wanted = {
         profile: system.assets.subject[asset]
         for asset, choice in choices.items()
         for pick in choice.values()
         for profile in parts_of(pick)
-    } | dict(prices.values())
+    }
+    wanted |= pumping | dict(prices.values())
     if databases is None:
         _leave_out_stored(wanted, findings)
     access = databases or DatabaseAccess()
@@ -80,7 +83,7 @@ def gather_series(
         del summaries[profile]
     # Without sums nothing holds on to the credentials.
     later = partial(read_whole, summaries) if summaries else dict
-    return SystemSeries(system, choices, samples, prices, summaries, later)
+    return SystemSeries(system, choices, samples, prices, list(pumping), summaries, later)
 
 
 def _by_flow(system: System, choices: Mapping[int, Choice]) -> dict[int, Profile | StoreFlow]:

@@ -24,6 +24,7 @@ PRODUCTION_NAMES = (
     "Heat_flow",
 )
 ELECTRICITY_NAMES = ("ElectricalConsumption", "electricity_consumption")
+SIMULATOR_NAMES = ("heat_supplied", "heat_demand")
 WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
 KNOWN_NAMES = frozenset({*CONSUMPTION_NAMES, *DEMAND_NAMES, *PRODUCTION_NAMES, *ELECTRICITY_NAMES})
 

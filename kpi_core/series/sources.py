@@ -1,9 +1,8 @@
 """Where each asset's series come from: the caller, else a run's results, else input profiles."""
 
-import numpy as np
+from dataclasses import replace
 
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model.arrays import Mask
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Term
 from kpi_core.model.prices import Basis
@@ -16,40 +15,38 @@ from kpi_core.series.supplied import SuppliedSeries
 _PUMP_POWER = "Pump_power"
 
 
-def needs_series(system: System) -> Mask:
-    """The assets whose energy enters a KPI. That of a pipe never does."""
-    flows = system.flows
-    has_flows = flows.any_by_asset(flows.term != Term.EXCHANGED)
-    needed: Mask = has_flows | ((np.diff(flows.first) > 0) & system.priced_on(Basis.ENERGY))
-    return needed
-
-
 def choose_sources(
     system: System, profiles: StatedProfiles, supplied: SuppliedSeries, findings: Findings
-) -> dict[int, Choice]:
-    """For each asset that needs series, the profile for each flow that has one."""
+) -> tuple[dict[int, Choice], dict[Profile, Subject]]:
+    """For each asset, the profile for each flow that has one; and the optimizer's pump power."""
     assets = system.assets
 
     def choose(asset: int, among: list[Profile]) -> Choice:
         equipment, flows = assets.equipment[asset], assets.flows[asset]
         return choose_series(equipment, flows, among, assets.subject[asset], findings)
 
-    needing: list[int] = np.flatnonzero(needs_series(system)).tolist()
+    needing = [asset for asset, flows in enumerate(assets.flows) if flows]
     given = {asset: _supplied(system, asset, profiles, supplied) for asset in needing}
     choices = {asset: choose(asset, given[asset]) for asset in needing}
-    is_needless = all(choices.values()) and all(
-        _PUMP_POWER not in profiles.names_at(asset) for asset in needing
+    # An exchanger's heat only refines the allocation, and is not worth a database by itself.
+    is_extra = system.flows.any_by_asset(system.flows.of(Term.EXCHANGED)) & ~system.priced_on(
+        Basis.ENERGY
     )
+    has_all = all(choices[asset] or is_extra[asset] for asset in needing)
+    is_needless = has_all and all(_PUMP_POWER not in profiles.names_at(asset) for asset in needing)
     stated = {} if is_needless else {asset: profiles.of_asset(asset) for asset in needing}
     run = producing_run(list(stated.values()), profiles.system_id, findings)
 
-    without_pumping = []
+    without_pumping, pumping = [], {}
     for asset in needing:
         own, main = [p for p in stated.get(asset, ()) if p.run == run], assets.flows[asset][0]
         if not own and main[:2] == (Term.CONSUMPTION, Kind.COLD):
             # The optimizer writes no series for a cooling demand.
             own = [profile for profile in stated.get(asset, ()) if profile.run is None]
-        if not choices[asset]:
+        takes_own = not (choices[asset] or has_all)
+        if pump := _pump_power(given[asset] + own * takes_own):
+            pumping[pump] = assets.subject[asset]
+        if takes_own:
             choices[asset] = choose(asset, own)
             if given[asset] and choices[asset]:
                 findings.warn(
@@ -64,12 +61,18 @@ def choose_sources(
     findings.add_shared(
         Severity.INFO,
         "pumping_not_counted",
-        "the electricity for pumping is in no energy, cost or emission figure. To count it, give "
-        "a Pump asset an electricity_consumption series.",
+        "the electricity for pumping is only in the label's CO2 and primary energy, and in no "
+        "cost. To count it everywhere, give a Pump asset an electricity_consumption series.",
         without_pumping,
     )
     _report_supplied(system, supplied, bool(profiles.prices), findings)
-    return choices
+    return choices, pumping
+
+
+def _pump_power(profiles: list[Profile]) -> Profile | None:
+    """A four-port asset has it twice. Only the label needs it, so a fault in it is no error."""
+    found = next((profile for profile in profiles if profile.name == _PUMP_POWER), None)
+    return found and replace(found, run=None)
 
 
 def _supplied(

@@ -1,18 +1,20 @@
 """From the series of some flows to the yearly energy of all that follow from them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from kpi_core.findings import Findings, Severity
+from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Floats, first_known
-from kpi_core.model.flows import Flows, Term, YearlyFlows
+from kpi_core.model.flows import Flows, Term, Writer, YearlyFlows
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import OVERLOAD
 from kpi_core.series.coverage import report_coverage
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.integrate import Integral, counted, integrate
+from kpi_core.series.names import SIMULATOR_NAMES
 from kpi_core.series.power import Power, PowerReader, parts_of
 from kpi_core.series.pricing import price_curves
 from kpi_core.series.trade import set_off, value_flows
@@ -36,7 +38,23 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> YearlyFlows:
     value_flows(system, curves, power, yearly)
     set_off(system, curves, power, yearly)
     _report_inputs(series, findings)
-    return yearly
+    return replace(yearly, pump_power=_pump_power(series), writer=_writer(series))
+
+
+def _pump_power(series: SystemSeries) -> float:
+    reader = PowerReader(series.samples, Findings())
+    powers = [reader.power(profile, Subject("", None)) for profile in series.pump_power]
+    if not powers or None in powers:
+        return np.nan
+    return sum(integrate(own.watts, own.timing).positive for own in powers if own)
+
+
+def _writer(series: SystemSeries) -> Writer:
+    profiles = [pick for pick in series.by_flow.values() if isinstance(pick, Profile)]
+    if any(profile.from_optimizer for profile in profiles):
+        return Writer.OPTIMIZER
+    is_simulated = any(own.name in SIMULATOR_NAMES and not own.is_input for own in profiles)
+    return Writer.SIMULATOR if is_simulated else Writer.OTHER
 
 
 def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> Floats:

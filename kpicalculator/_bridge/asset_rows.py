@@ -97,6 +97,7 @@ def _built_by_hand(asset: Asset) -> Row:
     ratios = (math.nan,) * len(technology.ratios)
     return {
         "equipment": Equipment(technology, ratios=ratios, attributes=_SIZES),
+        "origin": technology.origin,
         "sized_per_unit": technology.sized_per_doublet,
         "route_length": 0.0,
         **dict.fromkeys(("surface", "capacity", "full_charge"), math.nan),

@@ -3,7 +3,8 @@
 from typing import cast
 
 from kpi_core.model.arrays import or_zero, ratio
-from kpi_core.model.results import Json, Kpis, finance_rows, place_json
+from kpi_core.model.result_json import finance_rows, place_json
+from kpi_core.model.results import Json, Kpis
 from kpicalculator.common.types import (
     AssetFinancialResult,
     EmissionResults,

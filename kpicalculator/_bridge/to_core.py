@@ -18,11 +18,10 @@ from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import Assets, System
-from kpi_core.parameters import Parameters
+from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.series.choose import Choice, choose_series
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import parts_of
-from kpi_core.series.sources import needs_series
 from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows
 from kpicalculator._bridge.errors import (
     CALCULATORS,
@@ -43,7 +42,7 @@ ONE_PLACE = Places([""], [""], np.array([True]), np.array([ABSENT]), np.array([0
 
 def parameters_of(**given: Any) -> Parameters:
     try:
-        parameters = Parameters(**given)
+        parameters = Parameters(**given, assumptions=NO_SET)
     except ValidationError as error:
         first = error.errors()[0]
         problem = (
@@ -127,7 +126,8 @@ def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) 
     system = System(_table(rows), price_table(prices), carriers, ONE_PLACE, Connections.none())
     choices = {
         at: _choice(assets[at], system.assets, at, places[at], findings)
-        for at in np.flatnonzero(needs_series(system)).tolist()
+        for at, flows in enumerate(system.assets.flows)
+        if flows
     }
     over_time = origin.series.prices if origin else {}
     used = [

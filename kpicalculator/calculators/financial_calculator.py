@@ -9,7 +9,8 @@ from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import or_zero
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES, CostType
-from kpi_core.model.results import Kpis, by_category, cost_key
+from kpi_core.model.result_json import by_category
+from kpi_core.model.results import Kpis, cost_key
 from kpi_core.model.technologies import Category
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES

@@ -20,6 +20,7 @@ from tests.support.build import codes, kpis
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
     ADDRESS,
+    FRAMES,
     RUNS,
     ReferenceRun,
     flattened,
@@ -32,6 +33,10 @@ from worker.settings import CalculationSettings, WorkerSettings
 
 pytestmark = needs_reference_data
 each_run = pytest.mark.parametrize("run", list(map(ReferenceRun, RUNS)), ids=RUNS)
+KNOWN_FAULTS = {
+    *("short_period", "cost_basis_missing", "cop_mismatch"),
+    *("losses_not_simulated", "pipes_without_costs"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +62,13 @@ def assert_matches_expected(result, run):
 def test_the_kpis_are_the_expected_ones(run, variables, sums):
     result = kpis(run.esdl, databases=DatabaseAccess(variables | {"KPI_DB_SUMS": sums}))
     assert_matches_expected(result, run)
-    assert codes(result, "WARNING") <= {"short_period", "cost_basis_missing", "cop_mismatch"}
+    answers, found = flattened(run.json("answers.json")), flattened(result)
+    assert {key: found[key] for key in answers} == approx(answers, rel=1e-6)
+    assert result["allocation"].keys() == run.json("answers.json")["allocation"].keys()
+    assert (result["emissions"]["total"] is None) == ("emissions/total" not in answers)
+    assert ("losses_not_simulated" in codes(result)) == run.name.startswith("sim_")
+    assert ("pipes_without_costs" in codes(result)) >= (run.name == "opt_pipes_unpriced")
+    assert codes(result, "WARNING") <= KNOWN_FAULTS
     assert "run_assumed" not in codes(result)
 
 
@@ -105,7 +116,7 @@ def test_derived_storage_power_matches_the_separate_integral(name, databases):
     assert energy["storage_discharge"] * to_covered_wh == approx(-store["negative_Wh"])
 
 
-@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith("sim_")])
+@pytest.mark.parametrize("name", FRAMES)
 def test_the_simulators_frame_gives_the_same_without_a_database(name):
     run = ReferenceRun(name)
     table = pd.read_csv(run.file("frame.csv.gz"), header=[0, 1], index_col=0, parse_dates=True)

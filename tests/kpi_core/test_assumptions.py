@@ -84,11 +84,6 @@ def test_each_value_comes_from_the_first_place_that_has_it(file):
     assert found.assumed & {*names} == {"pump_efficiency"}
 
 
-def test_only_an_assumed_value_can_be_held_back():
-    kept = in_force(gas_emission_factor=190).without_assumed("gas_emission_factor", "pumping_share")
-    assert (kept.gas_emission_factor, kept.pumping_share, kept.pump_efficiency) == (190, None, 0.5)
-
-
 def test_a_design_that_is_overruled_is_told_so():
     result = kpis(design(system_lifetime=10), system_lifetime=30)
     assert "system_lifetime of 10 is not used: 30" in message(result, "parameter_ignored")

@@ -20,7 +20,13 @@ from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.adapters.time_series_manager import TimeSeriesManager
 from tests.support import tables, village
 from tests.support.build import MWH, asset, frame, hourly, outlet, result_profile, system
-from tests.support.reference import DATA, RUNS, ReferenceRun, flattened, needs_reference_data
+from tests.support.reference import (
+    DATA,
+    FRAMES,
+    ReferenceRun,
+    flattened,
+    needs_reference_data,
+)
 
 
 @pytest.fixture
@@ -69,7 +75,7 @@ def test_what_is_unknown_is_zero_and_is_logged(design, caplog):
 
 @needs_reference_data
 @pytest.mark.parametrize("columns", ["MultiIndex", "tuples"])
-@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith("sim_")])
+@pytest.mark.parametrize("name", FRAMES)
 def test_the_simulators_frames_give_the_expected_kpis(name, columns):
     run = ReferenceRun(name)
     table = pd.read_csv(run.file("frame.csv.gz"), header=[0, 1], index_col=0, parse_dates=True)

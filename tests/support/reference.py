@@ -12,7 +12,17 @@ from lxml import etree
 from kpi_core.esdl_io.write.annotate import MARK, is_our_holder
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
-RUNS = sorted(folder.name for folder in (DATA / "results").iterdir()) if DATA else ["none"]
+_FOLDERS = {
+    path.parent.name: path.parent
+    for group in ("results", "platform-runs")
+    for path in (DATA.glob(f"{group}/*/series.lp.gz") if DATA else ())
+}
+RUNS = sorted(name for name, own in _FOLDERS.items() if (own / "expected.json").exists()) or [
+    "none"
+]
+FRAMES = [name for name, own in sorted(_FOLDERS.items()) if (own / "frame.csv.gz").exists()] or [
+    "none"
+]
 ADDRESS = "127.0.0.1:8086"
 EXAMPLE_ESDL = Path(__file__).parents[2] / "worker" / "demo" / "riverside.esdl"
 EXAMPLE_SERIES = EXAMPLE_ESDL.with_suffix(".csv.gz")
@@ -25,7 +35,7 @@ class ReferenceRun:
     name: str
 
     def file(self, name):
-        return DATA / "results" / self.name / name
+        return _FOLDERS[self.name] / name
 
     @property
     def esdl(self):

@@ -91,7 +91,7 @@ def test_each_design_can_have_its_own_file_of_series(folder):
 
 def test_unknown_emissions_are_not_taken_for_none(folder):
     unknown = boiler_design(folder, "unknown.esdl", kg_per_mwh=None)
-    _, row = compared(folder / "1 gas.esdl", unknown)
+    _, row = compared(folder / "1 gas.esdl", unknown, "--assumptions", "none")
     assert (row["eur_per_tonne_avoided"], "are unknown" in row["remark"]) == (None, True)
 
 

@@ -23,4 +23,4 @@ def test_the_examples_kpis_equal_a_calculation_by_hand():
     assert result["financials"]["opex"]["All"] == approx(fixed + variable)
     assert result["emissions"]["total"] == approx(0.220 * electricity + 0.202 * gas)
     assert result["energy"]["network_loss"] / MWH == approx(0.38 * 8760)
-    assert [item["code"] for item in result["findings"]] == ["source_without_emissions"]
+    assert [item["code"] for item in result["findings"]] == ["assumptions_used"]

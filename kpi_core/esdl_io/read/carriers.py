@@ -93,11 +93,8 @@ class CarrierReader:
     def temperatures(self, ports: Sequence[Port], attribute: str) -> list[float]:
         """Those that the ports' carriers state."""
         carriers = (self._elements[port.carrier] for port in ports if port.kind in THERMAL)
-        stated = []
-        for carrier in carriers:
-            with suppress(UnreadableError):
-                stated.append(number(carrier, attribute, 0.0))
-        return [degrees for degrees in stated if degrees]
+        stated = (_temperature(carrier, attribute) for carrier in carriers)
+        return [degrees for degrees in stated if not math.isnan(degrees)]
 
     def table(self) -> Carriers:
         """Call after `port`, which may find carriers outside the file's own list."""
@@ -107,6 +104,12 @@ class CarrierReader:
             price=np.array(self._column("price", self._price)),
             emission_factor=np.array(self._column("emission factor", self._emission_factor)),
             energy_per_volume=np.array(self._column("energy content", self._energy_per_volume)),
+            supply_temperature=np.array(
+                [_temperature(own, "supplyTemperature") for own in self._elements]
+            ),
+            return_temperature=np.array(
+                [_temperature(own, "returnTemperature") for own in self._elements]
+            ),
             is_renewable=np.array(list(map(_is_renewable, self._elements)), dtype=np.bool_),
         )
 
@@ -220,6 +223,12 @@ def _kind(carrier: Element) -> Kind:
         return Kind.GAS
     name = "" if _is_solid_or_liquid(carrier) else carrier.get("name", "")
     return next((kind for word, kind in _KIND_BY_NAME.items() if word.search(name)), Kind.OTHER)
+
+
+def _temperature(carrier: Element, attribute: str) -> float:
+    with suppress(UnreadableError):
+        return number(carrier, attribute, 0.0) or math.nan
+    return math.nan
 
 
 def _is_renewable(carrier: Element) -> bool:

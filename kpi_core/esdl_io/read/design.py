@@ -22,9 +22,11 @@ from kpi_core.model.arrays import Floats
 from kpi_core.model.network import Port
 from kpi_core.model.profiles import Profile, StatedProfiles
 from kpi_core.model.system import Assets, System
+from kpi_core.model.technologies import Origin
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0
+_PRODUCTION_TYPES = {"RENEWABLE": Origin.RENEWABLE, "FOSSIL": Origin.OTHER}
 
 
 class Design(NamedTuple):
@@ -35,7 +37,8 @@ class Design(NamedTuple):
 def read_design(document: Document, inventory: Inventory, findings: Findings) -> Design:
     nodes = inventory.assets
     carriers = CarrierReader(document, findings)
-    ports, connections = read_network(document, nodes, carriers)
+    ports, connections = read_network(document, [*nodes, *inventory.joints], carriers)
+    del ports[len(nodes) :]
     pairs = list(zip(nodes, ports, strict=True))
     equipment = [read_equipment(document, *pair, carriers, findings) for pair in pairs]
 
@@ -61,6 +64,7 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         subject=[node.subject for node in nodes],
         equipment=equipment,
         place=np.array([node.place for node in nodes], dtype=np.int64),
+        origin=np.array([_origin(node) for node in nodes], dtype=np.int64),
         count=count,
         sized_per_unit=per_doublet,
         power=power * doublets,
@@ -113,6 +117,12 @@ def _joules_per_cubic_metre(
     warm = max(carriers.temperatures(ports, "supplyTemperature"), default=math.nan)
     cold = min(carriers.temperatures(ports, "returnTemperature"), default=math.nan)
     return _WATER_DENSITY * WATER_HEAT_CAPACITY * abs(warm - cold)
+
+
+def _origin(node: AssetNode) -> Origin:
+    if node.technology.origin is not Origin.UNKNOWN:
+        return node.technology.origin
+    return _PRODUCTION_TYPES.get(node.element.get("prodType", ""), Origin.UNKNOWN)
 
 
 def _is_sized_per_doublet(node: AssetNode) -> bool:

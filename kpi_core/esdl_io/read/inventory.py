@@ -48,6 +48,8 @@ class Inventory:
     """The elements behind the positions in the asset and place tables."""
 
     assets: list[AssetNode] = field(default_factory=list)
+    joints: list[AssetNode] = field(default_factory=list)
+    """Those without costs, which only connect."""
     places: list[PlaceNode] = field(default_factory=list)
 
     def place_table(self) -> Places:
@@ -104,6 +106,13 @@ def _report_costs_elsewhere(costs: list[Element], top: Element, findings: Findin
     )
 
 
+def _node(element: Element, key: str, own: EsdlClass, place: int) -> AssetNode:
+    what = own.lineage, own.attributes, technology_of(own.lineage)
+    return AssetNode(
+        element, key, subject_of(element), *what, list(children(element, "port")), place
+    )
+
+
 class _Walk:
     def __init__(self, include_optional: bool, findings: Findings) -> None:
         self.inventory = Inventory()
@@ -139,7 +148,7 @@ class _Walk:
             key = self.unique_key(element)
             place = self.add_place(element, key, place)
             if has_costs:
-                self._add_asset(element, key, found, place)
+                self.inventory.assets.append(_node(element, key, found, place))
             if element.find("{*}port/{*}profile") is not None:
                 self._findings.warn(
                     "profile_ignored",
@@ -149,14 +158,11 @@ class _Walk:
             self.enter(element, place)
         elif "EnergyAsset" in lineage:
             if has_costs or "Joint" not in lineage:
-                self._add_asset(element, self.unique_key(element), found, place)
+                self.inventory.assets.append(_node(element, self.unique_key(element), found, place))
+            else:
+                self.inventory.joints.append(_node(element, "", found, place))
         elif has_costs:
             self._not_counted(element, "it is no energy asset. Move its costs to its building")
-
-    def _add_asset(self, element: Element, key: str, own: EsdlClass, place: int) -> None:
-        subject, ports = subject_of(element), list(children(element, "port"))
-        what = own.lineage, own.attributes, technology_of(own.lineage)
-        self.inventory.assets.append(AssetNode(element, key, subject, *what, ports, place))
 
     def add_place(self, element: Element, key: str, parent: int) -> int:
         places = self.inventory.places

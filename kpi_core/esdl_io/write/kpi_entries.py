@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.model.arrays import or_zero
-from kpi_core.model.results import CATEGORY_NAMES, Json, Kpis, place_json
+from kpi_core.model.result_json import system_json
+from kpi_core.model.results import CATEGORY_NAMES, Allocation, Answer, Json, Kpis
 from kpi_core.units import GIGAJOULE, MWH, WATT_HOUR
 
 UnitAttributes = Mapping[str, str]
@@ -30,6 +31,10 @@ _A_YEAR = {"perTimeUnit": "YEAR"}
 _KG_PER_GJ = _GRAM | {"multiplier": "KILO", "perMultiplier": "GIGA", "perUnit": "JOULE"}
 _MWH_A_METRE = _MWH_A_YEAR | {"perUnit": "METRE"}
 _DENSITY = "Linear heat density [MWh/m/yr]"
+
+_LABEL_CO2 = "CO2 per GJ delivered [kg/GJ]"
+_PRIMARY = "Primary fossil energy factor [-]"
+_EFFICIENT = "Efficient district heating [-]"
 
 _NAMED_SOURCES = 20
 
@@ -71,6 +76,10 @@ _SCALARS = _FINANCIAL | {
     "storage_cycles": ("Storage cycles [1/yr]", _RATIO | _A_YEAR),
     "seasonal_cop": ("Seasonal COP [-]", _RATIO),
 }
+_ALSO_IF_ZERO = {
+    *(EMISSIONS, EMISSIONS_PER_MWH, _LABEL_CO2, _PRIMARY, _EFFICIENT),
+    *(_SCALARS[key][0] for key in ("emitted", "intensity")),
+}
 
 
 class Distribution(NamedTuple):
@@ -91,15 +100,19 @@ class Entries(NamedTuple):
     of_asset: Callable[[int], list[Scalar]]
 
 
-def calculated_entries(kpis: Kpis, business_case: Json | None) -> Entries:
-    result: Json = place_json(kpis.totals, 0) | {"business_case": business_case}
+def calculated_entries(kpis: Kpis, answer: Answer, business_case: Json | None) -> Entries:
+    result: Json = system_json(kpis, answer) | {"business_case": business_case}
     energy = result["energy"]
     if not (kpis.balance_is_complete and _is_fraction(energy["efficiency"] or 0)):
         energy["efficiency"] = None
     if not kpis.balance_is_complete or (energy["network_loss"] or 0) < 0:
         energy["network_loss"] = None
     system = system_entries(result, _supply_by_source(kpis))
-    return Entries(system, partial(_place_entries, kpis), partial(_asset_entries, kpis))
+    return Entries(
+        system,
+        partial(_place_entries, kpis, answer.allocation),
+        partial(_asset_entries, kpis, answer.allocation),
+    )
 
 
 def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distribution]:
@@ -125,6 +138,17 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         "Network loss": at("energy.network_loss") / WATT_HOUR,
         "Unmet demand": at("energy.unmet_demand") / WATT_HOUR,
     }
+    origins = {
+        title: 100 * at(f"label.{key}_share")
+        for key, title in (
+            ("renewable", "Renewable"),
+            ("waste", "Waste"),
+            ("chp", "CHP"),
+            ("unknown", "Unknown"),
+        )
+    }
+    origins["Other"] = round(100 - sum(origins.values()), 9)
+    verdicts = (result.get("label") or {}).get("efficient", {})
     entries = [
         (COST_BREAKDOWN, _EUR, costs),
         (NPV, _EUR, {"NPV": at("financials.npv")}),
@@ -141,6 +165,19 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         ("Losses and shortfall [Wh]", _WH, lost),
         (_DENSITY, _MWH_A_METRE, {"Linear heat density": at("energy.linear_heat_density")}),
         ("Residual value [EUR]", _EUR, {"Residual value": at("financials.residual_value")}),
+        ("Origin of the heat [%]", _PERCENT, origins),
+        (_LABEL_CO2, _KG_PER_GJ, {"CO2 per GJ, with pumping": at("label.co2_per_gj")}),
+        (_PRIMARY, _RATIO, {"Primary fossil energy": at("label.primary_energy_factor")}),
+        (
+            _EFFICIENT,
+            _RATIO,
+            {year: float(own) for year, own in verdicts.items() if own is not None},
+        ),
+        (
+            "Estimated pipe loss [Wh]",
+            _WH,
+            {"Pipe loss": at("energy.estimated_pipe_loss") / WATT_HOUR},
+        ),
         ("Revenue [EUR/yr]", _EUR_A_YEAR, {"Revenue": at("business_case.revenue")}),
         ("Payback time [yr]", _YEARS, {"Payback time": at("business_case.payback_years")}),
         ("Internal rate of return [%]", _PERCENT, {"IRR": at("business_case.irr")}),
@@ -148,11 +185,11 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
     return [
         Distribution(name, unit, shown)
         for name, unit, values in entries
-        if (shown := {label: value for label, value in values.items() if _is_shown(value)})
+        if (shown := {label: value for label, value in values.items() if _is_shown(name, value)})
     ]
 
 
-def _place_entries(kpis: Kpis, place: int) -> list[Scalar]:
+def _place_entries(kpis: Kpis, allocation: Allocation, place: int) -> list[Scalar]:
     totals, balance = kpis.totals, kpis.totals.balance
     headline = (place, totals.headline)
     return scalars(
@@ -162,13 +199,14 @@ def _place_entries(kpis: Kpis, place: int) -> list[Scalar]:
             "supplied": (balance.production[headline] + balance.conversion[headline]) / MWH,
             "emitted": totals.emissions[place],
             "unmet": balance.unmet_demand[headline] / MWH,
-            "intensity": totals.emissions_per_mwh[place] * GIGAJOULE / MWH,
+            "lcoe": allocation.place_lcoe[place],
+            "intensity": allocation.place_per_mwh[place] * GIGAJOULE / MWH,
             "density": totals.linear_heat_density[place],
         }
     )
 
 
-def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
+def _asset_entries(kpis: Kpis, allocation: Allocation, asset: int) -> list[Scalar]:
     figures = (
         {own.name: getattr(kpis.operation, own.name)[asset] for own in fields(kpis.operation)}
         | {name: getattr(kpis.finance, name)[asset] for name in _FINANCIAL}
@@ -182,6 +220,9 @@ def _asset_entries(kpis: Kpis, asset: int) -> list[Scalar]:
             "hours": kpis.energy.full_load_hours[asset],
         }
     )
+    if allocation.is_consumer[asset]:
+        figures["lcoe"] = allocation.lcoe[asset]
+        figures["intensity"] = allocation.per_mwh[asset] * GIGAJOULE / MWH
     if not _is_fraction(figures["capacity_factor"]):
         del figures["capacity_factor"], figures["hours"]
     return scalars(figures)
@@ -196,12 +237,12 @@ def scalars(figures: Mapping[str, float]) -> list[Scalar]:
     return [
         Scalar(name, unit, figures[key])
         for key, (name, unit) in _SCALARS.items()
-        if _is_shown(figures.get(key, math.nan))
+        if _is_shown(name, figures.get(key, math.nan))
     ]
 
 
-def _is_shown(value: float) -> bool:
-    return value != 0 and math.isfinite(value)
+def _is_shown(name: str, value: float) -> bool:
+    return (value != 0 or name in _ALSO_IF_ZERO) and math.isfinite(value)
 
 
 def _supply_by_source(kpis: Kpis) -> dict[str, float]:

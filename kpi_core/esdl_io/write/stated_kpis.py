@@ -28,7 +28,13 @@ def stated_entries(result: Json, inventory: Inventory) -> Entries:
     def of_place(place: int) -> list[Scalar]:
         return scalars({name: sums[name][place, 0] for name in _SUMMED})
 
-    return Entries(system_entries(result, {}), of_place, lambda asset: scalars(figures[asset]))
+    # These results give unknown emissions as 0.
+    emissions = {name: value or None for name, value in (result.get("emissions") or {}).items()}
+    return Entries(
+        system_entries(result | {"emissions": emissions}, {}),
+        of_place,
+        lambda asset: scalars(figures[asset]),
+    )
 
 
 def _figures(own: Json) -> dict[str, float]:

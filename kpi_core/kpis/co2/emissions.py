@@ -1,34 +1,39 @@
 """CO2 of each flow. A carrier is booked once: where it is produced, else where it is used."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.kpis.carrier_figures import carrier_figure
+from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
+from kpi_core.kpis.co2.origin import is_generic, on_renewable_carrier, source_origins
 from kpi_core.kpis.energy import OUTPUTS, passed_on
 from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.flows import GIVEN, Term
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
-from kpi_core.parameters import Parameters
-from kpi_core.units import TONNE
+from kpi_core.model.technologies import Category, Origin
+from kpi_core.parameters import NO_SET, Parameters
+from kpi_core.units import MWH, TONNE
+
+FACTORS = ("electricity_emission_factor", "gas_emission_factor")
 
 _EMITTING = (Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.LOSS)
 _METERING = 0.01
-_ADVICE = (
-    "Set emission on the carrier, or the parameter electricity_emission_factor or "
-    "gas_emission_factor."
-)
+_ADVICE = "Set emission on the carrier."
 
 
 def flow_emissions(
-    system: System, boundary: Boundary, parameters: Parameters, findings: Findings
+    system: System,
+    boundary: Boundary,
+    parameters: Parameters,
+    assumed: Collection[str],
+    findings: Findings,
 ) -> Floats:
     """t a year; unknown for a flow to which no factor applies."""
     flows, own = system.flows, system.flows.own_emission_factor
-    given = parameters.electricity_emission_factor, parameters.gas_emission_factor
-    factor, is_carriers = carrier_figure(system, system.carriers.emission_factor, given)
+    factor, is_carriers = _factors(system, parameters, assumed)
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
 
@@ -37,6 +42,7 @@ def flow_emissions(
     applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & boundary.from_outside)
     at_source = first_known(own, np.where(is_produced & applies, factor, np.nan)) * energy
     at_source[~flows.of(*OUTPUTS)] = np.nan
+    by_origin = _by_origin(system, energy, parameters)
 
     is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
     is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
@@ -44,7 +50,7 @@ def flow_emissions(
     share = np.where(np.isnan(own), _not_yet_booked(system, boundary, at_source, factor), 1.0)
     at_use = np.where(is_used, factor * energy * share, np.nan)
 
-    emissions = first_known(at_source, at_use) / TONNE
+    emissions = first_known(at_source, at_use, np.where(is_produced, by_origin, np.nan)) / TONNE
     is_fuel = is_used & (energy * share > 0) & ~np.isin(system.bought_as, THERMAL)
     _report_lacking(system, energy, emissions, is_fuel, findings)
     _report_booking(system, boundary, at_source, at_use, findings)
@@ -56,6 +62,34 @@ def flow_emissions(
         system.subjects_of(flows.carrier_assumed & is_carriers & np.isnan(own) & (emissions > 0)),
     )
     return emissions
+
+
+def _factors(
+    system: System, parameters: Parameters, assumed: Collection[str]
+) -> tuple[Floats, Mask]:
+    """kg/J, and whether that is the carrier's own. What is only assumed comes last."""
+    electricity, gas = (None if name in assumed else getattr(parameters, name) for name in FACTORS)
+    factor, is_carriers = carrier_figure(
+        system, system.carriers.emission_factor, (electricity, gas)
+    )
+    usual = by_kind(
+        system, (parameters.electricity_emission_factor, parameters.gas_emission_factor)
+    )
+    if parameters.assumptions != NO_SET:
+        usual[on_renewable_carrier(system)] = 0.0
+    return first_known(factor, usual), is_carriers
+
+
+def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats:
+    """kg a year, for the producers that have no factor but whose kind of source is known."""
+    flows, factor = system.flows, np.full(len(system.assets), np.nan)
+    if parameters.assumptions != NO_SET:
+        factor[np.isin(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))] = 0.0
+    if parameters.generic_source == "gas" and parameters.gas_emission_factor is not None:
+        has_fuel = flows.any_by_asset(flows.of(Term.FUEL) & ~flows.optional)
+        factor[is_generic(system) & ~has_fuel] = parameters.gas_emission_factor / MWH
+    kilograms: Floats = factor[flows.asset] * energy
+    return kilograms
 
 
 def _not_yet_booked(
@@ -92,13 +126,19 @@ def _report_lacking(
         system.subjects_of(is_fuel & ~known),
     )
     is_covered = flows.any_by_asset(known | (flows.of(Term.FUEL) & (energy > 0)))[flows.asset]
-    findings.add_shared(
-        Severity.INFO,
-        "source_without_emissions",
-        "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
-        "emission on its output carrier.",
-        system.subjects_of(flows.of(*OUTPUTS) & (energy > 0) & ~is_covered),
-    )
+    unexplained = flows.of(*OUTPUTS) & (energy > 0) & ~is_covered
+    # Electricity from such a source hides the CO2 of all that runs on it.
+    may_emit = (flows.kind == Kind.ELECTRICITY) & (system.assets.origin != Origin.RENEWABLE)[
+        flows.asset
+    ]
+    for severity, selected in ((Severity.WARNING, may_emit), (Severity.INFO, ~may_emit)):
+        findings.add_shared(
+            severity,
+            "source_without_emissions",
+            "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
+            "emission on its output carrier.",
+            system.subjects_of(unexplained & selected),
+        )
 
 
 def _report_booking(

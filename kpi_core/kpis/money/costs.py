@@ -130,7 +130,8 @@ def _priced_energy(
         Severity.INFO,
         "geothermal_cost_basis",
         "the variable cost is charged on heat / COP. The optimizer charges it on heat, so its "
-        "figure is COP times as high. Set geothermal_cost_per_heat to do the same.",
+        "figure is COP times as high. To do the same, set geothermal_cost_per_heat in the "
+        "design's KPI assumptions.",
         assets.subjects(over_ratio & system.priced_on(Basis.ENERGY)),
     )
     return np.select(

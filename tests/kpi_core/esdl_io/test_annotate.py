@@ -50,6 +50,13 @@ def test_each_value_is_in_the_unit_of_its_name():
         "OPEX by category [EUR/yr]": {"Conversion": 100},
         "Supply by source [Wh]": {"Boiler": 8.76e6},
         "Losses and shortfall [Wh]": {"Network loss": 4.38e6},
+        "Origin of the heat [%]": {"Other": 100},
+        # Pumping takes 0.72 % of the supply, which is twice what is delivered.
+        "CO2 per GJ delivered [kg/GJ]": {"CO2 per GJ, with pumping": (400 + 0.0144 * 268) / 3.6},
+        "Primary fossil energy factor [-]": {"Primary fossil energy": 2 * 1.11 + 0.0144 * 1.45},
+        "Efficient district heating [-]": dict.fromkeys(
+            map(str, (2026, 2028, 2035, 2040, 2045, 2050)), 0
+        ),
         "Parameters [-]": {
             "System lifetime (years)": 30,
             "Discount rate (%)": 0,
@@ -72,6 +79,8 @@ def test_each_unit_element_agrees_with_its_name():
         "g/MWh": "GRAM MEGA WATTHOUR",
         "t/yr": "MEGA GRAM YEAR",
         "MW": "MEGA WATT",
+        "kg/GJ": "KILO GRAM GIGA JOULE",
+        "%": "PERCENT",
         "-": "",
     }
     found = {

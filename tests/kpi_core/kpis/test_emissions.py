@@ -76,13 +76,13 @@ def test_parameters_give_the_factors_that_carriers_lack():
 
 
 def test_a_total_that_lacks_one_fuel_warns():
-    result = kpis(HEAT_SOURCES, THEIR_SERIES, electricity_emission_factor=400)
+    result = kpis(HEAT_SOURCES, THEIR_SERIES, electricity_emission_factor=400, assumptions="none")
     assert result["emissions"]["total"] == approx(876)
     assert "GasHeater 'b'" in message(result, "emission_factor_missing")
 
 
 def test_without_any_factor_emissions_are_unknown_and_not_zero():
-    result = kpis(HEAT_SOURCES, THEIR_SERIES)
+    result = kpis(HEAT_SOURCES, THEIR_SERIES, assumptions="none")
     assert result["emissions"] == {"total": None, "per_mwh": None, "per_gj": None}
     assert "emissions_unknown" in codes(result)
 

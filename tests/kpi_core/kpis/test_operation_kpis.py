@@ -109,7 +109,7 @@ def test_linear_heat_density_counts_a_trench_once(town):
 
 
 def test_co2_per_gj_consumed(town):
-    assert town["emissions"]["per_gj"] == approx(180 * 1.25 / 3 / 3.6)
+    assert town["emissions"]["per_gj"] == approx((180 * 1.25 + 268 * 0.75) / 3 / 3.6)
 
 
 def test_a_heat_pump_has_a_levelised_cost(town):

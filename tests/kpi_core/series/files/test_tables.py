@@ -29,9 +29,9 @@ from tests.support.tables import (
 
 CLEAN = rows()
 BODY = CLEAN[1:]
-ALWAYS = {"short_period", "series_missing", "carrier_assumed", "emissions_unknown"}
+ALWAYS = {"short_period", "series_missing", "carrier_assumed"}
 AS_UTC = "times_taken_as_utc"
-ALWAYS |= {"assets_without_costs"}
+ALWAYS |= {"assets_without_costs", "assumptions_used"}
 
 
 def comma(number):

@@ -1,0 +1,103 @@
+"""Each consumer's full cost and CO2: its own, and its part of all that serves it."""
+
+import numpy as np
+
+from kpi_core.kpis.money.finance import levelised_cost
+from kpi_core.kpis.network.takers import Takers, pipe_shares, takers_of
+from kpi_core.model.arrays import ABSENT, Floats, Ints, or_zero, ratio
+from kpi_core.model.places import sums_by_place
+from kpi_core.model.results import Allocation, Kpis
+from kpi_core.model.system import System
+from kpi_core.units import MWH, TONNE
+
+_MOST_ROUNDS = 10_000
+
+
+def allocate(kpis: Kpis) -> Allocation:
+    system, share, parameters = kpis.system, kpis.borne.cost_share, kpis.parameters
+    takers = takers_of(kpis)
+    amounts = np.column_stack(
+        [kpis.finance.npv * share, kpis.finance.eac * share, or_zero(kpis.borne.emissions)]
+    )
+    npv, eac, emissions = share_out(system, takers, amounts).T
+    if np.isnan(kpis.totals.emissions[0]):
+        emissions = np.full_like(emissions, np.nan)
+    energy = _by(takers.asset[takers.is_consumer], takers.energy[takers.is_consumer], len(npv))
+
+    def lcoe(cost: Floats, joules: Floats) -> Floats:
+        return levelised_cost(
+            cost, joules, parameters.discount_rate / 100, parameters.system_lifetime
+        )
+
+    def by_place(column: Floats) -> Floats:
+        return sums_by_place(system.places, system.assets.place, column)[:, 0]
+
+    place_emissions = by_place(emissions) + 0 * kpis.totals.emissions[0]
+    return Allocation(
+        is_consumer=np.isin(np.arange(len(npv)), takers.asset[takers.is_consumer]),
+        npv=npv,
+        eac=eac,
+        lcoe=lcoe(npv, energy),
+        emissions=emissions,
+        per_mwh=ratio(emissions * TONNE, energy / MWH),
+        place_lcoe=lcoe(by_place(npv), by_place(energy)),
+        place_per_mwh=ratio(place_emissions * TONNE, by_place(energy) / MWH),
+    )
+
+
+def share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
+    """From a row for each asset to a row for each consumer, with the same sum in each column."""
+    assets = len(system.assets)
+    consumers = takers.is_consumer
+    energy = _by(takers.asset[consumers], takers.energy[consumers], assets)
+    is_consumer = np.isin(np.arange(assets), takers.asset[consumers])
+    own = amounts * is_consumer[:, np.newaxis]
+    of_buildings, rest = _in_buildings(system, amounts - own, energy)
+    of_pipes, rest = pipe_shares(system, takers, rest)
+    borne = _over_networks(takers, rest, of_pipes)
+    own += of_buildings + _by(takers.asset[consumers], borne[consumers], assets)
+    # What has no network, or nobody on it, is shared by all.
+    weights = energy if energy.any() else is_consumer
+    unshared = amounts.sum(axis=0) - own.sum(axis=0)
+    unshared[np.abs(unshared) < 1e-12 * np.abs(amounts).sum(axis=0)] = 0.0
+    shared: Floats = own + np.outer(or_zero(ratio(weights, weights.sum())), unshared)
+    return shared
+
+
+def _in_buildings(system: System, amounts: Floats, energy: Floats) -> tuple[Floats, Floats]:
+    """What each consumer bears of the buildings around it, and the amounts that are left."""
+    places, place = system.places, system.assets.place
+    inside = sums_by_place(places, place, energy)[:, 0]
+    is_shared = system.assets.where(lambda technology: technology.encloses) & (inside[place] > 0)
+    moved = amounts * is_shared[:, np.newaxis]
+    per_joule = or_zero(ratio(_by(place, moved, len(inside)), inside[:, np.newaxis]))
+    for depth in range(1, places.depth.max() + 1):
+        nested = places.depth == depth
+        per_joule[nested] += per_joule[places.parent[nested]]
+    return per_joule[place] * energy[:, np.newaxis], amounts - moved
+
+
+def _over_networks(takers: Takers, amounts: Floats, of_pipes: Floats) -> Floats:
+    """What each taker bears. An exchanger or a heat pump passes that on to the network it feeds."""
+    networks, passes_on = takers.networks, takers.feeds != ABSENT
+    placed = takers.network_of_asset != ABSENT
+    of_sources = _by(takers.network_of_asset[placed], amounts[placed], networks)
+    on_network = takers.network != ABSENT
+    taken = _by(takers.network[on_network], takers.energy[on_network], networks + 1)
+    share = or_zero(ratio(takers.energy, taken[takers.network]))[:, np.newaxis]
+    borne = of_pipes
+    for _ in range(_MOST_ROUNDS):
+        pool = of_sources + _by(takers.feeds[passes_on], borne[passes_on], networks)
+        before, borne = (
+            borne,
+            of_pipes + share * np.vstack([pool, 0 * amounts.sum(axis=0)])[takers.network],
+        )
+        if np.allclose(before[passes_on], borne[passes_on], rtol=1e-14, atol=0):
+            break
+    return borne
+
+
+def _by(group: Ints, rows: Floats, groups: int) -> Floats:
+    sums = np.zeros((groups, *rows.shape[1:]))
+    np.add.at(sums, group, rows)
+    return sums

@@ -1,0 +1,138 @@
+"""Those that take heat from each network, and what they bear of the pipes that serve them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kpi_core.kpis.energy import OUTPUTS
+from kpi_core.kpis.network.routes import routes_from
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.flows import TAKEN, Term
+from kpi_core.model.results import Kpis
+from kpi_core.model.system import System
+from kpi_core.model.technologies import Category
+
+
+@dataclass(frozen=True)
+class Takers:
+    """Consumers, and the exchangers and heat pumps that take from one network for another."""
+
+    asset: Ints
+    network: Ints
+    energy: Floats
+    """J a year."""
+    is_consumer: Mask
+    feeds: Ints
+    """The network that it delivers to."""
+    networks: int
+    network_of_asset: Ints
+    """For every asset, where it stands or what it delivers to."""
+    running: Ints
+    """A row for each source that runs: its asset and its network."""
+
+
+def takers_of(kpis: Kpis) -> Takers:
+    system, flows, energy = kpis.system, kpis.system.flows, or_zero(kpis.flows.energy)
+    home, primary = _networks_of_assets(system)
+    networks = (
+        int(max(home.max(initial=0), primary.max(initial=0), flows.network.max(initial=0))) + 1
+    )
+    is_headline = flows.kind == kpis.totals.headline
+    consumed = flows.of(Term.CONSUMPTION) & is_headline
+    delivers = flows.any_by_asset(flows.of(*OUTPUTS, Term.EXCHANGED) & is_headline)
+    links = np.flatnonzero((primary != ABSENT) & delivers)
+    exchanged = flows.by_asset(kpis.flows.energy, flows.of(Term.EXCHANGED))
+    lifted = or_zero(
+        flows.by_asset(energy, flows.of(*TAKEN) & (flows.network == primary[flows.asset]))
+    )
+    asset = np.append(flows.asset[consumed], links)
+    network = np.append(flows.network[consumed], primary[links])
+    feeds = np.append(np.full(consumed.sum(), ABSENT), home[links])
+    taken = np.maximum(np.append(energy[consumed], (lifted + or_zero(exchanged))[links]), 0)
+
+    supplies = flows.of(*OUTPUTS) & is_headline & (energy > 0) & (flows.network != ABSENT)
+    supplied = np.bincount(flows.network[supplies], energy[supplies], networks).astype(np.float64)
+    is_exchanger = flows.any_by_asset(flows.of(Term.EXCHANGED))[asset] & (feeds != ABSENT)
+    is_metered = is_exchanger & ~np.isnan(exchanged[asset])
+    np.add.at(supplied, feeds[is_metered], taken[is_metered])
+    taken = _with_exchangers(taken, network, feeds, is_exchanger & ~is_metered, supplied)
+    passing = is_exchanger & (taken > 0)
+    running = np.column_stack(
+        [
+            np.append(flows.asset[supplies], asset[passing]),
+            np.append(flows.network[supplies], feeds[passing]),
+        ]
+    )
+    is_consumer = np.arange(len(asset)) < consumed.sum()
+    return Takers(asset, network, taken, is_consumer, feeds, networks, home, running)
+
+
+def _networks_of_assets(system: System) -> tuple[Ints, Ints]:
+    """The one that each delivers to or stands in, and the one on its primary side."""
+    ports, flows = system.ports, system.flows
+    home, primary = np.full((2, len(system.assets)), ABSENT)
+    for column, selected in ((home, ~ports.is_primary), (primary, ports.is_primary)):
+        last_first = np.flatnonzero(selected & (ports.network != ABSENT))[::-1]
+        column[ports.asset[last_first]] = ports.network[last_first]
+    main = flows.first[:-1][np.diff(flows.first) > 0]
+    main = main[flows.network[main] != ABSENT]
+    home[flows.asset[main]] = flows.network[main]
+    return home, primary
+
+
+def _with_exchangers(
+    taken: Floats, network: Ints, feeds: Ints, is_exchanger: Mask, supplied: Floats
+) -> Floats:
+    """One without a series takes what its network lacks. Several share that equally."""
+    taken, fed, placed = np.where(is_exchanger, 0.0, taken), feeds[is_exchanger], network != ABSENT
+    count = np.bincount(fed, minlength=len(supplied))
+    # Each round settles one more level of a cascade.
+    for _ in range(len(fed)):
+        used = np.bincount(network[placed], taken[placed], len(supplied))
+        before, taken[is_exchanger] = (
+            taken[is_exchanger],
+            np.maximum(used - supplied, 0)[fed] / count[fed],
+        )
+        if np.array_equal(before, taken[is_exchanger]):
+            break
+    return taken
+
+
+def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats, Floats]:
+    """What each taker bears of the pipes, joints and pumps that serve it, and what is left."""
+    assets, ports, ends = system.assets, system.ports, system.connections
+    carries = assets.where(lambda own: own.category is Category.TRANSPORT and not own.two_sided)
+
+    size = max(len(assets), ends.asset.max(initial=0) + 1)
+    is_one_point = np.pad(carries, (0, size - len(assets)), constant_values=True)
+
+    def key(asset: Ints, network: Ints, is_inlet: Mask | bool) -> Ints:
+        """A pipe is one point. Any other asset has one on each line, so no route crosses it."""
+        keys: Ints = asset + size * np.where(is_one_point[asset], 0, 3 + 2 * network + is_inlet)
+        return keys
+
+    links, on_line = ends.asset.copy(), ~is_one_point[ends.asset]
+    at = ports.first[ends.asset[on_line]] + ends.port[on_line]
+    links[on_line] = key(ends.asset[on_line], ports.network[at], ports.is_inlet[at])
+    sources, taking = (
+        [key(asset, network, is_inlet) for is_inlet in lines]
+        for asset, network, lines in (
+            (takers.running[:, 0], takers.running[:, 1], (False, True)),
+            (takers.asset, takers.network, (True, False)),
+        )
+    )
+    # The assets come first, so a pipe's point is its own position.
+    keys = np.unique(np.concatenate([np.arange(len(assets)), links.ravel(), *sources, *taking]))
+    linked = np.searchsorted(keys, links).tolist()
+    borne, left = np.zeros((len(takers.asset), amounts.shape[1])), amounts.copy()
+    for starts, targets in zip(sources, taking, strict=True):
+        routes = routes_from(np.searchsorted(keys, starts).tolist(), linked, len(keys))
+        points = np.searchsorted(keys, targets)
+        taken = np.bincount(points, takers.energy, len(keys)).astype(np.float64)
+        served = routes.beyond(taken)[: len(assets)] * carries
+        for column, own in enumerate(left.T):
+            if own[served > 0].any():
+                per_joule = np.pad(or_zero(ratio(own, served)), (0, len(keys) - len(assets)))
+                borne[:, column] += routes.on_the_way(per_joule)[points] * takers.energy
+        left[served > 0] = 0.0
+    return borne, left
