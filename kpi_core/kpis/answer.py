@@ -12,6 +12,7 @@ from kpi_core.kpis.network.omissions import (
     check_simulated_loss,
 )
 from kpi_core.kpis.network.pipe_loss import estimated_pipe_loss
+from kpi_core.model.arrays import look_up
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import TAKEN, Writer
 from kpi_core.model.network import Pipes
@@ -42,14 +43,21 @@ def assumptions_used(kpis: Kpis) -> list[str]:
         "pumping_share": not supplies_heat or is_metered or has_pump_power,
         "pump_efficiency": is_metered or not has_pump_power,
     }
-    for kind, is_implied in (
-        (Kind.ELECTRICITY, supplies_heat),
-        (Kind.GAS, kpis.parameters.generic_source == "gas"),
+    is_stated = ~np.isnan(look_up(system.carriers.emission_factor, flows.carrier))
+    only_grid = np.array(system.carriers.only_one_of(Kind.ELECTRICITY))
+    for kind, is_implied, has_factor in (
+        (Kind.ELECTRICITY, supplies_heat, look_up(system.carriers.emission_factor, only_grid) >= 0),
+        (Kind.GAS, kpis.parameters.generic_source == "gas", False),
     ):
-        is_taken = (flows.of(*TAKEN) & (system.bought_as == kind) & (kpis.flows.energy > 0)).any()
-        for figure in ("emission", "primary"):
-            name = f"{kind.name.lower()}_{figure}_factor"
-            unused[name] = not (kpis.emissions_are_whole and (is_taken or is_implied))
+        taken = flows.of(*TAKEN) & (system.bought_as == kind) & (kpis.flows.energy > 0)
+        needs_factor = (taken & ~is_stated).any() or (is_implied and not has_factor)
+        for figure, is_needed in (
+            ("emission", needs_factor),
+            ("primary", taken.any() or is_implied),
+        ):
+            unused[f"{kind.name.lower()}_{figure}_factor"] = not (
+                kpis.emissions_are_whole and is_needed
+            )
     return [
         name for name in Parameters.model_fields if name in kpis.assumed and not unused.get(name)
     ]

@@ -31,7 +31,8 @@ def is_generic(system: System) -> Mask:
     """The producers of heat of which nothing says what they are."""
     assets = system.assets
     generic: Mask = (assets.origin == Origin.UNKNOWN) & (assets.category == Category.PRODUCTION)
-    return generic & (assets.kind == Kind.HEAT)
+    generic &= assets.kind == Kind.HEAT
+    return generic
 
 
 def on_renewable_carrier(system: System) -> Mask:
