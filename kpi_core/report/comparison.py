@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from kpi_core.model.results import Json
-from kpi_core.report.tables import Table, figure
+from kpi_core.report.label import efficient_until, renewable_share
+from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
 FIGURES = {
@@ -23,6 +24,7 @@ COLUMNS = (
     *("design", "is_baseline", *FIGURES),
     *(f"{name}_difference" for name in FIGURES),
     *(ABATEMENT, "warnings", "remark", "error"),
+    *("co2_kg_per_gj", "renewable_share", "efficient", "highest_consumer_lcoe_eur_per_mwh"),
 )
 
 _SHOWN = ("capex_eur", "opex_eur_per_year", "npv_eur", "lcoe_eur_per_mwh", "emissions_t_per_year")
@@ -41,7 +43,14 @@ def summary(result: Json) -> Json:
         result["emissions"]["total"],
     )
     codes = [item["code"] for item in result["findings"] if item["severity"] == "WARNING"]
-    return dict(zip(FIGURES, values, strict=True)) | {"warnings": " ".join(dict.fromkeys(codes))}
+    label, costs = result["label"], (own["lcoe"] for own in result["allocation"].values())
+    return dict(zip(FIGURES, values, strict=True)) | {
+        "warnings": " ".join(dict.fromkeys(codes)),
+        "co2_kg_per_gj": label["co2_per_gj"],
+        "renewable_share": label["renewable_share"] if renewable_share(label) != "-" else None,
+        "efficient": efficient_until(label),
+        "highest_consumer_lcoe_eur_per_mwh": max(filter(None, costs), default=None),
+    }
 
 
 def compare(designs: Mapping[str, Json | str]) -> list[Json]:
@@ -83,13 +92,14 @@ def comparison_table(rows: list[Json]) -> Table:
     lines = []
     for row in rows:
         figures = (figure(row[name], FIGURES[name][1]) for name in _SHOWN)
+        label = figure(row["renewable_share"], 0, unit=0.01), row["efficient"] or "-"
         mark = " (failed)" if row["error"] else " (baseline)" if row["is_baseline"] else ""
-        lines.append((row["design"] + mark, *figures, figure(row[ABATEMENT])))
+        lines.append((row["design"] + mark, *figures, figure(row[ABATEMENT]), *label))
         if not (row["error"] or row["is_baseline"]):
             changes = (_signed(row[f"{name}_difference"], FIGURES[name][1]) for name in _SHOWN)
-            lines.append(("  difference", *changes, ""))
+            lines.append(("  difference", *changes, "", "", ""))
     header = ("Design", *(FIGURES[name][0] for name in _SHOWN), "EUR per t\navoided")
-    return Table("Designs", header, lines)
+    return Table("Designs", (*header, "Renewable\n%", "Efficient"), lines)
 
 
 def comparison_notes(rows: list[Json]) -> list[str]:

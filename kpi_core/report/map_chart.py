@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from matplotlib.transforms import Bbox
@@ -31,20 +31,25 @@ class Shapes(NamedTuple):
 
     assets: Sequence[Floats]
     areas: Sequence[Floats]
+    area_lcoe: Floats
+    """EUR/MWh for each area, but for the top one, which is no district."""
 
 
 def shapes_of(evaluation: Evaluation) -> Shapes | None:
     """None if no asset has a place."""
     inventory = evaluation.inventory
     assets = [outline(node.element) for node in inventory.assets]
-    areas = [own for place in inventory.places if len(own := outline(place.element)) > 2]
+    outlines = [outline(place.element) for place in inventory.places]
+    drawn = [place for place, own in enumerate(outlines) if len(own) > 2]
+    lcoe = np.append(np.nan, evaluation.answer.allocation.place_lcoe[1:])[drawn]
     if not any(map(len, assets)):
         return None
     centre = np.median(np.concatenate(assets), axis=0)
     # The Dutch national grid is in metres already.
     is_degrees = abs(centre[1]) <= 90
     scale = _METRES_A_DEGREE * np.array([math.cos(math.radians(centre[1])), 1]) if is_degrees else 1
-    return Shapes(*([(own - centre) * scale for own in group] for group in (assets, areas)))
+    areas = [(outlines[place] - centre) * scale for place in drawn]
+    return Shapes([(own - centre) * scale for own in assets], areas, lcoe)
 
 
 def draw_map(
@@ -54,7 +59,7 @@ def draw_map(
     values = np.where(values == 0, np.nan, values)
     scale = ScalarMappable(_norm(values), colormaps["viridis_r"].with_extremes(bad=GREY))
     colours = scale.to_rgba(values)
-    axes.add_collection(PolyCollection(shapes.areas, facecolor="#f1f4f6", edgecolor="#cfd6dc"))
+    _draw_districts(shapes, axes, figure)
     # The highest last, since a return pipe lies on its supply pipe.
     drawn = [n for n in np.argsort(np.nan_to_num(values, nan=-np.inf)) if len(shapes.assets[n])]
     lines = [
@@ -84,8 +89,32 @@ def draw_map(
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
         bar.solids.set_rasterized(False)  # type: ignore[union-attr]
     figure.draw_without_rendering()
-    _add_names(axes, [(assets.name[n], points[n]) for n in reversed(points)][:_LABELLED])
+    costs = [
+        (f"{lcoe:,.0f} EUR/MWh", np.array([own[:, 0].mean(), own[:, 1].max()]))
+        for own, lcoe in zip(shapes.areas, shapes.area_lcoe, strict=True)
+        if not np.isnan(lcoe)
+    ]
+    names = [(assets.name[n], points[n]) for n in reversed(points)]
+    _add_names(axes, costs[:_LABELLED] + names[:_LABELLED])
     _add_scale_bar(axes)
+
+
+def _draw_districts(shapes: Shapes, axes: Axes, figure: Figure) -> None:
+    """In pale colours, so that the assets show on them."""
+    pale = ListedColormap(colormaps["Oranges"](np.linspace(0.08, 0.55, 64)))
+    known = shapes.area_lcoe[~np.isnan(shapes.area_lcoe)]
+    # A range of a few percent must not look like a large difference.
+    low, high = (known.min(), known.max()) if known.size else (0, 1)
+    margin = 0.1 * max(abs(low), abs(high))
+    scale = ScalarMappable(
+        Normalize(low - margin, high + margin), pale.with_extremes(bad="#f1f4f6")
+    )
+    colours = scale.to_rgba(shapes.area_lcoe)
+    axes.add_collection(PolyCollection(shapes.areas, facecolor=colours, edgecolor="#cfd6dc"))
+    if known.size:
+        title = "Districts' full cost, EUR/MWh"
+        bar = figure.colorbar(scale, ax=axes, label=title, shrink=0.8, format=FuncFormatter(short))
+        bar.solids.set_rasterized(False)  # type: ignore[union-attr]
 
 
 def _norm(values: Floats) -> Normalize:

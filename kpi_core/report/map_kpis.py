@@ -4,14 +4,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from kpi_core.evaluate import Evaluation
     from kpi_core.model.arrays import Floats
-    from kpi_core.model.results import Kpis
 
-MAP_KPIS: dict[str, tuple[str, Callable[["Kpis"], "Floats"]]] = {
-    "eac": ("Equivalent annual cost, EUR/yr", lambda kpis: kpis.finance.eac),
-    "capex": ("CAPEX, EUR", lambda kpis: kpis.finance.capex),
-    "opex": ("OPEX, EUR/yr", lambda kpis: kpis.finance.opex),
-    "npv": ("NPV, EUR", lambda kpis: kpis.finance.npv),
-    "emissions": ("CO2, t/yr", lambda kpis: kpis.emissions),
-    "peak": ("Peak power, W", lambda kpis: kpis.energy.peak),
+MAP_KPIS: dict[str, tuple[str, Callable[["Evaluation"], "Floats"]]] = {
+    "eac": ("Equivalent annual cost, EUR/yr", lambda own: own.kpis.finance.eac),
+    "capex": ("CAPEX, EUR", lambda own: own.kpis.finance.capex),
+    "opex": ("OPEX, EUR/yr", lambda own: own.kpis.finance.opex),
+    "npv": ("NPV, EUR", lambda own: own.kpis.finance.npv),
+    "emissions": ("CO2, t/yr", lambda own: own.kpis.emissions),
+    "lcoe": ("Full cost of heat, EUR/MWh", lambda own: own.answer.allocation.lcoe),
+    "peak": ("Peak power, W", lambda own: own.kpis.energy.peak),
 }

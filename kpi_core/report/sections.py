@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from markupsafe import Markup
 
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
+from kpi_core.assumptions.in_force import InForce
 from kpi_core.evaluate import Evaluation
 from kpi_core.findings import Finding, InputError
 from kpi_core.model.results import Json
@@ -15,18 +17,21 @@ from kpi_core.parameters import Parameters
 from kpi_core.report import money_charts, tables, time_charts
 from kpi_core.report.comparison import summary
 from kpi_core.report.drawing import COLOURS, chart
+from kpi_core.report.label import (
+    CAUTION,
+    consumer_table,
+    efficient_until,
+    label_table,
+    renewable_share,
+)
 from kpi_core.report.map_chart import draw_map, shapes_of
 from kpi_core.report.map_kpis import MAP_KPIS
-from kpi_core.report.tables import Table, figure
+from kpi_core.report.origin_chart import draw_origin
+from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
 _ASSETS_LISTED = 200
 _MOST_CELLS_DRAWN = 20_000_000
-_PARAMETER_UNITS = {
-    "heat_tariff": " EUR/MWh",
-    "electricity_price": " EUR/MWh",
-    "gas_price": " EUR/MWh",
-}
 _NO_COSTS = "No cost is counted in this design. Add costInformation to its assets."
 _NO_SERIES = "Run the simulator or the optimizer first, or give the series with --time-series."
 
@@ -56,6 +61,7 @@ def design_report(
     result = evaluation.to_dict()
     colours = _source_colours(result)
     sections = [
+        _origin(result),
         *_money(result),
         *_over_time(evaluation, colours),
         _merit_order(result, colours),
@@ -63,11 +69,12 @@ def design_report(
         _map(evaluation, map_kpi),
         _listed("Energy", [tables.energy_table(result)], f"No asset has a series. {_NO_SERIES}"),
         _listed("Areas", [tables.area_table(result)], "The design has no sub-areas."),
+        _consumers(result),
         _assets(result),
     ]
     return DesignReport(
         evaluation.document.root.get("name", ""),
-        _assumptions(result),
+        _assumptions(evaluation.in_force),
         _headlines(result),
         evaluation.findings,
         sections,
@@ -75,29 +82,33 @@ def design_report(
     )
 
 
-def _assumptions(result: Json) -> str:
-    given, usual = result["parameters"], Parameters().model_dump()
-    others = [
-        f"{name.replace('_', ' ')} {value}".removesuffix(".0") + _PARAMETER_UNITS.get(name, "")
-        for name, value in given.items()
-        if value != usual[name] and name not in ("system_lifetime", "discount_rate", "level")
-    ]
+def _assumptions(in_force: InForce) -> str:
+    """What was chosen. A finding lists what comes from the set."""
+    given, usual = dict(in_force.parameters), dict(Parameters())
+    shown_apart = {"system_lifetime", "discount_rate", "level", "assumptions", *in_force.assumed}
+    others = [name for name in given if given[name] != usual[name] and name not in shown_apart]
     basis = f"{given['system_lifetime']:g} years at a discount rate of {given['discount_rate']:g} %"
-    return "; ".join([basis, *others])
+    chosen = (in_force.worded([name]).replace("_", " ") for name in others)
+    return "; ".join([basis, *chosen, f"assumptions {in_force.name}"])
 
 
 def _headlines(result: Json) -> list[tuple[str, str, str]]:
     money, energy, case = result["financials"], result["energy"], result["business_case"]
-    kind = energy["carrier"]
+    kind, label = energy["carrier"], result["label"]
+    per_gj = result["emissions"]["per_gj"] if label["co2_per_gj"] is None else label["co2_per_gj"]
     figures = [
         (f"Levelised cost of {kind}", figure(money["lcoe"], 2), "EUR/MWh"),
+        ("CO2 per GJ delivered", figure(per_gj, 1), "kg/GJ"),
+        ("Renewable heat", renewable_share(label), "%"),
+        ("Efficient by the EU's test", efficient_until(label), ""),
         ("CAPEX", figure(money["capex"]["All"]), "EUR"),
         ("OPEX", figure(money["opex"]["All"]), "EUR/yr"),
         ("Present value of costs, NPV", figure(money["npv"]), "EUR"),
         ("Equivalent annual cost", figure(money["eac"]), "EUR/yr"),
         (f"{kind.title()} delivered", figure(energy["consumption"] or None, 0, MWH), "MWh/yr"),
         ("CO2 emissions", figure(result["emissions"]["total"]), "t/yr"),
-        ("CO2 per GJ delivered", figure(result["emissions"]["per_gj"], 1), "kg/GJ"),
+        ("Efficiency", figure(energy["efficiency"], 1, unit=0.01), "%"),
+        ("Linear heat density", figure(energy["linear_heat_density"], 2), "MWh/m/yr"),
     ]
     if case:
         figures += [
@@ -118,6 +129,22 @@ def _source_colours(result: Json) -> dict[str, str]:
         : len(COLOURS)
     ]
     return dict(zip((key for key in keys if key in largest), COLOURS, strict=False))
+
+
+def _origin(result: Json) -> Section:
+    title, table = "Origin of the heat", label_table(result)._replace(title="")
+    if not table.rows:
+        return Section(title, f"No source is known to supply heat. {_NO_SERIES}")
+    text = f"The test is that of article 26 of the Energy Efficiency Directive. {CAUTION}"
+    return Section(title, text, chart(partial(draw_origin, result["label"]), 1.3), [table])
+
+
+def _consumers(result: Json) -> Section:
+    table = consumer_table(result, _ASSETS_LISTED)
+    if not table.rows:
+        return Section("Consumers", f"No consumer has a series. {_NO_SERIES}")
+    text = "Each bears its own cost, and its part of the sources and of the pipes that serve it."
+    return Section("Consumers", text, tables=[table])
 
 
 def _money(result: Json) -> list[Section]:
@@ -187,10 +214,12 @@ def _map(evaluation: Evaluation, kpi: str) -> Section:
     if (shapes := shapes_of(evaluation)) is None:
         return Section("Map", "No asset has a geometry, so there is nothing to draw.")
     title, values_of = MAP_KPIS[kpi]
-    text = f"Colour: {title}. Grey is none or unknown."
+    text = f"Colour of the assets: {title}. Grey is none or unknown."
+    if not np.isnan(shapes.area_lcoe).all():
+        text += " Districts are coloured by the full cost of their heat."
     if unplaced := sum(not len(own) for own in shapes.assets):
         text += f" {unplaced:,} asset(s) have no geometry, and are not shown."
-    drawn = chart(partial(draw_map, evaluation, shapes, values_of(evaluation.kpis), title), 5.2)
+    drawn = chart(partial(draw_map, evaluation, shapes, values_of(evaluation), title), 5.2)
     return Section("Map", text, drawn)
 
 

@@ -1,9 +1,8 @@
 """The JSON result as tables of text, with units."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 from kpi_core.model.results import Json
+from kpi_core.report.label import consumer_table, label_table
+from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
 _LARGEST_ASSETS = 15
@@ -30,28 +29,13 @@ _ENERGY_LABELS = {
 }
 
 
-class Table(NamedTuple):
-    title: str
-    header: Sequence[str]
-    """The first column is text, and the others are numbers."""
-    rows: Sequence[Sequence[str]]
-
-
 def tables(result: Json) -> list[Table]:
-    every = [_system(result), _categories(result), energy_table(result), area_table(result)]
+    every = [_system(result), label_table(result), _categories(result), energy_table(result)]
+    every += [area_table(result), consumer_table(result, _LARGEST_ASSETS)]
     every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
     if found := result.get("sensitivity"):
         every += [_tornado(found), spread_table(found)]
     return [table for table in every if table.rows]
-
-
-def figure(value: float | None, decimals: int = 0, unit: float = 1.0) -> str:
-    """A number with thousands separators, or a dash if it is unknown.
-
-    >>> figure(1234567.8), figure(-0.001, decimals=1), figure(None)
-    ('1,234,568', '0.0', '-')
-    """
-    return "-" if value is None else f"{value / unit:z,.{decimals}f}"
 
 
 def _system(result: Json) -> Table:
@@ -67,6 +51,7 @@ def _system(result: Json) -> Table:
         ("Efficiency (%)", figure(energy["efficiency"], 1, unit=0.01)),
         ("CO2 emissions (t/yr)", figure(emissions["total"], 1)),
         ("CO2 per MWh consumed (kg/MWh)", figure(emissions["per_mwh"], 1)),
+        ("Estimated pipe loss (MWh/yr)", figure(energy["estimated_pipe_loss"], 0, MWH)),
         ("Linear heat density (MWh/m/yr)", figure(energy["linear_heat_density"], 2)),
         ("Residual value today, not subtracted (EUR)", figure(money["residual_value"])),
     ]
@@ -118,6 +103,8 @@ def area_table(result: Json) -> Table:
             figure(area["energy"]["consumption"] or None, 0, MWH),
             figure(area["energy"]["linear_heat_density"], 2),
             figure(area["emissions"]["total"], 1),
+            figure(area["financials"]["lcoe"], 2),
+            figure(area["emissions"]["per_gj"], 1),
         )
         for key, area in list(result["areas"].items())[1:]
     ]
@@ -127,7 +114,9 @@ def area_table(result: Json) -> Table:
         "OPEX\nEUR/yr",
         "Consumed\nMWh/yr",
         "Density\nMWh/m/yr",
-        "CO2\nt/yr",
+        "Own CO2\nt/yr",
+        "Full cost\nEUR/MWh",
+        "Full CO2\nkg/GJ",
     )
     return Table("Areas", header, rows)
 

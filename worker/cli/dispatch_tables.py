@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from kpi_core.model.results import Json
-from kpi_core.report.tables import Table, figure
+from kpi_core.report.text_table import Table, figure
 
 _FIGURES = {
     "objective": ("objective_eur", "Objective, EUR", 0),

@@ -6,14 +6,13 @@ import sys
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.write.annotate import MARK
 from kpi_core.esdl_io.write.record import NAME as RECORD
-from kpi_core.report.tables import Table, figure
+from kpi_core.report.text_table import Table, figure
 
 # The ESDL's units are fixed by the dashboards; these read better.
 _READABLE = {
     "Wh": ("MWh/yr", 1e6),
     "g": ("t/yr", 1e6),
     "g/MWh": ("kg/MWh", 1e3),
-    "-": ("%", 0.01),
 }
 
 
@@ -28,9 +27,13 @@ def kpi_table(esdl: str) -> Table:
         items = {
             item.attrib["label"]: float(item.attrib["value"]) for item in kpi.iter("stringItem")
         }
-        figures = {k: figure(v, 1 if v / size < 1000 else 0, size) for k, v in items.items()}
+        figures = {k: figure(v, _decimals(v / size), size) for k, v in items.items()}
         if len(figures) == 1:
             rows.append((f"{name} ({unit})", *figures.values()))
         else:
             rows += [(f"{name} ({unit})", ""), *((f"  {k}", v) for k, v in figures.items())]
     return Table("The KPIs in the returned ESDL", ("KPI", "Value"), rows)
+
+
+def _decimals(value: float) -> int:
+    return 0 if abs(value) >= 1000 or value.is_integer() else 1 if abs(value) >= 2 else 3
