@@ -88,6 +88,8 @@ class Network:
 
     size: int
     assets: list[Asset] = field(init=False, default_factory=list)
+    links: dict[str, list[str]] = field(init=False, default_factory=dict)
+    """From the id of each outlet to those of the inlets that it is connected to."""
 
     def __post_init__(self) -> None:
         self._draw = random.Random(self.size)
@@ -98,6 +100,21 @@ class Network:
                 self._add_pipe(carrier)
         while len(self.assets) < self.size:
             self._add_pipe(SUPPLY)
+
+    def connect(self, width: int) -> None:
+        """The pipes of each line in a chain and, with a width, also each to the one a row on."""
+        stations = self.size // 3
+        self.links = {port.id: [] for asset in self.assets for port in asset.ports}
+        for at in range(stations):
+            for line in (1, 2):
+                inlet, outlet = self.assets[3 * at + line].ports
+                onward = [n for n in {at + 1, at + width} if at < n < stations]
+                self.links[outlet.id] += [self.assets[3 * n + line].ports[0].id for n in onward]
+                for port in self.assets[3 * at].ports:
+                    if port.carrier == inlet.carrier and port.is_inlet:
+                        self.links[outlet.id].append(port.id)
+                    elif port.carrier == inlet.carrier:
+                        self.links[port.id].append(inlet.id)
 
     def new_id(self) -> str:
         return str(uuid.UUID(int=self._draw.getrandbits(128), version=4))

@@ -1,7 +1,7 @@
 """A network's result ESDL, with a profile for every field, as the simulator writes it."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from benchmarks.network import HOURS, RETURN, SUPPLY, Asset, Network, Port
 from kpi_core.model.profiles import Engine
@@ -38,7 +38,7 @@ def result_esdl(network: Network, engine: Engine | None = Engine.INFLUXDB, port:
     <dataconfigurations xsi:type="esdl:DataConfigurations" id="servers">
       <configurations xsi:type="esdl:DatabaseConfiguration" id="server" type="POSTGRESQL" {server}/>
     </dataconfigurations>"""
-    assets = (_asset(asset, engine, server) for asset in network.assets)
+    assets = (_asset(asset, network.links, engine, server) for asset in network.assets)
     return f"""<?xml version='1.0' encoding='UTF-8'?>
 <esdl:EnergySystem xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" \
 xmlns:esdl="http://www.tno.nl/esdl" name="Benchmark" id="{network.id}">
@@ -60,13 +60,16 @@ xmlns:esdl="http://www.tno.nl/esdl" name="Benchmark" id="{network.id}">
 """
 
 
-def _asset(asset: Asset, engine: Engine | None, server: str) -> Iterator[str]:
+def _asset(
+    asset: Asset, links: Mapping[str, list[str]], engine: Engine | None, server: str
+) -> Iterator[str]:
     sizes = " ".join(f'{name}="{value}"' for name, value in asset.attributes.items())
     yield f'<asset xsi:type="esdl:{asset.esdl_class}" name="{asset.name}" id="{asset.id}" {sizes}>'
     yield f'  <geometry xsi:type="esdl:Point" lon="{4 + asset.number / 1e4}" lat="52" CRS="WGS84"/>'
     for port in asset.ports:
         side = "In" if port.is_inlet else "Out"
-        yield f'  <port xsi:type="esdl:{side}Port" id="{port.id}" carrier="{port.carrier}">'
+        linked = f' connectedTo="{" ".join(own)}"' if (own := links.get(port.id)) else ""
+        yield f'  <port xsi:type="esdl:{side}Port" id="{port.id}" carrier="{port.carrier}"{linked}>'
         for name in port.fields if engine else ():
             yield f"    <profile {_location(asset, port, name, engine, server)}>"
             yield '      <dataSource xsi:type="esdl:DataSourceReference" reference="simulator"/>'

@@ -128,8 +128,7 @@ def evaluate(
         )
         on_progress(0.8, "Calculating the KPIs")
         kpis = calculate_kpis(read.series, parameters, findings, in_force.assumed)
-        pipes = read_pipes(document, read.inventory, kpis.system)
-        answer = whole_answer(kpis, pipes, read_optimizer_costs(document, read.inventory), findings)
+        answer = answer_for(kpis, document, read.inventory, findings)
         in_force.report(assumptions_used(kpis), findings)
 
     evaluation = Evaluation(
@@ -188,6 +187,12 @@ def calculate_kpis(
 ) -> Kpis:
     """From the series to yearly flows, and from those to the KPI arrays."""
     return calculate(series.system, yearly_flows(series, findings), parameters, findings, assumed)
+
+
+def answer_for(kpis: Kpis, document: Document, inventory: Inventory, findings: Findings) -> Answer:
+    """From the KPIs and the network to the label and each consumer's full cost."""
+    pipes = read_pipes(document, inventory, kpis.system)
+    return whole_answer(kpis, pipes, read_optimizer_costs(document, inventory), findings)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:
