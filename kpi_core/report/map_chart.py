@@ -90,12 +90,12 @@ def draw_map(
         bar.solids.set_rasterized(False)  # type: ignore[union-attr]
     figure.draw_without_rendering()
     costs = [
-        (f"{lcoe:,.0f} EUR/MWh", np.array([own[:, 0].mean(), own[:, 1].max()]))
+        (f"{lcoe:,.0f} EUR/MWh", (own.min(axis=0) + own.max(axis=0)) / 2)
         for own, lcoe in zip(shapes.areas, shapes.area_lcoe, strict=True)
         if not np.isnan(lcoe)
     ]
     names = [(assets.name[n], points[n]) for n in reversed(points)]
-    _add_names(axes, costs[:_LABELLED] + names[:_LABELLED])
+    _add_names(axes, names[:_LABELLED] + costs[:_LABELLED])
     _add_scale_bar(axes)
 
 

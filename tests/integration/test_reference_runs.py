@@ -16,7 +16,7 @@ from kpicalculator.adapters.time_series_manager import TimeSeriesManager
 from kpicalculator.calculators.energy_calculator import EnergyCalculator
 from kpicalculator.common.types import DatabaseCredentials
 from kpicalculator.security.credential_manager import CredentialManager
-from tests.support.build import codes, kpis
+from tests.support.build import MWH, codes, kpis, message
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
     ADDRESS,
@@ -134,6 +134,20 @@ def test_a_design_that_has_not_run_is_calculated_on_its_input_profiles(influx, d
     result = kpis(run.file("job_input.esdl").read_text(), databases=databases)
     assert result["energy"]["demand"] == approx(run.json("expected.json")["energy"]["demand"])
     assert "not_simulated" in codes(result)
+
+
+def test_cooling_on_a_heat_network_is_in_the_balance(influx, databases):
+    run = ReferenceRun("opt_cooling_ates")
+    run.load_into(influx)
+    influx.load("energy_profiles", gzip.decompress(run.file("input.lp.gz").read_bytes()))
+    result = kpis(run.esdl, databases=databases)
+    cold, loss = (
+        result["energy"]["by_carrier"]["cold"]["consumption"],
+        result["energy"]["network_loss"],
+    )
+    assert (cold / MWH, loss / MWH) == approx((15_139, 371), abs=0.5)
+    assert result["energy"]["efficiency"] == approx(15_225 / (1691 + 15_139), rel=1e-4)
+    assert "CoolingDemand_1" in message(result, "not_simulated")
 
 
 @pytest.mark.parametrize("name", ["opt_ates_geo", "opt_air_hp_gas_datatable"])

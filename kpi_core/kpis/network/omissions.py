@@ -86,7 +86,7 @@ def _difference(
     own = {key: float(ours[classes == key].sum()) for key in sorted({*classes.tolist(), *by_class})}
     worst = max(own, key=lambda key: abs(own[key] - by_class.get(key, 0.0)))
     return (
-        f" Most of that is in {worst}: {by_class.get(worst, 0.0):,.0f} against {own[worst]:,.0f}."
+        f" They differ most in {worst}: {by_class.get(worst, 0.0):,.0f} against {own[worst]:,.0f}."
         + _cause(kpis, classes == worst, is_capex=name.startswith("CAPEX"))
     )
 
