@@ -16,17 +16,14 @@ _WAY_IN = {
 
 def in_a_system(fragment: Element, findings: Findings) -> Element:
     """A new EnergySystem around it, since KPIs need an area to stand on."""
-    if (
-        tag_of(fragment) == "EnergyDataDescription"
-        and (entry := child(fragment, "esdl")) is not None
-    ):
-        fragment = entry
+    entry = child(fragment, "esdl") if tag_of(fragment) == "EnergyDataDescription" else None
+    fragment = fragment if entry is None else entry
     found, class_name = class_of(fragment), class_name_of(fragment)
     tags = next((way for name, way in _WAY_IN.items() if found and name in found.lineage), None)
     if tags is None:
         raise InputError(
             "not_an_energy_system",
-            f"The file holds a <{tag_of(fragment)}>, not an EnergySystem. Send a whole design.",
+            f"The file holds a <{class_name or tag_of(fragment)}>, not an EnergySystem. Send a whole design.",
         )
     stem, prefixes = fragment.get("id") or class_name, {"esdl": NAMESPACE, "xsi": XSI}
     prefixes |= {
