@@ -1,0 +1,136 @@
+"""What is bought, sold and lost. A carrier is paid once, and emits once."""
+
+import pytest
+from pytest import approx
+
+from tests.support.build import (
+    asset,
+    codes,
+    element,
+    hourly,
+    value,
+)
+from tests.support.plant import (
+    balance,
+    boiler,
+    chp,
+    electricity,
+    gives,
+    heat,
+    heat_pump,
+    kg_per_mwh,
+    lcoe,
+    opex,
+    per_mwh,
+    run,
+    takes,
+    tonnes,
+    town,
+    turbine,
+    warnings,
+)
+
+
+def grid(mwh=None, *inner, on="el", id="grid"):
+    return asset("Import", gives(on, mwh), *inner, id=id)
+
+
+def export(mwh=None, *inner, on="el", id="export"):
+    return asset("Export", takes(on, mwh), *inner, id=id)
+
+
+def test_losses_are_no_consumption_and_pay_no_tariff():
+    result = run(boiler(10_000), town(8000), asset("Losses", takes("heat", 2000)), heat_tariff=50)
+    assert (balance(result, "consumption"), balance(result, "network_loss")) == (8000, 2000)
+    assert (result["energy"]["efficiency"], lcoe(result), kg_per_mwh(result)) == (
+        approx(0.8),
+        37.5,
+        250,
+    )
+    assert result["business_case"]["revenue"] == approx(400_000)
+
+
+@pytest.mark.parametrize("sold", [4000, None])
+def test_an_export_earns_its_carriers_price_and_emits_nothing(sold):
+    result = run(chp(5000), town(5000), export(sold))
+    assert (opex(result), tonnes(result)) == (300_000 - 400_000, 2000)
+    assert (lcoe(result), kg_per_mwh(result)) == (-20, 2_000_000 / 9000)
+
+
+@pytest.mark.parametrize("delivered", [1000, None])
+@pytest.mark.parametrize(
+    ("own_costs", "price"), [("", 100), (per_mwh(80), 80)], ids=["carrier", "own"]
+)
+def test_an_import_is_paid_once_and_its_own_price_goes_first(delivered, own_costs, price):
+    result = run(grid(delivered, own_costs), heat_pump(4000), town(4000))
+    assert (opex(result), tonnes(result), warnings(result)) == (1000 * price, 300, set())
+
+
+@pytest.mark.parametrize("delivered", [1000, 600, None])
+def test_a_producer_without_costs_is_the_grid(delivered):
+    result = run(asset("ElectricityProducer", gives("el", delivered)), heat_pump(4000), town(4000))
+    assert (opex(result), tonnes(result)) == (100_000, 300)
+
+
+def test_measured_imports_each_pay_their_own_price():
+    result = run(grid(600, per_mwh(50)), grid(400, id="other"), heat_pump(4000))
+    assert opex(result) == 600 * 50 + 400 * 100
+
+
+def test_an_import_that_brings_less_than_is_used_warns():
+    result = run(grid(600), heat_pump(4000))
+    assert (opex(result), warnings(result)) == (60_000, {"import_too_low"})
+
+
+def test_imported_heat_is_paid_with_its_loss():
+    result = run(grid(1000, on="heat"), town(900), carriers={"heat": heat(45, 90)})
+    assert (lcoe(result), kg_per_mwh(result), balance(result, "network_loss")) == (50, 100, 100)
+
+
+def with_factor(*assets, price=100):
+    return run(*assets, carriers={"el": electricity(price)}, electricity_emission_factor=300)
+
+
+@pytest.mark.parametrize(("own", "bought"), [(1000, 0), (400, 600), (1500, 0)])
+def test_own_supply_without_dates_is_set_off_by_the_year(own, bought):
+    result = with_factor(turbine(own, 50_000), heat_pump(4000), town(4000))
+    assert (opex(result), tonnes(result)) == (50_000 + 100 * bought, 0.3 * bought)
+    assert "set_off_by_year" in codes(result)
+    assert ("surplus_not_sold" in codes(result)) == (own > 1000)
+
+
+def test_own_supply_with_dates_is_set_off_step_by_step():
+    result = with_factor(turbine([2000, 0]), heat_pump([4000, 4000]), price=[10, 60])
+    assert (opex(result), tonnes(result)) == (1000 + 500 * 60, 150)
+    assert "set_off_by_year" not in codes(result)
+
+
+@pytest.mark.parametrize(
+    "ports",
+    [[takes("el", [1000, -800])], [takes("el", [1000, 0]), gives("el", [0, 800])]],
+    ids=["net", "two"],
+)
+def test_a_battery_moves_purchases_to_the_cheap_hour(ports):
+    result = with_factor(asset("Battery", *ports), heat_pump([0, 4000]), price=[10, 60])
+    assert (opex(result), tonnes(result)) == (500 * 10 + 100 * 60, 600 * 0.3)
+
+
+def test_a_chp_feeds_a_heat_pump_that_has_no_electricity_port():
+    pump = asset("HeatPump", gives("heat", 2000), COP=4)
+    result = run(chp(500), pump, town(2500))
+    assert (opex(result), tonnes(result)) == (30_000 + 100 * 100, 200 + 30)
+
+
+def test_gas_from_an_own_plant_is_not_bought_again():
+    digester = asset("FermentationPlant", takes("wood"), gives("gas", 400), efficiency=0.5)
+    assert opex(run(digester, boiler(1000))) == 800 * 20 + 600 * 30
+
+
+def test_a_carriers_price_may_stand_in_its_profile():
+    gas = element("carrier", "GasCommodity", value("profile", 30, "EUR/MWh"), id="gas")
+    assert opex(run(boiler(5000), town(5000), carriers={"gas": gas})) == 150_000
+
+
+def test_a_price_over_time_may_stand_in_the_profile_too():
+    gas = element("carrier", "GasCommodity", hourly("profile", [10, 40], "EUR/MWh"), id="gas")
+    assert opex(run(boiler([1000, 3000]), carriers={"gas": gas})) == 500 * 10 + 1500 * 40
