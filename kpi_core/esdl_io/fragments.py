@@ -23,7 +23,8 @@ def in_a_system(fragment: Element, findings: Findings) -> Element:
     if tags is None:
         raise InputError(
             "not_an_energy_system",
-            f"The file holds a <{class_name or tag_of(fragment)}>, not an EnergySystem. Send a whole design.",
+            f"The file holds a <{class_name or tag_of(fragment)}>, not an EnergySystem. Send a "
+            "whole design.",
         )
     stem, prefixes = fragment.get("id") or class_name, {"esdl": NAMESPACE, "xsi": XSI}
     prefixes |= {

@@ -11,6 +11,9 @@ from kpi_core.model.equipment import Equipment
 from kpi_core.model.flows import Flow, Term
 from kpi_core.model.technologies import Process
 
+_MAIN = 0
+"""The position of an asset's main flow."""
+
 
 class Guess(IntEnum):
     EFFICIENCY = 0
@@ -32,7 +35,7 @@ class Ratio(NamedTuple):
 
 
 def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
-    """The most trusted first."""
+    """The equations between an asset's flows, the most trusted first."""
     equations = _Equations(flows)
     at_port = {flow.port: at for at, flow in reversed(list(enumerate(flows)))}
     for main, related, ratio in equipment.port_ratios:
@@ -40,8 +43,8 @@ def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
             equations.proportion(at_port[main], ratio, at_port[related])
     if flows[0].term in (Term.PRODUCTION, Term.IMPORT, Term.REJECTED):
         _PROCESSES.get(equipment.technology.process, _plain)(equations, equipment)
-    for recovered in equations.of(Term.RECOVERED, expected=True):
-        equations.proportion(recovered, 1.0, 0)
+    for recovered in equations.expected(equations.of(Term.RECOVERED)):
+        equations.proportion(recovered, 1.0, _MAIN)
     return equations.ratios
 
 
@@ -49,81 +52,91 @@ class _Equations:
     def __init__(self, flows: Sequence[Flow]) -> None:
         self.flows = flows
         self.ratios: list[Ratio] = []
+        self.main_kind = flows[0].kind
+        self.fuels = self.expected(self.of(Term.FUEL))
+        self.sources = self.expected(self.of(Term.SOURCE_HEAT))
 
-    def of(self, term: Term, *kinds: Kind, expected: bool = False) -> list[int]:
+    def of(self, term: Term, *kinds: Kind) -> list[int]:
+        """The flows of this term: of these kinds, or else of any."""
         return [
             at
             for at, flow in enumerate(self.flows)
-            if flow.term is term
-            and flow.kind in (kinds or Kind)
-            and not (expected and flow.optional)
+            if flow.term is term and (flow.kind in kinds or not kinds)
         ]
+
+    def outputs(self, *kinds: Kind) -> list[int]:
+        return self.of(self.flows[0].term, *kinds)
+
+    def expected(self, flows: Iterable[int]) -> list[int]:
+        return [at for at in flows if not self.flows[at].optional]
 
     def proportion(self, flow: int, ratio: float, other: int) -> None:
         """flow = ratio x other, if the ratio is known."""
         if ratio > 0:
-            self.balance({flow: 1.0}, {other: ratio}, [flow, other], [flow, other])
+            both = [flow, other]
+            self.balance({flow: 1.0}, {other: ratio}, solve_for=both, needed=both)
 
     def balance(
         self,
         left: Mapping[int, float],
         right: Mapping[int, float],
+        *,
         solve_for: Iterable[int],
         needed: Collection[int],
         guess: int = ABSENT,
     ) -> None:
-        """Factor x flow adds up to the same on both sides."""
+        """Factor x flow adds up alike on both sides. It gives a flow once the needed are known."""
         terms = {**left, **{flow: -factor for flow, factor in right.items()}}
         for target in solve_for:
             factors = {at: -factor / terms[target] for at, factor in terms.items() if at != target}
             self.ratios.append(Ratio(target, factors, set(needed) - {target}, guess))
 
 
+def _each(flows: Iterable[int], factor: float = 1.0) -> dict[int, float]:
+    return dict.fromkeys(flows, factor)
+
+
 def _plain(equations: _Equations, equipment: Equipment) -> None:
     """Fuel = output / ratio. A heat pump's source gives the rest of its heat."""
-    flows, ratio, product = equations.flows, equipment.ratio, equipment.technology.product
-    # A class's efficiency is that of its own product, and says nothing of a by-product.
-    kinds = (
-        THERMAL if equipment.technology.lifts_heat else () if product is None else [flows[0].kind]
-    )
-    outputs = equations.of(flows[0].term, *kinds)
-    expected = equations.of(flows[0].term, *kinds, expected=True)
-    fuels = equations.of(Term.FUEL, expected=True)
+    technology, ratio, fuels = equipment.technology, equipment.ratio, equations.fuels
     if not fuels:
         return
-    burnt = {
-        at: 1.0
-        for at in equations.of(Term.FUEL)
-        if flows[at].kind in {flows[n].kind for n in fuels}
-    }
+    # A class's efficiency is that of its own product, and says nothing of a by-product.
+    own_kinds = () if technology.product is None else (equations.main_kind,)
+    outputs = equations.outputs(*(THERMAL if technology.lifts_heat else own_kinds))
+    products = equations.expected(outputs)
+    burnt = _each(equations.of(Term.FUEL, *(equations.flows[at].kind for at in fuels)))
 
-    def fuel_from_output(ratio: float, guess: int) -> None:
-        delivered = dict.fromkeys(outputs, 1 / ratio)
+    def fuel_from_output(ratio: float, guess: int = ABSENT) -> None:
+        made = _each(outputs, 1 / ratio)
         for output in outputs:
-            equations.balance(burnt, delivered, fuels, [output, *fuels], guess)
+            equations.balance(burnt, made, solve_for=fuels, needed=[output, *fuels], guess=guess)
         for output in outputs if len(fuels) > 1 else ():
-            equations.balance(burnt, delivered, fuels, [output], Guess.WHICH_FUEL)
+            equations.balance(burnt, made, solve_for=fuels, needed=[output], guess=Guess.WHICH_FUEL)
 
     if ratio > 0:
-        fuel_from_output(ratio, ABSENT)
-        if len(expected) == 1:
-            equations.balance(burnt, dict.fromkeys(outputs, 1 / ratio), [0], fuels)
-    _source_heat(equations, fuels, ratio)
+        fuel_from_output(ratio)
+    if ratio > 0 and len(products) == 1:
+        equations.balance(burnt, _each(outputs, 1 / ratio), solve_for=[_MAIN], needed=fuels)
+    _source_heat(equations, ratio)
     if not ratio > 0:
         fuel_from_output(1.0, Guess.EFFICIENCY)
-    cold_sides = sum(port.kind is Kind.COLD for port in equipment.ports)
-    if equipment.technology.lifts_heat and cold_sides > 1 and len(expected) == 2:
-        heat, cold = expected
-        equations.balance({heat: 1.0}, {cold: 1.0, **burnt}, [cold], [heat, *fuels], Guess.COLD)
+    has_cold_circuit = sum(port.kind is Kind.COLD for port in equipment.ports) > 1
+    if technology.lifts_heat and has_cold_circuit and len(products) == 2:
+        heat, cold = products
+        taken, needed = {cold: 1.0, **burnt}, [heat, *fuels]
+        equations.balance({heat: 1.0}, taken, solve_for=[cold], needed=needed, guess=Guess.COLD)
 
 
-def _source_heat(equations: _Equations, fuels: Sequence[int], cop: float) -> None:
-    heat = dict.fromkeys(equations.of(Term.PRODUCTION, equations.flows[0].kind), 1.0)
-    for source in equations.of(Term.SOURCE_HEAT, expected=True):
-        taken = dict.fromkeys([source, *fuels], 1.0)
-        equations.balance(heat, taken, [source, *fuels, 0], [0, *taken])
+def _source_heat(equations: _Equations, cop: float) -> None:
+    """Heat = source + fuel, and so source = heat x (1 - 1 / COP)."""
+    heat = _each(equations.outputs(equations.main_kind))
+    for source in equations.sources:
+        taken = [source, *equations.fuels]
+        equations.balance(heat, _each(taken), solve_for=[*taken, _MAIN], needed=[*taken, _MAIN])
         if cop > 1:
-            equations.balance({0: 1 - 1 / cop}, {source: 1.0}, [0], [source])
+            lifted = {_MAIN: 1 - 1 / cop}
+            equations.balance(lifted, {source: 1.0}, solve_for=[_MAIN], needed=[source])
 
 
 def _hybrid(equations: _Equations, equipment: Equipment) -> None:
@@ -131,26 +144,45 @@ def _hybrid(equations: _Equations, equipment: Equipment) -> None:
     cop, efficiency, cooling_cop = equipment.ratios
     guess = ABSENT if cop > 0 and efficiency > 0 else Guess.EFFICIENCY
     cop, efficiency = _first_positive(cop, 1.0), _first_positive(efficiency, 1.0)
-    named = equations.of(Term.FUEL, expected=True)
-    electricity, gas = fuels = named[0], named[-1]
-    heat = dict.fromkeys(equations.of(Term.PRODUCTION, equations.flows[0].kind), 1.0)
-    cold = dict.fromkeys(
-        equations.of(Term.PRODUCTION, Kind.COLD), cop / _first_positive(cooling_cop, cop)
-    )
-    inputs = {electricity: cop, gas: efficiency}
-    equations.balance(heat | cold, inputs, [*fuels, 0], [0, *fuels], guess)
-    pumped, burnt = equipment.sizes
-    share = pumped / (pumped + burnt) if pumped + burnt > 0 else 0.5
-    by_pump = dict.fromkeys(heat, share) | cold
-    equations.balance(by_pump, {electricity: cop}, [electricity], [0], Guess.HYBRID_SPLIT)
-    for source in equations.of(Term.SOURCE_HEAT, expected=True):
-        inputs = {source: 1.0, electricity: 1.0, gas: efficiency}
-        equations.balance(heat, inputs, [source], [0, *fuels])
+    electricity, gas = equations.fuels[0], equations.fuels[-1]
+    heat = _each(equations.outputs(equations.main_kind))
+    cold = _each(equations.outputs(Kind.COLD), cop / _first_positive(cooling_cop, cop))
+    all_three, by_pump = [electricity, gas, _MAIN], {electricity: cop}
+    by_both = {**by_pump, gas: efficiency}
+    equations.balance(heat | cold, by_both, solve_for=all_three, needed=all_three, guess=guess)
+
+    pump_power, heater_power = equipment.sizes
+    pumped = _each(heat, _first_positive(pump_power / (pump_power + heater_power), 0.5)) | cold
+    split = Guess.HYBRID_SPLIT
+    equations.balance(pumped, by_pump, solve_for=[electricity], needed=[_MAIN], guess=split)
+    for source in equations.sources:
+        taken = {source: 1.0, electricity: 1.0, gas: efficiency}
+        equations.balance(heat, taken, solve_for=[source], needed=all_three)
 
 
 def _cogeneration(equations: _Equations, equipment: Equipment) -> None:
     """Heat and electricity are each a share of the fuel."""
-    thermal, electrical, total, heat_over_power = equipment.ratios
+    thermal, electrical, total, heat_over_power = _chp_ratios(*equipment.ratios)
+    heat, power = equations.outputs(Kind.HEAT), equations.outputs(Kind.ELECTRICITY)
+    fuels, burnt, products = equations.fuels, _each(equations.fuels), [heat[0], power[0]]
+    for outputs, share in ((heat, thermal), (power, electrical)):
+        if fuels and share > 0:
+            related = [*fuels, outputs[0]]
+            equations.balance(_each(outputs, 1 / share), burnt, solve_for=related, needed=related)
+    if heat_over_power > 0:
+        as_heat = _each(power, heat_over_power)
+        equations.balance(_each(heat), as_heat, solve_for=products, needed=products)
+    # What is left lacks one efficiency, or has several fuels.
+    made = _each(heat + power, 1 / _first_positive(total, 1.0))
+    guess = Guess.WHICH_FUEL if len(fuels) > 1 else ABSENT if total > 0 else Guess.EFFICIENCY
+    for product in products:
+        equations.balance(made, burnt, solve_for=fuels, needed=[product], guess=guess)
+
+
+def _chp_ratios(
+    thermal: float, electrical: float, total: float, heat_over_power: float
+) -> tuple[float, float, float, float]:
+    """All four, from any two of them. The two efficiencies go before the others."""
     thermal = _first_positive(
         thermal,
         total - electrical,
@@ -158,21 +190,8 @@ def _cogeneration(equations: _Equations, equipment: Equipment) -> None:
         total * heat_over_power / (1 + heat_over_power),
     )
     electrical = _first_positive(electrical, thermal / heat_over_power, total - thermal)
-    heat, power = (equations.of(Term.PRODUCTION, kind) for kind in (Kind.HEAT, Kind.ELECTRICITY))
-    fuels = equations.of(Term.FUEL, expected=True)
-    burnt = dict.fromkeys(fuels, 1.0)
-    shares = [(own, share) for own, share in ((heat, thermal), (power, electrical)) if share > 0]
-    for outputs, share in shares if fuels else ():
-        made = dict.fromkeys(outputs, 1 / share)
-        equations.balance(made, burnt, [*fuels, outputs[0]], [outputs[0], *fuels])
-    if (ratio := _first_positive(thermal / electrical, heat_over_power)) > 0:
-        made, firsts = dict.fromkeys(heat, 1.0), [heat[0], power[0]]
-        equations.balance(made, dict.fromkeys(power, ratio), firsts, firsts)
-    # What is left lacks one efficiency, or has several fuels.
-    made = dict.fromkeys(heat + power, 1 / _first_positive(total, thermal + electrical, 1.0))
-    unsure = ABSENT if _first_positive(total, thermal + electrical) > 0 else Guess.EFFICIENCY
-    for output in (heat[0], power[0]):
-        equations.balance(made, burnt, fuels, [output], Guess.WHICH_FUEL if fuels[1:] else unsure)
+    total = _first_positive(thermal + electrical, total)
+    return thermal, electrical, total, _first_positive(thermal / electrical, heat_over_power)
 
 
 def _first_positive(*values: float) -> float:
