@@ -45,6 +45,7 @@ def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
         _PROCESSES.get(equipment.technology.process, _plain)(equations, equipment)
     for recovered in equations.expected(equations.of(Term.RECOVERED)):
         equations.proportion(recovered, 1.0, _MAIN)
+    _one_series_for_a_kind(equations)
     return equations.ratios
 
 
@@ -96,6 +97,15 @@ def _each(flows: Iterable[int], factor: float = 1.0) -> dict[int, float]:
     return dict.fromkeys(flows, factor)
 
 
+def _one_series_for_a_kind(equations: _Equations) -> None:
+    """Of several ports with one kind of flow, any may have the series for all of them."""
+    first: dict[tuple[Term, Kind], int] = {}
+    for at, flow in enumerate(equations.flows):
+        expected = first.setdefault((flow.term, flow.kind), at)
+        if flow.optional and not equations.flows[expected].optional:
+            equations.balance({expected: 1.0}, {at: 0.0}, solve_for=[expected], needed=[at])
+
+
 def _plain(equations: _Equations, equipment: Equipment) -> None:
     """Fuel = output / ratio. A heat pump's source gives the rest of its heat."""
     technology, ratio, fuels = equipment.technology, equipment.ratio, equations.fuels
@@ -103,7 +113,7 @@ def _plain(equations: _Equations, equipment: Equipment) -> None:
         return
     # A class's efficiency is that of its own product, and says nothing of a by-product.
     own_kinds = () if technology.product is None else (equations.main_kind,)
-    outputs = equations.outputs(*(THERMAL if technology.lifts_heat else own_kinds))
+    outputs = equations.outputs(*own_kinds, *(THERMAL if technology.lifts_heat else ()))
     products = equations.expected(outputs)
     burnt = _each(equations.of(Term.FUEL, *(equations.flows[at].kind for at in fuels)))
 

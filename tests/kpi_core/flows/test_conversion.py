@@ -11,6 +11,7 @@ from tests.support.build import (
     unit,
 )
 from tests.support.plant import (
+    balance,
     boiler,
     flows,
     gives,
@@ -193,3 +194,17 @@ def test_a_ratio_that_is_an_emission_is_no_flow():
     ports = gives("heat", 1000, id="out"), gives(id="stack")
     result = run(asset("HeatProducer", relation("out", stack=(50, "kg/MWh")), *ports))
     assert (flows(result), tonnes(result)) == ({"production heat": 1000}, 50)
+
+
+@pytest.mark.parametrize("amounts", [(1000, None), (None, 1000), (600, 400)])
+def test_one_series_may_cover_several_ports_of_a_kind(amounts):
+    source = asset("HeatProducer", *(gives("heat", own) for own in amounts))
+    users = asset("HeatingDemand", *(takes("heat", own) for own in amounts), id="town")
+    result = run(source, users)
+    assert (balance(result, "production"), balance(result, "consumption")) == (1000, 1000)
+    assert warnings(result) == set()
+
+
+def test_a_heat_pump_that_is_drawn_to_give_only_gas_follows_its_ports():
+    result = run(asset("HeatPump", gives("gas", 1000), COP=4))
+    assert flows(result) == {"production gas": 1000, "fuel electricity": 250}
