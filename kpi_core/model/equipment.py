@@ -155,9 +155,12 @@ def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
     if primary and not fuels:
         return [*outputs, Flow(Term.FUEL, Kind.HEAT, primary.first)]
     fuels = fuels or [Flow(Term.FUEL, Kind.ELECTRICITY, spare.first, optional=True)]
+    # A heat pump's plain carrier that is no fuel is the air or the water that it draws on.
+    ambient = inlets.carrying(Kind.OTHER).without(*(flow.port for flow in fuels))
     source = (primary or inlets.carrying(Kind.HEAT)).first
     is_lifted = bool(primary) and technology.lifts_heat
-    return [*outputs, *fuels, Flow(Term.SOURCE_HEAT, Kind.HEAT, source, optional=not is_lifted)]
+    from_network = Flow(Term.SOURCE_HEAT, Kind.HEAT, source, optional=not is_lifted)
+    return [*outputs, *fuels, from_network, *ambient.flows(Term.SOURCE_HEAT, optional=True)]
 
 
 def _cools_on_open_air(equipment: Equipment, outlets: Side) -> bool:

@@ -1,6 +1,6 @@
 """What drives an asset: the fuels that its inlets name, or else those of its class."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import THERMAL, Kind
@@ -17,8 +17,11 @@ def named_fuels(technology: Technology, inlets: Side, outlets: Side) -> list[Flo
     if technology.category is not Category.CONVERSION or usual is not None:
         circulating = {port.carrier for port in outlets.values()} - {ABSENT}
         fuels = fuels.where(lambda port: port.carrier not in circulating)
-    if usual is not None:
-        fuels.update(_unrecognised(fuels).taken_as(usual))
+    lacking = _lacking(technology, set(fuels.without(*_unrecognised(fuels)).kinds))
+    for at, kind in zip(_unrecognised(fuels), lacking, strict=False):
+        fuels[at] = fuels[at]._replace(kind=kind)
+    if technology.lifts_heat:
+        fuels = fuels.without(*_unrecognised(fuels))
     # A burner's electricity is for its fan.
     is_burner = usual is Kind.GAS or (
         usual is None and technology.product is Kind.HEAT and set(fuels.kinds) != {Kind.ELECTRICITY}
@@ -33,15 +36,18 @@ def named_fuels(technology: Technology, inlets: Side, outlets: Side) -> list[Flo
 
 def with_usual_fuels(technology: Technology, named: Sequence[Flow], spare: Side) -> list[Flow]:
     """Adds what its class runs on and no inlet names, at the spare inlets. The main fuel first."""
-    kinds = {flow.kind for flow in named if not flow.optional}
-    if technology.process is Process.HYBRID:
-        lacking = [] if Kind.ELECTRICITY in kinds else [Kind.ELECTRICITY]
-        lacking += [] if kinds - {Kind.ELECTRICITY} else [Kind.GAS]
-    else:
-        lacking = [] if kinds or technology.fuel is None else [technology.fuel]
+    lacking = _lacking(technology, {flow.kind for flow in named if not flow.optional})
     ports = iter(spare)
     fuels = [*named, *(Flow(Term.FUEL, kind, next(ports, ABSENT)) for kind in lacking)]
     return sorted(fuels, key=lambda flow: (flow.optional, flow.kind is not technology.fuel))
+
+
+def _lacking(technology: Technology, named: Set[Kind | None]) -> list[Kind]:
+    """The usual fuels of its class that are not among those named, or replaced by one of them."""
+    usual, others = technology.fuel, named - {Kind.ELECTRICITY}
+    if technology.process is Process.HYBRID:
+        return [Kind.ELECTRICITY] * (Kind.ELECTRICITY not in named) + [Kind.GAS] * (not others)
+    return [] if usual is None or (others if usual is Kind.GAS else named) else [usual]
 
 
 def _unrecognised(inlets: Side) -> Side:

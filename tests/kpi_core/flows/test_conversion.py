@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.support.build import (
     asset,
+    codes,
     costs,
     element,
     message,
@@ -20,6 +21,7 @@ from tests.support.plant import (
     offices,
     opex,
     per_mwh,
+    priced,
     relation,
     run,
     takes,
@@ -208,3 +210,23 @@ def test_one_series_may_cover_several_ports_of_a_kind(amounts):
 def test_a_heat_pump_that_is_drawn_to_give_only_gas_follows_its_ports():
     result = run(asset("HeatPump", gives("gas", 1000), COP=4))
     assert flows(result) == {"production gas": 1000, "fuel electricity": 250}
+
+
+def plain(id, price=None):
+    return {id: priced("EnergyCommodity", id, price)}
+
+
+@pytest.mark.parametrize("drawn", [None, 750])
+def test_a_plain_carrier_beside_a_heat_pumps_electricity_is_its_source(drawn):
+    pump = asset("HeatPump", takes("air", drawn), takes("el"), gives("heat", 1000), COP=4)
+    result = run(pump, town(1000), carriers=plain("air"))
+    assert (opex(result), result["energy"]["efficiency"]) == (25_000, 1)
+    assert result["asset_energy"]["a"]["seasonal_cop"] == approx(4)
+    assert "several_fuels" not in codes(result)
+
+
+def test_a_plain_carrier_is_the_usual_fuel_that_no_other_inlet_names():
+    ports = takes("h2", 500), takes("el"), gives("heat", 1000)
+    result = run(asset("HybridHeatPump", *ports, **HYBRID), carriers=plain("h2", 90))
+    assert flows(result) == {"fuel electricity": 150, "fuel gas": 500, "production heat": 1000}
+    assert opex(result) == 150 * 100 + 500 * 90
