@@ -134,10 +134,17 @@ def _cooler_on_heat(technology: Technology, inlets: Side, outlets: Side) -> list
     heat_in, heat_out = inlets.carrying(Kind.HEAT), outlets.carrying(Kind.HEAT)
     if technology.process is Process.COOLING and not cold and (heat_in or heat_out):
         return [Flow(Term.REJECTED, Kind.HEAT, (heat_in or heat_out).first), *fuels]
-    is_reversible = technology.lifts_heat and heat_out
-    if technology.two_sided and cold and heat_in and not (fuels or is_reversible):
-        return [*cold.flows(Term.PRODUCTION), Flow(Term.FUEL, Kind.HEAT, heat_in.first)]
-    return []
+    if not (technology.two_sided and cold and heat_in):
+        return []
+    if technology.lifts_heat:
+        runs_on_heat = not (heat_out or fuels)
+    else:
+        # With a fuel, heat that comes in and goes out again is that of its condenser.
+        runs_on_heat = not fuels or (heat_in[heat_in.first].is_primary and not heat_out)
+    if not runs_on_heat:
+        return []
+    auxiliary = [flow._replace(optional=flow.kind is Kind.ELECTRICITY) for flow in fuels]
+    return [*cold.flows(Term.PRODUCTION), Flow(Term.FUEL, Kind.HEAT, heat_in.first), *auxiliary]
 
 
 def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
@@ -150,7 +157,7 @@ def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
     outputs = _outputs(technology, Term.PRODUCTION, delivering, main_kind(technology, ()))
 
     spare = Side() if primary else inlets.carrying(None)
-    if not _cools_on_open_air(equipment, outlets):
+    if not _cools_on_open_air(equipment, inlets):
         fuels = with_usual_fuels(technology, fuels, spare)
     if primary and not fuels:
         return [*outputs, Flow(Term.FUEL, Kind.HEAT, primary.first)]
@@ -163,10 +170,10 @@ def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
     return [*outputs, *fuels, from_network, *ambient.flows(Term.SOURCE_HEAT, optional=True)]
 
 
-def _cools_on_open_air(equipment: Equipment, outlets: Side) -> bool:
-    """A cooler without an efficiency is a dry cooler, also on a cold network."""
+def _cools_on_open_air(equipment: Equipment, inlets: Side) -> bool:
+    """A cooler that only takes in a cold network's return, and has no efficiency, is a dry one."""
     is_cooler = equipment.technology.process is Process.COOLING
-    return is_cooler and not equipment.ratio > 0 and Kind.COLD in outlets.kinds
+    return is_cooler and not equipment.ratio > 0 and set(inlets.kinds) == {Kind.COLD}
 
 
 def _outputs(technology: Technology, term: Term, outlets: Side, usual: Kind) -> list[Flow]:

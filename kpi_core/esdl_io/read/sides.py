@@ -27,8 +27,9 @@ class Lines:
     def is_return(self, port: int) -> bool:
         return (self._line_of[port], True, False) in self._ends
 
-    def is_supplied(self, port: int) -> bool:
-        return (self._line_of[port], False, False) in self._ends and not self.is_return(port)
+    def is_supply(self, port: int) -> bool:
+        has_source = (self._line_of[port], False, False) in self._ends
+        return (has_source or self.feeds_consumers(port)) and not self.is_return(port)
 
     def feeds_consumers(self, port: int) -> bool:
         return (self._line_of[port], True, True) in self._ends
@@ -48,7 +49,7 @@ def primary_ports(
         delivered = {networks[at] for at in outlets}
         apart = [at for at in inlets if networks[at] not in delivered and not lines.is_return(at)]
         is_exchanger = technology.term is Term.EXCHANGED
-        return [at for at in apart if is_exchanger or lines.is_supplied(at)]
+        return [at for at in apart if is_exchanger or lines.is_supply(at)]
 
     def by_name(at: int) -> tuple[bool, bool]:
         return "prim" not in names[at], "sec" in names[at]

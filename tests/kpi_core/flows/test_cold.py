@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.support.build import (
     MW,
+    MWH,
     asset,
     frame,
     message,
@@ -15,6 +16,7 @@ from tests.support.plant import (
     electricity,
     flows,
     gives,
+    heat,
     kg_per_mwh,
     lcoe,
     offices,
@@ -101,3 +103,25 @@ def test_connections_tell_a_cold_network_from_a_heat_network_on_one_carrier():
     )
     assert (balance(result, "network_loss"), balance(result, "network_loss", "cold")) == (0, 20)
     assert (opex(result), lcoe(result)) == (25_000, 30)
+
+
+@pytest.mark.parametrize("power", [None, 20])
+def test_an_absorption_chillers_electricity_is_no_part_of_its_efficiency(power):
+    chiller = asset("Airco", takes("el", power), takes("heat"), gives("cold", 700), efficiency=0.7)
+    result = run(boiler(6000), town(5000), chiller, offices(700))
+    assert (opex(result), balance(result, "network_loss")) == (180_000 + 100 * (power or 0), 0)
+
+
+def test_an_absorption_chiller_may_run_on_heat_that_is_bought():
+    chiller = asset("Airco", takes("heat"), gives("cold", 700), efficiency=0.7)
+    assert opex(run(town(5000), chiller, offices(700), carriers={"heat": heat(40)})) == 240_000
+
+
+@pytest.mark.parametrize(
+    ("inlets", "power", "warned"),
+    [([takes("cold_ret")], None, set()), ([], 700 * MWH, {"efficiency_missing"})],
+    ids=["return", "none"],
+)
+def test_only_a_cooler_with_a_return_line_and_nothing_else_runs_free(inlets, power, warned):
+    result = run(asset("Airco", *inlets, gives("cold", 700)), offices(700, gives("cold_ret")))
+    assert (result["asset_energy"]["a"]["fuel"], warnings(result)) == (approx(power), warned)
