@@ -77,6 +77,10 @@ class _Equations:
             both = [flow, other]
             self.balance({flow: 1.0}, {other: ratio}, solve_for=both, needed=both)
 
+    def is_nil(self, flow: int, once_known: Iterable[int]) -> None:
+        """It is 0 as soon as any of these is known."""
+        self.ratios += [Ratio(flow, {other: 0.0}, {other}) for other in once_known]
+
     def balance(
         self,
         left: Mapping[int, float],
@@ -103,7 +107,7 @@ def _one_series_for_a_kind(equations: _Equations) -> None:
     for at, flow in enumerate(equations.flows):
         expected = first.setdefault((flow.term, flow.kind), at)
         if flow.optional and not equations.flows[expected].optional:
-            equations.balance({expected: 1.0}, {at: 0.0}, solve_for=[expected], needed=[at])
+            equations.is_nil(expected, once_known=[at])
 
 
 def _plain(equations: _Equations, equipment: Equipment) -> None:
@@ -151,17 +155,21 @@ def _source_heat(equations: _Equations, cop: float) -> None:
 
 def _hybrid(equations: _Equations, equipment: Equipment) -> None:
     """Heat = COP x (electricity - cold / cooling COP) + efficiency x gas."""
-    cop, efficiency, cooling_cop = equipment.ratios
+    (cop, efficiency, cooling_cop), (pump_power, heater_power) = equipment.ratios, equipment.sizes
+    electricity, gas = equations.fuels[0], equations.fuels[-1]
+    # Without any sign of a heater it is a plain heat pump, drawn so for its cooling COP.
+    has_only_pump_port = equations.flows[electricity].port != ABSENT == equations.flows[gas].port
+    if has_only_pump_port and not (efficiency > 0 or heater_power > 0):
+        efficiency = 1.0
+        equations.is_nil(gas, once_known=[_MAIN, electricity])
     guess = ABSENT if cop > 0 and efficiency > 0 else Guess.EFFICIENCY
     cop, efficiency = _first_positive(cop, 1.0), _first_positive(efficiency, 1.0)
-    electricity, gas = equations.fuels[0], equations.fuels[-1]
+
     heat = _each(equations.outputs(equations.main_kind))
     cold = _each(equations.outputs(Kind.COLD), cop / _first_positive(cooling_cop, cop))
     all_three, by_pump = [electricity, gas, _MAIN], {electricity: cop}
     by_both = {**by_pump, gas: efficiency}
     equations.balance(heat | cold, by_both, solve_for=all_three, needed=all_three, guess=guess)
-
-    pump_power, heater_power = equipment.sizes
     pumped = _each(heat, _first_positive(pump_power / (pump_power + heater_power), 0.5)) | cold
     split = Guess.HYBRID_SPLIT
     equations.balance(pumped, by_pump, solve_for=[electricity], needed=[_MAIN], guess=split)

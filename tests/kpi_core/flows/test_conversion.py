@@ -230,3 +230,10 @@ def test_a_plain_carrier_is_the_usual_fuel_that_no_other_inlet_names():
     result = run(asset("HybridHeatPump", *ports, **HYBRID), carriers=plain("h2", 90))
     assert flows(result) == {"fuel electricity": 150, "fuel gas": 500, "production heat": 1000}
     assert opex(result) == 150 * 100 + 500 * 90
+
+
+def test_a_hybrid_heat_pump_without_any_sign_of_a_heater_burns_nothing():
+    ports = takes("el"), gives("heat", 1000), gives("cold", 300)
+    pump = asset("HybridHeatPump", *ports, heatPumpCOP=4, heatPumpCoolingCOP=6)
+    result = run(pump, town(1000), offices(300), gas_price=30)
+    assert (opex(result), warnings(result)) == ((250 + 50) * 100, set())
