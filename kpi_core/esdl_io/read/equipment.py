@@ -15,6 +15,7 @@ from kpi_core.model.network import Port
 from kpi_core.model.technologies import Category
 from kpi_core.units import Dimension, Unit
 
+_ENERGY = (Dimension.ENERGY, Dimension.POWER)
 _FUEL_TYPES = {"": None, "UNDEFINED": None, "NATURAL_GAS": Kind.GAS}
 
 
@@ -119,12 +120,17 @@ def _kg_per_joule(ratio: float, unit: Unit) -> float:
 
 
 def _port_ratio(main: int, related: int, ratio: float, units: Sequence[Unit | None]) -> PortRatio:
+    """The units are those of the two ports, unless the second is that of the ratio itself."""
     if not ratio or main == related:
         raise UnreadableError("it is 0, or relates the main port to itself")
+    if (own := units[-1]) and (
+        own.dimension is Dimension.FRACTION or own.per is own.dimension in _ENERGY
+    ):
+        return PortRatio(main, related, ratio * own.factor)
     stated = [unit for unit in units if unit and unit.dimension is not Dimension.NONE]
     for unit in stated:
         is_alike = (unit.dimension, unit.period) == (stated[0].dimension, stated[0].period)
-        if not is_alike or unit.dimension not in (Dimension.ENERGY, Dimension.POWER):
+        if not is_alike or unit.dimension not in _ENERGY or unit.per is not Dimension.NONE:
             raise UnreadableError(f"{unit.label} is not the energy or power of both ports")
     scale = stated[0].factor / stated[1].factor if len(stated) == 2 else 1.0
     return PortRatio(main, related, ratio * scale)

@@ -171,6 +171,8 @@ def related(behaviour, warmth=8000):
         relation("out", **{"in": 0.8}),
         relation("in", "GJ", out=(4.5, "MWh")),
         relation("in", "kW", out=(1250, "MW")),
+        relation("in", out=(4.5, "GJ/MWh")),
+        relation("in", "MWh", out=(125, "%")),
     ],
 )
 def test_the_main_port_carries_the_ratio_times_the_related_one(behaviour):
@@ -179,7 +181,12 @@ def test_the_main_port_carries_the_ratio_times_the_related_one(behaviour):
 
 @pytest.mark.parametrize(
     "behaviour",
-    [relation("in", out=-1), relation("in", elsewhere=2), relation("in", "m3", out=(2, "MWh"))],
+    [
+        relation("in", out=-1),
+        relation("in", elsewhere=2),
+        relation("in", out=(2, "MJ/m3")),
+        relation("in", "m3", out=(2, "MWh")),
+    ],
 )
 def test_a_relation_that_cannot_be_used_warns_and_leaves_the_efficiency(behaviour):
     result = related(behaviour)
