@@ -24,6 +24,8 @@ class Kind(IntEnum):
 
 
 THERMAL = (Kind.HEAT, Kind.COLD)
+UTILITIES = (Kind.ELECTRICITY, Kind.GAS)
+"""The kinds that a public grid is taken to supply."""
 
 
 @dataclass(frozen=True)
@@ -51,5 +53,4 @@ class Carriers:
     def only_one_of(self, kind: Kind) -> int:
         """The carrier of a fuel that no port names, if the file has exactly one of its kind."""
         candidates = np.flatnonzero(self.kind == kind)
-        is_fuel = kind in (Kind.ELECTRICITY, Kind.GAS)
-        return int(candidates[0]) if is_fuel and len(candidates) == 1 else ABSENT
+        return int(candidates[0]) if kind in UTILITIES and len(candidates) == 1 else ABSENT

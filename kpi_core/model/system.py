@@ -9,7 +9,7 @@ import numpy as np
 
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up
-from kpi_core.model.carriers import THERMAL, Carriers, Kind
+from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Kind
 from kpi_core.model.derivation import Ratios
 from kpi_core.model.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.flows import GIVEN, Flow, Flows, Term
@@ -168,7 +168,7 @@ class System:
     def bought_as(self) -> Ints:
         """For each flow, the kind that is paid for. A HeatingDemand may take in gas."""
         carried = look_up(self.carriers.kind.astype(np.float64), self.flows.carrier)
-        is_fuel = np.isin(carried, (Kind.ELECTRICITY, Kind.GAS))
+        is_fuel = np.isin(carried, UTILITIES)
         return np.where(is_fuel, carried, self.flows.kind).astype(np.int64)
 
     @cached_property
@@ -199,11 +199,12 @@ class System:
         return self.assets.subjects(self.flows.any_by_asset(flows))
 
     def _grid_at(self, port: Port, kind: Kind) -> int:
-        """What no port places is on the grid of the only carrier of its kind, else of the kind."""
+        """What no port places is on its carrier's grid, the only one of its fuel, or its kind's."""
         if port.grid != ABSENT and (port.carrier != ABSENT or kind in THERMAL):
             return len(Kind) + port.grid
-        carrier = self._only_carrier[kind] if port.carrier == ABSENT else port.carrier
-        return self._grid_by_carrier.get(carrier, kind)
+        if port.carrier != ABSENT:
+            return self._grid_by_carrier.get(port.carrier, kind)
+        return self._only_grid.get(kind, kind)
 
     @cached_property
     def _only_carrier(self) -> list[int]:
@@ -213,6 +214,12 @@ class System:
     def _grid_by_carrier(self) -> dict[int, int]:
         ports = (port for own in self.assets.equipment for port in own.ports)
         return {p.carrier: len(Kind) + p.grid for p in ports if ABSENT not in (p.carrier, p.grid)}
+
+    @cached_property
+    def _only_grid(self) -> dict[Kind, int]:
+        kinds, grids = self.carriers.kind, self._grid_by_carrier
+        by_fuel = {fuel: {grids[at] for at in grids if kinds[at] == fuel} for fuel in UTILITIES}
+        return {fuel: own.pop() for fuel, own in by_fuel.items() if len(own) == 1}
 
     def _row(self, asset: int, equipment: Equipment, flow: Flow) -> tuple[int, ...]:
         port = _NO_PORT if flow.port == ABSENT else equipment.ports[flow.port]

@@ -124,7 +124,10 @@ TECHNOLOGIES = (
         Term.CHARGE,
         size=("maxDischargeRate", "maxChargeRate"),
     ),
-    _store.subclass("Battery", product=ELECTRICITY),
+    *(
+        _store.subclass(name, product=ELECTRICITY)
+        for name in ("Battery", "CAES", "PumpedHydroPower")
+    ),
     _store.subclass("GasStorage", product=GAS),
     _heat_store := _store.subclass("HeatStorage", product=HEAT),
     _heat_store.subclass("ATES", sized_per_doublet=True),
@@ -133,6 +136,7 @@ TECHNOLOGIES = (
     ),
     _converter.subclass("ProductionPlant", size=(), ratios=()),
     _converter.subclass("PowerPlant", product=ELECTRICITY, origin=Origin.CHP),
+    _converter.subclass("XToPower", product=ELECTRICITY),
     _power_to_x := _converter.subclass("PowerToX", fuel=ELECTRICITY),
     _power_to_x.subclass("Electrolyzer", product=GAS, origin=Origin.WASTE),
     _converter.subclass("Airco", product=COLD, fuel=ELECTRICITY, process=Process.COOLING),

@@ -92,7 +92,8 @@ class CarrierReader:
 
     def temperatures(self, ports: Sequence[Port], attribute: str) -> list[float]:
         """Those that the ports' carriers state."""
-        carriers = (self._elements[port.carrier] for port in ports if port.kind in THERMAL)
+        named = (port for port in ports if port.carrier != ABSENT)
+        carriers = (self._elements[port.carrier] for port in named if port.kind in THERMAL)
         stated = (_temperature(carrier, attribute) for carrier in carriers)
         return [degrees for degrees in stated if not math.isnan(degrees)]
 

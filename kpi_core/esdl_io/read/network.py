@@ -1,24 +1,23 @@
 """From the ports' carriers and `connectedTo` to networks, and to which of them carry cold."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.read.carriers import CarrierReader
+from kpi_core.esdl_io.read.groups import Groups
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.sides import Lines, primary_ports
+from kpi_core.esdl_io.read.unnamed_ports import filled_in
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Term
 from kpi_core.model.network import Connections, Port
 from kpi_core.model.technologies import Category
-
-Key = TypeVar("Key", bound=Hashable)
 
 
 def read_network(
@@ -27,20 +26,18 @@ def read_network(
     """The ports of each asset, placed in their networks and grids, and the links between them."""
     stated = [[carriers.port(port, node.element) for port in node.ports] for node in nodes]
     first = np.cumsum([0, *map(len, stated)]).tolist()
-    ports = [port for own in stated for port in own]
-    is_thermal = [port.kind in (None, Kind.HEAT) for port in ports]
-    thermal = [[at for at in range(start, end) if is_thermal[at]] for start, end in pairwise(first)]
+    spans = [range(*span) for span in pairwise(first)]
     elements = [element for node in nodes for element in node.ports]
-    links = [
-        (one, other)
-        for one, other in _links(document, elements)
-        if is_thermal[one] and is_thermal[other]
-    ]
-    groups = _Groups(len(ports))
+    links = _links(document, elements)
+    ports = filled_in(nodes, [port for own in stated for port in own], spans, links)
+    is_thermal = [port.kind in (None, Kind.HEAT) for port in ports]
+    thermal = [[at for at in span if is_thermal[at]] for span in spans]
+    links = [(one, other) for one, other in links if is_thermal[one] and is_thermal[other]]
+    groups = Groups(len(ports))
     placed = _join_lines(groups, nodes, ports, thermal, links)
     primary = _join_circuits(groups, nodes, ports, thermal, elements)
     networks = groups.labels()
-    _join_grids(groups, nodes, ports, thermal, first)
+    _join_grids(groups, nodes, ports, thermal, spans)
     grids = groups.labels()
     cold = _cold_grids(nodes, ports, thermal, grids)
 
@@ -56,7 +53,7 @@ def read_network(
     ends = np.array(links, dtype=np.int64).reshape(-1, 2)
     owners = np.searchsorted(first, ends, side="right") - 1
     return (
-        [tuple(map(in_place, range(*span))) for span in pairwise(first)],
+        [tuple(map(in_place, span)) for span in spans],
         Connections(owners, ends - np.array(first)[owners]),
     )
 
@@ -78,7 +75,7 @@ def _links(document: Document, ports: Sequence[Element]) -> list[tuple[int, int]
 
 
 def _join_lines(
-    groups: "_Groups",
+    groups: Groups,
     nodes: Sequence[AssetNode],
     ports: Sequence[Port],
     thermal: Sequence[list[int]],
@@ -103,7 +100,7 @@ def _join_lines(
 
 
 def _join_circuits(
-    groups: "_Groups",
+    groups: Groups,
     nodes: Sequence[AssetNode],
     ports: Sequence[Port],
     thermal: Sequence[list[int]],
@@ -144,20 +141,20 @@ def _has_circuit(node: AssetNode) -> bool:
 
 
 def _join_grids(
-    groups: "_Groups",
+    groups: Groups,
     nodes: Sequence[AssetNode],
     ports: Sequence[Port],
     thermal: Sequence[list[int]],
-    first: Sequence[int],
+    spans: Sequence[range],
 ) -> None:
     """Heat passes through exchangers. Any other carrier is one grid, also past a transformer."""
     fuels = [at for at, port in enumerate(ports) if port.kind not in (None, Kind.HEAT)]
-    groups.join_by(fuels, (ports[at].carrier for at in fuels))
+    groups.join_by(fuels, ((ports[at].kind, ports[at].carrier) for at in fuels))
     for asset, node in enumerate(nodes):
         if node.technology.category is Category.TRANSPORT:
             groups.join(thermal[asset])
             if len(thermal[asset]) < len(node.ports):
-                own = [at for at in range(*first[asset : asset + 2]) if at not in thermal[asset]]
+                own = [at for at in spans[asset] if at not in thermal[asset]]
                 groups.join_by(own, (ports[at].kind for at in own))
 
 
@@ -173,31 +170,3 @@ def _cold_grids(
         if node.technology.term is Term.CONSUMPTION:
             served[node.technology.product].update(grids[at] for at in own if ports[at].is_inlet)
     return served[Kind.COLD] - served[Kind.HEAT]
-
-
-class _Groups:
-    """Disjoint sets of ports."""
-
-    def __init__(self, size: int) -> None:
-        self._parent = list(range(size))
-
-    def _root(self, member: int) -> int:
-        parent = self._parent
-        while parent[member] != member:
-            parent[member] = parent[parent[member]]
-            member = parent[member]
-        return member
-
-    def join(self, members: Sequence[int]) -> None:
-        for member in members[1:]:
-            self._parent[self._root(member)] = self._root(members[0])
-
-    def join_by(self, members: Sequence[int], keys: Iterable[Key]) -> list[Key]:
-        """Those with the same key. Returns the keys."""
-        first: dict[Key, int] = {}
-        for member, key in zip(members, keys, strict=True):
-            self.join((first.setdefault(key, member), member))
-        return list(first)
-
-    def labels(self) -> list[int]:
-        return [self._root(member) for member in range(len(self._parent))]

@@ -1,0 +1,34 @@
+"""Disjoint sets, by which ports are gathered into lines, networks and grids."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Groups:
+    """Each of the numbers up to `size` starts in a group of its own."""
+
+    def __init__(self, size: int) -> None:
+        self._parent = list(range(size))
+
+    def _root(self, member: int) -> int:
+        parent = self._parent
+        while parent[member] != member:
+            parent[member] = parent[parent[member]]
+            member = parent[member]
+        return member
+
+    def join(self, members: Sequence[int]) -> None:
+        for member in members[1:]:
+            self._parent[self._root(member)] = self._root(members[0])
+
+    def join_by(self, members: Sequence[int], keys: Iterable[Key]) -> list[Key]:
+        """Those with the same key. Returns the keys."""
+        first: dict[Key, int] = {}
+        for member, key in zip(members, keys, strict=True):
+            self.join((first.setdefault(key, member), member))
+        return list(first)
+
+    def labels(self) -> list[int]:
+        return [self._root(member) for member in range(len(self._parent))]
