@@ -11,6 +11,7 @@ from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, rati
 from kpi_core.model.flows import Term
 from kpi_core.model.prices import VARIABLE_TYPES
 from kpi_core.model.results import Kpis
+from kpi_core.model.supply import carrier_with, has_price
 from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
@@ -64,6 +65,10 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
         raise InputError("limit_exceeded", message)
     tables = np.empty((3, len(axis.starts), len(suppliers)))
     curves, costs = price_curves(series.prices, series.samples, Findings()), variable_cost(kpis)
+    priced_as = carrier_with(kpis.system, has_price(kpis.system, curves))
+    curves = {
+        flow: curves[priced_as[flow]] for flow in np.flatnonzero(kpis.drivers.over_time).tolist()
+    }
     for column, asset in enumerate(suppliers.tolist()):
         tables[:, :, column] = _supplier(asset, costs[asset], outputs, axis, power, curves, kpis)
     consumption, charge, discharge = (
@@ -93,7 +98,7 @@ def _supplier(
     kilograms = axis.shaped(0 * kpis.emissions[asset], output)
     for flow in own[~np.isnan(kpis.flows.energy[own])].tolist():
         watts = first_known(power.watts(flow, axis), 0 * output)
-        curve = curves[flows.carrier[flow]] if drivers.over_time[flow] else None
+        curve = curves.get(flow)
         price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
         euros += axis.shaped(float(or_zero(drivers.fuel_worth[flow])), watts * price)
         kilograms += axis.shaped(float(or_zero(kpis.flows.emissions[flow])) * TONNE, watts)

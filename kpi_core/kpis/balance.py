@@ -47,6 +47,9 @@ def energy_balance(system: System, energy: Floats, demand: Floats, unmet: Floats
     closed[0, Kind.COLD] &= not (
         flows.of(Term.RECOVERED) & (assets.kind[flows.asset] == Kind.COLD)
     ).any()
+    # Where the balance does not give the loss, only a Losses asset can.
+    stated_loss = np.full_like(loss, np.nan)
+    stated_loss[0] = np.where(term[Term.LOSS][0] > 0, term[Term.LOSS][0], np.nan)
     has_demand = of_assets(np.isfinite(unmet).astype(np.float64)) > 0
     return Balance(
         consumption=consumption,
@@ -55,7 +58,7 @@ def energy_balance(system: System, energy: Floats, demand: Floats, unmet: Floats
         conversion=conversion,
         storage_charge=term[Term.CHARGE],
         storage_discharge=term[Term.DISCHARGE],
-        network_loss=np.where(closed, loss, np.nan),
+        network_loss=np.where(closed, loss, stated_loss),
         unmet_demand=np.where(has_demand, of_assets(unmet), np.nan),
         fuel=term[Term.FUEL],
         efficiency=ratio(consumption, given + stored),

@@ -8,6 +8,7 @@ import numpy as np
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
 from kpi_core.kpis.boundary import system_boundary
+from kpi_core.kpis.boundary_checks import check_boundary
 from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system, check_tariff
 from kpi_core.kpis.co2.defaults import system_emissions
 from kpi_core.kpis.energy import asset_energy, supply_of
@@ -44,7 +45,8 @@ def calculate(
     assumed: frozenset[str] = frozenset(),
 ) -> Kpis:
     """`assumed` names the parameters that nobody has set, and that come from the assumptions."""
-    boundary = system_boundary(system, yearly, parameters, findings)
+    boundary = system_boundary(system, yearly, parameters)
+    check_boundary(system, yearly, boundary, findings)
     energy = asset_energy(system, boundary.energy, yearly)
     operation = asset_operation(system, boundary.energy, energy)
     balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)

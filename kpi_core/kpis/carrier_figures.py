@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from kpi_core.model.arrays import Floats, Mask, first_known, look_up
+from kpi_core.model.arrays import Floats, Mask, look_up
 from kpi_core.model.carriers import Kind
+from kpi_core.model.supply import carrier_with
 from kpi_core.model.system import System
 from kpi_core.units import MWH
 
@@ -12,17 +13,15 @@ ElectricityAndGas = tuple[float | None, float | None]
 
 
 def carrier_figure(
-    system: System, of_carriers: Floats, given: ElectricityAndGas, of_grid: Floats | float = np.nan
+    system: System, of_carriers: Floats, given: ElectricityAndGas
 ) -> tuple[Floats, Mask]:
-    """Per J, and whether that is the figure of the flow's carrier.
+    """Per J, and whether that is the figure of a carrier.
 
-    The port's carrier goes first, then its grid, the parameter, and the file's only carrier of
-    the kind. The last is how the optimizer prices a heat pump that has no electricity port.
+    The carrier that it is bought as goes first, then the parameter, and the file's only carrier
+    of the kind. The last is how the optimizer prices a heat pump that has no electricity port.
     """
-    own = look_up(of_carriers, system.flows.carrier)
-    otherwise = first_known(
-        np.where(system.flows.carrier_assumed, np.nan, of_grid), by_kind(system, given)
-    )
+    own = look_up(of_carriers, carrier_with(system, ~np.isnan(of_carriers)))
+    otherwise = by_kind(system, given)
     is_carriers = ~np.isnan(own) & (~system.flows.carrier_assumed | np.isnan(otherwise))
     return np.where(is_carriers, own, otherwise), is_carriers
 

@@ -124,10 +124,9 @@ TECHNOLOGIES = (
         Term.CHARGE,
         size=("maxDischargeRate", "maxChargeRate"),
     ),
-    *(
-        _store.subclass(name, product=ELECTRICITY)
-        for name in ("Battery", "CAES", "PumpedHydroPower")
-    ),
+    _store.subclass("Battery", product=ELECTRICITY),
+    _store.subclass("CAES", product=ELECTRICITY),
+    _store.subclass("PumpedHydroPower", product=ELECTRICITY),
     _store.subclass("GasStorage", product=GAS),
     _heat_store := _store.subclass("HeatStorage", product=HEAT),
     _heat_store.subclass("ATES", sized_per_doublet=True),

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model.arrays import Mask
 from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfiles, StoredSeries
 from kpi_core.model.system import OVERLOAD, System
 from kpi_core.series.access import DatabaseAccess
@@ -18,7 +17,7 @@ from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.sources import choose_sources
 from kpi_core.series.supplied import SuppliedSeries
-from kpi_core.series.trade import to_set_off
+from kpi_core.series.trade import needs_steps
 
 
 @dataclass(frozen=True)
@@ -114,8 +113,7 @@ def _sums_that_do(
     is_known = ~np.isnan(
         system.ratios.derive_from(is_measured).apply(np.where(is_measured, 1, np.nan))
     )
-    by_step: Mask = np.isin(flows.carrier, list(priced_over_time)) & is_known
-    needs_samples = flows.any_by_asset(by_step | to_set_off(system, is_known, priced_over_time))
+    needs_samples = flows.any_by_asset(needs_steps(system, is_known, priced_over_time))
     may_sum, with_peak = (~needs_samples[flows.asset]).tolist(), system.has_peak.tolist()
     # A series of demand may stand in for consumption too, which then decides.
     return {

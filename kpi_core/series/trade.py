@@ -1,12 +1,13 @@
 """Step by step: what a grid's flows cost at a price over time, and what of them is bought."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from kpi_core.model.arrays import Ints, Mask, look_up
-from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import GIVEN, TAKEN, Term, YearlyFlows
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.carriers import THERMAL, UTILITIES
+from kpi_core.model.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.supply import bought_shares, carrier_with, has_price, is_metered, is_open
 from kpi_core.model.system import System
 from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
@@ -23,11 +24,11 @@ def value_flows(
     system: System, curves: Mapping[int, PriceCurve], power: FlowPower, yearly: YearlyFlows
 ) -> None:
     """Fills in each flow's value at its carrier's price over time."""
-    flows = system.flows
+    flows, priced_as = system.flows, carrier_with(system, has_price(system, curves))
     for carrier, curve in curves.items():
         yearly.mean_price[carrier] = curve.mean
         # A store's series holds both its flows, and is valued only where it is set off.
-        is_valued = (flows.carrier == carrier) & ~flows.of(Term.CHARGE, Term.DISCHARGE, Term.DEMAND)
+        is_valued = (priced_as == carrier) & ~flows.of(Term.CHARGE, Term.DISCHARGE, Term.DEMAND)
         for flow in np.flatnonzero(is_valued & ~np.isnan(yearly.energy)).tolist():
             yearly.value[flow] = 0.0
             for factor, (watts, timing, timeless) in power.parts(flow):
@@ -39,59 +40,95 @@ def value_flows(
                 yearly.undated[flow] |= timeless and curve.varies
 
 
-def to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
-    """The flows on grids that have use and a supply of their own, and where that matters."""
-    flows = system.flows
-    has_price = ~np.isnan(look_up(system.carriers.price, flows.carrier))
-    # A parameter may still give a fuel its price.
-    matters = has_price | np.isin(flows.carrier, list(priced_over_time))
-    matters |= np.isin(system.bought_as, (Kind.ELECTRICITY, Kind.GAS))
-    given, taken = flows.of(*GIVEN) & known, flows.of(*TAKEN) & known
-    imported = flows.on_grid(given, flows.of(Term.IMPORT)) > 0
-    chosen: Mask = (flows.on_grid(given) > 0) & (flows.on_grid(taken, matters) > 0) & ~imported
-    return chosen & (given | taken)
+def needs_steps(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
+    """The flows whose yearly energy does not say what they cost."""
+    # A price that turns out to be unreadable leaves a flow its own carrier's.
+    carriers = system.flows.carrier, carrier_with(system, has_price(system, priced_over_time))
+    is_valued = np.isin(carriers, list(priced_over_time)).any(axis=0) & known
+    needed: Mask = is_valued | _to_set_off(system, known, priced_over_time)
+    return needed
 
 
 def set_off(
     system: System, curves: Mapping[int, PriceCurve], power: FlowPower, yearly: YearlyFlows
 ) -> None:
-    """Fills in what is bought of each flow, on the grids whose series have the same dates."""
-    chosen = np.flatnonzero(to_set_off(system, ~np.isnan(yearly.energy), curves.keys()))
-    by_grid = chosen[np.argsort(system.flows.grid[chosen], kind="stable")]
-    for own in np.split(by_grid, np.flatnonzero(np.diff(system.flows.grid[by_grid])) + 1):
-        if not any(series.timeless for series in power.series(own.tolist())):
-            _set_off_grid(system, own, curves, power, yearly)
+    """Fills in what is bought and sold on each grid whose series have the same dates."""
+    flows, known = system.flows, ~np.isnan(yearly.energy)
+    priced_as = carrier_with(system, has_price(system, curves))
+    outlets = np.flatnonzero(is_open(flows, known, Term.EXPORT))
+    chosen = np.flatnonzero(_to_set_off(system, known, curves))
+    by_grid = chosen[np.argsort(flows.grid[chosen], kind="stable")]
+    for own in np.split(by_grid, np.flatnonzero(np.diff(flows.grid[by_grid])) + 1):
+        if any(series.timeless for series in power.series(own.tolist())):
+            continue
+        if (axis := Axis.through(power.series(own.tolist()))) is not None:
+            grid = _Grid(flows, own, axis, power)
+            if grid.has_one_period:
+                on_grid = outlets[flows.grid[outlets] == flows.grid[own[0]]]
+                _trade(grid, on_grid, priced_as, curves, yearly)
 
 
-def _set_off_grid(
-    system: System,
-    on_grid: Ints,
+def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
+    """The known flows on the grids with a supply, and a purchase or a sale that follows from it."""
+    flows = system.flows
+    priced_as = carrier_with(system, has_price(system, priced_over_time))
+    given, taken = flows.of(*GIVEN) & known, flows.of(*TAKEN) & known
+    # A parameter may still give a fuel its price.
+    is_paid_for = (priced_as != ABSENT) | np.isin(system.bought_as, UTILITIES)
+    buys = taken & is_paid_for & ~is_metered(flows, known)
+    sells = is_open(flows, known, Term.EXPORT) & np.isin(priced_as, list(priced_over_time))
+    sells &= ~np.isin(flows.kind, THERMAL)
+    chosen: Mask = (flows.on_grid(given) > 0) & (flows.on_grid(buys | sells) > 0)
+    return chosen & (given | taken)
+
+
+class _Grid:
+    """The flows of one grid, in W at each step. A store's one series may go either way."""
+
+    def __init__(self, flows: Flows, own: Ints, axis: Axis, power: FlowPower) -> None:
+        self.flows, self._term, self._axis, self._power = own, flows.term, axis, power
+        self.timing = Timing(axis.starts, axis.seconds, 0.0)
+        # Of a store's two flows, one may have no series of its own.
+        self._with_series = [flow for flow in own.tolist() if any(True for _ in power.parts(flow))]
+        self.used, self.exported, self.supplied = np.zeros((3, len(axis.starts)))
+        for _, is_export, watts in self.taken():
+            taken = self.exported if is_export else self.used
+            taken += np.maximum(watts, 0)
+            self.supplied -= np.minimum(watts, 0)
+        self._in_common = ~np.isnan(self.supplied)
+        self._seconds = axis.seconds[self._in_common]
+        self.has_one_period = self._seconds.sum() >= _ENOUGH_IN_COMMON * axis.seconds.sum()
+
+    def taken(self) -> Iterator[tuple[int, bool, Floats]]:
+        """For each series: the flow that pays, whether that is an export, and what it takes."""
+        for flow in self._with_series:
+            term, watts = self._term[flow], self._power.watts(flow, self._axis)
+            # What a store takes is its charge, which stands just before its discharge.
+            payer = flow - 1 if term == Term.DISCHARGE else flow
+            yield payer, term == Term.EXPORT, watts if term in TAKEN else -watts
+
+    def a_year(self, per_second: Floats) -> float:
+        return float(YEAR * np.average(per_second[self._in_common], weights=self._seconds))
+
+
+def _trade(
+    grid: _Grid,
+    outlets: Ints,
+    priced_as: Ints,
     curves: Mapping[int, PriceCurve],
-    power: FlowPower,
     yearly: YearlyFlows,
 ) -> None:
-    flows = system.flows
-    if (axis := Axis.through(power.series(on_grid.tolist()))) is None:
-        return
-    signs = dict(zip(on_grid.tolist(), np.where(flows.of(*TAKEN)[on_grid], 1, -1), strict=True))
-    # Of a store's two flows, one may have no series of its own.
-    signs = {flow: sign for flow, sign in signs.items() if any(True for _ in power.parts(flow))}
-    used, net = np.zeros((2, len(axis.starts)))
-    for flow, sign in signs.items():
-        watts = sign * power.watts(flow, axis)
-        used, net = used + np.maximum(watts, 0), net + watts
-    in_common = ~np.isnan(net)
-    if axis.seconds[in_common].sum() < _ENOUGH_IN_COMMON * axis.seconds.sum():
-        return
-    share = np.maximum(net, 0) / np.where(used > 0, used, 1.0)
-    timing = Timing(axis.starts, axis.seconds, 0.0)
-    prices = {carrier: curve.during(timing)[0] for carrier, curve in curves.items()}
-    weights = axis.seconds[in_common] * YEAR / axis.seconds[in_common].sum()
-    yearly.bought[on_grid] = yearly.bought_value[on_grid] = 0.0
-    for flow, sign in signs.items():
-        bought = np.maximum(sign * power.watts(flow, axis), 0) * share
-        # What a store takes is its charge, which stands just before its discharge.
-        payer = flow - 1 if flows.term[flow] == Term.DISCHARGE else flow
-        yearly.bought[payer] += bought[in_common] @ weights
-        price = prices.get(flows.carrier.item(payer), np.nan)
-        yearly.bought_value[payer] += (bought * price)[in_common] @ weights
+    """`outlets` are the Exports without a series, which share what is left over."""
+    prices = {carrier: curve.during(grid.timing) for carrier, curve in curves.items()}
+    of_use, of_export = bought_shares(grid.used, grid.exported, grid.supplied)
+    yearly.bought[grid.flows] = yearly.bought_value[grid.flows] = 0.0
+    for payer, is_export, watts in grid.taken():
+        own = np.maximum(watts, 0) * (of_export if is_export else of_use)
+        price, _ = prices.get(priced_as.item(payer), (np.nan, 0.0))
+        yearly.bought[payer] += grid.a_year(own)
+        yearly.bought_value[payer] += grid.a_year(own * price)
+    surplus = np.maximum(grid.supplied - grid.used - grid.exported, 0)
+    for outlet in outlets.tolist():
+        price, unpriced = prices.get(priced_as.item(outlet), (np.nan, 0.0))
+        yearly.value[outlet] = grid.a_year(surplus * price) / len(outlets)
+        yearly.unpriced[outlet] = grid.a_year(surplus * unpriced) / (grid.a_year(surplus) or 1.0)

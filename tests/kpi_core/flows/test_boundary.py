@@ -8,6 +8,7 @@ from tests.support.build import (
     codes,
     element,
     hourly,
+    message,
     value,
 )
 from tests.support.plant import (
@@ -15,6 +16,7 @@ from tests.support.plant import (
     boiler,
     chp,
     electricity,
+    flows,
     gives,
     heat,
     heat_pump,
@@ -134,3 +136,72 @@ def test_a_carriers_price_may_stand_in_its_profile():
 def test_a_price_over_time_may_stand_in_the_profile_too():
     gas = element("carrier", "GasCommodity", hourly("profile", [10, 40], "EUR/MWh"), id="gas")
     assert opex(run(boiler([1000, 3000]), carriers={"gas": gas})) == 500 * 10 + 1500 * 40
+
+
+def test_an_import_without_a_series_brings_what_the_measured_ones_do_not():
+    result = run(grid(600, per_mwh(50)), grid(id="rest"), heat_pump(4000))
+    assert (opex(result), tonnes(result), warnings(result)) == (600 * 50 + 400 * 100, 300, set())
+    assert flows(result, "rest") == {"import electricity": 400}
+
+
+def test_an_export_without_a_series_takes_what_the_measured_ones_do_not():
+    assert flows(run(chp(500), export(100), export(id="rest")), "rest") == {
+        "export electricity": 300
+    }
+
+
+def test_imports_with_their_own_prices_and_no_series_get_equal_parts_and_a_warning():
+    result = run(grid(None, per_mwh(50)), grid(id="other"), heat_pump(4000))
+    assert (opex(result), warnings(result)) == (500 * 50 + 500 * 100, {"trade_shared"})
+
+
+def test_an_import_without_any_price_says_so():
+    result = run(grid(1000), heat_pump(4000), carriers={"el": electricity()})
+    assert "Import 'grid'" in message(result, "fuel_not_priced")
+
+
+@pytest.mark.parametrize("shape", [lambda mwh: mwh, lambda mwh: [mwh, mwh]], ids=["year", "steps"])
+def test_what_is_bought_beside_an_export_emits_in_full(shape):
+    result = with_factor(turbine(shape(4000)), export(shape(4000)), heat_pump(shape(4000)))
+    assert (opex(result), tonnes(result)) == (1000 + 100_000 - 400_000, 300)
+
+
+@pytest.mark.parametrize(
+    ("others", "euro"),
+    [
+        ([], -(1000 * 10 + 200 * 60)),
+        ([heat_pump([4000, 4000])], 300 * 60 - 500 * 10),
+        ([heat_pump([4000, 4000]), grid([0, 600])], 300 * 60 - 500 * 10),
+    ],
+    ids=["alone", "with a user", "with an import"],
+)
+def test_an_export_without_a_series_earns_the_price_of_its_hours(others, euro):
+    result = with_factor(turbine([2000, 400]), export(), *others, price=[10, 60])
+    assert opex(result) == 1000 + euro
+
+
+def test_an_export_that_follows_from_yearly_figures_earns_the_mean_price():
+    result = with_factor(turbine(1000), export(), price=[10, 60])
+    assert (opex(result), "price_averaged" in codes(result)) == (1000 - 35_000, True)
+
+
+@pytest.mark.parametrize("delivered", [[0, 2000], None])
+@pytest.mark.parametrize("source", ["Import", "ElectricityProducer"])
+@pytest.mark.parametrize(
+    ("high", "low"),
+    [(([10, 60], 300), ()), (([10, 60], 300), (99, 500)), ((), ([10, 60], 300))],
+    ids=["outside", "both", "inside"],
+)
+def test_behind_a_transformer_the_carrier_from_outside_is_paid(high, low, source, delivered):
+    result = run(
+        asset(source, gives("high", delivered), id="grid"),
+        asset("Transformer", takes("high"), gives("el"), id="transformer"),
+        heat_pump([0, 8000]),
+        carriers={"high": electricity(*high, id="high"), "el": electricity(*low)},
+    )
+    assert (opex(result), tonnes(result)) == (60_000, 300)
+
+
+def test_losses_of_electricity_are_paid_for_and_are_its_network_loss():
+    result = run(heat_pump(4000), asset("Losses", takes("el", 50)))
+    assert (opex(result), balance(result, "network_loss", "electricity")) == (105_000, 50)
