@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -52,6 +52,9 @@ class CarrierReader:
         self._positions: dict[str, int] = {}
         self.price_profiles: dict[int, PriceProfile] = {}
         """By carrier. Filled by `table`."""
+
+    def __iter__(self) -> Iterator[Element]:
+        return iter(self._elements)
 
     def port(self, element: Element, asset: Element) -> Port:
         """As the file states it, not yet placed in a network."""

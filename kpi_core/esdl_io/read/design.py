@@ -16,6 +16,7 @@ from kpi_core.esdl_io.read.network import read_network
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.read.profiles import field_of, read_profile
 from kpi_core.esdl_io.read.route import route_lengths
+from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
@@ -77,6 +78,7 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         lifetime=column("technicalLifetime"),
         discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),
     )
+    report_unsupported(nodes, carriers, findings)
     prices = read_prices(document, nodes, findings)
     system = System(assets, prices, carriers.table(), inventory.place_table(), connections)
     profiles = StatedProfiles(
