@@ -58,6 +58,10 @@ class Flow(NamedTuple):
     """It counts if it is known, and nothing is missing if it is not."""
 
 
+MAIN = 0
+"""The position of an asset's main flow among its own."""
+
+
 @dataclass(frozen=True)
 class Flows:
     """An asset's flows stand together, with its main one first."""

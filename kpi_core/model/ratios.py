@@ -8,11 +8,8 @@ from typing import NamedTuple
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import Flow, Term
+from kpi_core.model.flows import MAIN, Flow, Term
 from kpi_core.model.technologies import Process
-
-_MAIN = 0
-"""The position of an asset's main flow."""
 
 
 class Guess(IntEnum):
@@ -41,10 +38,10 @@ def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
     for main, related, ratio in equipment.port_ratios:
         if main in at_port and related in at_port:
             equations.proportion(at_port[main], ratio, at_port[related])
-    if flows[0].term in (Term.PRODUCTION, Term.IMPORT, Term.REJECTED):
+    if flows[MAIN].term in (Term.PRODUCTION, Term.IMPORT, Term.REJECTED):
         _PROCESSES.get(equipment.technology.process, _plain)(equations, equipment)
     for recovered in equations.expected(equations.of(Term.RECOVERED)):
-        equations.proportion(recovered, 1.0, _MAIN)
+        equations.proportion(recovered, 1.0, MAIN)
     _one_series_for_a_kind(equations)
     return equations.ratios
 
@@ -53,7 +50,7 @@ class _Equations:
     def __init__(self, flows: Sequence[Flow]) -> None:
         self.flows = flows
         self.ratios: list[Ratio] = []
-        self.main_kind = flows[0].kind
+        self.main_kind = flows[MAIN].kind
         self.fuels = self.expected(self.of(Term.FUEL))
         self.sources = self.expected(self.of(Term.SOURCE_HEAT))
 
@@ -66,7 +63,7 @@ class _Equations:
         ]
 
     def outputs(self, *kinds: Kind) -> list[int]:
-        return self.of(self.flows[0].term, *kinds)
+        return self.of(self.flows[MAIN].term, *kinds)
 
     def expected(self, flows: Iterable[int]) -> list[int]:
         return [at for at in flows if not self.flows[at].optional]
@@ -131,7 +128,7 @@ def _plain(equations: _Equations, equipment: Equipment) -> None:
     if ratio > 0:
         fuel_from_output(ratio)
     if ratio > 0 and len(products) == 1:
-        equations.balance(burnt, _each(outputs, 1 / ratio), solve_for=[_MAIN], needed=fuels)
+        equations.balance(burnt, _each(outputs, 1 / ratio), solve_for=[MAIN], needed=fuels)
     _source_heat(equations, ratio)
     if not ratio > 0:
         fuel_from_output(1.0, Guess.EFFICIENCY)
@@ -147,10 +144,10 @@ def _source_heat(equations: _Equations, cop: float) -> None:
     heat = _each(equations.outputs(equations.main_kind))
     for source in equations.sources:
         taken = [source, *equations.fuels]
-        equations.balance(heat, _each(taken), solve_for=[*taken, _MAIN], needed=[*taken, _MAIN])
+        equations.balance(heat, _each(taken), solve_for=[*taken, MAIN], needed=[*taken, MAIN])
         if cop > 1:
-            lifted = {_MAIN: 1 - 1 / cop}
-            equations.balance(lifted, {source: 1.0}, solve_for=[_MAIN], needed=[source])
+            lifted = {MAIN: 1 - 1 / cop}
+            equations.balance(lifted, {source: 1.0}, solve_for=[MAIN], needed=[source])
 
 
 def _hybrid(equations: _Equations, equipment: Equipment) -> None:
@@ -161,18 +158,18 @@ def _hybrid(equations: _Equations, equipment: Equipment) -> None:
     has_only_pump_port = equations.flows[electricity].port != ABSENT == equations.flows[gas].port
     if has_only_pump_port and not (efficiency > 0 or heater_power > 0):
         efficiency = 1.0
-        equations.is_nil(gas, once_known=[_MAIN, electricity])
+        equations.is_nil(gas, once_known=[MAIN, electricity])
     guess = ABSENT if cop > 0 and efficiency > 0 else Guess.EFFICIENCY
     cop, efficiency = _first_positive(cop, 1.0), _first_positive(efficiency, 1.0)
 
     heat = _each(equations.outputs(equations.main_kind))
     cold = _each(equations.outputs(Kind.COLD), cop / _first_positive(cooling_cop, cop))
-    all_three, by_pump = [electricity, gas, _MAIN], {electricity: cop}
+    all_three, by_pump = [electricity, gas, MAIN], {electricity: cop}
     by_both = {**by_pump, gas: efficiency}
     equations.balance(heat | cold, by_both, solve_for=all_three, needed=all_three, guess=guess)
     pumped = _each(heat, _first_positive(pump_power / (pump_power + heater_power), 0.5)) | cold
     split = Guess.HYBRID_SPLIT
-    equations.balance(pumped, by_pump, solve_for=[electricity], needed=[_MAIN], guess=split)
+    equations.balance(pumped, by_pump, solve_for=[electricity], needed=[MAIN], guess=split)
     for source in equations.sources:
         taken = {source: 1.0, electricity: 1.0, gas: efficiency}
         equations.balance(heat, taken, solve_for=[source], needed=all_three)

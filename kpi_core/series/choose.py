@@ -1,12 +1,12 @@
 """Which of an asset's profiles measures which of its flows. Only these are fetched."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import GIVEN, TAKEN, Flow, Term
+from kpi_core.model.flows import GIVEN, MAIN, TAKEN, Flow, Term
 from kpi_core.model.profiles import Profile, Unreadable
 from kpi_core.series.names import (
     CONSUMPTION_NAMES,
@@ -20,6 +20,13 @@ from kpi_core.series.names import (
 # The writers put their own fields on any port, but these names leave it to the port.
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}
 _ON_ANY_PORT = ("Heat_flow", "heat_power_primary", "heat_power_secondary")
+_DELIVERED = (*GIVEN, Term.EXCHANGED)
+
+_NAMELESS = "it has no known name and no unit that could be read. Give it either"
+_LEFT_OVER = (
+    "it fits no flow that lacks a series. Put it on a port of its own that has a carrier, or add "
+    "the profiles up"
+)
 
 
 class StoreFlow(NamedTuple):
@@ -41,26 +48,20 @@ def choose_series(
     subject: Subject,
     findings: Findings,
 ) -> Choice:
-    is_store = flows[0].term is Term.CHARGE
+    """A known name says what a series is. Any other series goes by the port that it is on."""
+    is_store = flows[MAIN].term is Term.CHARGE
     usable = [profile for profile in profiles if may_be_energy(profile, is_store)]
     named = [profile for profile in usable if profile.name in KNOWN_NAMES]
     if is_store and not named and (store_flow := _store_flow(profiles)):
-        return {0: store_flow}
+        return {MAIN: store_flow}
 
-    chosen: dict[int, Profile] = {}
-    by_name = [(profile, _flow_by_name(profile, flows)) for profile in named]
-    for profile, at in sorted(by_name, key=lambda pair: _rank(pair[0], pair[1], flows)):
-        first = profile if at is None else chosen.setdefault(at, profile)
-        # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
-        has_no_flow = at is None and flows[0].term not in (Term.EXCHANGED, Term.FUEL)
-        if has_no_flow or _is_second_series(profile, first):
-            _report_ignored(profile, subject, findings)
-    unnamed = [profile for profile in usable if profile.name not in KNOWN_NAMES]
-    _fill_by_port(equipment, flows, unnamed, chosen, subject, findings)
-
+    chooser = _Chooser(equipment, flows, subject, findings)
+    chooser.by_name(named)
+    chooser.by_port([profile for profile in usable if profile.name not in KNOWN_NAMES])
+    chosen = chooser.chosen
     demand = next((at for at in chosen if flows[at].term is Term.DEMAND), None)
-    if demand is not None and 0 not in chosen:
-        chosen[0] = chosen[demand]
+    if demand is not None and MAIN not in chosen:
+        chosen[MAIN] = chosen[demand]
         findings.info(
             "demand_assumed_met",
             "it has a series for demand and none for consumption, so its demand is taken as met.",
@@ -69,113 +70,106 @@ def choose_series(
     return {**chosen}
 
 
-def _fill_by_port(
-    equipment: Equipment,
-    flows: Sequence[Flow],
-    unnamed: Sequence[Profile],
-    chosen: dict[int, Profile],
-    subject: Subject,
-    findings: Findings,
-) -> None:
-    # Beside a series with a known name, only a stated unit makes another one count.
-    needs_unit = 0 in chosen
-    for profile in sorted(unnamed, key=lambda item: isinstance(item.location, Unreadable)):
-        at = _flow_by_port(profile, equipment, flows)
-        if needs_unit and not profile.has_unit:
-            findings.warn(
-                "profile_ignored",
-                f"the profile '{profile.name}' is not used: it has no known name and no unit "
-                "that could be read. Give it either.",
-                subject,
-            )
-        elif at is None or chosen.setdefault(at, profile) is not profile:
-            _report_ignored(profile, subject, findings)
+class _Chooser:
+    """Gives each of one asset's profiles a flow, and warns of those that are left over."""
 
+    def __init__(
+        self, equipment: Equipment, flows: Sequence[Flow], subject: Subject, findings: Findings
+    ) -> None:
+        self._ports, self._flows, self._main = equipment.ports, flows, flows[MAIN]
+        self._subject, self._findings = subject, findings
+        self.chosen: dict[int, Profile] = {}
 
-def _flow_by_name(profile: Profile, flows: Sequence[Flow]) -> int | None:
-    at_port = _at_port(profile, flows)
-    for at in at_port:
-        flow = flows[at]
-        is_return_line = flow.term is Term.SOURCE_HEAT and flow.optional
-        fits = flow.term in _GENERAL_NAMES.get(profile.name, ()) and not is_return_line
-        if fits or (flow.term is Term.FUEL and profile.name in _GENERAL_NAMES):
-            return at
-    candidates = list(_flows_called(profile.name, flows))
-    on_own_port = [at for at in candidates if at in at_port and profile.name not in _ON_ANY_PORT]
-    return next(iter(on_own_port + candidates), None)
+    def by_name(self, profiles: Sequence[Profile]) -> None:
+        matches = [(profile, self._flow_by_name(profile)) for profile in profiles]
+        # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
+        is_transport = self._main.term in (Term.EXCHANGED, Term.FUEL)
+        for profile, at in sorted(matches, key=lambda match: self._rank(*match)):
+            first = profile if at is None else self.chosen.setdefault(at, profile)
+            if (at is None and not is_transport) or _is_second_series(profile, first):
+                self._ignore(profile, _LEFT_OVER)
 
+    def by_port(self, profiles: Sequence[Profile]) -> None:
+        # Beside a series with a known name, only a stated unit makes another one count.
+        needs_unit = MAIN in self.chosen
+        for profile in sorted(profiles, key=lambda item: isinstance(item.location, Unreadable)):
+            at = self._flow_by_port(profile)
+            if needs_unit and not profile.has_unit:
+                self._ignore(profile, _NAMELESS)
+            elif at is None or self.chosen.setdefault(at, profile) is not profile:
+                self._ignore(profile, _LEFT_OVER)
 
-def _flows_called(name: str, flows: Sequence[Flow]) -> Iterator[int]:
-    """Those that a series of this name can be, the likeliest first."""
+    def _flow_by_name(self, profile: Profile) -> int | None:
+        at_port = self._at_port(profile)
+        for at in at_port if profile.name in _GENERAL_NAMES else ():
+            flow = self._flows[at]
+            is_return_line = flow.term is Term.SOURCE_HEAT and flow.optional
+            if flow.term in (Term.FUEL, *_GENERAL_NAMES[profile.name]) and not is_return_line:
+                return at
+        called = self._flows_called(profile.name)
+        on_own_port = [at for at in called if at in at_port and profile.name not in _ON_ANY_PORT]
+        return next(iter(on_own_port + called), None)
 
-    def where(terms: Sequence[Term], kinds: Sequence[Kind] = tuple(Kind)) -> list[int]:
-        return [at for at, flow in enumerate(flows) if flow.term in terms and flow.kind in kinds]
+    def _flows_called(self, name: str) -> list[int]:
+        """Those that a series of this name can be, the likeliest first."""
+        term = self._main.term
+        if name in DEMAND_NAMES:
+            return self._where([Term.DEMAND]) or self._where([Term.EXPORT, Term.LOSS])
+        if name in ELECTRICITY_NAMES:
+            return self._where(TAKEN, [Kind.ELECTRICITY])
+        if term is Term.REJECTED:
+            return [MAIN]
+        if name in PRODUCTION_NAMES and term in _DELIVERED:
+            return [*([] if name in _GENERAL_NAMES else self._where([term], THERMAL)), MAIN]
+        if term in GIVEN:
+            return self._intakes(with_fuel=name == "Consumption")
+        if name in CONSUMPTION_NAMES and term not in (Term.EXCHANGED, Term.FUEL):
+            return self._where([term], [self._main.kind])
+        return self._where([Term.DISCHARGE, Term.RECOVERED]) if name in PRODUCTION_NAMES else []
 
-    main = flows[0].term
-    delivers = main in (*GIVEN, Term.EXCHANGED)
-    if name in DEMAND_NAMES:
-        yield from where([Term.DEMAND]) or where([Term.EXPORT, Term.LOSS])
-    elif name in ELECTRICITY_NAMES:
-        yield from where(TAKEN, [Kind.ELECTRICITY])
-    elif main is Term.REJECTED:
-        yield 0
-    elif delivers and name in PRODUCTION_NAMES:
-        yield from [] if name in _GENERAL_NAMES else where([main], THERMAL)
-        yield 0
-    elif delivers and main is not Term.EXCHANGED:
-        taken = [
-            at for at in where([Term.SOURCE_HEAT, Term.FUEL], THERMAL) if not flows[at].optional
-        ]
-        yield from taken
-        if name == "Consumption":
-            yield from (at for at in where([Term.FUEL]) if not flows[at].optional)
-        yield from where([main], [Kind.COLD]) if flows[0].kind is Kind.HEAT else []
-        yield from where([Term.SOURCE_HEAT])
-    elif name in CONSUMPTION_NAMES and main not in (Term.EXCHANGED, Term.FUEL):
-        yield from where([main], [flows[0].kind])
-    elif name in PRODUCTION_NAMES:
-        yield from where([Term.DISCHARGE, Term.RECOVERED])
+    def _intakes(self, with_fuel: bool) -> list[int]:
+        """What a source may be said to consume. The cold that it gives is heat that it takes."""
+        taken = self._where([Term.SOURCE_HEAT, Term.FUEL], THERMAL)
+        taken += self._where([Term.FUEL]) if with_fuel else []
+        cold = self._where([self._main.term], [Kind.COLD]) if self._main.kind is Kind.HEAT else []
+        expected = [at for at in taken if not self._flows[at].optional]
+        return [*expected, *cold, *self._where([Term.SOURCE_HEAT])]
 
+    def _flow_by_port(self, profile: Profile) -> int | None:
+        for at in self._at_port(profile)[:1]:
+            # A cooled building's series is its cold, from which the heat that it gives follows.
+            if self._flows[at].term is not Term.RECOVERED or self._flows[at].optional:
+                return at
+        if self._main.term is Term.CHARGE:
+            return self._where([Term.DISCHARGE if profile.at_inlet is False else Term.CHARGE])[0]
+        port = None if profile.port is None else self._ports[profile.port]
+        if port and port.is_primary and self._main.term is not Term.EXCHANGED:
+            return next(iter(self._flows_called("heat_power_primary")), None)
+        is_own_kind = not port or port.kind in (None, Kind.OTHER, self._main.kind, *THERMAL)
+        return MAIN if is_own_kind else None
 
-def _flow_by_port(profile: Profile, equipment: Equipment, flows: Sequence[Flow]) -> int | None:
-    at_port = _at_port(profile, flows)
-    if at_port and not (
-        flows[at_port[0]].term is Term.RECOVERED and not flows[at_port[0]].optional
-    ):
-        return at_port[0]
-    if flows[0].term is Term.CHARGE:
-        return 1 if profile.at_inlet is False else 0
-    port = None if profile.port is None else equipment.ports[profile.port]
-    if port and port.is_primary and flows[0].term is not Term.EXCHANGED:
-        return next(_flows_called("heat_power_primary", flows), None)
-    is_own_kind = not port or port.kind in (None, Kind.OTHER, flows[0].kind, *THERMAL)
-    return 0 if is_own_kind else None
+    def _where(self, terms: Sequence[Term], kinds: Sequence[Kind] = tuple(Kind)) -> list[int]:
+        flows = enumerate(self._flows)
+        return [at for at, flow in flows if flow.term in terms and flow.kind in kinds]
 
+    def _at_port(self, profile: Profile) -> list[int]:
+        return [at for at, flow in enumerate(self._flows) if flow.port == profile.port]
 
-def _at_port(profile: Profile, flows: Sequence[Flow]) -> list[int]:
-    return [at for at, flow in enumerate(flows) if flow.port == profile.port]
+    def _rank(self, profile: Profile, at: int | None) -> int:
+        """Of several names for one flow, the first in its list counts."""
+        is_output = at is not None and self._flows[at].term in _DELIVERED
+        usual = PRODUCTION_NAMES if is_output else CONSUMPTION_NAMES
+        return (*ELECTRICITY_NAMES, *DEMAND_NAMES, *usual, profile.name).index(profile.name)
 
-
-def _rank(profile: Profile, at: int | None, flows: Sequence[Flow]) -> int:
-    is_output = at is not None and flows[at].term in (*GIVEN, Term.EXCHANGED)
-    usual = PRODUCTION_NAMES if is_output else CONSUMPTION_NAMES
-    names = (*ELECTRICITY_NAMES, *DEMAND_NAMES, *usual, profile.name)
-    return names.index(profile.name)
+    def _ignore(self, profile: Profile, reason: str) -> None:
+        message = f"the profile '{profile.name}' is not used: {reason}."
+        self._findings.warn("profile_ignored", message, self._subject)
 
 
 def _is_second_series(profile: Profile, first: Profile) -> bool:
     """The optimizer writes a four-port heat pump's one flow twice, once for each carrier."""
     repeated = profile.name == first.name and profile.location != first.location
     return repeated and not profile.from_optimizer
-
-
-def _report_ignored(profile: Profile, subject: Subject, findings: Findings) -> None:
-    findings.warn(
-        "profile_ignored",
-        f"the profile '{profile.name}' is not used: it fits no flow that lacks a series. Put it "
-        "on a port of its own that has a carrier, or add the profiles up.",
-        subject,
-    )
 
 
 def _store_flow(profiles: Sequence[Profile]) -> StoreFlow | None:
