@@ -12,6 +12,7 @@ from tests.support.plant import (
     balance,
     boiler,
     chp,
+    electricity,
     gives,
     heat,
     heat_pump,
@@ -73,3 +74,15 @@ def test_the_pipes_of_a_cold_network_are_left_out():
     ]
     source = asset("GenericProducer", yearly_cost(900), gives("cold", 100))
     assert lcoe(run(boiler(1000), town(1000), source, offices(100), *pipes)) == 35
+
+
+def test_the_example_in_the_manual():
+    result = run(
+        chp(5000), town(5000), asset("Export", takes("el")), carriers={"el": electricity(50)}
+    )
+    assert (lcoe(result), kg_per_mwh(result)) == (20, 2_000_000 / 9000)
+    assert [(own["measured"], own["cost"]) for own in result["asset_flows"]["chp"]] == [
+        (True, 0),
+        (False, 0),
+        (False, approx(300_000)),
+    ]
