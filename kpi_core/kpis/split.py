@@ -26,8 +26,8 @@ def borne_parts(
     flows = system.flows
     earns = (boundary.bill < 0) | (finance.opex < 0)[flows.asset]
     sold = flows.of(Term.EXPORT) & earns
-    for_co2 = _parts(system, boundary, np.zeros_like(sold), headline)
-    for_cost = _parts(system, boundary, sold, headline) if sold.any() else for_co2
+    for_co2 = _Split(system, boundary.energy, np.zeros_like(sold), headline).parts()
+    for_cost = _Split(system, boundary.energy, sold, headline).parts() if sold.any() else for_co2
 
     def by_flow(parts: Floats) -> Floats:
         """What a consumer takes in is borne by that kind alone."""
@@ -41,43 +41,70 @@ def borne_parts(
     )
 
 
-def _parts(system: System, boundary: Boundary, sold: Mask, headline: Kind) -> Floats:
-    flows = system.flows
-    grids = max(flows.grid.max(initial=0), system.grid.max(initial=0)) + 1
+class _Split:
+    """Follows the energy back from the customers to all assets. What is `sold` bears nothing."""
 
-    def by_grid(column: Floats | Mask) -> Floats:
-        return np.bincount(flows.grid, column, grids).astype(np.float64)
+    def __init__(self, system: System, energy: Floats, sold: Mask, headline: Kind) -> None:
+        flows = system.flows
+        self._system, self._flows, self._sold, self._headline = system, flows, sold, headline
+        self._grids = max(flows.grid.max(initial=0), system.grid.max(initial=0)) + 1
+        self._energy = np.maximum(or_zero(energy), _TRACE * ~flows.optional)
+        self._output = self._energy * flows.of(*OUTPUTS)
+        self._is_customer = flows.of(Term.CONSUMPTION) & (flows.kind == headline)
+        self._is_final = flows.of(Term.CONSUMPTION, Term.EXPORT) & ~sold
+        self._use = self._energy * (self._is_final | flows.of(Term.FUEL, Term.SOURCE_HEAT))
+        self._shared_by = self._by_grid(self._use) + self._spilled(or_zero(energy))
 
-    def mean(values: Floats | Mask, weights: Floats) -> Floats:
-        return ratio(flows.by_asset(values * weights), flows.by_asset(weights))
+    def parts(self) -> Floats:
+        """For each asset. A source's part depends on its users', so this takes some rounds."""
+        flows, shared_by = self._flows, self._shared_by
+        unsold = first_known(
+            ratio(shared_by, shared_by + self._by_grid(self._energy * self._sold)), 1
+        )
+        as_consumer, without_users = self._as_consumer(), self._without_users()
+        parts = np.ones(len(self._system.assets))
+        for _ in range(_MOST_ROUNDS):
+            of_use = np.where(self._is_final, self._is_customer, parts[flows.asset])
+            of_grid = first_known(
+                ratio(self._by_grid(self._use * of_use), shared_by), without_users
+            )
+            as_source = self._mean(of_grid[flows.grid], self._output * unsold[flows.grid])
+            before, parts = parts, first_known(as_consumer, as_source, of_grid[self._system.grid])
+            if np.allclose(before, parts, rtol=0, atol=1e-14):
+                break
+        return self._with_revenue(parts).round(12)
 
-    energy = np.maximum(or_zero(boundary.energy), _TRACE * ~flows.optional)
-    is_final = flows.of(Term.CONSUMPTION, Term.EXPORT) & ~sold
-    use = energy * (is_final | flows.of(Term.FUEL, Term.SOURCE_HEAT))
-    # What is left over of heat is lost on the way to its users. Of another kind it serves nobody.
-    is_spilled = ~np.isin(flows.kind, (*THERMAL, headline))
-    net = by_grid(
-        or_zero(boundary.energy) * is_spilled * (1.0 * flows.of(*GIVEN) - flows.of(*TAKEN))
-    )
-    shared_by = by_grid(use) + np.maximum(net, 0)
-    unsold = first_known(ratio(shared_by, shared_by + by_grid(energy * sold)), 1.0)
-    output = energy * flows.of(*OUTPUTS)
-    without_users = (by_grid(output) == 0) | (by_grid(output * (flows.kind == headline)) > 0)
-    is_customer = flows.of(Term.CONSUMPTION) & (flows.kind == headline)
-    as_consumer = mean(is_customer, energy * is_final)
-    # A dry cooler is there for the cooling, if there is any.
-    cools = (flows.of(Term.CONSUMPTION) & (flows.kind == Kind.COLD)).any()
-    as_consumer[flows.any_by_asset(flows.of(Term.REJECTED) & cools)] = headline is Kind.COLD
+    def _spilled(self, energy: Floats) -> Floats:
+        """For each grid, the surplus that serves nobody. That of heat is its users' loss."""
+        flows = self._flows
+        net = energy * flows.of(*GIVEN) - energy * flows.of(*TAKEN)
+        return np.maximum(self._by_grid(net * ~np.isin(flows.kind, (*THERMAL, self._headline))), 0)
 
-    parts = np.ones(len(system.assets))
-    for _ in range(_MOST_ROUNDS):
-        of_use = np.where(is_final, is_customer, parts[flows.asset])
-        of_grid = first_known(ratio(by_grid(use * of_use), shared_by), without_users)
-        as_source = mean(of_grid[flows.grid], output * unsold[flows.grid])
-        before, parts = parts, first_known(as_consumer, as_source, of_grid[system.grid])
-        if np.allclose(before, parts, rtol=0, atol=1e-14):
-            break
-    # The revenue goes to those that bear the cost of what is sold.
-    of_suppliers = ratio(by_grid(output * parts[flows.asset]), by_grid(output))
-    parts = np.where(flows.any_by_asset(sold), first_known(of_suppliers[system.grid], parts), parts)
-    return parts.round(12)
+    def _as_consumer(self) -> Floats:
+        """The part of each consumer, and unknown for any other asset."""
+        flows = self._flows
+        parts = self._mean(self._is_customer, self._energy * self._is_final)
+        # A dry cooler is there for the cooling, if there is any.
+        if (flows.of(Term.CONSUMPTION) & (flows.kind == Kind.COLD)).any():
+            parts[flows.any_by_asset(flows.of(Term.REJECTED))] = self._headline is Kind.COLD
+        return parts
+
+    def _without_users(self) -> Mask:
+        """For each grid, whether it counts if it has no users: unless it only gets another kind."""
+        of_headline = self._by_grid(self._output * (self._flows.kind == self._headline))
+        return (self._by_grid(self._output) == 0) | (of_headline > 0)
+
+    def _with_revenue(self, parts: Floats) -> Floats:
+        """An Export's revenue goes to those that bear the cost of what it sells."""
+        borne = self._by_grid(self._output * parts[self._flows.asset])
+        of_suppliers = ratio(borne, self._by_grid(self._output))[self._system.grid]
+        return np.where(
+            self._flows.any_by_asset(self._sold), first_known(of_suppliers, parts), parts
+        )
+
+    def _by_grid(self, column: Floats) -> Floats:
+        return np.bincount(self._flows.grid, column, self._grids).astype(np.float64)
+
+    def _mean(self, values: Floats | Mask, weights: Floats) -> Floats:
+        """For each asset, over its flows."""
+        return ratio(self._flows.by_asset(values * weights), self._flows.by_asset(weights))

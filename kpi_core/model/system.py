@@ -1,6 +1,5 @@
 """The design as tables: its assets, and all that belongs to them."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up
-from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Kind
+from kpi_core.model.arrays import Floats, Ints, Mask, first_known, look_up
+from kpi_core.model.carriers import UTILITIES, Carriers, Kind
 from kpi_core.model.derivation import Ratios
 from kpi_core.model.equipment import Equipment, flows_of, main_kind
-from kpi_core.model.flows import GIVEN, Flow, Flows, Term
-from kpi_core.model.network import Connections, Port, Ports
+from kpi_core.model.flows import MAIN, Flow, Flows, Term
+from kpi_core.model.network import Connections, Ports
+from kpi_core.model.placement import Placement
 from kpi_core.model.places import Places
 from kpi_core.model.prices import Basis, Prices
 from kpi_core.model.ratios import ratios_of
@@ -26,7 +26,6 @@ OVERLOAD = 1.1
 """An asset that runs at more than this times its rating is too small."""
 
 _ROWS = {technology.name: row for row, technology in enumerate(TECHNOLOGIES)}
-_NO_PORT = Port(is_inlet=False)
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,8 @@ class Assets:
     def kind(self) -> Ints:
         """Of the energy that the asset delivers, stores, carries or consumes."""
         kinds = (
-            flows[0].kind
-            if flows and flows[0].term is not Term.FUEL
+            flows[MAIN].kind
+            if _is_of_own_kind(flows)
             else main_kind(own.technology, sorted(own.ports, key=lambda port: port.is_inlet))
             for own, flows in zip(self.equipment, self.flows, strict=True)
         )
@@ -126,30 +125,11 @@ class System:
     def priced_on(self, *bases: Basis) -> Mask:
         """The assets that have a price on one of these bases."""
         priced = self.prices.asset[np.isin(self.prices.basis, bases)]
-        return np.isin(np.arange(len(self.assets)), priced)
+        return np.bincount(priced, minlength=len(self.assets)) > 0
 
     @cached_property
     def flows(self) -> Flows:
-        assets = self.assets
-        rows = [
-            self._row(asset, assets.equipment[asset], flow)
-            for asset, own in enumerate(assets.flows)
-            for flow in own
-        ]
-        table = np.array(rows, dtype=np.int64).reshape(-1, 8).T
-        asset, term, kind, carrier, assumed, grid, network, optional = table
-        first = np.cumsum([0, *map(len, assets.flows)])
-        factor = np.fromiter(
-            (
-                _own_emission_factor(own, flow, flows[0])
-                for own, flows in zip(assets.equipment, assets.flows, strict=True)
-                for flow in flows
-            ),
-            dtype=np.float64,
-        )
-        return Flows(
-            asset, term, kind, carrier, assumed > 0, grid, network, optional > 0, factor, first
-        )
+        return self._placement.table(self.assets.flows)
 
     @cached_property
     def ports(self) -> Ports:
@@ -183,53 +163,24 @@ class System:
     @cached_property
     def grid(self) -> Ints:
         """For each asset, the grid that it delivers to, takes from or carries."""
-        assets, flows = self.assets, self.flows
-
-        def own(asset: int, kind: Kind) -> int:
-            if assets.flows[asset] and assets.flows[asset][0].term is not Term.FUEL:
-                return int(flows.grid[flows.first[asset]])
-            ports = (port for port in assets.equipment[asset].ports if port.kind in (kind, None))
-            return self._grid_at(next(ports, _NO_PORT), kind)
-
-        kinds = list(Kind)
-        return np.array([own(n, kinds[k]) for n, k in enumerate(assets.kind.tolist())], np.int64)
+        assets, flows, kinds = self.assets, self.flows, list(Kind)
+        grids = (
+            flows.grid[flows.first[asset]]
+            if _is_of_own_kind(assets.flows[asset])
+            else self._placement.carrying_grid(asset, kinds[kind])
+            for asset, kind in enumerate(assets.kind.tolist())
+        )
+        return np.fromiter(grids, dtype=np.int64)
 
     def subjects_of(self, flows: Mask) -> list[Subject]:
         """The assets that have any of these flows."""
         return self.assets.subjects(self.flows.any_by_asset(flows))
 
-    def _grid_at(self, port: Port, kind: Kind) -> int:
-        """What no port places is on its carrier's grid, the only one of its fuel, or its kind's."""
-        if port.grid != ABSENT and (port.carrier != ABSENT or kind in THERMAL):
-            return len(Kind) + port.grid
-        if port.carrier != ABSENT:
-            return self._grid_by_carrier.get(port.carrier, kind)
-        return self._only_grid.get(kind, kind)
-
     @cached_property
-    def _only_carrier(self) -> list[int]:
-        return [self.carriers.only_one_of(kind) for kind in Kind]
-
-    @cached_property
-    def _grid_by_carrier(self) -> dict[int, int]:
-        ports = (port for own in self.assets.equipment for port in own.ports)
-        return {p.carrier: len(Kind) + p.grid for p in ports if ABSENT not in (p.carrier, p.grid)}
-
-    @cached_property
-    def _only_grid(self) -> dict[Kind, int]:
-        kinds, grids = self.carriers.kind, self._grid_by_carrier
-        by_fuel = {fuel: {grids[at] for at in grids if kinds[at] == fuel} for fuel in UTILITIES}
-        return {fuel: own.pop() for fuel, own in by_fuel.items() if len(own) == 1}
-
-    def _row(self, asset: int, equipment: Equipment, flow: Flow) -> tuple[int, ...]:
-        port = _NO_PORT if flow.port == ABSENT else equipment.ports[flow.port]
-        is_assumed = port.carrier == ABSENT
-        carrier = self._only_carrier[flow.kind] if is_assumed else port.carrier
-        grid = self._grid_at(port, flow.kind)
-        return asset, flow.term, flow.kind, carrier, is_assumed, grid, port.network, flow.optional
+    def _placement(self) -> Placement:
+        return Placement(self.assets.equipment, self.carriers)
 
 
-def _own_emission_factor(equipment: Equipment, flow: Flow, main: Flow) -> float:
-    if flow.term in GIVEN:
-        return equipment.output_emission if flow[:2] == main[:2] else math.nan
-    return equipment.input_emission if flow.term in (Term.FUEL, Term.CONSUMPTION) else math.nan
+def _is_of_own_kind(flows: Sequence[Flow]) -> bool:
+    """Whether the main flow is of the asset's own kind. A pipe has none, and a pump only fuel."""
+    return bool(flows) and flows[MAIN].term is not Term.FUEL
