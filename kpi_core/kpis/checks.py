@@ -215,7 +215,7 @@ def _check_sizes(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
         if exceeds_year[asset]:
             code = "full_load_hours_exceeded"
             problem = f"{hours[asset]:,.0f} full-load hours do not fit in a year. "
-        if peak[asset]:
+        if overload[asset] > OVERLOAD:
             problem += (
                 f"its peak of {peak[asset] / 1e6:,.3g} MW is {overload[asset]:.3g} "
                 "times its rated power, so a cost per W is too low. "

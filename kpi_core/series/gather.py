@@ -14,6 +14,7 @@ from kpi_core.series.budget import SampleBudget
 from kpi_core.series.choose import Choice, StoreFlow
 from kpi_core.series.databases.summary import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
+from kpi_core.series.peaks import in_joint_peak
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.sources import choose_sources
 from kpi_core.series.supplied import SuppliedSeries
@@ -113,7 +114,8 @@ def _sums_that_do(
     is_known = ~np.isnan(
         system.ratios.derive_from(is_measured).apply(np.where(is_measured, 1, np.nan))
     )
-    needs_samples = flows.any_by_asset(needs_steps(system, is_known, priced_over_time))
+    by_step = needs_steps(system, is_known, priced_over_time)
+    needs_samples = flows.any_by_asset(by_step | in_joint_peak(system, is_measured, is_known))
     may_sum, with_peak = (~needs_samples[flows.asset]).tolist(), system.has_peak.tolist()
     # A series of demand may stand in for consumption too, which then decides.
     return {

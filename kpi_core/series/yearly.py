@@ -13,9 +13,10 @@ from kpi_core.model.system import OVERLOAD
 from kpi_core.series.coverage import report_coverage
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
-from kpi_core.series.integrate import Integral, counted, integrate
+from kpi_core.series.integrate import Integral, integrate
 from kpi_core.series.names import SIMULATOR_NAMES
-from kpi_core.series.power import Power, PowerReader, parts_of
+from kpi_core.series.peaks import add_joint_peaks, sustained_peak
+from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.pricing import price_curves
 from kpi_core.series.trade import set_off, value_flows
 
@@ -35,6 +36,7 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> YearlyFlows:
     is_dust = np.abs(energy) < _DUST * flows.by_asset(np.abs(energy))[flows.asset]
     yearly.energy[:] = np.where(is_dust & ~yearly.measured, 0.0, energy)
     yearly.guess[:] = power.derivation.guess
+    add_joint_peaks(system, power, yearly)
     value_flows(system, curves, power, yearly)
     set_off(system, curves, power, yearly)
     _report_inputs(series, findings)
@@ -70,19 +72,13 @@ def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> F
         elif power := reader.power(pick, assets.subject[asset]):
             integral = integrate(power.watts, power.timing)
             if integral.peak > limits[asset]:
-                yearly.sustained_peak[flow] = _sustained_peak(power)
+                yearly.sustained_peak[flow] = sustained_peak(power)
         else:
             continue
         energy[:, flow], yearly.peak[flow] = (integral.positive, integral.negative), integral.peak
         integrals[asset].append(integral)
     report_coverage(assets, integrals, findings)
     return energy
-
-
-def _sustained_peak(power: Power) -> float:
-    """Without the highest two steps, unless those are a good part of a short series."""
-    sizes = np.sort(np.abs(power.watts[counted(power.watts, power.timing)]))
-    return float(sizes[-1 - min(2, len(sizes) // 4)])
 
 
 def _directed(flows: Flows, forward: Floats, backward: Floats) -> Floats:

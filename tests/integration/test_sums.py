@@ -377,3 +377,44 @@ def test_postgres_counts_a_large_reply_before_it_reads_it(postgres, monkeypatch)
     )
     with pytest.raises(InputError, match="KPI_MAX_SAMPLES"):
         evaluated(database, design, limits=Limits(max_samples=SAMPLES - 1))
+
+
+def warned(evaluation):
+    return {(finding.code, finding.object_id) for finding in evaluation.findings}
+
+
+def test_sums_tell_a_spike_from_an_asset_that_is_too_small(store):
+    steps = {"spike": 2, "small": 3, "fits": 0, "derived": 3}
+    fields = dict.fromkeys(steps, "heat_supplied") | {"derived": "electricity_consumption"}
+    database = store(
+        *(
+            (key, fields[key], HOURS, np.where(n * HOUR > HOURS, 20.0, 1.0))
+            for key, n in steps.items()
+        )
+    )
+    dates = {"startDate": date(0), "endDate": date(HOURS[-1])}
+    boilers = (
+        asset(
+            "ElectricBoiler",
+            outlet(database.profile(key, field, **dates)),
+            id=key,
+            power=10,
+            efficiency=1,
+        )
+        for key, field in fields.items()
+    )
+    evaluation = evaluated(database, *boilers)
+    too_small = {key for code, key in warned(evaluation) if code == "peak_above_power"}
+    assert (too_small, summed(evaluation)) == ({"small", "derived"}, {"fits"})
+
+
+def test_sums_show_a_store_that_gives_more_than_it_gets(store):
+    flows = {"Consumption": 1.0, "Production": 2.0}
+    database = store(
+        *(("a", field, HOURS, np.full(SAMPLES, watts)) for field, watts in flows.items())
+    )
+    dates = {"startDate": date(0), "endDate": date(HOURS[-1])}
+    charge, discharge = (database.profile("a", field, **dates) for field in flows)
+    evaluation = evaluated(database, asset("HeatStorage", inlet(charge), outlet(discharge)))
+    assert summed(evaluation) == {"a"}
+    assert ("store_gives_more", "a") in warned(evaluation)

@@ -1,6 +1,7 @@
 """The warnings about sizes and stores, and the figures that stay out of the ESDL."""
 
 import pytest
+from pytest import approx
 
 from kpi_core.evaluate import evaluate
 from kpi_core.parameters import Parameters
@@ -95,3 +96,18 @@ def test_an_impossible_balance_is_not_written():
 def test_rounding_dust_is_no_loss():
     result = run(boiler(0.1), boiler(0.7, id="other"), town(0.8 + 1e-12))
     assert result["energy"]["network_loss"] == 0
+
+
+@pytest.mark.parametrize(
+    "ports",
+    [
+        [takes("gas", hours_at(2.4, 3)), gives("heat")],
+        [takes("gas"), gives("heat", hours_at(0.6, 3)), gives("low", hours_at(0.6, 4))],
+        [takes("gas", hours_at(2, 3)), takes("wood", hours_at(0.4, 3)), gives("heat")],
+    ],
+    ids=["derived", "two outlets", "two fuels"],
+)
+def test_a_peak_is_that_of_the_whole_output(ports):
+    result = run(asset("Boiler", *ports, efficiency=0.5, power=MW))
+    assert result["asset_energy"]["a"]["peak"] == approx(1.2 * MW)
+    assert "1.2 times" in message(result, "peak_above_power")
