@@ -49,6 +49,7 @@ def check_flows(
             "left out. Give that port a profile, or an InputOutputRelation.",
             system.subjects_of(lacking & ~lacks_all & (flows.kind == kind)),
         )
+    _check_fuels(system, boundary.energy, findings)
     for asset in np.flatnonzero(flows.any_by_asset(yearly.guess == Guess.EFFICIENCY)).tolist():
         names = " and ".join(assets.equipment[asset].technology.ratios[:2])
         findings.warn(
@@ -69,6 +70,33 @@ def check_flows(
             "several_fuels" if guess != Guess.COLD else "cold_assumed",
             f"{message}. Give those ports a series.",
             system.subjects_of(yearly.guess == guess),
+        )
+
+
+def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
+    """Those that no warning asks for, since an asset may well do without them."""
+    flows, assets = system.flows, system.assets
+    is_fuel, known = flows.of(Term.FUEL), ~np.isnan(energy)
+    runs = flows.any_by_asset(flows.of(Term.PRODUCTION) & (energy > 0))
+    needs_fuel = assets.where(
+        lambda own: own.category is Category.CONVERSION and own.process is not Process.COOLING
+    )
+    is_electric = is_fuel & (flows.kind == Kind.ELECTRICITY)
+    for selected, message in (
+        (
+            needs_fuel & ~flows.any_by_asset(is_fuel & (known | ~flows.optional)),
+            "nothing says what it runs on, so no fuel is paid for or emits. Give it an InPort "
+            "with the carrier of its fuel.",
+        ),
+        (
+            flows.any_by_asset(is_electric & flows.optional & ~flows.carrier_assumed)
+            & ~flows.any_by_asset(is_electric & known),
+            "its electricity is taken to be for fans and pumps, and is left out for lack of a "
+            "series. Give that port a profile to count it.",
+        ),
+    ):
+        findings.add_shared(
+            Severity.INFO, "fuel_not_counted", message, assets.subjects(runs & selected)
         )
 
 
@@ -187,12 +215,11 @@ def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
     )
     flag(
         "efficiency_above_one",
-        (assets.category == Category.CONVERSION)
-        & assets.where(lambda own: own.process in (Process.PLAIN, Process.COGENERATION))
+        assets.where(lambda technology: technology.process is not Process.COOLING)
         & (assets.kind != Kind.COLD)
-        & (assets.ratio > _HIGHEST_EFFICIENCY),
+        & (assets.highest_efficiency > _HIGHEST_EFFICIENCY),
         "its efficiency is {:g}. Give it as a fraction, not in percent.",
-        assets.ratio,
+        assets.highest_efficiency,
     )
     efficiency = kpis.totals.balance.efficiency[0, kpis.totals.headline]
     if efficiency > 1 + _TOLERANCE:

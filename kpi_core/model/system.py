@@ -80,6 +80,13 @@ class Assets:
         return np.array([own.ratio for own in self.equipment], dtype=np.float64)
 
     @cached_property
+    def highest_efficiency(self) -> Floats:
+        """Of those that it states, such as a CHP's for heat and for electricity."""
+        named = (zip(own.technology.ratios, own.ratios, strict=True) for own in self.equipment)
+        stated = ([n for name, n in own if name.endswith("fficiency") and n > 0] for own in named)
+        return np.array([max(own, default=np.nan) for own in stated], dtype=np.float64)
+
+    @cached_property
     def burner_efficiency(self) -> Floats:
         """Of a hybrid heat pump; 1 for any other asset, and if it is not stated."""
         stated = [

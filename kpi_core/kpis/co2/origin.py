@@ -58,7 +58,8 @@ def heat_by_origin(system: System, energy: Floats, origin: Ints) -> tuple[Floats
     # A hybrid's burner gives its fuel less its loss.
     burnt = (fuel - electricity) * assets.burner_efficiency
     driven = np.clip(or_zero(ratio(electricity + burnt, total(flows.of(Term.PRODUCTION)))), 0, 1)
-    ambient = (1 - driven) * (lifts & (total(flows.of(Term.SOURCE_HEAT)) == 0))
+    from_network = total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT))
+    ambient = (1 - driven) * (lifts & (from_network == 0))
     green = or_zero(ratio(total(_fuels(system) & on_renewable_carrier(system)), fuel))
     renewable = supply * np.where(lifts, ambient, green * (origin == Origin.OTHER))
     heat = np.bincount(origin, supply - renewable, len(Origin)).astype(np.float64)

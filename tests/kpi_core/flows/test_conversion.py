@@ -229,6 +229,7 @@ def test_a_plain_carrier_beside_a_heat_pumps_electricity_is_its_source(drawn):
     result = run(pump, town(1000), carriers=plain("air"))
     assert (opex(result), result["energy"]["efficiency"]) == (25_000, 1)
     assert result["asset_energy"]["a"]["seasonal_cop"] == approx(4)
+    assert result["label"]["renewable_share"] == approx(0.75)
     assert "several_fuels" not in codes(result)
 
 

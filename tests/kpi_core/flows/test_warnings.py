@@ -8,6 +8,7 @@ from kpi_core.parameters import Parameters
 from tests.support.build import (
     MW,
     asset,
+    codes,
     frame,
     message,
 )
@@ -111,3 +112,29 @@ def test_a_peak_is_that_of_the_whole_output(ports):
     result = run(asset("Boiler", *ports, efficiency=0.5, power=MW))
     assert result["asset_energy"]["a"]["peak"] == approx(1.2 * MW)
     assert "1.2 times" in message(result, "peak_above_power")
+
+
+@pytest.mark.parametrize(
+    ("esdl_class", "stated"),
+    [
+        ("CHP", {"heatEfficiency": 0.5, "electricalEfficiency": 40}),
+        ("CHP", {"efficiency": 90, "HERatio": 1.25}),
+        ("HybridHeatPump", {"heatPumpCOP": 4, "gasHeaterEfficiency": 95}),
+    ],
+)
+def test_any_efficiency_in_percent_warns(esdl_class, stated):
+    assert "efficiency_above_one" in warnings(run(asset(esdl_class, gives("heat", 100), **stated)))
+
+
+@pytest.mark.parametrize(
+    ("plant", "is_told"),
+    [
+        (asset("Boiler", gives("heat", 100), efficiency=0.9), True),
+        (boiler(100, takes("el")), True),
+        (boiler(100, takes("el", 1)), False),
+        (boiler(100), False),
+    ],
+    ids=["no fuel", "fan", "measured fan", "plain"],
+)
+def test_a_fuel_that_is_left_out_is_named(plant, is_told):
+    assert ("fuel_not_counted" in codes(run(plant))) == is_told
