@@ -114,11 +114,11 @@ def evaluated(database, *assets, limits=None, **parts):
 
 
 def summed(evaluation):
-    inputs = evaluation.inputs
+    series = evaluation.series
     return {
-        inputs.system.assets.key[position]
-        for position, choice in inputs.choices.items()
-        if any(pick in inputs.summaries for pick in choice.values())
+        series.system.assets.key[position]
+        for position, choice in series.choices.items()
+        if any(pick in series.summaries for pick in choice.values())
     }
 
 
@@ -134,7 +134,7 @@ def test_an_even_series_is_added_up_by_its_database(store):
     database = store(("a", "heat_supplied", HOURS, np.array([1.0, 3.0] * 600 + [1203.0])))
     evaluation = evaluated(database, source(database, "a", unit("kW"), multiplier=2))
     energy = evaluation.to_dict()["asset_energy"]["a"]
-    assert (summed(evaluation), evaluation.inputs.samples) == ({"a"}, {})
+    assert (summed(evaluation), evaluation.series.samples) == ({"a"}, {})
     assert (energy["production"], energy["peak"]) == approx((6000 * YEAR_OF_1_W, 2_406_000))
 
 
