@@ -41,6 +41,10 @@ class Equipment(NamedTuple):
         """Its COP or efficiency."""
         return self.ratios[0] if self.ratios else math.nan
 
+    @property
+    def related_ports(self) -> set[int]:
+        return {at for ratio in self.port_ratios for at in (ratio.main, ratio.related)}
+
 
 def main_kind(technology: Technology, ports: Iterable[Port]) -> Kind:
     """Heat if a port carries it, or if nothing says otherwise: OMOTES designs heat networks."""
@@ -162,12 +166,24 @@ def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
     if primary and not fuels:
         return [*outputs, Flow(Term.FUEL, Kind.HEAT, primary.first)]
     fuels = fuels or [Flow(Term.FUEL, Kind.ELECTRICITY, spare.first, optional=True)]
-    # A heat pump's plain carrier that is no fuel is the air or the water that it draws on.
-    ambient = inlets.carrying(Kind.OTHER).without(*(flow.port for flow in fuels))
-    source = (primary or inlets.carrying(Kind.HEAT)).first
-    is_lifted = bool(primary) and technology.lifts_heat
-    from_network = Flow(Term.SOURCE_HEAT, Kind.HEAT, source, optional=not is_lifted)
-    return [*outputs, *fuels, from_network, *ambient.flows(Term.SOURCE_HEAT, optional=True)]
+    others = inlets.without(*(flow.port for flow in fuels))
+    return [*outputs, *fuels, *_sources(equipment, primary, others)]
+
+
+def _sources(equipment: Equipment, primary: Side, inlets: Side) -> list[Flow]:
+    """The heat that a conversion asset may take in beside its fuel."""
+    lifts_heat, ambient = equipment.technology.lifts_heat, Side()
+    if lifts_heat and not primary:
+        # A relation shows that such an inlet is no return line, and yet no network feeds it.
+        unrelated = inlets.without(*equipment.related_ports)
+        ambient = inlets.carrying(Kind.HEAT, None).without(*unrelated)
+    source = (primary or inlets.carrying(Kind.HEAT).without(*ambient)).first
+    return [
+        Flow(Term.SOURCE_HEAT, Kind.HEAT, source, optional=not (primary and lifts_heat)),
+        # A plain carrier that is no fuel is the air or the water that a heat pump draws on.
+        *inlets.carrying(Kind.OTHER).flows(Term.SOURCE_HEAT, optional=True),
+        *ambient.flows(Term.AMBIENT, optional=True),
+    ]
 
 
 def _cools_on_open_air(equipment: Equipment, inlets: Side) -> bool:
@@ -201,10 +217,9 @@ def _secondary(outlets: Side) -> Side:
 
 def _at_related_ports(equipment: Equipment, flows: Sequence[Flow]) -> list[Flow]:
     """A port that has a ratio to another one carries a flow, if it had none yet."""
-    related = {at for ratio in equipment.port_ratios for at in (ratio.main, ratio.related)}
-    ports = {at: equipment.ports[at] for at in sorted(related - {flow.port for flow in flows})}
+    unused = equipment.related_ports - {flow.port for flow in flows}
     return [
-        flow
-        for at, port in ports.items()
-        for flow in Side({at: port}).flows(Term.FUEL if port.is_inlet else Term.PRODUCTION)
+        Flow(Term.FUEL if port.is_inlet else Term.PRODUCTION, port.kind_or_other, at)
+        for at, port in enumerate(equipment.ports)
+        if at in unused
     ]

@@ -30,6 +30,8 @@ class Term(IntEnum):
     """From one network to another, so it is in no balance."""
     DEMAND = 12
     """Only asked for, so it is in no balance."""
+    AMBIENT = 13
+    """What a heat pump takes from the air or the ground, so it is in no balance."""
 
 
 GIVEN = (Term.PRODUCTION, Term.IMPORT, Term.DISCHARGE, Term.RECOVERED)

@@ -29,7 +29,7 @@ def named_fuels(technology: Technology, inlets: Side, outlets: Side) -> list[Flo
     flows, seen = [], set()
     for at, port in fuels.items():
         is_extra = port.carrier in seen or (is_burner and port.kind is Kind.ELECTRICITY)
-        flows.append(Flow(Term.FUEL, port.kind or Kind.OTHER, at, optional=is_extra))
+        flows.append(Flow(Term.FUEL, port.kind_or_other, at, optional=is_extra))
         seen.add(port.carrier)
     return flows
 

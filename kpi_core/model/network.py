@@ -23,6 +23,10 @@ class Port(NamedTuple):
     grid: int = ABSENT
     """All that it can reach without conversion, so also through exchangers and transformers."""
 
+    @property
+    def kind_or_other(self) -> Kind:
+        return Kind.OTHER if self.kind is None else self.kind
+
 
 @dataclass(frozen=True)
 class Ports:

@@ -40,7 +40,7 @@ class Side(dict[int, Port]):
         """One at each port. Often one series covers a kind, so only its first flow is expected."""
         flows: list[Flow] = []
         for at, port in self.items():
-            kind = Kind.OTHER if port.kind is None else port.kind
+            kind = port.kind_or_other
             flows.append(Flow(term, kind, at, optional or any(own.kind is kind for own in flows)))
         return flows
 

@@ -52,6 +52,7 @@ def flow_emissions(
 
     emissions = first_known(at_source, at_use, np.where(is_produced, by_origin, np.nan)) / TONNE
     is_fuel = is_used & (energy * share > 0) & ~np.isin(system.bought_as, THERMAL)
+    is_fuel &= ~flows.of(Term.SOURCE_HEAT)
     _report_lacking(system, energy, emissions, is_fuel, findings)
     _report_booking(system, boundary, at_source, at_use, findings)
     findings.add_shared(

@@ -5,7 +5,6 @@ from pytest import approx
 
 from tests.support.build import (
     asset,
-    codes,
     costs,
     element,
     message,
@@ -230,7 +229,7 @@ def test_a_plain_carrier_beside_a_heat_pumps_electricity_is_its_source(drawn):
     assert (opex(result), result["energy"]["efficiency"]) == (25_000, 1)
     assert result["asset_energy"]["a"]["seasonal_cop"] == approx(4)
     assert result["label"]["renewable_share"] == approx(0.75)
-    assert "several_fuels" not in codes(result)
+    assert warnings(result) == set()
 
 
 def test_a_plain_carrier_is_the_usual_fuel_that_no_other_inlet_names():
@@ -245,3 +244,23 @@ def test_a_hybrid_heat_pump_without_any_sign_of_a_heater_burns_nothing():
     pump = asset("HybridHeatPump", *ports, heatPumpCOP=4, heatPumpCoolingCOP=6)
     result = run(pump, town(1000), offices(300), gas_price=30)
     assert (opex(result), warnings(result)) == ((250 + 50) * 100, set())
+
+
+@pytest.mark.parametrize(
+    "source",
+    [[], [asset("ResidualHeatSource", gives("low", 750), id="waste")]],
+    ids=["air", "network"],
+)
+def test_a_heat_pumps_related_source_counts_only_if_a_network_feeds_it(source):
+    ports = takes("el", id="power"), takes("low", id="source"), gives("heat", 1000, id="out")
+    pump = asset("HeatPump", relation("out", power=4, source=4 / 3), *ports)
+    result = run(pump, town(1000), *source)
+    assert (opex(result), balance(result, "network_loss"), warnings(result)) == (25_000, 0, set())
+    assert balance(result, "conversion") == (250 if source else 1000)
+
+
+def test_a_relation_on_a_transport_asset_warns_that_it_is_not_used():
+    ports = takes("el", id="high"), gives("el", id="low")
+    assert warnings(run(asset("Transformer", relation("high", low=1.02), *ports))) == {
+        "attribute_unsupported"
+    }
