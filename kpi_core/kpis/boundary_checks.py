@@ -28,6 +28,7 @@ def check_boundary(
     is_fuel, lacks_price = ~np.isin(flows.kind, THERMAL), np.isnan(boundary.price)
     own_supply = is_given & (yearly.energy > 0) & ~boundary.from_outside
     is_paid_for = is_fuel | (flows.on_grid(~lacks_price, is_taken) > 0)
+    is_used = flows.on_grid(energy, is_taken & ~flows.of(Term.EXPORT)) > 0
     follows = boundary.from_balance & (energy > 0)
     own_price = has_own_price(system)
 
@@ -59,7 +60,7 @@ def check_boundary(
     report(
         Severity.INFO,
         "set_off_by_year",
-        own_supply & is_paid_for & (taken > 0) & ~metered & np.isnan(yearly.bought),
+        own_supply & is_paid_for & is_used & ~metered & np.isnan(yearly.bought),
         "its supply is set off against use over the whole year, as if both fell at the same time. "
         "Give the series of all on this carrier the same dates to set them off step by step.",
     )

@@ -74,7 +74,8 @@ def flows_of(equipment: Equipment) -> list[Flow]:
         case Category.CONVERSION:
             flows = _cooler_on_heat(technology, *sides) or _converter(equipment, *sides)
     flows += _at_related_ports(equipment, flows)
-    if not any(flow.kind is Kind.ELECTRICITY and flow.term in TAKEN for flow in flows):
+    electric = [flow.term for flow in flows if flow.kind is Kind.ELECTRICITY]
+    if not any(own in (*TAKEN, Term.IMPORT) for own in electric):
         # Any asset may come with a series of its electricity.
         flows.append(Flow(Term.FUEL, Kind.ELECTRICITY, optional=True))
     return flows

@@ -21,6 +21,7 @@ from kpi_core.series.names import (
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}
 _ON_ANY_PORT = ("Heat_flow", "heat_power_primary", "heat_power_secondary")
 _DELIVERED = (*GIVEN, Term.EXCHANGED)
+_AT_THE_BOUNDARY = (Term.IMPORT, Term.EXPORT, Term.LOSS, Term.REJECTED)
 
 _NAMELESS = "it has no known name and no unit that could be read. Give it either"
 _LEFT_OVER = (
@@ -82,11 +83,16 @@ class _Chooser:
 
     def by_name(self, profiles: Sequence[Profile]) -> None:
         matches = [(profile, self._flow_by_name(profile)) for profile in profiles]
-        # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
-        is_transport = self._main.term in (Term.EXCHANGED, Term.FUEL)
         for profile, at in sorted(matches, key=lambda match: self._rank(*match)):
-            first = profile if at is None else self.chosen.setdefault(at, profile)
-            if (at is None and not is_transport) or _is_second_series(profile, first):
+            if at is not None and _is_second_series(profile, self.chosen.setdefault(at, profile)):
+                self._ignore(profile, _LEFT_OVER)
+        term = self._main.term
+        for profile in (profile for profile, at in matches if at is None):
+            # What crosses the boundary is consumed or produced, depending on who names it.
+            if term in _AT_THE_BOUNDARY and MAIN not in self.chosen:
+                self.chosen[MAIN] = profile
+            # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
+            elif term not in (Term.EXCHANGED, Term.FUEL):
                 self._ignore(profile, _LEFT_OVER)
 
     def by_port(self, profiles: Sequence[Profile]) -> None:
@@ -117,8 +123,6 @@ class _Chooser:
             return self._where([Term.DEMAND]) or self._where([Term.EXPORT, Term.LOSS])
         if name in ELECTRICITY_NAMES:
             return self._where(TAKEN, [Kind.ELECTRICITY])
-        if term is Term.REJECTED:
-            return [MAIN]
         if name in PRODUCTION_NAMES and term in _DELIVERED:
             return [*([] if name in _GENERAL_NAMES else self._where([term], THERMAL)), MAIN]
         if term in GIVEN:

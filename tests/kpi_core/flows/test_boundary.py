@@ -4,9 +4,11 @@ import pytest
 from pytest import approx
 
 from tests.support.build import (
+    MW,
     asset,
     codes,
     element,
+    frame,
     hourly,
     message,
     value,
@@ -205,3 +207,15 @@ def test_behind_a_transformer_the_carrier_from_outside_is_paid(high, low, source
 def test_losses_of_electricity_are_paid_for_and_are_its_network_loss():
     result = run(heat_pump(4000), asset("Losses", takes("el", 50)))
     assert (opex(result), balance(result, "network_loss", "electricity")) == (105_000, 50)
+
+
+@pytest.mark.parametrize("name", ["Production", "Consumption", "electricity_consumption"])
+def test_any_known_name_will_do_at_the_boundary(name):
+    series = {id: frame(**{name: megawatts * MW}) for id, megawatts in (("grid", 3), ("export", 1))}
+    result = run(grid(), export(), frames=series)
+    assert (opex(result), warnings(result)) == (2 * 8760 * 100, set())
+
+
+def test_a_second_series_for_an_import_warns():
+    result = run(grid(), frames={"grid": frame(Consumption=2 * MW, Production=MW)})
+    assert (opex(result), warnings(result)) == (8760 * 100, {"profile_ignored"})
