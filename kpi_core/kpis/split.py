@@ -92,7 +92,8 @@ class _Split:
     def _without_users(self) -> Mask:
         """For each grid, whether it counts if it has no users: unless it only gets another kind."""
         of_headline = self._by_grid(self._output * (self._flows.kind == self._headline))
-        return (self._by_grid(self._output) == 0) | (of_headline > 0)
+        counts: Mask = (self._by_grid(self._output) == 0) | (of_headline > 0)
+        return counts
 
     def _with_revenue(self, parts: Floats) -> Floats:
         """An Export's revenue goes to those that bear the cost of what it sells."""

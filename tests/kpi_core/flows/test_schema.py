@@ -58,7 +58,7 @@ NO_BEARING = {
     "Transformer": "voltagePrimary voltageSecundary",
     "HeatExchange": "heatTransferCoefficient lengthPrimarySide diameterPrimarySide "
     "roughnessPrimarySide lengthSecundarySide diameterSecundarySide roughnessSecundarySide",
-    "Pipe": "innerDiameter outerDiameter roughness",
+    "Pipe": "outerDiameter roughness",
     "Pump": "pumpCapacity pumpEfficiency polarMomentOfInertia ratedSpeed",
     "AbstractSwitch": "position innerDiameter reopenDeltaP flowCoefficient",
     "PressureReducingValve": "valveCoefficient",
@@ -110,6 +110,8 @@ def outcome(class_name, names=()):
     elif class_name == "CostInformation":
         inner += [] if "investmentCosts" in names else [value("investmentCosts", 1, "EUR")]
         result = run(boiler(10, element("costInformation", class_name, *inner, **stated)))
+    elif class_name == "Pipe":
+        result = with_pipe(stated)
     else:
         ports = takes("gas"), gives("heat", 1000), gives("cold", 100)
         result = run(
@@ -119,6 +121,16 @@ def outcome(class_name, names=()):
     return result, " ".join(
         item["message"] for item in told if item["code"] != "cost_basis_missing"
     )
+
+
+def with_pipe(stated):
+    """It is insulated and carries warm water, so that its loss can be estimated."""
+    foam = element("matter", "Material", thermalConductivity=0.03)
+    layer = element("component", "CompoundMatterComponent", foam, layerWidth=0.05)
+    parts = costs(**ON_EACH_BASIS), element("material", "CompoundMatter", layer), takes("heat")
+    pipe = asset("Pipe", *parts, **{"length": 100} | stated)
+    warm = priced("HeatCommodity", "heat", supplyTemperature=70)
+    return run(pipe, boiler(10), town(10), carriers={"heat": warm})
 
 
 def with_carrier(class_name, inner, stated):
