@@ -1,7 +1,7 @@
 """An asset's flows, from its technology and its ports. The ports go first."""
 
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from kpi_core.model.carriers import THERMAL, Kind
@@ -40,6 +40,15 @@ class Equipment(NamedTuple):
     def ratio(self) -> float:
         """Its COP or efficiency."""
         return self.ratios[0] if self.ratios else math.nan
+
+    @property
+    def shape(self) -> Hashable:
+        """All that `flows_of` looks at, which leaves out where its ports lead."""
+        ports = tuple(
+            (port.is_inlet, port.carrier, port.kind, port.solid_or_liquid, port.is_primary)
+            for port in self.ports
+        )
+        return self.technology, ports, self.ratio > 0, self.port_ratios
 
     @property
     def related_ports(self) -> set[int]:

@@ -82,9 +82,12 @@ class Assets:
     @cached_property
     def highest_efficiency(self) -> Floats:
         """Of those that it states, such as a CHP's for heat and for electricity."""
-        named = (zip(own.technology.ratios, own.ratios, strict=True) for own in self.equipment)
-        stated = ([n for name, n in own if name.endswith("fficiency") and n > 0] for own in named)
-        return np.array([max(own, default=np.nan) for own in stated], dtype=np.float64)
+        highest = np.full(len(self), np.nan)
+        for asset, own in enumerate(self.equipment):
+            for name, stated in zip(own.technology.ratios, own.ratios, strict=True):
+                if name.endswith("fficiency"):
+                    highest[asset] = np.fmax(highest[asset], stated)
+        return highest
 
     @cached_property
     def burner_efficiency(self) -> Floats:
@@ -107,7 +110,11 @@ class Assets:
 
     @cached_property
     def flows(self) -> list[list[Flow]]:
-        return [flows_of(own) for own in self.equipment]
+        # A network has thousands of assets, and few that differ in their flows.
+        shapes = [own.shape for own in self.equipment]
+        alike = dict(zip(shapes, self.equipment, strict=True))
+        flows = {shape: flows_of(own) for shape, own in alike.items()}
+        return [flows[shape] for shape in shapes]
 
     @cached_property
     def kind(self) -> Ints:

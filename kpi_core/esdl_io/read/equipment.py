@@ -29,9 +29,6 @@ def read_equipment(
     technology, element = node.technology, node.element
     ratios = tuple(positive(element, name, findings) for name in technology.ratios)
     sizes = tuple(positive(element, name, findings) for name in technology.size)
-    if technology.category is Category.TRANSPORT and next(_relations(element), None):
-        message = "its InputOutputRelation is not used. For a loss, add a Losses asset."
-        findings.warn("attribute_unsupported", message, node.subject)
     if technology.term is None or technology.category is Category.TRANSPORT:
         return Equipment(technology, ports, ratios, sizes, node.attributes)
     if technology.category is Category.CONVERSION:

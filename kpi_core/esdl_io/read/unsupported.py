@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from kpi_core.esdl_io.elements import Element, child, subject_of
+from kpi_core.esdl_io.elements import Element, class_name_of, subject_of, tag_of
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.technologies import technology_of
@@ -23,6 +23,7 @@ _PART_LOAD = "one efficiency holds at any load. Set efficiency to the year's mea
 _LOSSLESS = "it is taken to lose nothing. Add a Losses asset on its carrier"
 _TURBINES = "its size is its power. Set that to the whole park's"
 
+_RELATION = _Unsupported("InputOutputRelation", _LOSSLESS)
 _OF_COSTS = [_Unsupported("referenceYear", "all prices are taken to be of one year")]
 _OF_CARRIERS = [_Unsupported("renewableFactor", "the origin of heat goes by its source's class")]
 _BY_CLASS = {
@@ -63,8 +64,11 @@ def report_unsupported(
 
     for node in assets:
         check(node.element, _of_asset(node.lineage, node.attributes), node.element)
-        if (information := child(node.element, "costInformation")) is not None:
-            check(information, _OF_COSTS, node.element)
+        for part in node.element.iterchildren("{*}costInformation", "{*}behaviour"):
+            if tag_of(part) == "costInformation":
+                check(part, _OF_COSTS, node.element)
+            elif "Transport" in node.lineage and class_name_of(part) == _RELATION.attribute:
+                owners[_RELATION].append(node.subject)
     for carrier in carriers:
         check(carrier, _OF_CARRIERS, carrier)
     for (attribute, instead, _), subjects in owners.items():
