@@ -5,6 +5,7 @@ import gzip
 import pandas as pd
 import pytest
 from esdl.esdl_handler import EnergySystemHandler
+from lxml import etree
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
@@ -95,7 +96,7 @@ def test_the_orchestrator_can_load_the_result_of_every_job(databases):
 
 @each_run
 def test_the_series_are_found_again_under_a_new_id(run, databases):
-    old_id = run.json("integrals.json")["database"]
+    old_id = etree.fromstring(run.esdl.encode()).get("id")
     renamed = run.esdl.replace(f'id="{old_id}"', 'id="new"')
     assert renamed != run.esdl
     assert_matches_expected(kpis(renamed, databases=databases), run)

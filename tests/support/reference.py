@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from kpi_core.esdl_io.write.annotate import MARK, is_our_holder
+from kpi_core.esdl_io.write.annotate import MARK
+from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES, is_our_holder
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 _FOLDERS = {
@@ -76,6 +77,9 @@ def without_our_kpis(esdl, *, identity=True):
     holders = [h for h in root.iter("KPIs") if is_our_holder(h.get("id"), h.get("description"))]
     for ours in root.xpath("//kpi[@description=$mark]", mark=MARK) + holders:
         ours.getparent().remove(ours)
+    for replaced in root.xpath("instance/area/KPIs/kpi"):
+        if replaced.get("name") in KPI_CALCULATOR_NAMES:
+            replaced.getparent().remove(replaced)
     if not identity:
         del root.attrib["id"], root.attrib["name"]
     return etree.tostring(root, method="c14n")
