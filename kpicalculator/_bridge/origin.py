@@ -1,6 +1,8 @@
 """What a loaded system came from, which is more than the common model has room for."""
 
+from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeVar
@@ -8,6 +10,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
 from kpi_core.evaluate import read_input
 from kpi_core.findings import Finding, Findings
 from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero
@@ -25,6 +28,9 @@ from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
 V = TypeVar("V")
 
 LIMITS = Limits()
+
+# Writing KPIs nearly always follows a load of the same text. Only one tree is kept, as it is large.
+_last_loaded: deque[tuple[str | bytes, Document, Inventory]] = deque(maxlen=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,15 +125,28 @@ def parsed(esdl: str | bytes, findings: Findings | None = None) -> Document:
         return Document.parse(esdl, LIMITS.max_esdl_bytes, findings)
 
 
+def parsed_with_assets(esdl: str | bytes) -> tuple[Document, Inventory]:
+    """A tree that the caller may change. The last load's is handed over, if it is of this text."""
+    with suppress(IndexError):
+        text, document, inventory = _last_loaded.pop()
+        if text == esdl:
+            return document, inventory
+    document = parsed(esdl)
+    with translated():
+        return document, take_inventory(document, False, LIMITS.max_assets, Findings())
+
+
 def load(
     esdl: str | bytes, frames: FrameColumns, file: FilePath | None, databases: DatabaseAccess | None
 ) -> Origin:
     findings = Findings()
+    _last_loaded.clear()
     document = parsed(esdl, findings)
     with translated():
         read = read_input(
             document, False, frames, file or (), databases, LIMITS, findings, with_sums=False
         )
+    _last_loaded.append((esdl, document, read.inventory))
     log(findings.summarised(), LOADING, [LOADING])
     name, port_ids = document.root.get("name", ""), read.profiles.port_ids
     return Origin(esdl, name, read.series, read.supplied, port_ids, findings.summarised())

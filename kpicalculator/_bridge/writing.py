@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.read.inventory import take_inventory
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.record import kpicalculators_record
 from kpi_core.esdl_io.write.stated_kpis import stated_entries
-from kpi_core.findings import Findings, InputError
+from kpi_core.findings import InputError
 from kpi_core.output import write_whole
 from kpi_core.parameters import Level, Parameters
-from kpicalculator._bridge.errors import BadInputError, translated
-from kpicalculator._bridge.origin import LIMITS, parsed
+from kpicalculator._bridge.errors import BadInputError
+from kpicalculator._bridge.origin import parsed_with_assets
 from kpicalculator.common.types import KpiResults
 from kpicalculator.exceptions import ExportError
 
@@ -38,12 +37,10 @@ def remembering(results: KpiResults, parameters: Parameters) -> KpiResults:
 def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
     if level not in get_args(Level):
         raise BadInputError(f"The level is {level!r}, and must be 'system', 'area' or 'asset'.")
-    document = parsed(esdl)
+    document, inventory = parsed_with_assets(esdl)
     malformed = BadInputError("The results are malformed. Pass those of a calculation.")
     if not isinstance(results, Mapping) or not results.keys() & KpiResults.__annotations__.keys():
         raise malformed
-    with translated():
-        inventory = take_inventory(document, False, LIMITS.max_assets, Findings())
     try:
         entries = stated_entries(dict(results), inventory)
     except (AttributeError, TypeError, ValueError) as error:

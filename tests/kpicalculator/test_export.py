@@ -119,3 +119,21 @@ def test_pyesdl_fetches_no_file_that_the_esdl_refers_to():
         with pytest.raises(ValueError, match="never fetched"):
             manager.build_esdl_with_kpis(manager.calculate_all_kpis())
     assert link.connections == 0
+
+
+def test_a_change_between_calculating_and_writing_is_never_missed():
+    def calculated():
+        manager = KpiManager()
+        manager.load_from_esdl_string(village.DESIGN, village.frames())
+        return manager.calculate_all_kpis()
+
+    renamed = village.DESIGN.replace('name="Test"', 'name="Next"')
+    assert 'name="Next"' in build_esdl_string_with_kpis(renamed, calculated())
+
+    results = calculated()
+    results["financials"]["npv"] = 7.0
+    first = KpiManager().build_esdl_string_with_kpis(village.DESIGN, results, "asset")
+    assert system_kpis(first)["Net Present Value [EUR]"] == {"NPV": 7}
+    # The tree that was written into is not used again.
+    assert "DoubleKPI" in first
+    assert "DoubleKPI" not in build_esdl_string_with_kpis(village.DESIGN, results)
