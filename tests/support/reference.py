@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from kpi_core.esdl_io.write.annotate import MARK
-from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES, is_our_holder
+from kpi_core.esdl_io.write.annotate import MARK, is_our_holder
+from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 _FOLDERS = {
