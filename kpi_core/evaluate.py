@@ -10,6 +10,7 @@ from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_or
 from kpi_core.analysis.time_steps import time_steps
 from kpi_core.assumptions.in_force import InForce, settle
 from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.read.dates import read_dates
 from kpi_core.esdl_io.read.design import read_design
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
 from kpi_core.esdl_io.read.optimizer_costs import read_optimizer_costs
@@ -118,7 +119,7 @@ def evaluate(
         warn_of_other_units(parameters, findings)
         read = read_input(
             document,
-            parameters.include_optional,
+            parameters,
             by_owner(frames or {}),
             time_series,
             databases or DatabaseAccess(),
@@ -154,7 +155,7 @@ class Input(NamedTuple):
 
 def read_input(
     document: Document,
-    include_optional: bool,
+    parameters: Parameters | None,
     frames: FrameColumns,
     files: FilePath | Sequence[FilePath],
     databases: DatabaseAccess | None,
@@ -164,9 +165,15 @@ def read_input(
     *,
     with_sums: bool = True,
 ) -> Input:
-    """From the tree to assets, flows and network, and from there to each flow's series."""
-    inventory = take_inventory(document, include_optional, limits.max_assets, findings)
-    system, profiles = read_design(document, inventory, findings)
+    """From the tree to assets, flows and network, and from there to each flow's series.
+
+    Without `parameters` no dates are read, and only enabled assets count.
+    """
+    include_optional = bool(parameters and parameters.include_optional)
+    inventory, dates = take_inventory(document, include_optional, limits.max_assets, findings), None
+    if parameters:
+        inventory, dates = read_dates(document, inventory, parameters, findings)
+    system, profiles = read_design(document, inventory, dates, findings)
     on_fetched(0)
     budget, supplied = SampleBudget(limits.max_samples), SuppliedSeries()
     if frames or files:

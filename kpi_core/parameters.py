@@ -1,9 +1,10 @@
 """The one definition of the parameters and limits. Flags, variables and job parameters follow."""
 
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.config import JsonDict
 
 from kpi_core.findings import InputError
@@ -12,6 +13,7 @@ from kpi_core.typed import TypedModel, reason_in
 Level = Literal["system", "area", "asset"]
 
 DEFAULT_SET, NO_SET = "nl-2026", "none"
+FIRST_YEAR, LAST_YEAR = 1800, 2500
 
 
 def _refuse_boolean(value: object) -> object:
@@ -24,10 +26,23 @@ def _path_as_text(value: object) -> object:
     return value.__fspath__() if hasattr(value, "__fspath__") else value
 
 
+def _check_ramp(shares: tuple[float, ...]) -> tuple[float, ...]:
+    if not all(0 <= share <= 100 for share in shares):
+        raise ValueError("each share must be from 0 to 100 %")
+    for before, after in pairwise(shares):
+        if after < before:
+            raise ValueError(f"it falls from {before:g} to {after:g} %, and may only rise or hold")
+    if not any(shares):
+        raise ValueError("it must end above 0 %")
+    return shares
+
+
 _Number = Annotated[float, BeforeValidator(_refuse_boolean)]
+_Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
 
 # The headings under which --help lists them.
 _MONEY: JsonDict = {"group": "Costs and revenue"}
+_YEARS: JsonDict = {"group": "Dates, growth and connections"}
 _CO2: JsonDict = {"group": "Emissions and origin"}
 _GENERAL: JsonDict = {"group": "Other parameters"}
 
@@ -144,6 +159,82 @@ class Parameters(TypedModel):
         title="Heat tariff (EUR/MWh)",
         description="EUR/MWh that consumers pay, for revenue, payback and IRR.",
         json_schema_extra=_MONEY,
+    )
+    standing_charge: _Number = Field(
+        default=0.0,
+        ge=0,
+        title="Standing charge (EUR/yr)",
+        description="EUR a year that each connection pays.",
+        json_schema_extra=_MONEY,
+    )
+    connection_fee: _Number = Field(
+        default=0.0,
+        ge=0,
+        title="Connection fee (EUR)",
+        description="EUR that each connection pays once.",
+        json_schema_extra=_MONEY,
+    )
+    subsidy: _Number = Field(
+        default=0.0,
+        ge=0,
+        title="Subsidy (EUR)",
+        description="EUR received in year 0. It counts in the business case, not in the NPV.",
+        json_schema_extra=_MONEY,
+    )
+    start_year: _Whole | None = Field(
+        default=None,
+        ge=FIRST_YEAR,
+        le=LAST_YEAR,
+        title="Start year",
+        description="The calendar year of year 0. With it, older assets count as paid for.",
+        json_schema_extra=_YEARS,
+    )
+    assumptions_year: _Whole | None = Field(
+        default=None,
+        ge=FIRST_YEAR,
+        le=LAST_YEAR,
+        title="Year of the assumptions",
+        description="Year 0, unless start_year or the assets' dates give one.",
+        json_schema_extra=_YEARS,
+    )
+    inflation: _Number = Field(
+        default=0.0,
+        ge=-50,
+        le=100,
+        title="Inflation (%)",
+        description="Percent a year, on CAPEX and fixed costs. It makes discount_rate nominal.",
+        json_schema_extra=_YEARS,
+    )
+    energy_price_growth: _Number | None = Field(
+        default=None,
+        ge=-50,
+        le=100,
+        title="Energy price growth (%)",
+        description="Percent a year, on variable costs and fuel, in place of inflation.",
+        json_schema_extra=_YEARS,
+    )
+    tariff_growth: _Number | None = Field(
+        default=None,
+        ge=-50,
+        le=100,
+        title="Tariff growth (%)",
+        description="Percent a year, on tariff, charge and fee, in place of inflation.",
+        json_schema_extra=_YEARS,
+    )
+    connection_ramp: Annotated[tuple[_Number, ...], AfterValidator(_check_ramp)] = Field(
+        default=(100.0,),
+        max_length=100,
+        title="Connection ramp (%)",
+        description="Percent of the demand that is connected in year 1, 2, ...; the last holds.",
+        json_schema_extra=_YEARS,
+    )
+    connections: _Whole | None = Field(
+        default=None,
+        gt=0,
+        le=10**9,
+        title="Connections",
+        description="How many there are at 100 %, in place of the consumers' aggregationCount.",
+        json_schema_extra=_YEARS,
     )
     assumptions: Annotated[str, BeforeValidator(_path_as_text)] = Field(
         default=DEFAULT_SET,

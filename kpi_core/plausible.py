@@ -22,17 +22,24 @@ class _Slip(NamedTuple):
 
 _RATE = _Slip("*_rate", 0, 0.3, "%", "a fraction", "5 for 5 %")
 _PRICE = _Slip("gas_price", 0, 3, "EUR/MWh", "a price per kWh or m3", "110 for 0.11 EUR/kWh")
+_GROWTH = _Slip("inflation", 0, 0.1, "%", "a fraction", "2 for 2 %")
+_SHARE = _Slip("connection_[rs]*", 0, 1.001, "%", "a fraction", "80 for 80 %")
 _PARAMETER_SLIPS = (
     _RATE,
     _PRICE._replace(names="electricity_price"),
     _PRICE,
     _PRICE._replace(names="heat_tariff"),
+    _GROWTH,
+    _GROWTH._replace(names="*_growth"),
+    _SHARE,
     _Slip("*_emission_factor", 0, 3, "kg/MWh", "kg per kWh or m3", "200 for 0.2 kg/kWh"),
     _Slip("gas_emission_factor", 55, 58, "kg/MWh", "kg/GJ", "202 for 56.1 kg/GJ"),
 )
 _FACTOR = _Slip("capex", 9, math.inf, "times", "a percentage or an amount", "0.8 for 80 %")
 _RANGE_SLIPS = (
     _RATE,
+    _GROWTH,
+    _SHARE,
     _Slip("system_lifetime", 0, 3, "years", "a factor", "20:40 for 20 to 40 years"),
     _FACTOR,
     _FACTOR._replace(names="energy_price"),
@@ -45,6 +52,8 @@ def warn_of_other_units(parameters: Parameters, findings: Findings) -> None:
     for name, value in parameters:
         if isinstance(value, float):
             _warn(name, abs(value), f"{name} is {value:g}", _PARAMETER_SLIPS, findings)
+        elif isinstance(value, tuple):
+            _warn(name, value[-1], f"{name} ends at {value[-1]:g}", _PARAMETER_SLIPS, findings)
 
 
 def warn_of_ranges(ranges: Mapping[str, tuple[float, float]], findings: Findings) -> None:

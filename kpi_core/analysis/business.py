@@ -2,62 +2,73 @@
 
 import numpy as np
 
-from kpi_core.kpis.money.cash_flow import (
-    CashFlow,
-    cash_flow,
-    internal_rate_of_return,
-    payback_years,
-    years_elapsed,
-)
-from kpi_core.kpis.money.finance import annuity_factor
+from kpi_core.kpis.energy import consumption_of
+from kpi_core.kpis.money.cash_flow import by_year, internal_rate_of_return, payback_years
+from kpi_core.kpis.money.schedule import connections
+from kpi_core.kpis.money.tariff import business_outlook, to_recover
+from kpi_core.kpis.money.timing import Outlook
 from kpi_core.model.arrays import Floats
 from kpi_core.model.carriers import Kind
+from kpi_core.model.payments import CAPITAL, COSTS, RUNNING, Item
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 
 
 def cash_flow_json(kpis: Kpis, parameters: Parameters) -> Json:
-    rate = kpis.drivers.discount_rate
-    costs = _costs(kpis, rate, parameters.system_lifetime, parameters.round_up_replacement)
-    revenue = _yearly_revenue(kpis, parameters)
-    columns = costs._asdict()
-    if revenue is not None:
-        columns |= _income(costs, revenue, parameters)
-    years = list(range(len(costs.capex)))
+    outlook, rate = Outlook.of(parameters), kpis.drivers.discount_rate
+    columns = cash_flow(kpis, parameters, outlook)
+    columns["discounted"] = by_year(kpis.schedule, COSTS, np.ones_like(rate), rate, outlook)
+    years = list(range(len(columns["capex"])))
     return {"year": years} | {name: json_numbers(column) for name, column in columns.items()}
 
 
-def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
-    """None without a tariff, or without heat to sell.
+def cash_flow(kpis: Kpis, parameters: Parameters, outlook: Outlook) -> dict[str, Floats]:
+    """EUR in each year, as paid. With a tariff and heat to sell, also the income and the net."""
+    borne = kpis.borne.cost_share
 
-    Whatever the NPV assumes, replacements fall when they are due, and costs are discounted at the
-    same rate as revenue. Or a design that loses money every year could show a profit.
-    """
-    if (revenue := _yearly_revenue(kpis, parameters)) is None:
-        return None
-    horizon, rate = parameters.system_lifetime, parameters.discount_rate / 100
-    costs = _costs(kpis, np.full_like(kpis.finance.capex, rate), horizon, round_up=True)
-    net = _income(costs, revenue, parameters)["net"]
-    earned = revenue * float(annuity_factor(rate, horizon))
-    return {
+    def paid(*items: Item, share: float | Floats = 1.0, outlook: Outlook = outlook) -> Floats:
+        return by_year(kpis.schedule, items, share + 0 * borne, 0 * borne, outlook)
+
+    flow = {"capex": paid(*CAPITAL), "opex": paid(*RUNNING)}
+    if (tariff := _tariff(kpis, parameters)) is None:
+        return flow
+    income = {
+        "heat_sales": tariff * paid(Item.CONSUMPTION),
+        "standing_charges": paid(Item.STANDING_CHARGE),
+        "connection_fees": paid(Item.CONNECTION_FEE),
+    }
+    revenue = np.sum([*income.values()], axis=0)
+    subsidy = parameters.subsidy * (np.arange(len(revenue)) == 0)
+    others = paid(*COSTS, share=1 - borne) if (borne != 1).any() else 0 * revenue
+    return flow | {
+        "heat_sold": paid(Item.CONSUMPTION, outlook=outlook._replace(tariff_growth=0.0)),
+        **income,
         "revenue": revenue,
-        "net_present_profit": json_number(earned - costs.discounted.sum()),
-        "payback_years": json_number(payback_years(net, horizon)),
-        "irr": json_number(100 * internal_rate_of_return(net)),
+        "subsidy": subsidy,
+        "other_products": others,
+        "net": revenue + subsidy + others - flow["capex"] - flow["opex"],
     }
 
 
-def _costs(kpis: Kpis, rate: Floats, horizon: float, round_up: bool) -> CashFlow:
-    finance, lifetime = kpis.finance, kpis.drivers.lifetime
-    return cash_flow(finance.capex, finance.opex, rate, lifetime, horizon, round_up=round_up)
+def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
+    """None without a tariff, or without heat to sell."""
+    if (tariff := _tariff(kpis, parameters)) is None:
+        return None
+    net = cash_flow(kpis, parameters, business_outlook(parameters))["net"]
+    needed = to_recover(kpis.schedule, kpis.borne.cost_share, parameters)
+    profit = tariff * needed.mwh - needed.euros
+    sold = consumption_of(kpis.system, kpis.flows.energy, Kind.HEAT)
+    charged = parameters.standing_charge * connections(kpis.system, sold, parameters).sum()
+    return {
+        "revenue": json_number(tariff * (sold.sum() / MWH) + charged),
+        "net_present_profit": json_number(profit),
+        "payback_years": json_number(payback_years(net, parameters.system_lifetime)),
+        "irr": json_number(100 * internal_rate_of_return(net)),
+        "funding_gap": json_number(max(0.0, -profit)),
+        "peak_funding": json_number(max(0.0, -np.cumsum(net).min())),
+    }
 
 
-def _yearly_revenue(kpis: Kpis, parameters: Parameters) -> float | None:
-    sold = float(kpis.totals.balance.consumption[0, Kind.HEAT]) / MWH
-    return None if parameters.heat_tariff is None or sold <= 0 else parameters.heat_tariff * sold
-
-
-def _income(costs: CashFlow, yearly: float, parameters: Parameters) -> dict[str, Floats]:
-    revenue = yearly * np.diff(years_elapsed(parameters.system_lifetime), prepend=0)
-    return {"revenue": revenue, "net": revenue - costs.capex - costs.opex}
+def _tariff(kpis: Kpis, parameters: Parameters) -> float | None:
+    return parameters.heat_tariff if kpis.totals.balance.consumption[0, Kind.HEAT] > 0 else None

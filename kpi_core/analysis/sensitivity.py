@@ -1,12 +1,12 @@
-"""The NPV and the LCOE under other assumptions. The design and its operation stay as they are."""
+"""The NPV, the LCOE and the break-even tariff under other assumptions, for the same design."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
+from kpi_core.analysis.scenarios import OUTCOMES, Scenarios
 from kpi_core.findings import InputError
-from kpi_core.kpis.money.finance import annuity_factor, capex_factor, levelised_cost
-from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.arrays import Floats
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.parameters import Limits, Parameters
 
@@ -18,13 +18,14 @@ BOUNDS = {
     "technical_lifetime": (1e-3, 1e3),
     "capex": (0.0, 1e3),
     "energy_price": (0.0, 1e3),
+    "inflation": (-50.0, 100.0),
+    "connection_share": (1e-3, 100.0),
 }
-"""The first two are the parameters themselves, and the others are factors on every asset's own."""
+"""An input's position chooses its draws, so a new one goes last."""
 
 MOST_SCENARIOS = 1_000_000
 
 _PERCENTILES = {"p10": 10, "p50": 50, "p90": 90}
-_CELLS_AT_ONCE = 200_000
 
 
 def sensitivity(
@@ -35,7 +36,7 @@ def sensitivity(
     if not (1 <= scenarios <= MOST_SCENARIOS and seed >= 0):
         message = f"Ask for 1 to {MOST_SCENARIOS:,} scenarios, and a seed that is not negative."
         raise InputError("parameter_invalid", message)
-    model = _Model(kpis, parameters)
+    model = Scenarios(kpis, parameters)
     tornado = [
         {"input": name, "range": list(span)}
         | {kpi: json_numbers(ends) for kpi, ends in model.at({name: np.array(span)}).items()}
@@ -48,7 +49,7 @@ def sensitivity(
         if name in ranges
     }
     return {
-        "base": {kpi: json_number(getattr(kpis.totals, kpi)[0]) for kpi in ("npv", "lcoe")},
+        "base": {kpi: json_number(getattr(kpis.totals, kpi)[0]) for kpi in OUTCOMES},
         "tornado": sorted(tornado, key=lambda bar: -float(np.ptp(bar["npv"]))),
         "percentiles": {kpi: _percentiles(values) for kpi, values in model.at(draws).items()},
         "scenarios": scenarios,
@@ -77,60 +78,14 @@ def _usual_ranges(parameters: Parameters) -> Ranges:
         "capex": (0.8, 1.2),
         "energy_price": (0.7, 1.3),
     }
+    if inflation := parameters.inflation:
+        spans["inflation"] = inflation - 1, inflation + 1
+    if parameters.connection_ramp != (100,):
+        final = parameters.connection_ramp[-1]
+        spans["connection_share"] = final * 0.75, final * 1.25
     return {name: tuple(np.clip(span, *BOUNDS[name]).tolist()) for name, span in spans.items()}
 
 
 def _percentiles(values: Floats) -> Json:
     found = np.percentile(values, list(_PERCENTILES.values()))
     return dict(zip(_PERCENTILES, json_numbers(found), strict=True))
-
-
-class _Model:
-    """Costs are linear, so assets with the same rate and lifetime are taken together.
-
-    An asset's own rate keeps its distance from the system's, its premium.
-    """
-
-    def __init__(self, kpis: Kpis, parameters: Parameters) -> None:
-        self._parameters = parameters
-        self._consumed = kpis.totals.balance.consumption[0, kpis.totals.headline]
-        drivers, finance = kpis.drivers, kpis.finance
-        premium = drivers.discount_rate - parameters.discount_rate / 100
-        self._premiums, by_rate = np.unique(premium, return_inverse=True)
-        fixed = finance.opex - drivers.on_capex - drivers.on_energy
-        # A column for the whole system, and one for what the headline kind's customers bear.
-        shares = np.ones_like(fixed), kpis.borne.cost_share
-
-        def grouped(group: Ints, amounts: Floats) -> Floats:
-            return np.column_stack([np.bincount(group, amounts * share) for share in shares])
-
-        self._opex = [grouped(by_rate, own) for own in (fixed, drivers.on_capex, drivers.on_energy)]
-        pairs, by_pair = np.unique([premium, drivers.lifetime], axis=1, return_inverse=True)
-        self._pairs, self._capex = pairs, grouped(by_pair.ravel(), finance.capex)
-
-    def at(self, varied: Mapping[str, Floats]) -> dict[str, Floats]:
-        """For each scenario."""
-        count = len(next(iter(varied.values())))
-        base = {name: getattr(self._parameters, name, 1.0) for name in BOUNDS}
-        inputs = np.array([varied.get(name, np.full(count, base[name])) for name in BOUNDS])
-        inputs[0] /= 100
-        size = max(1, _CELLS_AT_ONCE // max(1, len(self._capex)))
-        blocks = (inputs[:, first : first + size, np.newaxis] for first in range(0, count, size))
-        npv, borne = np.concatenate([self._npv(*block) for block in blocks]).T
-        return {"npv": npv, "lcoe": levelised_cost(borne, self._consumed, inputs[0], inputs[1])}
-
-    def _npv(
-        self, rate: Floats, horizon: Floats, life: Floats, capex: Floats, price: Floats
-    ) -> Floats:
-        """The arguments have a row a scenario, and are in the order of BOUNDS."""
-        premiums, lifetimes = self._pairs
-        bought = capex_factor(
-            np.maximum(0, rate + premiums),
-            horizon,
-            lifetimes * life,
-            round_up=self._parameters.round_up_replacement,
-        )
-        annuity = annuity_factor(np.maximum(0, rate + self._premiums), horizon)
-        fixed, on_capex, on_energy = (annuity @ part for part in self._opex)
-        npv: Floats = capex * (bought @ self._capex + on_capex) + price * on_energy
-        return npv + fixed

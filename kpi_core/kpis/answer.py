@@ -40,6 +40,8 @@ def assumptions_used(kpis: Kpis) -> list[str]:
     is_metered = (kpis.energy.fuel > 0)[system.assets.category == Category.TRANSPORT].any()
     has_pump_power = not np.isnan(kpis.flows.pump_power)
     unused = {
+        # A finding of its own names year 0, where that matters.
+        "assumptions_year": True,
         "pumping_share": not supplies_heat or is_metered or has_pump_power,
         "pump_efficiency": is_metered or not has_pump_power,
     }

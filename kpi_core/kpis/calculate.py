@@ -9,11 +9,13 @@ from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
 from kpi_core.kpis.boundary import system_boundary
 from kpi_core.kpis.boundary_checks import check_boundary
-from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system, check_tariff
+from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system
 from kpi_core.kpis.co2.defaults import system_emissions
-from kpi_core.kpis.energy import asset_energy, supply_of
+from kpi_core.kpis.energy import asset_energy, consumption_of, supply_of
 from kpi_core.kpis.money.costs import asset_costs
-from kpi_core.kpis.money.finance import asset_finance
+from kpi_core.kpis.money.schedule import payment_schedule
+from kpi_core.kpis.money.schedule_checks import check_schedule
+from kpi_core.kpis.money.valuation import asset_finance
 from kpi_core.kpis.operation import asset_operation
 from kpi_core.kpis.split import borne_parts
 from kpi_core.kpis.totals import place_totals
@@ -52,7 +54,9 @@ def calculate(
     balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)
     headline = headline_kind(system, balance)
     costs, drivers = asset_costs(system, energy, boundary, parameters, findings)
-    finance = asset_finance(costs, drivers, system.assets, energy, parameters)
+    consumed = consumption_of(system, boundary.energy, headline)
+    schedule = payment_schedule(system, drivers, energy, consumed, balance, headline, parameters)
+    finance = asset_finance(system, costs, drivers, schedule, energy, parameters)
     emissions, are_whole, parameters = system_emissions(
         system, boundary, parameters, assumed, findings
     )
@@ -73,12 +77,15 @@ def calculate(
         ),
         finance=finance,
         drivers=drivers,
+        schedule=schedule,
         energy=energy,
         operation=operation,
         emissions=emitted,
         headline_supply=supply_of(system, boundary.energy, headline),
         borne=borne,
-        totals=place_totals(system, finance, emitted, borne, balance, headline, parameters),
+        totals=place_totals(
+            system, finance, schedule, emitted, borne, balance, headline, parameters
+        ),
         balance_is_complete=is_complete(system, boundary, headline),
         emissions_are_whole=are_whole,
     )
@@ -86,5 +93,5 @@ def calculate(
     check_costs(kpis, findings)
     check_physics(kpis, yearly, findings)
     check_system(kpis, findings)
-    check_tariff(kpis, parameters.heat_tariff, findings)
+    check_schedule(kpis, consumed, parameters, findings)
     return kpis

@@ -163,14 +163,6 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
         )
 
 
-def check_tariff(kpis: Kpis, heat_tariff: float | None, findings: Findings) -> None:
-    if heat_tariff is not None and not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
-        message = (
-            "No consumption of heat is known, so heat_tariff gives no revenue, payback or IRR."
-        )
-        findings.info("tariff_unused", message)
-
-
 def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
     assets, energy = kpis.system.assets, kpis.energy
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kpi_core.model.arrays import Floats, Mask, first_known, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Term, YearlyFlows
 from kpi_core.model.results import AssetEnergy
@@ -60,6 +60,12 @@ def added(system: System, energy: Floats) -> Floats:
 def supply_of(system: System, energy: Floats, kind: Kind) -> Floats:
     """What each asset adds of this kind, also as a by-product."""
     return system.flows.by_asset(added(system, energy), system.flows.kind == kind)
+
+
+def consumption_of(system: System, energy: Floats, kind: Kind) -> Floats:
+    """What each asset consumes of this kind, or 0."""
+    flows = system.flows
+    return or_zero(flows.by_asset(energy, flows.of(Term.CONSUMPTION) & (flows.kind == kind)))
 
 
 def produced(system: System, energy: AssetEnergy) -> Floats:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from kpi_core.kpis.money.finance import levelised_cost
+from kpi_core.kpis.money.tariff import break_even_tariff
+from kpi_core.kpis.money.valuation import discounted_consumption
 from kpi_core.model.arrays import Floats, Ints, ratio
 from kpi_core.model.carriers import Kind
+from kpi_core.model.payments import Schedule
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import AssetFinance, Balance, Borne, Totals
 from kpi_core.model.system import System
@@ -16,6 +18,7 @@ from kpi_core.units import MWH, TONNE
 def place_totals(
     system: System,
     finance: AssetFinance,
+    schedule: Schedule,
     emissions: Floats,
     borne: Borne,
     balance: Balance,
@@ -31,6 +34,10 @@ def place_totals(
     heat, lengths = balance.consumption[:, Kind.HEAT] / MWH, system.assets.route_length
     is_measured = _total(system, np.isnan(lengths).astype(np.float64)) == 0
     route = np.where(is_measured, _total(system, lengths), np.nan)
+    levelised_by = discounted_consumption(schedule, len(system.assets), parameters)
+    break_even = np.full(len(consumed), np.nan)
+    if headline is Kind.HEAT:
+        break_even[0] = break_even_tariff(schedule, borne.cost_share, parameters)
     return Totals(
         capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
         opex=_grouped(system, finance.opex, system.assets.category, len(Category)),
@@ -38,9 +45,8 @@ def place_totals(
         eac=_total(system, finance.eac),
         tco=_total(system, finance.tco),
         residual_value=_total(system, finance.residual_value),
-        lcoe=levelised_cost(
-            npv_for_headline, consumed, parameters.discount_rate / 100, parameters.system_lifetime
-        ),
+        lcoe=ratio(npv_for_headline, _total(system, levelised_by)),
+        break_even_tariff=break_even,
         balance=balance,
         headline=headline,
         emissions=emitted,

@@ -18,11 +18,17 @@ class CostType(IntEnum):
     FIXED_MAINTENANCE = 3
     VARIABLE_OPERATIONAL = 4
     VARIABLE_MAINTENANCE = 5
+    DEVELOPMENT = 6
+    DECOMMISSIONING = 7
 
 
-CAPEX_TYPES = (CostType.INVESTMENT, CostType.INSTALLATION)
+PURCHASE_TYPES = (CostType.INVESTMENT, CostType.INSTALLATION)
+CAPEX_TYPES = (*PURCHASE_TYPES, CostType.DEVELOPMENT)
+FIXED_TYPES = (CostType.FIXED_OPERATIONAL, CostType.FIXED_MAINTENANCE)
 VARIABLE_TYPES = (CostType.VARIABLE_OPERATIONAL, CostType.VARIABLE_MAINTENANCE)
-OPEX_TYPES = (CostType.FIXED_OPERATIONAL, CostType.FIXED_MAINTENANCE, *VARIABLE_TYPES)
+OPEX_TYPES = (*FIXED_TYPES, *VARIABLE_TYPES)
+RECURRING_TYPES = (*PURCHASE_TYPES, *OPEX_TYPES)
+"""The six that kpicalculator knows."""
 
 
 class Basis(IntEnum):
@@ -106,7 +112,7 @@ def _basis(cost_type: CostType, unit: Unit) -> Basis | None:
 
 
 def _suits(cost_type: CostType, basis: Basis, period: float | None) -> bool:
-    if cost_type in CAPEX_TYPES:
-        return period is None and basis is not Basis.CAPEX
+    if cost_type not in OPEX_TYPES:
+        return period is None and not (basis is Basis.CAPEX and cost_type in PURCHASE_TYPES)
     # Energy and fuel are yearly amounts already.
     return basis not in (Basis.ENERGY, Basis.FUEL_VOLUME) or period in (None, YEAR)

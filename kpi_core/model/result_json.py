@@ -51,8 +51,9 @@ def as_json(
         },
         "areas": _places(kpis, answer.allocation, places.is_area),
         "buildings": _places(kpis, answer.allocation, ~places.is_area),
+        "start_year": kpis.system.dates.start_year,
         "findings": findings_json(findings),
-        "parameters": parameters.model_dump(),
+        "parameters": parameters.model_dump(mode="json"),
     }
 
 
@@ -139,6 +140,7 @@ def place_json(totals: Totals, place: int) -> Json:
             "eac": json_number(totals.eac[place]),
             "tco": json_number(totals.tco[place]),
             "residual_value": json_number(totals.residual_value[place]),
+            "break_even_tariff": json_number(totals.break_even_tariff[place]),
         },
         "energy": {
             "carrier": totals.headline.name.lower(),

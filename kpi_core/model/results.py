@@ -9,6 +9,7 @@ from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Writer
+from kpi_core.model.payments import Driver, Schedule
 from kpi_core.model.prices import CostType
 from kpi_core.model.system import System
 from kpi_core.model.technologies import Category
@@ -42,10 +43,8 @@ class CostDrivers:
 
     lifetime: Floats
     discount_rate: Floats
-    on_capex: Floats
-    """EUR a year of its OPEX that is a percentage of its CAPEX."""
-    on_energy: Floats
-    """EUR a year of operational cost that goes by the energy or the fuel, `purchases` included."""
+    own_costs: Floats
+    """Those of its own prices, by `Driver`, cost type and asset."""
     purchases: Floats
     """EUR a year that it pays for carriers, less what it earns on them."""
     fuel_worth: Floats
@@ -55,6 +54,12 @@ class CostDrivers:
     mean_price: Floats
     """EUR/J, for each carrier with such a price."""
     fuel_unpriced: Mask
+
+    @property
+    def on_energy(self) -> Floats:
+        """EUR a year of operational cost that goes by energy or fuel, `purchases` included."""
+        amounts: Floats = self.own_costs[Driver.ENERGY_PRICE].sum(axis=0) + self.purchases
+        return amounts
 
 
 @dataclass(frozen=True)
@@ -144,6 +149,8 @@ class Totals:
     tco: Floats
     residual_value: Floats
     lcoe: Floats
+    break_even_tariff: Floats
+    """EUR/MWh, of the system only."""
     balance: Balance
     headline: Kind
     emissions: Floats
@@ -163,6 +170,7 @@ class Kpis:
     flows: FlowFigures
     finance: AssetFinance
     drivers: CostDrivers
+    schedule: Schedule
     energy: AssetEnergy
     operation: AssetOperation
     emissions: Floats

@@ -9,6 +9,7 @@ import numpy as np
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, look_up
 from kpi_core.model.carriers import UTILITIES, Carriers, Kind
+from kpi_core.model.dates import Dates
 from kpi_core.model.derivation import Ratios
 from kpi_core.model.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.flows import MAIN, Flow, Flows, Term
@@ -135,6 +136,7 @@ class System:
     carriers: Carriers
     places: Places
     connections: Connections
+    dates: Dates
 
     def priced_on(self, *bases: Basis) -> Mask:
         """The assets that have a price on one of these bases."""

@@ -10,7 +10,7 @@ from kpi_core.model.carriers import Kind
 from kpi_core.model.equipment import Equipment, flows_of
 from kpi_core.model.flows import Term
 from kpi_core.model.network import Port
-from kpi_core.model.prices import CostType, PriceRow, price_row
+from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, price_row
 from kpi_core.model.results import cost_key
 from kpi_core.model.system import Assets
 from kpi_core.model.technologies import BY_NAME, WITH_A_COP, Category
@@ -82,7 +82,7 @@ def _check(asset: Asset) -> None:
     require("technical_lifetime", 1e-9, 1e100, "positive")
     for name in (*_SIZES, "aggregation_count"):
         require(name, 0, 1e100, "a number that is not negative")
-    for name in ("emission_factor", *map(cost_key, CostType)):
+    for name in ("emission_factor", *map(cost_key, RECURRING_TYPES)):
         require(name, -1e100, 1e100, "a number")
     if asset.discount_rate is not None:
         require("discount_rate", 0, 100, "from 0 to 100")
@@ -127,7 +127,7 @@ def price_rows(
     shown = shown_prices(*loaded) if loaded else {}
     stated = loaded[0].price_rows[loaded[1]] if loaded else []
     rows = [row._replace(asset=at) for row in stated if row is not shown[CostType(row.cost_type)]]
-    for kind in CostType:
+    for kind in RECURRING_TYPES:
         name = cost_key(kind)
         value, symbol = getattr(asset, name), str(getattr(asset, f"{name}_unit"))
         if value == 0:

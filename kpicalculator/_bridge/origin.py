@@ -144,7 +144,7 @@ def load(
     document = parsed(esdl, findings)
     with translated():
         read = read_input(
-            document, False, frames, file or (), databases, LIMITS, findings, with_sums=False
+            document, None, frames, file or (), databases, LIMITS, findings, with_sums=False
         )
     _last_loaded.append((esdl, document, read.inventory))
     log(findings.summarised(), LOADING, [LOADING])

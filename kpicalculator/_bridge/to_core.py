@@ -12,6 +12,7 @@ from kpi_core.evaluate import calculate_kpis
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import Carriers
+from kpi_core.model.dates import Dates
 from kpi_core.model.network import Connections
 from kpi_core.model.places import Places
 from kpi_core.model.prices import price_table
@@ -123,7 +124,8 @@ def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) 
         for price in price_rows(asset, at, places[at], rows[at]["subject"], findings)
     ]
     carriers = origin.series.system.carriers if origin else Carriers.none()
-    system = System(_table(rows), price_table(prices), carriers, ONE_PLACE, Connections.none())
+    unplaced = ONE_PLACE, Connections.none(), Dates.none(len(rows))
+    system = System(_table(rows), price_table(prices), carriers, *unplaced)
     choices = {
         at: _choice(assets[at], system.assets, at, places[at], findings)
         for at, flows in enumerate(system.assets.flows)

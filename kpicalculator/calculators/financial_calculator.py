@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import or_zero
 from kpi_core.model.places import sums_by_place
-from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES, CostType
+from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType
 from kpi_core.model.result_json import by_category
 from kpi_core.model.results import Kpis, cost_key
 from kpi_core.model.technologies import Category
@@ -96,7 +96,7 @@ class FinancialCalculator:
             [sums] = sums_by_place(ONE_PLACE, 0 * groups, amounts, groups, len(Category))
             return by_category(sums)
 
-        return total(CAPEX_TYPES), total(OPEX_TYPES)
+        return total(PURCHASE_TYPES), total(OPEX_TYPES)
 
     def _kpis(self, years: float, rate: float, round_up: bool, own_rates: bool = True) -> Kpis:
         return self._calculate(

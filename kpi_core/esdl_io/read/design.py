@@ -20,7 +20,9 @@ from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
+from kpi_core.model.dates import Dates
 from kpi_core.model.network import Port
+from kpi_core.model.prices import RECURRING_TYPES, CostType
 from kpi_core.model.profiles import Profile, StatedProfiles
 from kpi_core.model.system import Assets, System
 from kpi_core.model.technologies import Origin
@@ -35,7 +37,10 @@ class Design(NamedTuple):
     profiles: StatedProfiles
 
 
-def read_design(document: Document, inventory: Inventory, findings: Findings) -> Design:
+def read_design(
+    document: Document, inventory: Inventory, dates: Dates | None, findings: Findings
+) -> Design:
+    """Without `dates`, the costs that fall due only once are not read either."""
     nodes = inventory.assets
     carriers = CarrierReader(document, findings)
     ports, connections = read_network(document, [*nodes, *inventory.joints], carriers)
@@ -79,8 +84,9 @@ def read_design(document: Document, inventory: Inventory, findings: Findings) ->
         discount_rate=_floats(read_discount_rate(document, node, findings) for node in nodes),
     )
     report_unsupported(nodes, carriers, findings)
-    prices = read_prices(document, nodes, findings)
-    system = System(assets, prices, carriers.table(), inventory.place_table(), connections)
+    prices = read_prices(document, nodes, findings, list(CostType) if dates else RECURRING_TYPES)
+    places, dates = inventory.place_table(), dates or Dates.none(len(nodes))
+    system = System(assets, prices, carriers.table(), places, connections, dates)
     profiles = StatedProfiles(
         system_id=document.root.get("id", ""),
         port_ids=[[port.get("id", "") for port in node.ports] for node in nodes],

@@ -1,7 +1,7 @@
 """The cost entries of the assets, each as a price on a basis."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, tag_of
@@ -20,11 +20,15 @@ _COST_TYPES = {
     "variableOperationalCosts": CostType.VARIABLE_OPERATIONAL,
     "variableOperationalAndMaintenanceCosts": CostType.VARIABLE_OPERATIONAL,
     "variableMaintenanceCosts": CostType.VARIABLE_MAINTENANCE,
+    "developmentCosts": CostType.DEVELOPMENT,
+    "decommissioningCosts": CostType.DECOMMISSIONING,
 }
 _NOT_COSTS = {"marginalCosts", "discountRate"}
 
 
-def read_prices(document: Document, nodes: Sequence[AssetNode], findings: Findings) -> Prices:
+def read_prices(
+    document: Document, nodes: Sequence[AssetNode], findings: Findings, types: Collection[CostType]
+) -> Prices:
     rows = []
     for position, node in enumerate(nodes):
         for entry in _entries(node, findings):
@@ -33,10 +37,8 @@ def read_prices(document: Document, nodes: Sequence[AssetNode], findings: Findin
                 value, unit = single_value(document, entry)
                 if value == 0:
                     continue
-                if name not in _COST_TYPES:
-                    raise UnreadableError(
-                        "it is none of the six cost types. Add it to one of those"
-                    )
+                if name not in _COST_TYPES or _COST_TYPES[name] not in types:
+                    raise UnreadableError("it is no cost type that counts. Add it to another")
                 rows.append(price_row(position, _COST_TYPES[name], name, value, unit))
             except (UnreadableError, UnitError) as problem:
                 findings.warn("cost_unusable", f"{name} counts as 0: {problem}.", node.subject)

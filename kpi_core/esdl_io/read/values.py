@@ -19,11 +19,16 @@ class UnreadableError(ValueError):
     """A value that cannot be read. The message continues a sentence about its owner."""
 
 
-def number(element: Element, attribute: str, default: float) -> float:
+def text_of(element: Element, attribute: str) -> str | None:
     text = element.get(attribute)
     # pyesdl also takes an attribute that is written as a child element.
     if text is None and (written_out := child(element, attribute)) is not None:
-        text = written_out.text or ""
+        return written_out.text or ""
+    return text
+
+
+def number(element: Element, attribute: str, default: float) -> float:
+    text = text_of(element, attribute)
     if text is None:
         return default
     try:

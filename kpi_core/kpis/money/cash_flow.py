@@ -1,31 +1,21 @@
 """Money year by year. Year 0 is today, and year y ends y years from now."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
-from kpi_core.kpis.money.finance import (
-    ROUNDING_MARGIN,
-    annuity_factor,
-    discounted_purchases,
-    present_value,
-    purchases,
-)
+from kpi_core.kpis.money.finance import present_value
+from kpi_core.kpis.money.timing import Outlook, worth
 from kpi_core.model.arrays import Floats
+from kpi_core.model.payments import Item, Schedule
+
+CELLS_AT_ONCE = 30_000
+"""Of a table of years or scenarios by payments. So few stay in the processor's cache."""
 
 # From -50 % to 1,000 %, closest together around zero.
 _RATES_TRIED = np.expm1(np.sinh(np.linspace(-0.65, 1.61, 2000)))
 _BISECTIONS = 60
-
-
-class CashFlow(NamedTuple):
-    """EUR in each year."""
-
-    capex: Floats
-    opex: Floats
-    discounted: Floats
-    """Each payment from its own moment, at its asset's own rate. It adds up to the NPV."""
 
 
 def years_elapsed(horizon: float) -> Floats:
@@ -34,21 +24,24 @@ def years_elapsed(horizon: float) -> Floats:
     return years
 
 
-def cash_flow(
-    capex: Floats, opex: Floats, rate: Floats, lifetime: Floats, horizon: float, *, round_up: bool
-) -> CashFlow:
-    """Of all assets together. Without rounding up, all CAPEX falls today."""
-    bought, elapsed = purchases(horizon, lifetime, round_up=round_up), years_elapsed(horizon)
-    so_far = np.empty((len(CashFlow._fields), len(elapsed)))
-    # A year at a time, since years times assets could be too large to hold.
-    for year, years in enumerate(elapsed):
-        count = worth = bought
-        if round_up:
-            count = np.minimum(bought, np.floor(years / lifetime * (1 + ROUNDING_MARGIN)) + 1)
-            worth = discounted_purchases(rate, lifetime, count)
-        today = capex @ worth + opex @ annuity_factor(rate, years)
-        so_far[:, year] = capex @ count, opex.sum() * years, today
-    return CashFlow(*np.diff(so_far, prepend=0))
+def by_year(
+    schedule: Schedule, items: Iterable[Item], share: Floats, rate: Floats, outlook: Outlook
+) -> Floats:
+    """In each year, the sum of these items, each discounted from its own moment.
+
+    Each asset counts for its `share` and at its `rate`. A rate of 0 gives the amounts as paid.
+    """
+    years = np.arange(math.ceil(outlook.horizon) + 1.0)[:, np.newaxis]
+    amounts = np.zeros(len(years))
+    for item in items:
+        own, size = schedule[item], max(1, CELLS_AT_ONCE // len(years))
+        columns = np.array([own.start, own.end, own.life, rate[own.asset]])
+        weights = own.amount * share[own.asset]
+        for first in range(0, len(weights), size):
+            start, end, life, own_rate = columns[:, first : first + size]
+            so_far = worth(item, start, end, life, own_rate, outlook, until=years)
+            amounts += np.diff(so_far, axis=0, prepend=0) @ weights[first : first + size]
+    return amounts
 
 
 def payback_years(net: Floats, horizon: float) -> float:

@@ -1,4 +1,4 @@
-"""The six cost types of each asset: price x basis, plus the energy that it buys."""
+"""The costs of each asset by type: price x basis, plus the energy that it buys."""
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero, r
 from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
 from kpi_core.model.equipment import Equipment
 from kpi_core.model.flows import Term
-from kpi_core.model.prices import CAPEX_TYPES, Basis, CostType
+from kpi_core.model.payments import Driver
+from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
 from kpi_core.model.results import AssetEnergy, CostDrivers
 from kpi_core.model.system import DEFAULT_LIFETIME, System
 from kpi_core.model.technologies import Category, PricedOn
@@ -27,6 +28,7 @@ _LACKING = {
     "energyContent per volume",
     Basis.CAPEX: "it has no investment or installation cost. Add one, or use another unit",
 }
+_BY_ENERGY = (Basis.ENERGY, Basis.FUEL_VOLUME)
 _SIZES = {Basis.LENGTH: "length", Basis.SURFACE: "surfaceArea", Basis.VOLUME: "volume"}
 
 
@@ -37,7 +39,7 @@ def asset_costs(
     parameters: Parameters,
     findings: Findings,
 ) -> tuple[Floats, CostDrivers]:
-    """A row a cost type and a column an asset: EUR, or EUR a year for operating costs."""
+    """A row a cost type and a column an asset: EUR of year 0, a year for operating costs."""
     assets, prices = system.assets, system.prices
     bases = np.full((len(Basis), len(assets)), np.nan)
     bases[Basis.COUNT] = assets.count
@@ -48,8 +50,8 @@ def asset_costs(
     bases[Basis.CAPACITY] = assets.capacity
     bases[Basis.ENERGY] = _priced_energy(system, energy, boundary.energy, parameters, findings)
     bases[Basis.FUEL_VOLUME] = _fuel_volume(system, boundary.energy, findings)
-    # Percentages are of CAPEX, so the other prices go first.
-    bases[Basis.CAPEX] = _amounts(system, bases)[list(CAPEX_TYPES)].sum(axis=0)
+    # Percentages are of the purchase, so the other prices go first.
+    bases[Basis.CAPEX] = _amounts(system, bases)[:, list(PURCHASE_TYPES)].sum(axis=(0, 1))
 
     for entry in np.flatnonzero(~(bases[prices.basis, prices.asset] > 0)).tolist():
         asset, basis = prices.asset[entry], Basis(prices.basis[entry])
@@ -57,21 +59,18 @@ def asset_costs(
         message = f"{prices.label[entry]} counts as 0, because {reason}."
         findings.warn("cost_basis_missing", message, assets.subject[asset])
 
-    costs, purchases = _amounts(system, bases), or_zero(system.flows.by_asset(boundary.bill))
+    index = (1 + parameters.inflation / 100) ** system.dates.price_age
+    own_costs = _amounts(system, bases) * index
+    costs, purchases = own_costs.sum(axis=0), or_zero(system.flows.by_asset(boundary.bill))
     costs[CostType.VARIABLE_OPERATIONAL] += purchases
-
-    def on(*chosen: Basis) -> Floats:
-        only = np.where(np.isin(np.arange(len(Basis)), chosen)[:, np.newaxis], bases, 0.0)
-        return _amounts(system, only)
-
-    by_energy = on(Basis.ENERGY, Basis.FUEL_VOLUME)
-    worth = _fuel_worth(system, boundary, by_energy.sum(axis=0))
+    is_energy = np.isin(np.arange(len(Basis)), _BY_ENERGY)[:, np.newaxis]
+    by_energy = _amounts(system, np.where(is_energy, bases, 0.0)).sum(axis=(0, 1)) * index
+    worth = _fuel_worth(system, boundary, by_energy)
     is_fuel = system.flows.of(Term.FUEL) & (boundary.energy > 0)
     return costs, CostDrivers(
         lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
         discount_rate=first_known(assets.discount_rate, parameters.discount_rate / 100),
-        on_capex=on(Basis.CAPEX).sum(axis=0),
-        on_energy=by_energy[CostType.VARIABLE_OPERATIONAL] + purchases,
+        own_costs=own_costs,
         purchases=purchases,
         fuel_worth=worth,
         over_time=boundary.over_time,
@@ -104,10 +103,16 @@ def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Fl
 
 
 def _amounts(system: System, bases: Floats) -> Floats:
+    """By driver, cost type and asset."""
     prices = system.prices
     basis = bases[prices.basis, prices.asset]
-    costs = np.zeros((len(CostType), len(system.assets)))
-    np.add.at(costs, (prices.cost_type, prices.asset), prices.value * np.where(basis > 0, basis, 0))
+    on_capex = np.isin(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)
+    on_energy = np.isin(prices.basis, _BY_ENERGY)
+    on_energy &= prices.cost_type == CostType.VARIABLE_OPERATIONAL
+    driver = np.select([on_capex, on_energy], [Driver.CAPEX, Driver.ENERGY_PRICE], Driver.NOTHING)
+    costs = np.zeros((len(Driver), len(CostType), len(system.assets)))
+    amounts = prices.value * np.where(basis > 0, basis, 0)
+    np.add.at(costs, (driver, prices.cost_type, prices.asset), amounts)
     return costs
 
 

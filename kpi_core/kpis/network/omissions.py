@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.money.finance import capital_recovery_factor, purchases
+from kpi_core.kpis.money.finance import capital_recovery_factor
 from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known
 from kpi_core.model.carriers import Kind
 from kpi_core.model.network import Pipes
@@ -60,7 +60,7 @@ def check_optimizer_costs(
         )
     else:
         footing = f" over {theirs.years:g} years" if theirs.years > 1 else ""
-        factor = purchases(theirs.years, lifetime, round_up=False)
+        factor = np.maximum(1.0, theirs.years / lifetime)
     # It knows none of our price parameters.
     is_priced_by_us = (kpis.parameters.electricity_price, kpis.parameters.gas_price) != (None, None)
     opex = finance.opex - kpis.drivers.purchases * is_priced_by_us

@@ -74,7 +74,8 @@ def test_a_tariff_gives_revenue_payback_and_irr():
     assert result["cash_flow"]["net"] == approx([-1000, 600, 600])
     # 1000 x^2 = 600 x + 600 for x = 1.130662.
     assert result["business_case"] == approx(
-        {"revenue": 700, "net_present_profit": 41.3223, "payback_years": 5 / 3, "irr": 13.0662},
+        {"revenue": 700, "net_present_profit": 41.3223, "payback_years": 5 / 3, "irr": 13.0662}
+        | {"funding_gap": 0, "peak_funding": 1000},
         rel=1e-5,
     )
     shown = system_kpis(evaluation.to_esdl())

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from pytest import approx
 
@@ -5,6 +7,7 @@ from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters
 from tests.support.build import MW, asset, carrier, costs, frame, inlet, system, value
+from tests.support.plans import random_plan
 
 
 def evaluated(capex=1.0, energy_price=1.0, technical_lifetime=1.0, **parameters):
@@ -34,6 +37,7 @@ def evaluated(capex=1.0, energy_price=1.0, technical_lifetime=1.0, **parameters)
     return evaluate(design, Parameters(**parameters), frames=frames)
 
 
+OUTCOMES = ("npv", "lcoe", "break_even_tariff")
 RANGES = {
     "discount_rate": (0, 9),
     "system_lifetime": (12.5, 50),
@@ -50,7 +54,7 @@ def test_each_end_of_the_tornado_is_what_a_new_calculation_gives(round_up):
     for bar in tornado:
         for end, setting in enumerate(bar["range"]):
             again = evaluated(round_up_replacement=round_up, **{bar["input"]: setting}).to_dict()
-            for kpi in ("npv", "lcoe"):
+            for kpi in OUTCOMES:
                 assert bar[kpi][end] == approx(again["financials"][kpi]), (bar["input"], kpi)
     widths = [abs(bar["npv"][1] - bar["npv"][0]) for bar in tornado]
     assert widths == sorted(widths, reverse=True)
@@ -60,7 +64,7 @@ def test_a_scenario_changes_all_inputs_at_once():
     highs = {name: high for name, (_, high) in RANGES.items()}
     found = evaluated().sensitivity({name: (high, high) for name, high in highs.items()}, 3)
     again = evaluated(**highs).to_dict()["financials"]
-    for kpi in ("npv", "lcoe"):
+    for kpi in OUTCOMES:
         assert found["percentiles"][kpi]["p50"] == approx(again[kpi])
 
 
@@ -85,3 +89,31 @@ def test_the_percentiles_are_those_of_an_even_draw_and_follow_the_seed():
 def test_a_bad_request_names_its_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         evaluated().sensitivity(**arguments)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_scenario_of_a_phased_plan_is_what_a_new_calculation_gives(seed):
+    plan, draw = random_plan(seed), random.Random(seed)
+    inputs = {
+        "discount_rate": draw.uniform(4, 9),
+        "system_lifetime": draw.uniform(8, 50),
+        "technical_lifetime": draw.uniform(0.5, 2),
+        "capex": draw.uniform(0.5, 2),
+        "energy_price": draw.uniform(0.5, 2),
+        "inflation": draw.uniform(-1, 5),
+        "connection_share": draw.uniform(30, 100),
+    }
+    found = plan.evaluated().sensitivity({name: (own, own) for name, own in inputs.items()}, 2)
+    again = plan.changed(**inputs).evaluated().to_dict()["financials"]
+    for kpi in OUTCOMES:
+        assert found["percentiles"][kpi]["p50"] == approx(again[kpi], rel=1e-9), kpi
+
+
+def test_inflation_and_the_connection_share_are_among_the_examples_once_they_are_set():
+    def ranges(**parameters):
+        tornado = evaluated(**parameters).sensitivity(scenarios=1)["tornado"]
+        return {bar["input"]: bar["range"] for bar in tornado}
+
+    assert set(ranges()) == set(RANGES)
+    growing = ranges(inflation=2, connection_ramp=(40, 80))
+    assert (growing["inflation"], growing["connection_share"]) == ([1, 3], [60, 100])

@@ -131,7 +131,8 @@ NO_PER_UNIT = unit("EUR", perMultiplier="MEGA")
         (costs(variableOperational=(9, "EUR/MWh/month")), "cost_unusable", "does not suit"),
         (costs(investment=("1,5", "EUR")), "cost_unusable", "'1,5'"),
         (costs(investment=("NaN", "EUR")), "cost_unusable", "'NaN'"),
-        (costs(decommissioning=(9, "EUR")), "cost_unusable", "none of the six"),
+        (costs(decommissioning=(9, "EUR/yr")), "cost_unusable", "does not suit"),
+        (costs(insurance=(9, "EUR")), "cost_unusable", "no cost type"),
         (
             costs(element("investmentCosts", "SingleValue", DANGLING, value=9)),
             "cost_unusable",

@@ -1,0 +1,78 @@
+"""Findings about the dates, the ramp and the tariffs. The numbers stay as they are."""
+
+import numpy as np
+
+from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.money.schedule import connections
+from kpi_core.model.arrays import Floats
+from kpi_core.model.carriers import Kind
+from kpi_core.model.results import Kpis
+from kpi_core.parameters import Parameters
+from kpi_core.units import MWH
+
+_MOST_MWH_A_CONNECTION = 1000
+_INCOME = ("heat_tariff", "standing_charge", "connection_fee", "subsidy")
+
+
+def check_schedule(
+    kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings
+) -> None:
+    """`consumed` is J a year of the headline kind, for each asset."""
+    _check_dates(kpis, consumed, parameters, findings)
+    _check_income(kpis, consumed, parameters, findings)
+
+
+def _check_dates(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
+    assets, (_, start, end, _) = kpis.system.assets, kpis.system.dates
+    horizon, ramp = parameters.system_lifetime, parameters.connection_ramp
+    is_bought = kpis.finance.capex != 0
+    findings.add_shared(
+        Severity.WARNING,
+        "built_after_horizon",
+        f"the commissioningDate is {horizon:g} years or more after year 0, so the purchase is in "
+        "CAPEX and EAC but not in the NPV. Check the date, start_year and system_lifetime.",
+        assets.subjects(start >= horizon),
+    )
+    findings.add_shared(
+        Severity.INFO,
+        "already_paid",
+        "the commissioningDate is before start_year, so the first purchase is in CAPEX and EAC "
+        "but not in the NPV or the business case. The next is when the life ends.",
+        assets.subjects(is_bought & (start < 0)),
+    )
+    findings.add_shared(
+        Severity.WARNING,
+        "life_ended",
+        "the technicalLifetime ended before start_year, and a replacement is taken to have been "
+        "bought then. If it is still due, set commissioningDate to when that is planned.",
+        assets.subjects(is_bought & (start + kpis.drivers.lifetime < 0)),
+    )
+    is_phased = ((start > 0) | (end < horizon)) & (~np.isnan(kpis.energy.supply) | (consumed != 0))
+    if is_phased.any() or ramp[0] < 100:
+        findings.info(
+            "mix_assumed",
+            "Variable costs follow each year's consumption plus the full network loss, with the "
+            "mix of sources of the simulated year, also before a source is built and after it is "
+            "retired. Simulate each phase to check that.",
+        )
+
+
+def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
+    given = [name for name in _INCOME if getattr(parameters, name) != getattr(Parameters(), name)]
+    if not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
+        if given:
+            findings.info(
+                "tariff_unused",
+                f"No consumption of heat is known, so there is no revenue, payback or IRR from "
+                f"{' and '.join(given)}.",
+            )
+    elif parameters.standing_charge or parameters.connection_fee:
+        count = connections(kpis.system, consumed, parameters)
+        findings.add_shared(
+            Severity.WARNING,
+            "connections_suspect",
+            f"one connection takes over {_MOST_MWH_A_CONNECTION:,} MWh a year, and pays the "
+            "standing charge and the fee only once. If this is a whole district, set connections, "
+            "or its aggregationCount, which also multiplies its costs per unit.",
+            kpis.system.assets.subjects(consumed / MWH > _MOST_MWH_A_CONNECTION * count),
+        )

@@ -1,0 +1,40 @@
+"""What the sale of heat must bring in, from the schedule of payments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kpi_core.kpis.money.timing import Outlook
+from kpi_core.kpis.money.valuation import present_values
+from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.payments import CHARGES, COSTS, Item, Schedule
+from kpi_core.parameters import Parameters
+
+
+class ToRecover(NamedTuple):
+    """Present values at the system's rate."""
+
+    euros: float
+    """Heat's part of the costs, less the subsidy, the standing charges and the fees."""
+    mwh: float
+    """Sum of MWh_t (1 + tariff_growth)^t / (1+r)^t."""
+
+
+def business_outlook(parameters: Parameters) -> Outlook:
+    """Whatever the NPV assumes, a business pays for replacements when they are due."""
+    return Outlook.of(parameters)._replace(round_up=True)
+
+
+def to_recover(schedule: Schedule, cost_share: Floats, parameters: Parameters) -> ToRecover:
+    """Costs have the same rate as revenue. Or a yearly loss could show as a profit."""
+    rate = np.full(len(cost_share), parameters.discount_rate / 100)
+    costs, charges, mwh = (
+        present_values(schedule, items, rate, business_outlook(parameters))
+        for items in (COSTS, CHARGES, [Item.CONSUMPTION])
+    )
+    return ToRecover(float(costs @ cost_share - parameters.subsidy - charges.sum()), mwh.sum())
+
+
+def break_even_tariff(schedule: Schedule, cost_share: Floats, parameters: Parameters) -> float:
+    """EUR/MWh in year 0 at which the profit is 0; NaN if no heat is sold."""
+    return float(ratio(*to_recover(schedule, cost_share, parameters)))
