@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.kpis.money.cash_flow import CELLS_AT_ONCE
-from kpi_core.kpis.money.timing import YEARLY, Outlook, worth
+from kpi_core.kpis.money.timing import BY_LIFE, Outlook, worth
 from kpi_core.model.arrays import Floats, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.payments import CHARGES, COSTS, Driver, Item, Payments
@@ -94,7 +94,7 @@ class Scenarios:
         rate = inputs["discount_rate"] / 100
         if table.premium.any():
             rate = np.maximum(0, rate + table.premium)
-        life = table.life if table.item in YEARLY else table.life * inputs["technical_lifetime"]
+        life = table.life * inputs["technical_lifetime"] if table.item in BY_LIFE else table.life
         each = worth(table.item, table.start, table.end, life, rate, outlook)
         if table.price_age.any():
             change = (100 + inputs["inflation"]) / (100 + self._parameters.inflation)
@@ -108,7 +108,7 @@ class Scenarios:
 
 
 def _merged(item: Item, payments: Payments, premium: Floats, borne: Floats) -> _Merged:
-    life = np.ones_like(payments.life) if item in YEARLY else payments.life
+    life = payments.life if item in BY_LIFE else np.ones_like(payments.life)
     keys = [payments.start, payments.end, life, premium[payments.asset], payments.price_age]
     (start, end, life, premium, age), row = np.unique(keys, axis=1, return_inverse=True)
     amounts = np.zeros((len(start), 2, 2, len(Driver)))

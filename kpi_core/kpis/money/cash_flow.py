@@ -10,8 +10,8 @@ from kpi_core.kpis.money.timing import Outlook, worth
 from kpi_core.model.arrays import Floats
 from kpi_core.model.payments import Item, Schedule
 
-CELLS_AT_ONCE = 30_000
-"""Of a table of years or scenarios by payments. So few stay in the processor's cache."""
+CELLS_AT_ONCE = 20_000
+"""Of a table of years or scenarios by payments. So few stay in the cache, and in one thread."""
 
 # From -50 % to 1,000 %, closest together around zero.
 _RATES_TRIED = np.expm1(np.sinh(np.linspace(-0.65, 1.61, 2000)))

@@ -19,6 +19,10 @@ def _or_limit(numerator: ArrayLike, denominator: ArrayLike, limit: ArrayLike) ->
     return np.where(is_zero, limit, np.divide(numerator, np.where(is_zero, 1.0, denominator)))
 
 
+def _delayed(value: Floats, years: ArrayLike, decay: Floats) -> Floats:
+    return value * np.exp(np.multiply(years, decay)) if np.any(years) else value
+
+
 def present_value(rate: ArrayLike, yearly: ArrayLike) -> Floats:
     """Sum over y of v_y / (1+r_y)^y, with the years on the last axis and the first being today.
 
@@ -52,8 +56,7 @@ def annuity_factor(rate: ArrayLike, horizon: ArrayLike, delay: ArrayLike = 0.0) 
     whole, decay = np.floor(horizon), -np.log1p(rate)
     away = -np.expm1(whole * decay)
     last_part = (horizon - whole) * (1 - away) / np.add(1, rate)
-    factor: Floats = (_or_limit(away, rate, whole) + last_part) * np.exp(delay * decay)
-    return factor
+    return _delayed(_or_limit(away, rate, whole) + last_part, delay, decay)
 
 
 def discounted_purchases(
@@ -65,10 +68,11 @@ def discounted_purchases(
     array([1.37689, 2.     ])
     """
     decay = -np.log1p(rate)
-    one_life = lifetime * decay
-    lives = _or_limit(np.expm1(count * one_life), np.expm1(one_life), count)
-    factor: Floats = lives * np.exp(delay * decay)
-    return factor
+    one_life, lives = np.broadcast_arrays(lifetime * decay, np.asarray(count, dtype=np.float64))
+    # Most assets are bought once, and the exponentials are most of a scenario's time.
+    again, lives = (lives > 1) & (one_life != 0), lives.copy()
+    lives[again] = np.expm1(lives[again] * one_life[again]) / np.expm1(one_life[again])
+    return _delayed(lives, delay, decay)
 
 
 def capital_recovery_factor(rate: ArrayLike, lifetime: ArrayLike) -> Floats:

@@ -21,6 +21,8 @@ from kpi_core.parameters import Parameters
 
 YEARLY = (*RUNNING, Item.OUTPUT, Item.CONSUMPTION, Item.STANDING_CHARGE)
 """These fall at the end of each year, and pro rata in a last part of a year."""
+BY_LIFE = (Item.PURCHASE, Item.DECOMMISSIONING)
+"""These come back with each life. Any other falls once, at the start."""
 
 
 class Outlook(NamedTuple):
@@ -93,7 +95,7 @@ def moments(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlo
     horizon = outlook.horizon
     if item is Item.PURCHASE:
         return [purchases(start, end, life, horizon, outlook.round_up)]
-    if item is not Item.DECOMMISSIONING:
+    if item not in BY_LIFE:
         return [
             Due(np.maximum(start, 0), 0.0, np.where((start >= 0) & (start < horizon), 1.0, 0.0))
         ]
