@@ -1,10 +1,12 @@
 """Each consumer's full cost and CO2: its own, and its part of all that serves it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from kpi_core.kpis.money.finance import levelised_cost
+from kpi_core.kpis.money.valuation import discounted_consumption
 from kpi_core.kpis.network.takers import Takers, pipe_shares, takers_of
-from kpi_core.model.arrays import ABSENT, Floats, Ints, or_zero, ratio
+from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, or_zero, ratio
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Kpis
 from kpi_core.model.system import System
@@ -24,10 +26,11 @@ def allocate(kpis: Kpis) -> Allocation:
         emissions = np.full_like(emissions, np.nan)
     energy = _by(takers.asset[takers.is_consumer], takers.energy[takers.is_consumer], len(npv))
 
-    def lcoe(cost: Floats, joules: Floats) -> Floats:
-        return levelised_cost(
-            cost, joules, parameters.discount_rate / 100, parameters.system_lifetime
-        )
+    levelised_by = discounted_consumption(kpis.schedule, len(npv), parameters)
+    if system.dates.start.any() or np.isfinite(system.dates.end).any():
+        # A district that comes later has no part in the years before.
+        in_time = _weighted(takers, or_zero(ratio(levelised_by, energy / MWH)))
+        npv = share_out(system, in_time, amounts[:, :1])[:, 0]
 
     def by_place(column: Floats) -> Floats:
         return sums_by_place(system.places, system.assets.place, column)[:, 0]
@@ -37,12 +40,26 @@ def allocate(kpis: Kpis) -> Allocation:
         is_consumer=np.isin(np.arange(len(npv)), takers.asset[takers.is_consumer]),
         npv=npv,
         eac=eac,
-        lcoe=lcoe(npv, energy),
+        lcoe=ratio(npv, levelised_by),
         emissions=emissions,
         per_mwh=ratio(emissions * TONNE, energy / MWH),
-        place_lcoe=lcoe(by_place(npv), by_place(energy)),
+        place_lcoe=ratio(by_place(npv), by_place(levelised_by)),
         place_per_mwh=ratio(place_emissions * TONNE, by_place(energy) / MWH),
     )
+
+
+def _weighted(takers: Takers, years: Floats) -> Takers:
+    """Each one's energy times its `years`. An exchanger has the mean of those that it feeds."""
+    own, passes_on = years[takers.asset], takers.feeds != ABSENT
+    own[passes_on] = years.max(initial=0)
+    # Those on no network get a group of their own, the last.
+    taken = _by(takers.network, takers.energy, takers.networks + 1)
+    for _ in range(passes_on.sum()):
+        mean = ratio(_by(takers.network, takers.energy * own, len(taken)), taken)
+        before, own = own, np.where(passes_on, first_known(mean[takers.feeds], own), own)
+        if np.array_equal(before, own):
+            break
+    return replace(takers, energy=takers.energy * own)
 
 
 def share_out(system: System, takers: Takers, amounts: Floats) -> Floats:

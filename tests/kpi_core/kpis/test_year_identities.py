@@ -77,3 +77,11 @@ def test_the_break_even_tariff_and_the_funding_gap_each_bring_the_profit_to_zero
 def test_without_whole_replacements_the_cash_flow_still_discounts_to_the_npv(seed):
     result = random_plan(seed).evaluated(round_up_replacement=False).to_dict()
     assert sum(result["cash_flow"]["discounted"]) == approx(result["financials"]["npv"], rel=1e-10)
+
+
+@each_seed
+def test_the_consumers_bear_the_whole_npv_and_together_have_the_lcoe(seed):
+    result = random_plan(seed).evaluated().to_dict()
+    money = result["financials"]
+    assert sum(own["npv"] for own in result["allocation"].values()) == approx(money["npv"])
+    assert result["areas"]["top"]["financials"]["lcoe"] == approx(money["lcoe"])

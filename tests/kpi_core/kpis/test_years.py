@@ -216,8 +216,25 @@ def test_a_district_as_one_connection_warns_until_the_connections_are_given():
 def test_a_later_district_is_levelised_over_its_own_years():
     late = town(100, costs(fixedOperational=(700, "EUR/yr")), id="late", **dates(2040))
     result = kpis(system(plant("a"), town(400), area("north", late)), inflation=2)
-    north = result["areas"]["north"]["financials"]
-    assert north.get("own_lcoe", north["lcoe"]) == approx(7)
+    assert result["areas"]["north"]["financials"]["own_lcoe"] == approx(7)
+
+
+@pytest.mark.parametrize("behind_exchanger", [False, True])
+def test_a_later_district_has_no_part_in_the_years_before(behind_exchanger):
+    def demand(id, heat, **attributes):
+        return asset("HeatingDemand", inlet(yearly(100), carrier=heat), id=id, **attributes)
+
+    fuel = costs(variableOperational=(30, "EUR/MWh"))
+    parts = [asset("HeatProducer", fuel, outlet(yearly(200), carrier="hot")), demand("now", "hot")]
+    parts.append(demand("late", "warm" if behind_exchanger else "hot", **dates(2046)))
+    if behind_exchanger:
+        ports = inlet(name="PrimIn", carrier="hot"), outlet(name="SecOut", carrier="warm")
+        parts.append(asset("HeatExchange", *ports, id="station"))
+    carriers = [carrier("HeatCommodity", name) for name in ("hot", "warm")]
+    shares = kpis(system(*parts, carriers=carriers), discount_rate=0)["allocation"]
+    assert (shares["now"]["npv"], shares["late"]["npv"]) == approx((30 * 3000, 10 * 3000))
+    assert (shares["now"]["lcoe"], shares["late"]["lcoe"]) == approx((30, 30))
+    assert (shares["now"]["eac"], shares["late"]["eac"]) == approx((3000, 3000))
 
 
 def test_the_tariff_for_heat_does_not_pay_for_a_chiller():
