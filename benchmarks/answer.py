@@ -51,4 +51,5 @@ def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
 def _answer_again(done: Evaluation) -> Run:
     # The table of ports is made for the answer alone, and then kept.
     del vars(done.kpis.system)["ports"]
-    return timed(partial(answer_for, done.kpis, done.document, done.inventory, Findings()))
+    arguments = done.kpis, done.parameters, done.document, done.inventory, Findings()
+    return timed(partial(answer_for, *arguments))

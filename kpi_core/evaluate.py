@@ -129,8 +129,8 @@ def evaluate(
         )
         on_progress(0.8, "Calculating the KPIs")
         kpis = calculate_kpis(read.series, parameters, findings, in_force.assumed)
-        answer = answer_for(kpis, document, read.inventory, findings)
-        in_force.report(assumptions_used(kpis), findings)
+        answer = answer_for(kpis, parameters, document, read.inventory, findings)
+        in_force.report(assumptions_used(kpis, answer), findings)
 
     evaluation = Evaluation(
         findings.summarised(),
@@ -196,10 +196,14 @@ def calculate_kpis(
     return calculate(series.system, yearly_flows(series, findings), parameters, findings, assumed)
 
 
-def answer_for(kpis: Kpis, document: Document, inventory: Inventory, findings: Findings) -> Answer:
-    """From the KPIs and the network to the label and each consumer's full cost."""
+def answer_for(
+    kpis: Kpis, parameters: Parameters, document: Document, inventory: Inventory, findings: Findings
+) -> Answer:
+    """From the KPIs and the network to the label, each consumer's cost and the alternatives."""
     pipes = read_pipes(document, inventory, kpis.system)
-    return whole_answer(kpis, pipes, read_optimizer_costs(document, inventory), findings)
+    return whole_answer(
+        kpis, parameters, pipes, read_optimizer_costs(document, inventory), findings
+    )
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

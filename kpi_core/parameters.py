@@ -43,6 +43,7 @@ _Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
 # The headings under which --help lists them.
 _MONEY: JsonDict = {"group": "Costs and revenue"}
 _YEARS: JsonDict = {"group": "Dates, growth and connections"}
+_INDIVIDUAL: JsonDict = {"group": "Heating each building by itself"}
 _CO2: JsonDict = {"group": "Emissions and origin"}
 _GENERAL: JsonDict = {"group": "Other parameters"}
 
@@ -235,6 +236,80 @@ class Parameters(TypedModel):
         title="Connections",
         description="How many there are at 100 %, in place of the consumers' aggregationCount.",
         json_schema_extra=_YEARS,
+    )
+    retail_gas_price: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Retail gas price (EUR/MWh)",
+        description="EUR/MWh that a building would pay. It adds the comparison with boilers.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    retail_electricity_price: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Retail electricity price (EUR/MWh)",
+        description="EUR/MWh that a building would pay. It adds the comparison with heat pumps.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_boiler_price: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Individual boiler price (EUR/kW)",
+        description="EUR for each kW of a building's own boiler, installed.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_boiler_upkeep: _Number | None = Field(
+        default=None,
+        ge=0,
+        le=100,
+        title="Individual boiler upkeep (%)",
+        description="Percent of that boiler's price, each year.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_boiler_lifetime: _Number | None = Field(
+        default=None,
+        gt=0,
+        title="Individual boiler lifetime (years)",
+        description="Years that such a boiler lasts.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_boiler_efficiency: _Number | None = Field(
+        default=None,
+        gt=0,
+        le=1.2,
+        title="Individual boiler efficiency",
+        description="Heat over gas, as a fraction.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_heat_pump_price: _Number | None = Field(
+        default=None,
+        ge=0,
+        title="Individual heat pump price (EUR/kW)",
+        description="EUR for each kW of a building's own heat pump, installed.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_heat_pump_upkeep: _Number | None = Field(
+        default=None,
+        ge=0,
+        le=100,
+        title="Individual heat pump upkeep (%)",
+        description="Percent of that heat pump's price, each year.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_heat_pump_lifetime: _Number | None = Field(
+        default=None,
+        gt=0,
+        title="Individual heat pump lifetime (years)",
+        description="Years that such a heat pump lasts.",
+        json_schema_extra=_INDIVIDUAL,
+    )
+    individual_heat_pump_efficiency: _Number | None = Field(
+        default=None,
+        gt=0,
+        le=20,
+        title="Individual heat pump efficiency",
+        description="Heat over electricity: its seasonal COP.",
+        json_schema_extra=_INDIVIDUAL,
     )
     assumptions: Annotated[str, BeforeValidator(_path_as_text)] = Field(
         default=DEFAULT_SET,

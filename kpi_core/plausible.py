@@ -29,6 +29,8 @@ _PARAMETER_SLIPS = (
     _PRICE._replace(names="electricity_price"),
     _PRICE,
     _PRICE._replace(names="heat_tariff"),
+    _PRICE._replace(names="retail_*_price"),
+    _RATE._replace(names="*_upkeep"),
     _GROWTH,
     _GROWTH._replace(names="*_growth"),
     _SHARE,

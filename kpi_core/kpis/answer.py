@@ -5,6 +5,7 @@ import numpy as np
 from kpi_core.findings import Findings
 from kpi_core.kpis.co2.label import heat_label
 from kpi_core.kpis.energy import supply_of
+from kpi_core.kpis.money.alternatives import HEATERS, alternatives
 from kpi_core.kpis.network.allocation import allocate
 from kpi_core.kpis.network.omissions import (
     check_optimizer_costs,
@@ -22,7 +23,11 @@ from kpi_core.parameters import Parameters
 
 
 def whole_answer(
-    kpis: Kpis, pipes: Pipes, of_optimizer: OptimizerCosts | None, findings: Findings
+    kpis: Kpis,
+    parameters: Parameters,
+    pipes: Pipes,
+    of_optimizer: OptimizerCosts | None,
+    findings: Findings,
 ) -> Answer:
     loss, label = estimated_pipe_loss(pipes), heat_label(kpis, kpis.flows.pump_power, findings)
     check_pipe_costs(kpis, pipes, findings)
@@ -30,10 +35,11 @@ def whole_answer(
         check_simulated_loss(kpis, loss, findings)
     if of_optimizer:
         check_optimizer_costs(kpis, of_optimizer, kpis.flows.writer is Writer.OPTIMIZER, findings)
-    return Answer(label, allocate(kpis), loss)
+    allocation = allocate(kpis)
+    return Answer(label, allocation, alternatives(kpis, allocation, parameters, findings), loss)
 
 
-def assumptions_used(kpis: Kpis) -> list[str]:
+def assumptions_used(kpis: Kpis, answer: Answer) -> list[str]:
     """The assumed parameters that have a bearing on this result."""
     system, flows = kpis.system, kpis.system.flows
     supplies_heat = np.nansum(supply_of(system, kpis.flows.energy, Kind.HEAT)) > 0
@@ -60,6 +66,10 @@ def assumptions_used(kpis: Kpis) -> list[str]:
             unused[f"{kind.name.lower()}_{figure}_factor"] = not (
                 kpis.emissions_are_whole and is_needed
             )
+    for name, heater in HEATERS.items():
+        is_unused = answer.alternatives[name] is None
+        unused |= dict.fromkeys(heater.figures, is_unused)
+        unused[heater.emission_factor] &= is_unused
     return [
         name for name in Parameters.model_fields if name in kpis.assumed and not unused.get(name)
     ]

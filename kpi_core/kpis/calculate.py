@@ -72,6 +72,7 @@ def calculate(
             boundary.bill,
             emissions,
             boundary.bought,
+            np.where(yearly.is_total, np.nan, yearly.peak),
             yearly.pump_power,
             yearly.writer,
         ),

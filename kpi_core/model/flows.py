@@ -117,6 +117,8 @@ class YearlyFlows:
     """What had to be guessed to derive it, as a `Guess`."""
     peak: Floats
     """W, in either direction. It may be unknown where no KPI needs it."""
+    is_total: Mask
+    """Its series is a single value, so its peak is only its mean."""
     sustained_peak: Floats
     """The same without a spike of a step or two, where that is above the asset's rating."""
     bought: Floats
@@ -143,6 +145,7 @@ class YearlyFlows:
             measured=measured,
             guess=np.full(flows, ABSENT),
             peak=peak,
+            is_total=np.zeros(flows, dtype=np.bool_),
             sustained_peak=sustained,
             bought=bought,
             value=value,

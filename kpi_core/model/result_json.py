@@ -49,8 +49,8 @@ def as_json(
             key: {"name": name, "category": CATEGORY_NAMES[category]}
             for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
         },
-        "areas": _places(kpis, answer.allocation, places.is_area),
-        "buildings": _places(kpis, answer.allocation, ~places.is_area),
+        "areas": _places(kpis, answer, places.is_area),
+        "buildings": _places(kpis, answer, ~places.is_area),
         "start_year": kpis.system.dates.start_year,
         "findings": findings_json(findings),
         "parameters": parameters.model_dump(mode="json"),
@@ -68,7 +68,15 @@ def system_json(kpis: Kpis, answer: Answer) -> Json:
         "primary_energy_factor": json_number(label.primary_energy_factor),
         "efficient": {str(year): verdict for year, verdict in label.efficient.items()},
     }
-    return result
+    return result | {"alternatives": _alternatives(answer, 0)}
+
+
+def _alternatives(answer: Answer, place: int) -> Json | None:
+    found = {
+        name: own and {key: json_number(column[place]) for key, column in vars(own).items()}
+        for name, own in answer.alternatives.items()
+    }
+    return found if any(found.values()) else None
 
 
 def _allocation(kpis: Kpis, allocation: Allocation) -> Json:
@@ -105,9 +113,9 @@ def _flows(kpis: Kpis) -> Json:
     return listed
 
 
-def _places(kpis: Kpis, allocation: Allocation, selected: Mask) -> Json:
+def _places(kpis: Kpis, answer: Answer, selected: Mask) -> Json:
     """Their figures per unit of heat are those of their consumers."""
-    places = kpis.system.places
+    places, allocation = kpis.system.places, answer.allocation
     totals = replace(
         kpis.totals, lcoe=allocation.place_lcoe, emissions_per_mwh=allocation.place_per_mwh
     )
@@ -115,7 +123,7 @@ def _places(kpis: Kpis, allocation: Allocation, selected: Mask) -> Json:
     def figures(place: int) -> Json:
         own = place_json(totals, place)
         own["financials"]["own_lcoe"] = json_number(kpis.totals.lcoe[place])
-        return own
+        return own | {"alternatives": _alternatives(answer, place)}
 
     return {
         key: {

@@ -122,6 +122,8 @@ class FlowFigures:
     cost: Floats
     emissions: Floats
     bought: Floats
+    peak: Floats
+    """W, where a series over time shows it."""
     pump_power: float
     writer: Writer
 
@@ -214,9 +216,24 @@ class Allocation:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """For each place, with the same kind of heater in each of its buildings."""
+
+    eac: Floats
+    cost_per_mwh: Floats
+    emissions: Floats
+    """t a year."""
+    extra_cost: Floats
+    """EUR a year that the network costs more."""
+    cost_per_tonne: Floats
+    """Of CO2 that the network avoids."""
+
+
+@dataclass(frozen=True)
 class Answer:
     label: Label
     allocation: Allocation
+    alternatives: Mapping[str, Alternative | None]
     estimated_pipe_loss: float
     """J a year."""
 

@@ -71,6 +71,7 @@ def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> F
             integral = reader.integral_of(pick, series.summaries[pick], assets.subject[asset])
         elif power := reader.power(pick, assets.subject[asset]):
             integral = integrate(power.watts, power.timing)
+            yearly.is_total[flow] = len(power.watts) == 1
             if integral.peak > limits[asset]:
                 yearly.sustained_peak[flow] = sustained_peak(power)
         else:

@@ -1,0 +1,114 @@
+"""The network against a gas boiler or a heat pump in each building."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.energy import consumption_of
+from kpi_core.kpis.money.finance import capital_recovery_factor
+from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
+from kpi_core.model.carriers import Kind
+from kpi_core.model.flows import Term
+from kpi_core.model.places import sums_by_place
+from kpi_core.model.results import Allocation, Alternative, Kpis
+from kpi_core.parameters import Parameters
+from kpi_core.units import HOUR, MWH, TONNE
+
+_FULL_LOAD_HOURS = 2000
+# A difference below this share is rounding, and dividing by it would give nonsense.
+_NOISE = 1e-9
+
+
+class Heater(NamedTuple):
+    """The names of its parameters."""
+
+    retail_price: str
+    emission_factor: str
+    figures: tuple[str, ...]
+    """Its price, upkeep, lifetime and efficiency."""
+
+
+def _heater(name: str, fuel: str) -> Heater:
+    figures = (f"individual_{name}_{own}" for own in ("price", "upkeep", "lifetime", "efficiency"))
+    return Heater(f"retail_{fuel}_price", f"{fuel}_emission_factor", tuple(figures))
+
+
+HEATERS = {"gas_boiler": _heater("boiler", "gas"), "heat_pump": _heater("heat_pump", "electricity")}
+
+
+def individual_eac(
+    kilowatts: ArrayLike,
+    fuel_cost: Floats | float,
+    price: float,
+    upkeep: float,
+    life: float,
+    rate: float,
+) -> Floats:
+    """EUR a year = peak kW x price per kW x (capital recovery factor + upkeep) + the fuel's cost.
+
+    `upkeep` and `rate` are fractions a year.
+
+    >>> float(individual_eac(10, 800, 400, 0.05, 20, 0.05).round(2))
+    1320.97
+    """
+    yearly_share = capital_recovery_factor(rate, life) + upkeep
+    eac: Floats = np.multiply(kilowatts, price * yearly_share) + fuel_cost
+    return eac
+
+
+def alternatives(
+    kpis: Kpis, allocation: Allocation, parameters: Parameters, findings: Findings
+) -> dict[str, Alternative | None]:
+    """None for one without a retail price. `parameters` has the assumed emission factors too."""
+    system, given = kpis.system, dict(parameters)
+    found: dict[str, Alternative | None] = dict.fromkeys(HEATERS)
+    asked = {name: own for name, own in HEATERS.items() if given[own.retail_price] is not None}
+    if not asked:
+        return found
+    if not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
+        message = "No consumption of heat is known, so a retail price gives no comparison."
+        findings.info("alternative_unknown", message)
+        return found
+
+    def by_place(column: Floats) -> Floats:
+        return sums_by_place(system.places, system.assets.place, column)[:, 0]
+
+    mwh = by_place(consumption_of(system, kpis.flows.energy, Kind.HEAT)) / MWH
+    mwh, kilowatts = np.where(mwh > 0, mwh, np.nan), by_place(_peaks(kpis, findings)) / 1e3
+    # A part of the network's emissions would pass for the whole.
+    is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals.emissions[0])
+    of_network = by_place(allocation.emissions) if is_known else np.nan
+    for name, heater in asked.items():
+        if missing := [own for own in heater.figures if given[own] is None]:
+            message = f"{heater.retail_price} gives no comparison. Set {', '.join(missing)}."
+            findings.warn("alternative_unknown", message)
+            continue
+        price, upkeep, life, efficiency = (given[own] for own in heater.figures)
+        fuel, factor = mwh / efficiency, given[heater.emission_factor]
+        fuel_cost, rate = fuel * given[heater.retail_price], parameters.discount_rate / 100
+        eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
+        emissions = fuel * (np.nan if factor is None else factor) / TONNE
+        extra, avoided = by_place(allocation.eac) - eac, emissions - of_network
+        per_tonne = ratio(extra, np.where(avoided > _NOISE * emissions, avoided, np.nan))
+        found[name] = Alternative(eac, eac / mwh, emissions, extra, per_tonne)
+    return found
+
+
+def _peaks(kpis: Kpis, findings: Findings) -> Floats:
+    """W for each consumer: what it takes, else what it asks for, else by the usual hours."""
+    flows, figures = kpis.system.flows, kpis.flows
+    is_heat = flows.kind == Kind.HEAT
+    takes = flows.of(Term.CONSUMPTION) & is_heat & (figures.energy > 0)
+    asked = flows.by_asset(figures.peak, flows.of(Term.DEMAND) & is_heat)[flows.asset]
+    peak = first_known(figures.peak, np.where(figures.measured, np.nan, asked))
+    findings.add_shared(
+        Severity.INFO,
+        "peak_assumed",
+        f"only a yearly total is known, so its own boiler or heat pump is sized for "
+        f"{_FULL_LOAD_HOURS:,} full-load hours. Give it a profile over time to use its peak.",
+        kpis.system.subjects_of(takes & np.isnan(peak)),
+    )
+    assumed = figures.energy / (_FULL_LOAD_HOURS * HOUR)
+    return or_zero(flows.by_asset(first_known(peak, assumed), takes))
