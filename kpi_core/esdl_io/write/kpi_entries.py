@@ -35,6 +35,8 @@ _DENSITY = "Linear heat density [MWh/m/yr]"
 _LABEL_CO2 = "CO2 per GJ delivered [kg/GJ]"
 _PRIMARY = "Primary fossil energy factor [-]"
 _EFFICIENT = "Efficient district heating [-]"
+_FUNDING_GAP = "Funding gap [EUR]"
+_ALTERNATIVES = {"gas_boiler": "Gas boilers", "heat_pump": "Heat pumps"}
 
 _NAMED_SOURCES = 20
 
@@ -75,9 +77,13 @@ _SCALARS = _FINANCIAL | {
     "supply_share": ("Share of supply [-]", _RATIO),
     "storage_cycles": ("Storage cycles [1/yr]", _RATIO | _A_YEAR),
     "seasonal_cop": ("Seasonal COP [-]", _RATIO),
+    **{
+        key: (f"Extra cost against {title.lower()} [EUR/yr]", _EUR_A_YEAR)
+        for key, title in _ALTERNATIVES.items()
+    },
 }
 _ALSO_IF_ZERO = {
-    *(EMISSIONS, EMISSIONS_PER_MWH, _LABEL_CO2, _PRIMARY, _EFFICIENT),
+    *(EMISSIONS, EMISSIONS_PER_MWH, _LABEL_CO2, _PRIMARY, _EFFICIENT, _FUNDING_GAP),
     *(_SCALARS[key][0] for key in ("emitted", "intensity")),
 }
 
@@ -110,7 +116,7 @@ def calculated_entries(kpis: Kpis, answer: Answer, business_case: Json | None) -
     system = system_entries(result, _supply_by_source(kpis))
     return Entries(
         system,
-        partial(_place_entries, kpis, answer.allocation),
+        partial(_place_entries, kpis, answer),
         partial(_asset_entries, kpis, answer.allocation),
     )
 
@@ -148,6 +154,7 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         )
     }
     origins["Other"] = round(100 - sum(origins.values()), 9)
+    extra = {title: at(f"alternatives.{key}.extra_cost") for key, title in _ALTERNATIVES.items()}
     verdicts = (result.get("label") or {}).get("efficient", {})
     entries = [
         (COST_BREAKDOWN, _EUR, costs),
@@ -181,6 +188,13 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         ("Revenue [EUR/yr]", _EUR_A_YEAR, {"Revenue": at("business_case.revenue")}),
         ("Payback time [yr]", _YEARS, {"Payback time": at("business_case.payback_years")}),
         ("Internal rate of return [%]", _PERCENT, {"IRR": at("business_case.irr")}),
+        (
+            "Break-even tariff [EUR/MWh]",
+            _EUR | _PER_MWH,
+            {"Break-even tariff": at("financials.break_even_tariff")},
+        ),
+        (_FUNDING_GAP, _EUR, {"Funding gap": at("business_case.funding_gap")}),
+        ("Extra cost against individual heating [EUR/yr]", _EUR_A_YEAR, extra),
     ]
     return [
         Distribution(name, unit, shown)
@@ -189,11 +203,12 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
     ]
 
 
-def _place_entries(kpis: Kpis, allocation: Allocation, place: int) -> list[Scalar]:
-    totals, balance = kpis.totals, kpis.totals.balance
+def _place_entries(kpis: Kpis, answer: Answer, place: int) -> list[Scalar]:
+    totals, balance, allocation = kpis.totals, kpis.totals.balance, answer.allocation
     headline = (place, totals.headline)
     return scalars(
         {name: getattr(totals, name)[place].sum() for name in _FINANCIAL}
+        | {name: own.extra_cost[place] for name, own in answer.alternatives.items() if own}
         | {
             "consumed": balance.consumption[headline] / MWH,
             "supplied": (balance.production[headline] + balance.conversion[headline]) / MWH,

@@ -40,6 +40,7 @@ def test_each_value_is_in_the_unit_of_its_name():
         "High level cost breakdown [EUR]": {"CAPEX (total)": 3000, "OPEX (yearly)": 100},
         "Net Present Value [EUR]": {"NPV": 6000},
         "Levelized Cost of Energy [EUR/MWh]": {"LCOE": 200 / 4.38},
+        "Break-even tariff [EUR/MWh]": {"Break-even tariff": 200 / 4.38},
         "Equivalent Annual Cost [EUR/yr]": {"EAC": 200},
         "Total Cost of Ownership [EUR]": {"TCO": 6000},
         "Energy breakdown [Wh]": {"Consumption": 4.38e6, "Demand": 4.38e6, "Conversion": 8.76e6},

@@ -1,6 +1,9 @@
 import pytest
+from lxml import etree
 from pytest import approx
 
+from kpi_core.evaluate import evaluate
+from kpi_core.parameters import Parameters
 from tests.support.build import (
     area,
     asset,
@@ -14,6 +17,7 @@ from tests.support.build import (
     system,
 )
 from tests.support.plans import yearly
+from tests.support.reference import system_kpis
 
 PRICES = {"retail_gas_price": 98, "retail_electricity_price": 180}
 # EUR a year for each kW: the capital recovery factors at 5 % are for 20 and 18 years.
@@ -78,3 +82,16 @@ def test_without_assumptions_the_missing_figures_are_named():
     result = kpis(two_districts(), retail_gas_price=98, assumptions="none")
     assert result["alternatives"] is None
     assert "individual_boiler_price" in message(result, "alternative_unknown")
+
+
+def test_the_esdl_has_the_break_even_tariff_the_funding_gap_and_each_districts_extra_cost():
+    esdl = evaluate(two_districts(), Parameters(heat_tariff=160, retail_gas_price=98)).to_esdl()
+    shown = system_kpis(esdl)
+    assert shown["Break-even tariff [EUR/MWh]"] == approx({"Break-even tariff": 150})
+    assert shown["Funding gap [EUR]"] == {"Funding gap": 0}
+    assert shown["Extra cost against individual heating [EUR/yr]"] == approx(
+        {"Gas boilers": 2752 * 50 - 800 * BOILER}
+    )
+    path = "//area[@id='south']/KPIs/kpi[@name='Extra cost against gas boilers [EUR/yr]']/@value"
+    [extra] = etree.fromstring(esdl.encode()).xpath(path)
+    assert float(extra) == approx(1000 * 50 - 500 * BOILER)
