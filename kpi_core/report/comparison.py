@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from kpi_core.model.results import Json
+from kpi_core.report.business import COMPARED, business_summary, compared_cases
 from kpi_core.report.label import efficient_until, renewable_share
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
@@ -25,6 +26,7 @@ COLUMNS = (
     *(f"{name}_difference" for name in FIGURES),
     *(ABATEMENT, "warnings", "remark", "error"),
     *("co2_kg_per_gj", "renewable_share", "efficient", "highest_consumer_lcoe_eur_per_mwh"),
+    *COMPARED,
 )
 
 _SHOWN = ("capex_eur", "opex_eur_per_year", "npv_eur", "lcoe_eur_per_mwh", "emissions_t_per_year")
@@ -50,6 +52,7 @@ def summary(result: Json) -> Json:
         "renewable_share": label["renewable_share"] if renewable_share(label) != "-" else None,
         "efficient": efficient_until(label),
         "highest_consumer_lcoe_eur_per_mwh": max(filter(None, costs), default=None),
+        **business_summary(result),
     }
 
 
@@ -87,8 +90,8 @@ def _against(own: Json, baseline: Json) -> Json:
     return row | {"remark": " ".join(remarks) or None}
 
 
-def comparison_table(rows: list[Json]) -> Table:
-    """Each design, and below it its difference from the baseline."""
+def comparison_tables(rows: list[Json]) -> list[Table]:
+    """Each design, and below it its difference from the baseline; then their business cases."""
     lines = []
     for row in rows:
         figures = (figure(row[name], FIGURES[name][1]) for name in _SHOWN)
@@ -99,7 +102,7 @@ def comparison_table(rows: list[Json]) -> Table:
             changes = (_signed(row[f"{name}_difference"], FIGURES[name][1]) for name in _SHOWN)
             lines.append(("  difference", *changes, "", "", ""))
     header = ("Design", *(FIGURES[name][0] for name in _SHOWN), "EUR per t\navoided")
-    return Table("Designs", (*header, "Renewable\n%", "Efficient"), lines)
+    return [Table("Designs", (*header, "Renewable\n%", "Efficient"), lines), *compared_cases(rows)]
 
 
 def comparison_notes(rows: list[Json]) -> list[str]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from kpi_core.model.arrays import Floats
 from kpi_core.model.results import CATEGORY_NAMES, Json
 from kpi_core.report.drawing import COLOURS, GREY, INK, label, legend, short
-from kpi_core.report.tables import range_label
+from kpi_core.report.tables import outcomes, range_label
 
 _DEAREST = 8
 _MOST_LABELLED = 12
@@ -61,6 +61,9 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
     if has_revenue:
         handles.append(axes.bar(years, flow["revenue"], color=COLOURS[2]))
         names.append("Revenue")
+        if (others := np.add(flow["subsidy"], flow["other_products"])).any():
+            handles.append(axes.bar(years, others, bottom=flow["revenue"], color=COLOURS[3]))
+            names.append("Subsidy, other products" if any(flow["other_products"]) else "Subsidy")
     handles += axes.plot(years, np.cumsum(flow["net" if has_revenue else "discounted"]), color=INK)
     legend(axes, handles, [*names, "Net, so far" if has_revenue else "Discounted, so far"])
     axes.axhline(0, color=GREY, linewidth=0.8)
@@ -71,7 +74,7 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
 
 
 def draw_tornado(sensitivity: Json, figure: Figure) -> None:
-    kpis = {"npv": "NPV, EUR", "lcoe": "LCOE, EUR/MWh"}
+    kpis = {kpi: f"{name}, {unit}" for kpi, (name, unit, _) in outcomes(sensitivity).items()}
     known = [kpi for kpi in kpis if sensitivity["base"][kpi] is not None]
     bars, rows = sensitivity["tornado"], range(len(sensitivity["tornado"]))
     for axes, kpi in zip(
@@ -96,7 +99,7 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
         axes.axvline(base, color=INK, linewidth=1)
         axes.set_xlabel(kpis[kpi])
         axes.xaxis.set_major_formatter(short)
-        axes.locator_params(axis="x", nbins=5)
+        axes.locator_params(axis="x", nbins=5 if len(known) < 3 else 3)
         axes.grid(axis="x")
     axes.set_yticks(rows, [range_label(bar) for bar in bars])
     axes.invert_yaxis()

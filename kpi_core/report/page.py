@@ -5,7 +5,7 @@ from functools import partial
 
 import jinja2
 
-from kpi_core.report.comparison import compare, comparison_notes, comparison_table
+from kpi_core.report.comparison import compare, comparison_notes, comparison_tables
 from kpi_core.report.drawing import chart
 from kpi_core.report.money_charts import draw_comparison
 from kpi_core.report.sections import DesignReport, Section
@@ -25,7 +25,8 @@ def html_report(designs: Mapping[str, DesignReport | str]) -> str:
     if len(rows) > 1:
         done = [row for row in rows if not row["error"]]
         drawn = chart(partial(draw_comparison, done), 0.7 + 0.35 * len(done)) if done else None
-        comparison = Section("Comparison", "", drawn, [comparison_table(rows)._replace(title="")])
+        designs_table, *others = comparison_tables(rows)
+        comparison = Section("Comparison", "", drawn, [designs_table._replace(title=""), *others])
     return environment.get_template("page.html").render(
         designs={name: own for name, own in designs.items() if not isinstance(own, str)},
         comparison=comparison,

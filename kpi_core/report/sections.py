@@ -15,6 +15,12 @@ from kpi_core.findings import Finding, InputError
 from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters
 from kpi_core.report import money_charts, tables, time_charts
+from kpi_core.report.business import (
+    COMPARISON_LIMITS,
+    alternative_tables,
+    business_figures,
+    cash_flow_table,
+)
 from kpi_core.report.comparison import summary
 from kpi_core.report.drawing import COLOURS, chart
 from kpi_core.report.label import (
@@ -63,6 +69,7 @@ def design_report(
     sections = [
         _origin(result),
         *_money(result),
+        *_alternatives(result),
         *_over_time(evaluation, colours),
         _merit_order(result, colours),
         _sensitivity(evaluation, ranges),
@@ -93,7 +100,7 @@ def _assumptions(in_force: InForce) -> str:
 
 
 def _headlines(result: Json) -> list[tuple[str, str, str]]:
-    money, energy, case = result["financials"], result["energy"], result["business_case"]
+    money, energy = result["financials"], result["energy"]
     kind, label = energy["carrier"], result["label"]
     per_gj = result["emissions"]["per_gj"] if label["co2_per_gj"] is None else label["co2_per_gj"]
     figures = [
@@ -110,13 +117,7 @@ def _headlines(result: Json) -> list[tuple[str, str, str]]:
         ("Efficiency", figure(energy["efficiency"], 1, unit=0.01), "%"),
         ("Linear heat density", figure(energy["linear_heat_density"], 2), "MWh/m/yr"),
     ]
-    if case:
-        figures += [
-            ("Revenue", figure(case["revenue"]), "EUR/yr"),
-            ("Present value of profit", figure(case["net_present_profit"]), "EUR"),
-            ("Payback time", tables.payback(case), "years" if case["payback_years"] else ""),
-            ("Internal rate of return", figure(case["irr"], 1), "%"),
-        ]
+    figures += business_figures(result)
     return [
         (name, *(("unknown", "") if text == "-" else (text, unit))) for name, text, unit in figures
     ]
@@ -152,6 +153,8 @@ def _money(result: Json) -> list[Section]:
         return [Section("Cost breakdown", _NO_COSTS), Section("Cash flow", _NO_COSTS)]
     residual = figure(result["financials"]["residual_value"])
     text = f"The residual value at the end, {residual} EUR in today's money, is not subtracted."
+    if result["parameters"]["inflation"] or result["parameters"]["energy_price_growth"]:
+        text += " Each year's amounts are at that year's prices."
     if result["business_case"] is None:
         text += " With --heat-tariff and a known heat consumption, revenue is shown too."
     if not result["parameters"]["round_up_replacement"]:
@@ -159,8 +162,18 @@ def _money(result: Json) -> list[Section]:
     cash_flow = chart(partial(money_charts.draw_cash_flow, result["cash_flow"]))
     return [
         Section("Cost breakdown", chart=chart(partial(money_charts.draw_costs, result))),
-        Section("Cash flow", text, cash_flow),
+        Section(
+            "Cash flow",
+            text,
+            cash_flow,
+            [cash_flow_table(result)] if result["business_case"] else [],
+        ),
     ]
+
+
+def _alternatives(result: Json) -> list[Section]:
+    own = alternative_tables(result, _ASSETS_LISTED)
+    return [Section("Against individual heating", COMPARISON_LIMITS, tables=own)] if own else []
 
 
 def _over_time(evaluation: Evaluation, colours: dict[str, str]) -> list[Section]:

@@ -1,17 +1,20 @@
 """The JSON result as tables of text, with units."""
 
 from kpi_core.model.results import Json
+from kpi_core.report.business import alternative_tables, business_figures, differs
 from kpi_core.report.label import consumer_table, label_table
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
-_LARGEST_ASSETS = 15
+_LARGEST_ASSETS, _MOST_AREAS = 15, 50
 _RANGE_LABELS = {
     "discount_rate": ("Discount rate", "{low:g} to {high:g} %"),
     "system_lifetime": ("System lifetime", "{low:.4g} to {high:.4g} years"),
     "technical_lifetime": ("Assets' lifetimes", "{less:+.0%} to {more:+.0%}"),
     "capex": ("CAPEX", "{less:+.0%} to {more:+.0%}"),
     "energy_price": ("Energy prices", "{less:+.0%} to {more:+.0%}"),
+    "inflation": ("Inflation", "{low:g} to {high:g} %"),
+    "connection_share": ("Connected in the end", "{low:g} to {high:g} %"),
 }
 _ENERGY_LABELS = {
     "demand": "Demand",
@@ -32,6 +35,7 @@ _ENERGY_LABELS = {
 def tables(result: Json) -> list[Table]:
     every = [_system(result), label_table(result), _categories(result), energy_table(result)]
     every += [area_table(result), consumer_table(result, _LARGEST_ASSETS)]
+    every += alternative_tables(result, _MOST_AREAS)
     every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
     if found := result.get("sensitivity"):
         every += [_tornado(found), spread_table(found)]
@@ -55,19 +59,12 @@ def _system(result: Json) -> Table:
         ("Linear heat density (MWh/m/yr)", figure(energy["linear_heat_density"], 2)),
         ("Residual value today, not subtracted (EUR)", figure(money["residual_value"])),
     ]
-    if case := result["business_case"]:
-        rows += [
-            ("Revenue (EUR/yr)", figure(case["revenue"])),
-            ("Present value of the profit (EUR)", figure(case["net_present_profit"])),
-            ("Payback time (years)", payback(case)),
-            ("Internal rate of return, IRR (%)", figure(case["irr"], 1)),
-        ]
+    rows += [
+        (f"{name} ({unit})" if unit else name, text)
+        for name, text, unit in business_figures(result)
+    ]
     title = f"System, {parameters['system_lifetime']:g} years at {parameters['discount_rate']:g} %"
     return Table(title, ("KPI", "Value"), rows)
-
-
-def payback(case: Json) -> str:
-    return "never" if case["payback_years"] is None else figure(case["payback_years"], 1)
 
 
 def _categories(result: Json) -> Table:
@@ -175,25 +172,28 @@ def range_label(bar: Json) -> str:
     return f"{name} {spelling.format(low=low, high=high, less=low - 1, more=high - 1)}"
 
 
+def outcomes(found: Json) -> dict[str, tuple[str, str, int]]:
+    """Of a sensitivity analysis: each one's name, unit and decimals."""
+    shown = {"npv": ("NPV", "EUR", 0), "lcoe": ("LCOE", "EUR/MWh", 2)}
+    if differs(found["base"]["break_even_tariff"], found["base"]["lcoe"]):
+        shown["break_even_tariff"] = "Break-even", "EUR/MWh", 2
+    return shown
+
+
 def _tornado(found: Json) -> Table:
+    shown = outcomes(found)
     rows = [
-        (range_label(bar), *map(figure, bar["npv"]), *(figure(end, 2) for end in bar["lcoe"]))
+        (range_label(bar), *(figure(end, shown[kpi][2]) for kpi in shown for end in bar[kpi]))
         for bar in found["tornado"]
     ]
-    header = (
-        "Input",
-        "NPV at\nlow end",
-        "NPV at\nhigh end",
-        "LCOE at\nlow end",
-        "LCOE at\nhigh end",
-    )
-    return Table("One input at a time", header, rows)
+    ends = (f"{name} at\n{end} end" for name, _, _ in shown.values() for end in ("low", "high"))
+    return Table("One input at a time", ("Input", *ends), rows)
 
 
 def spread_table(found: Json) -> Table:
     rows = [
-        (name, *(figure(value, decimals) for value in found["percentiles"][kpi].values()))
-        for kpi, name, decimals in (("npv", "NPV (EUR)", 0), ("lcoe", "LCOE (EUR/MWh)", 2))
+        (f"{name} ({unit})", *(figure(own, decimals) for own in found["percentiles"][kpi].values()))
+        for kpi, (name, unit, decimals) in outcomes(found).items()
     ]
     title = f"All inputs at once, in {found['scenarios']:,} scenarios"
     return Table(

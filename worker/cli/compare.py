@@ -9,7 +9,13 @@ import typer
 
 from kpi_core.model.results import Json
 from kpi_core.output import write_whole
-from kpi_core.report.comparison import COLUMNS, compare, comparison_notes, comparison_table, summary
+from kpi_core.report.comparison import (
+    COLUMNS,
+    compare,
+    comparison_notes,
+    comparison_tables,
+    summary,
+)
 from kpi_core.report.spreadsheet import rows_as_csv
 from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
 from worker.cli.flags import parameters_from
@@ -42,7 +48,7 @@ def compare_files(
     if output:
         write_whole(output, _encoded(rows, output_format))
     if output or output_format == "table":
-        print_tables([comparison_table(rows)])
+        print_tables(comparison_tables(rows))
         tell("")
     else:
         typer.echo(_encoded(rows, output_format), nl=False)

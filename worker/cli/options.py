@@ -47,8 +47,9 @@ SensitivityRanges = Annotated[
     typer.Option(
         "--range",
         metavar="INPUT=LOW:HIGH",
-        help="Vary discount_rate (%), system_lifetime (years), or technical_lifetime, capex or "
-        "energy_price (factors), as in capex=0.8:1.2. May be repeated.",
+        help="Vary discount_rate, inflation or connection_share (%), system_lifetime (years), or "
+        "technical_lifetime, capex or energy_price (factors), as in capex=0.8:1.2. "
+        "May be repeated.",
     ),
 ]
 Processes = Annotated[
