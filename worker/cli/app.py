@@ -90,9 +90,9 @@ def compare(
 @with_parameter_flags
 def report(
     files: Designs,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")] = Path(
-        "report.html"
-    ),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The HTML file, or an .xlsx workbook.")
+    ] = Path("report.html"),
     time_series: TimeSeriesFiles = None,
     ranges: SensitivityRanges = None,
     map_kpi: Annotated[
@@ -101,7 +101,7 @@ def report(
     processes: Processes = None,
     **flags: object,
 ) -> None:
-    """Write a report on one design or several, as one HTML file."""
+    """Write a report on one design or several, as one HTML file; or one's business case as xlsx."""
     if map_kpi not in MAP_KPIS:
         raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
     from worker.cli.report import report_files

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+import typer
+
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.findings import Severity
 from kpi_core.output import write_whole
 from kpi_core.report.page import html_report
+from kpi_core.report.plan.book import plan_workbook
 from kpi_core.report.sections import DesignReport, design_report
 from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
 from worker.cli.flags import parameters_from
@@ -29,6 +32,9 @@ def report_files(
     refuse_to_overwrite(output, files.values(), time_series)
     parameters = parameters_from(flags, settings.defaults, settings.limits)
     evaluator = Evaluator(parameters, settings, time_series)
+    if output.suffix.lower() == ".xlsx":
+        _write_workbook(evaluator, list(files.values()), output)
+        return
     work = partial(_report, evaluator, parse_ranges(ranges), map_kpi)
     designs: Mapping[str, DesignReport | str]
     if len(files) == 1:
@@ -41,6 +47,16 @@ def report_files(
             if isinstance(outcome, str):
                 tell(f"{name}: {outcome}")
     write_whole(output, html_report(designs))
+    tell(f"Wrote {output}")
+
+
+def _write_workbook(evaluator: Evaluator, files: Sequence[Path], output: Path) -> None:
+    if len(files) > 1:
+        message = "a workbook is for one design. For several, use omotes-kpi compare"
+        raise typer.BadParameter(message, param_hint="--output")
+    evaluation = evaluator(files[0])
+    print_findings(item for item in evaluation.findings if item.severity is Severity.WARNING)
+    write_whole(output, plan_workbook(evaluation))
     tell(f"Wrote {output}")
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kpi_core.kpis.money.finance import present_value
-from kpi_core.kpis.money.timing import Outlook, worth
+from kpi_core.findings import InputError
+from kpi_core.kpis.money.finance import ROUNDING_MARGIN, present_value
+from kpi_core.kpis.money.timing import Outlook, moments, worth
 from kpi_core.model.arrays import Floats
-from kpi_core.model.payments import Item, Schedule
+from kpi_core.model.payments import CAPITAL, Item, Schedule
 
 CELLS_AT_ONCE = 20_000
 """Of a table of years or scenarios by payments. So few stay in the cache, and in one thread."""
@@ -16,6 +17,7 @@ CELLS_AT_ONCE = 20_000
 # From -50 % to 1,000 %, closest together around zero.
 _RATES_TRIED = np.expm1(np.sinh(np.linspace(-0.65, 1.61, 2000)))
 _BISECTIONS = 60
+_MOST_MOMENTS = 500_000
 
 
 def years_elapsed(horizon: float) -> Floats:
@@ -42,6 +44,25 @@ def by_year(
             so_far = worth(item, start, end, life, own_rate, outlook, until=years)
             amounts += np.diff(so_far, axis=0, prepend=0) @ weights[first : first + size]
     return amounts
+
+
+def within_years(schedule: Schedule, share: Floats, outlook: Outlook) -> tuple[Floats, Floats]:
+    """The times and amounts of what is paid before a year's end, as lives are not whole years."""
+    times, amounts = [np.empty(0)], [np.empty(0)]
+    for item in CAPITAL:
+        own = schedule[item]
+        for first, every, count in moments(item, own.start, own.end, own.life, outlook):
+            if (count := count * (own.life % 1 > 0)).sum() > _MOST_MOMENTS:
+                message = "There are too many replacements to list. Check each technicalLifetime."
+                raise InputError("limit_exceeded", message)
+            row = np.repeat(np.arange(len(count)), count.astype(np.int64))
+            earlier = np.arange(len(row)) - np.searchsorted(row, row)
+            times.append(first[row] + earlier * np.broadcast_to(every, first.shape)[row])
+            amounts.append((own.amount * share[own.asset])[row])
+    moment, payment = np.unique(np.concatenate(times), return_inverse=True)
+    paid = np.bincount(payment, np.concatenate(amounts)) * (1 + outlook.inflation) ** moment
+    is_within = np.abs(moment - moment.round()) > ROUNDING_MARGIN * moment
+    return moment[is_within], paid[is_within]
 
 
 def payback_years(net: Floats, horizon: float) -> float:

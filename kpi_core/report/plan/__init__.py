@@ -1,0 +1,1 @@
+"""The workbook that a planner takes to the finance department."""

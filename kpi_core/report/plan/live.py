@@ -1,0 +1,203 @@
+"""The business case as sheets of formulas on a tariff and a discount rate, with their values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from openpyxl.utils import get_column_letter
+
+from kpi_core.analysis.business import cash_flow
+from kpi_core.kpis.money.cash_flow import internal_rate_of_return, within_years
+from kpi_core.kpis.money.finance import present_value
+from kpi_core.kpis.money.tariff import business_outlook
+from kpi_core.model.arrays import Floats, or_zero
+from kpi_core.model.results import Kpis
+from kpi_core.parameters import Parameters
+from kpi_core.report.workbook import Figure
+
+Rows = list[Sequence[object]]
+
+_CASE, _FLOW, _EARLY, _RATES = "Business case", "Cash flow", "Within the year", "IRR search"
+_TARIFF, _RATE = f"'{_CASE}'!$B$2", f"'{_CASE}'!$B$3/100"
+_NONE = "none"
+_PERCENTS = (*range(-50, 50), *range(50, 200, 10), *range(200, 1001, 50))
+
+_COLUMNS = {
+    "year": ("Year", "0", ""),
+    "date": ("At the start of", "0", ""),
+    "heat_sold": ("Heat sold (MWh)", "#,##0", ""),
+    "index": ("Tariff index", "0.0000", ""),
+    "heat_sales": ("Heat sales", "#,##0", "{heat_sold}*{index}*" + _TARIFF),
+    "standing_charges": ("Standing charges", "#,##0", ""),
+    "connection_fees": ("Connection fees", "#,##0", ""),
+    "revenue": ("Revenue", "#,##0", "{heat_sales}+{standing_charges}+{connection_fees}"),
+    "subsidy": ("Subsidy", "#,##0", ""),
+    "capex": ("CAPEX and decommissioning", "#,##0", ""),
+    "opex": ("OPEX", "#,##0", ""),
+    "other_products": ("Borne by other products", "#,##0", ""),
+    "net": ("Net", "#,##0", "{revenue}+{subsidy}-{capex}-{opex}+{other_products}"),
+    "so_far": ("Net, so far", "#,##0", "SUM({first_net}:{net})"),
+    "factor": ("Discount factor", "0.0000", "(1+" + _RATE + ")^-{year}"),
+    "early": ("Paying within the year", "#,##0", f"SUMIF('{_EARLY}'!A:A,{{year}},'{_EARLY}'!D:D)"),
+    "present": ("Present value", "#,##0", "{net}*{factor}-{early}"),
+}
+"""Of the cash flow, in EUR: heading, number format, and a formula in the cells of its row."""
+_LETTERS = {name: get_column_letter(at) for at, name in enumerate(_COLUMNS, 1)}
+
+
+def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
+    """Without a `heat_tariff`, the tariff starts at the one that breaks even."""
+    tariff, note = parameters.heat_tariff, "Change this. In year 0; it grows by the tariff index"
+    if tariff is None:
+        tariff = float(or_zero(kpis.totals.break_even_tariff[0]))
+        note += ". No heat_tariff was given, so it starts at break-even"
+    rate, outlook = parameters.discount_rate / 100, business_outlook(parameters)
+    stated = cash_flow(kpis, parameters.model_copy(update={"heat_tariff": tariff}), outlook)
+    year = np.arange(float(len(stated["capex"])))
+    # Without heat to sell, there are only costs.
+    flow = defaultdict(lambda: 0 * year, {"net": -stated["capex"] - stated["opex"], **stated})
+    times, amounts = within_years(kpis.schedule, kpis.borne.cost_share, outlook)
+    interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
+    flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)
+    flow["index"], flow["factor"] = (1 + outlook.tariff_growth) ** year, (1 + rate) ** -year
+    flow["early"] = np.bincount(np.ceil(times).astype(np.int64), interest, len(year)).astype(float)
+    flow["so_far"], flow["present"] = (
+        flow["net"].cumsum(),
+        flow["net"] * flow["factor"] - flow["early"],
+    )
+    inputs: Rows = [
+        ("Figure", "Value", "Unit", "Note"),
+        ("Heat tariff", Figure(tariff, "0.00", is_input=True), "EUR/MWh", note),
+        (
+            "Discount rate",
+            Figure(parameters.discount_rate, "0.00", is_input=True),
+            "%",
+            "Change this. It is nominal",
+        ),
+    ]
+    return {
+        _CASE: inputs + _outcomes(flow, tariff),
+        _FLOW: _cash_flow(flow),
+        _EARLY: _paid_early(times, amounts, interest),
+        _RATES: _rate_search(flow["net"]),
+    }
+
+
+def _column(name: str, years: int, first: int = 0) -> str:
+    return f"'{_FLOW}'!${_LETTERS[name]}${first + 2}:${_LETTERS[name]}${years + 1}"
+
+
+def _outcomes(flow: dict[str, Floats], tariff: float) -> Rows:
+    """They start in row 4."""
+    column = {name: _column(name, len(flow["year"])) for name in _COLUMNS}
+    profit, irr = flow["present"].sum(), 100 * internal_rate_of_return(flow["net"])
+    revenue = float(flow["revenue"] @ flow["factor"])
+    mwh = float(flow["heat_sold"] @ (flow["index"] * flow["factor"]))
+    sold = "SUMPRODUCT({heat_sold},{index},{factor})".format(**column)
+    turns = f"'{_RATES}'!$C$2:$C${len(_PERCENTS) + 1}"
+    return [
+        (
+            name,
+            Figure(value, "#,##0" if unit == "EUR" else "0.00", formula.format(**column)),
+            unit,
+            note,
+        )
+        for name, value, formula, unit, note in (
+            (
+                "Revenue",
+                revenue,
+                "SUMPRODUCT({revenue},{factor})",
+                "EUR",
+                "Present value of heat sales, standing charges and connection fees",
+            ),
+            (
+                "Profit",
+                profit,
+                "SUM({present})",
+                "EUR",
+                "Present value of revenue and subsidy, less costs",
+            ),
+            (
+                "IRR",
+                _NONE if math.isnan(irr) else irr,
+                f'IF(COUNT({turns})=0,"{_NONE}",100*IRR({{net}},MAX({turns})/100))',
+                "%",
+                "The rate at which the yearly net flow is worth 0",
+            ),
+            (
+                "Funding gap",
+                max(0.0, -profit),
+                "MAX(0,-B5)",
+                "EUR",
+                "The further subsidy in year 0 that brings the profit to 0",
+            ),
+            (
+                "Peak funding",
+                max(0.0, -flow["so_far"].min()),
+                "MAX(0,-MIN({so_far}))",
+                "EUR",
+                "How far the undiscounted total falls below 0",
+            ),
+            (
+                "Break-even tariff",
+                tariff - profit / mwh if mwh > 0 else _NONE,
+                f'IF({sold}>0,B2-B5/{sold},"{_NONE}")',
+                "EUR/MWh",
+                "The tariff at which the profit is 0",
+            ),
+        )
+    ]
+
+
+def _cash_flow(flow: dict[str, Floats]) -> Rows:
+    rows: Rows = [[heading for heading, _, _ in _COLUMNS.values()]]
+    for line, values in enumerate(np.array([flow[name] for name in _COLUMNS]).T.tolist(), 2):
+        cells = {name: f"{letter}{line}" for name, letter in _LETTERS.items()}
+        cells["first_net"] = f"{_LETTERS['net']}$2"
+        rows.append(
+            [
+                Figure(None if math.isnan(value) else value, number_format, formula.format(**cells))
+                for value, (_, number_format, formula) in zip(
+                    values, _COLUMNS.values(), strict=True
+                )
+            ]
+        )
+    return rows
+
+
+def _paid_early(times: Floats, amounts: Floats, interest: Floats) -> Rows:
+    """A life of 12.5 years ends within year 13, and its replacement is discounted from then."""
+    formula = f"C{{0}}*((1+{_RATE})^-B{{0}}-(1+{_RATE})^-A{{0}})"
+    header = ("Listed in year", "Paid after (years)", "Amount", "Present value of paying early")
+    return [
+        header,
+        *(
+            (
+                Figure(math.ceil(time)),
+                Figure(time, "0.00"),
+                Figure(amount),
+                Figure(extra, formula=formula.format(line)),
+            )
+            for line, (time, amount, extra) in enumerate(
+                zip(times, amounts, interest, strict=True), 2
+            )
+        ),
+    ]
+
+
+def _rate_search(net: Floats) -> Rows:
+    """A spreadsheet's IRR finds the root nearest its guess, and replacements can give several."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = present_value(np.array(_PERCENTS)[:, np.newaxis] / 100, net)
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    turns = np.append((values[:-1] > 0) & (values[1:] <= 0), False)
+    today, later = f"'{_FLOW}'!${_LETTERS['net']}$2", _column("net", len(net), first=1)
+    rows: Rows = [("Rate (%)", "Value of the net flow", "Turns to a loss after (%)")]
+    for line, (percent, value, is_turn) in enumerate(zip(_PERCENTS, values, turns, strict=True), 2):
+        worth = Figure(value, formula=f"IFERROR({today}+NPV(A{line}/100,{later}),0)")
+        turn = Figure(
+            percent if is_turn else "", "0", f'IF(AND(B{line}>0,B{line + 1}<=0),A{line},"")'
+        )
+        rows.append((Figure(percent, "0"), worth, turn if percent < _PERCENTS[-1] else None))
+    return rows
