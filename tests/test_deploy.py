@@ -104,12 +104,15 @@ def test_switched_off_the_relay_empties_the_former_queue(omotes_system, settings
     assert off["orchestrator"]["depends_on"]["kpi_relay"] == {"condition": "service_started"}
 
 
-def test_every_parameter_and_example_variable_reaches_the_services(omotes_system):
+def test_every_example_variable_and_the_assumptions_reach_the_services(omotes_system):
     passed = set(services(omotes_system)["kpi_relay"]["environment"])
     in_example = set(re.findall(r"^#?(KPI_\w+)=", (DEPLOY / ".env.example").read_text(), re.M))
     for_compose = {"KPI_IMAGE", "KPI_WORKER_REPLICAS", "KPI_RELAY_REPLICAS", "KPI_ASSUMPTIONS_FILE"}
     assert in_example - passed == for_compose
-    assert {f"KPI_{name.upper()}" for name in Parameters.model_fields} <= passed
+    # Deployments set these as variables. Any other parameter can come in the file of assumptions.
+    names = list(Parameters.model_fields)
+    as_variables = [*names[: names.index("heat_tariff") + 1], "assumptions", "strict"]
+    assert {f"KPI_{name.upper()}" for name in as_variables} <= passed
 
 
 @pytest.mark.parametrize("name", ["kpi_worker", "kpi_relay"])
