@@ -66,7 +66,16 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
                 f"No consumption of heat is known, so there is no revenue, payback or IRR from "
                 f"{' and '.join(given)}.",
             )
-    elif parameters.standing_charge or parameters.connection_fee:
+        return
+    left_out = kpis.finance.npv @ (1 - kpis.borne.cost_share)
+    if parameters.heat_tariff is not None and abs(left_out) >= 1:
+        findings.info(
+            "business_case_split",
+            f"The business case is that of heat. It leaves out {left_out:,.0f} EUR of the NPV, "
+            "which other products bear and are taken to earn back. If they earn nothing, the "
+            "profit is that much lower.",
+        )
+    if parameters.standing_charge or parameters.connection_fee:
         count = connections(kpis.system, consumed, parameters)
         findings.add_shared(
             Severity.WARNING,

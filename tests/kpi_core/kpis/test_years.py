@@ -252,6 +252,7 @@ def test_the_tariff_for_heat_does_not_pay_for_a_chiller():
     assert (money["lcoe"], money["break_even_tariff"]) == approx((130.10287, 130.10287))
     assert result["business_case"]["net_present_profit"] == approx(0, abs=0.1)
     assert (flow["capex"][0], flow["other_products"][0], flow["net"][0]) == (1.9e6, 9e5, -1e6)
+    assert "leaves out 900,000 EUR" in message(result, "business_case_split")
 
 
 def test_kpicalculator_reads_no_dates():
