@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.energy import consumption_of
 from kpi_core.kpis.money.finance import capital_recovery_factor
-from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Term
 from kpi_core.model.places import sums_by_place
@@ -101,14 +101,17 @@ def _peaks(kpis: Kpis, findings: Findings) -> Floats:
     flows, figures = kpis.system.flows, kpis.flows
     is_heat = flows.kind == Kind.HEAT
     takes = flows.of(Term.CONSUMPTION) & is_heat & (figures.energy > 0)
-    asked = flows.by_asset(figures.peak, flows.of(Term.DEMAND) & is_heat)[flows.asset]
-    peak = first_known(figures.peak, np.where(figures.measured, np.nan, asked))
+    has_series = flows.any_by_asset(takes & figures.measured & ~np.isnan(figures.peak))
+    asked = flows.by_asset(figures.peak, flows.of(Term.DEMAND) & is_heat & figures.measured)
+    peak, energy = (
+        np.where(has_series, kpis.energy.peak, asked),
+        flows.by_asset(figures.energy, takes),
+    )
     findings.add_shared(
         Severity.INFO,
         "peak_assumed",
         f"only a yearly total is known, so its own boiler or heat pump is sized for "
         f"{_FULL_LOAD_HOURS:,} full-load hours. Give it a profile over time to use its peak.",
-        kpis.system.subjects_of(takes & np.isnan(peak)),
+        kpis.system.assets.subjects((energy > 0) & np.isnan(peak)),
     )
-    assumed = figures.energy / (_FULL_LOAD_HOURS * HOUR)
-    return or_zero(flows.by_asset(first_known(peak, assumed), takes))
+    return np.where(energy > 0, first_known(peak, energy / (_FULL_LOAD_HOURS * HOUR)), 0.0)

@@ -7,6 +7,7 @@ from kpi_core.parameters import Parameters
 from tests.support.build import (
     area,
     asset,
+    carrier,
     codes,
     costs,
     hourly,
@@ -95,3 +96,12 @@ def test_the_esdl_has_the_break_even_tariff_the_funding_gap_and_each_districts_e
     path = "//area[@id='south']/KPIs/kpi[@name='Extra cost against gas boilers [EUR/yr]']/@value"
     [extra] = etree.fromstring(esdl.encode()).xpath(path)
     assert float(extra) == approx(1000 * 50 - 500 * BOILER)
+
+
+def test_a_consumer_with_two_inlets_has_their_joint_peak():
+    ports = (
+        inlet(hourly("profile", kw * 12, "kW"), carrier="heat") for kw in ([100, 300], [200, 100])
+    )
+    design = system(asset("HeatingDemand", *ports), carriers=[carrier("HeatCommodity", "heat")])
+    result = kpis(design, retail_gas_price=0)
+    assert result["alternatives"]["gas_boiler"]["eac"] == approx(400 * BOILER)
