@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from kpi_core.esdl_io.elements import Element, class_name_of, subject_of, tag_of
+from kpi_core.esdl_io.elements import Element, class_name_of, subject_of
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.technologies import technology_of
@@ -18,18 +18,14 @@ class _Unsupported(NamedTuple):
     """An attribute that makes it needless."""
 
 
-_TIMELESS = "every asset is taken to be bought at the start and to run from then on"
 _PART_LOAD = "one efficiency holds at any load. Set efficiency to the year's mean"
 _LOSSLESS = "it is taken to lose nothing. Add a Losses asset on its carrier"
 _TURBINES = "its size is its power. Set that to the whole park's"
 
 _RELATION = _Unsupported("InputOutputRelation", _LOSSLESS)
-_OF_COSTS = [_Unsupported("referenceYear", "all prices are taken to be of one year")]
 _OF_CARRIERS = [_Unsupported("renewableFactor", "the origin of heat goes by its source's class")]
 _BY_CLASS = {
     "Asset": [
-        _Unsupported("commissioningDate", _TIMELESS),
-        _Unsupported("decommissioningDate", _TIMELESS),
         _Unsupported("installationDuration", "it is taken to be paid for when it starts to run"),
     ],
     "WindPark": [
@@ -57,20 +53,18 @@ def report_unsupported(
     """One warning for each such attribute, with the assets or carriers on which it is set."""
     owners: dict[_Unsupported, list[Subject]] = defaultdict(list)
 
-    def check(element: Element, listed: Iterable[_Unsupported], owner: Element) -> None:
+    def check(element: Element, listed: Iterable[_Unsupported]) -> None:
         for own in listed:
             if _is_set(element, own.attribute) and not _is_set(element, own.unless):
-                owners[own].append(subject_of(owner))
+                owners[own].append(subject_of(element))
 
     for node in assets:
-        check(node.element, _of_asset(node.lineage, node.attributes), node.element)
-        for part in node.element.iterchildren("{*}costInformation", "{*}behaviour"):
-            if tag_of(part) == "costInformation":
-                check(part, _OF_COSTS, node.element)
-            elif "Transport" in node.lineage and class_name_of(part) == _RELATION.attribute:
+        check(node.element, _of_asset(node.lineage, node.attributes))
+        for part in node.element.iterchildren("{*}behaviour"):
+            if "Transport" in node.lineage and class_name_of(part) == _RELATION.attribute:
                 owners[_RELATION].append(node.subject)
     for carrier in carriers:
-        check(carrier, _OF_CARRIERS, carrier)
+        check(carrier, _OF_CARRIERS)
     for (attribute, instead, _), subjects in owners.items():
         message = f"{attribute} is not used: {instead}."
         findings.add_shared(Severity.WARNING, "attribute_unsupported", message, subjects)

@@ -109,13 +109,17 @@ def outcome(class_name, names=()):
         result = with_carrier(class_name, inner, stated)
     elif class_name == "CostInformation":
         inner += [] if "investmentCosts" in names else [value("investmentCosts", 1, "EUR")]
-        result = run(boiler(10, element("costInformation", class_name, *inner, **stated)))
+        stated = dict.fromkeys(stated, 2020)
+        prices = element("costInformation", class_name, *inner, **stated)
+        result = run(boiler(10, prices), start_year=2030, inflation=2, system_lifetime=40)
     elif class_name == "Pipe":
         result = with_pipe(stated)
     else:
         ports = takes("gas"), gives("heat", 1000), gives("cold", 100)
         result = run(
-            asset(class_name, costs(**ON_EACH_BASIS), *ports, *inner, **stated), offices(100)
+            asset(class_name, costs(**ON_EACH_BASIS), *ports, *inner, **stated),
+            offices(100),
+            start_year=2030,
         )
     told = [item for item in result.pop("findings") if item["severity"] == "WARNING"]
     return result, " ".join(
@@ -130,7 +134,7 @@ def with_pipe(stated):
     parts = costs(**ON_EACH_BASIS), element("material", "CompoundMatter", layer), takes("heat")
     pipe = asset("Pipe", *parts, **{"length": 100} | stated)
     warm = priced("HeatCommodity", "heat", supplyTemperature=70)
-    return run(pipe, boiler(10), town(10), carriers={"heat": warm})
+    return run(pipe, boiler(10), town(10), carriers={"heat": warm}, start_year=2030)
 
 
 def with_carrier(class_name, inner, stated):
