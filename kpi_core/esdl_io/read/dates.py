@@ -18,21 +18,23 @@ from kpi_core.model.dates import Dates
 from kpi_core.model.prices import CostType
 from kpi_core.parameters import FIRST_YEAR, LAST_YEAR, Parameters
 
+_ATTRIBUTES = frozenset({"commissioningDate", "decommissioningDate", "referenceYear"})
+
 
 def read_dates(
     document: Document, inventory: Inventory, parameters: Parameters, findings: Findings
 ) -> tuple[Inventory, Dates]:
     """The inventory without what is retired by year 0, and the dates of the rest."""
     nodes = inventory.assets
+    if not _states_a_year(document, inventory):
+        year = parameters.start_year or parameters.assumptions_year
+        return inventory, Dates.none(len(nodes), year)
+
     own = np.array([_own_years(node.element, findings) for node in nodes]).reshape(-1, 2)
     housed_from, housed_until = _building_years(inventory, findings)
     built, retired = own[:, 0], np.fmin(own[:, 1], housed_until)
     is_dated = not np.isnan([built, retired, housed_from]).all()
     reference = np.array([_reference_year(node, findings) for node in nodes], dtype=np.float64)
-    if not is_dated and np.isnan(reference).all():
-        year = parameters.start_year or parameters.assumptions_year
-        return inventory, Dates.none(len(nodes), year)
-
     priced = read_prices(document, nodes, Findings(), list(CostType)).asset
     has_costs = np.isin(np.arange(len(nodes)), priced)
     year, reason = _year_zero(built, has_costs, parameters)
@@ -72,6 +74,16 @@ def read_dates(
         start = np.maximum(start, 0)
     dates = Dates(year, start[counts], end[counts], or_zero(year - reference)[counts])
     return replace(inventory, assets=list(compress(nodes, counts))), dates
+
+
+def _states_a_year(document: Document, inventory: Inventory) -> bool:
+    """Few designs do, and this is several times quicker than reading each asset's."""
+    elements = [own.element for own in inventory.assets] + [own.element for own in inventory.places]
+    elements += document.top_area().iter("{*}costInformation")
+    written_out = document.top_area().iter(*(f"{{*}}{name}" for name in _ATTRIBUTES))
+    return next(written_out, None) is not None or any(
+        not _ATTRIBUTES.isdisjoint(own.keys()) for own in elements
+    )
 
 
 def _year_zero(built: Floats, has_costs: Mask, parameters: Parameters) -> tuple[int | None, str]:

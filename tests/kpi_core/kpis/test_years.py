@@ -186,6 +186,11 @@ def test_a_date_that_makes_no_sense_is_ignored_with_a_warning(attributes, year, 
     assert result["financials"]["npv"] == 7
 
 
+def test_a_date_may_be_written_as_an_element():
+    date = "<commissioningDate>2031-05-01</commissioningDate>"
+    assert kpis(system(asset("Pipe", costs(investment=(7, "EUR")), date)))["start_year"] == 2031
+
+
 def test_a_date_is_in_the_year_that_it_is_written_in():
     pipe = asset("Pipe", costs(investment=(7, "EUR")), commissioningDate="2030-01-01T00:00+0100")
     assert kpis(system(pipe))["start_year"] == 2030
