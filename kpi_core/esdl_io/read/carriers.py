@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import Element, child, children, class_name_of, subject_of
+from kpi_core.esdl_io.elements import XSI_TYPE, Element, child, children, class_name_of, subject_of
 from kpi_core.esdl_io.read.profiles import read_profile
 from kpi_core.esdl_io.read.values import (
     UnreadableError,
@@ -50,6 +50,7 @@ class CarrierReader:
         self._elements = document.root.findall("{*}energySystemInformation/{*}carriers/{*}carrier")
         self._kinds = [_kind(element) for element in self._elements]
         self._positions: dict[str, int] = {}
+        self._ports: dict[tuple[str | None, str | None], Port] = {}
         self.price_profiles: dict[int, PriceProfile] = {}
         """By carrier. Filled by `table`."""
 
@@ -58,7 +59,12 @@ class CarrierReader:
 
     def port(self, element: Element, asset: Element) -> Port:
         """As the file states it, not yet placed in a network."""
-        return self._port(class_name_of(element) == "InPort", element, "carrier", asset)
+        stated = element.get(XSI_TYPE), element.get("carrier")
+        if (port := self._ports.get(stated)) is None:
+            port = self._port(class_name_of(element) == "InPort", element, "carrier", asset)
+            if port.carrier != ABSENT:
+                self._ports[stated] = port
+        return port
 
     def fuel_of(self, asset: Element) -> Port:
         """The carrier that a plant names as its own, as if it had an inlet for it."""

@@ -17,7 +17,6 @@ from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.read.profiles import field_of, read_profile
 from kpi_core.esdl_io.read.route import route_lengths
 from kpi_core.esdl_io.read.unsupported import report_unsupported
-from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
 from kpi_core.model.dates import Dates
@@ -48,11 +47,9 @@ def read_design(
     pairs = list(zip(nodes, ports, strict=True))
     equipment = [read_equipment(document, *pair, carriers, findings) for pair in pairs]
 
-    def column(attribute: str, class_name: str = "Asset", default: float = 0.0) -> Floats:
+    def column(attribute: str, class_name: str = "Asset", default: float = math.nan) -> Floats:
         return _floats(
-            positive(node.element, attribute, findings, default)
-            if class_name in node.lineage
-            else math.nan
+            node.positive(attribute, findings, default) if class_name in node.lineage else math.nan
             for node in nodes
         )
 
@@ -60,7 +57,7 @@ def read_design(
     per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
     doublets = np.where(per_doublet, count, 1.0)
     power = _floats(
-        power_of(own, node.element, findings) for own, node in zip(equipment, nodes, strict=True)
+        power_of(own, node, findings) for own, node in zip(equipment, nodes, strict=True)
     )
     length, volume, capacity = column("length"), column("volume"), column("capacity", "Storage")
     water = volume * _floats(_joules_per_cubic_metre(*pair, carriers) for pair in pairs)

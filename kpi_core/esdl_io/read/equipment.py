@@ -7,7 +7,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, children, class_name_of
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.esdl_io.read.values import UnreadableError, number, positive, unit_in
+from kpi_core.esdl_io.read.values import UnreadableError, number, unit_in
 from kpi_core.findings import Findings
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.equipment import Equipment, PortRatio
@@ -27,14 +27,14 @@ def read_equipment(
     findings: Findings,
 ) -> Equipment:
     technology, element = node.technology, node.element
-    ratios = tuple(positive(element, name, findings) for name in technology.ratios)
-    sizes = tuple(positive(element, name, findings) for name in technology.size)
+    ratios = tuple(node.positive(name, findings) for name in technology.ratios)
+    sizes = tuple(node.positive(name, findings) for name in technology.size)
     if technology.term is None or technology.category is Category.TRANSPORT:
         return Equipment(technology, ports, ratios, sizes, node.attributes)
     if technology.category is Category.CONVERSION:
         ports += _fuel_by_attribute(element, ports, carriers)
     port_ratios, emission = [], math.nan
-    for behaviour, relation in _relations(element):
+    for behaviour, relation in _relations(node):
         try:
             main = _port(document, node, behaviour.get("mainPort"))
             ratio, unit = _ratio(relation), unit_in(document, relation, "quantityAndUnit")
@@ -53,13 +53,12 @@ def read_equipment(
     )
 
 
-def power_of(equipment: Equipment, element: Element, findings: Findings) -> float:
+def power_of(equipment: Equipment, node: AssetNode, findings: Findings) -> float:
     """W. Files also state a power on classes that have no such attribute."""
     sizes = [size for size in equipment.sizes if size > 0]
     if sizes:
         return sum(sizes) if equipment.technology.sizes_add_up else sizes[0]
-    is_new = "power" in element.attrib and "power" not in equipment.technology.size
-    return positive(element, "power", findings) if is_new else math.nan
+    return math.nan if "power" in equipment.technology.size else node.positive("power", findings)
 
 
 def _fuel_by_attribute(
@@ -74,8 +73,8 @@ def _fuel_by_attribute(
     return () if kind is None else (Port(True, kind=kind, solid_or_liquid=kind is Kind.OTHER),)
 
 
-def _relations(asset: Element) -> Iterator[tuple[Element, Element]]:
-    for behaviour in children(asset, "behaviour"):
+def _relations(node: AssetNode) -> Iterator[tuple[Element, Element]]:
+    for behaviour in node.parts.get("behaviour", ()):
         if class_name_of(behaviour) == "InputOutputRelation":
             yield from ((behaviour, own) for own in children(behaviour, "mainPortRelation"))
 

@@ -1,8 +1,10 @@
 """Which assets count, and the areas and buildings that they lie in."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,23 +18,33 @@ from kpi_core.esdl_io.elements import (
     subject_of,
     tag_of,
 )
-from kpi_core.esdl_io.schema import EsdlClass
+from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings, InputError, Severity, Subject
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.places import Places
 from kpi_core.model.technologies import Technology, technology_of
 
 
-@dataclass(frozen=True)
-class AssetNode:
+class AssetNode(NamedTuple):
     element: Element
     key: str
     subject: Subject
     lineage: frozenset[str]
     attributes: frozenset[str]
+    """Those that its class has."""
     technology: Technology
-    ports: Sequence[Element]
+    parts: Mapping[str, Sequence[Element]]
+    """Its child elements by tag, since looking for each kind in turn is slow."""
     place: int
+
+    @property
+    def ports(self) -> Sequence[Element]:
+        return self.parts.get("port", ())
+
+    def positive(self, attribute: str, findings: Findings, default: float = math.nan) -> float:
+        if self.element.get(attribute) is None and attribute not in self.parts:
+            return default
+        return positive(self.element, attribute, findings)
 
 
 @dataclass(frozen=True)
@@ -86,12 +98,18 @@ def take_inventory(
     walk = _Walk(include_optional, findings)
     walk.enter(top, walk.add_place(top, walk.unique_key(top), ABSENT))
     walk.report_left_out()
-    _report_costs_elsewhere(costs, top, findings)
+    _report_costs_elsewhere(costs, top, walk.inventory, findings)
     return walk.inventory
 
 
-def _report_costs_elsewhere(costs: list[Element], top: Element, findings: Findings) -> None:
+def _report_costs_elsewhere(
+    costs: list[Element], top: Element, inventory: Inventory, findings: Findings
+) -> None:
+    counted = {node.element for node in inventory.assets}
+
     def is_in_design(owner: Element) -> bool:
+        if owner in counted:
+            return True
         while owner is not top and tag_of(owner) in ("asset", "area"):
             owner = owner.getparent()  # type: ignore[assignment]  # the root is neither
         return owner is top
@@ -106,11 +124,11 @@ def _report_costs_elsewhere(costs: list[Element], top: Element, findings: Findin
     )
 
 
-def _node(element: Element, key: str, own: EsdlClass, place: int) -> AssetNode:
-    what = own.lineage, own.attributes, technology_of(own.lineage)
-    return AssetNode(
-        element, key, subject_of(element), *what, list(children(element, "port")), place
-    )
+def _parts(element: Element) -> dict[str, list[Element]]:
+    parts: dict[str, list[Element]] = {}
+    for part in element:
+        parts.setdefault(tag_of(part), []).append(part)
+    return parts
 
 
 class _Walk:
@@ -141,14 +159,20 @@ class _Walk:
             self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
             self.enter(element, place)
             return
-        lineage = found.lineage
-        information = child(element, "costInformation")
-        has_costs = information is not None and (len(information) or "href" in information.attrib)
+        lineage, parts = found.lineage, _parts(element)
+        has_costs = any(
+            len(own) or "href" in own.attrib for own in parts.get("costInformation", ())
+        )
+
+        def node(key: str, place: int) -> AssetNode:
+            what = lineage, found.attributes, technology_of(lineage)
+            return AssetNode(element, key, subject_of(element), *what, parts, place)
+
         if lineage & {"AbstractBuilding", "CompoundAsset"}:
             key = self.unique_key(element)
             place = self.add_place(element, key, place)
             if has_costs:
-                self.inventory.assets.append(_node(element, key, found, place))
+                self.inventory.assets.append(node(key, place))
             if element.find("{*}port/{*}profile") is not None:
                 self._findings.warn(
                     "profile_ignored",
@@ -158,9 +182,9 @@ class _Walk:
             self.enter(element, place)
         elif "EnergyAsset" in lineage:
             if has_costs or "Joint" not in lineage:
-                self.inventory.assets.append(_node(element, self.unique_key(element), found, place))
+                self.inventory.assets.append(node(self.unique_key(element), place))
             else:
-                self.inventory.joints.append(_node(element, "", found, place))
+                self.inventory.joints.append(node("", place))
         elif has_costs:
             self._not_counted(element, "it is no energy asset. Move its costs to its building")
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import Element, child, children, tag_of
+from kpi_core.esdl_io.elements import Element, child, tag_of
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, single_value
 from kpi_core.findings import Findings
@@ -53,7 +53,7 @@ def read_prices(
 
 
 def _entries(node: AssetNode, findings: Findings) -> Iterator[Element]:
-    for information in children(node.element, "costInformation"):
+    for information in node.parts.get("costInformation", ()):
         if "href" in information.attrib:
             findings.warn(
                 "cost_unusable",
@@ -74,7 +74,7 @@ def _entries(node: AssetNode, findings: Findings) -> Iterator[Element]:
 
 def read_discount_rate(document: Document, node: AssetNode, findings: Findings) -> float:
     """The asset's own rate as a fraction, or NaN."""
-    information = child(node.element, "costInformation")
+    information = next(iter(node.parts.get("costInformation", ())), None)
     profile = None if information is None else child(information, "discountRate")
     if profile is None:
         return math.nan

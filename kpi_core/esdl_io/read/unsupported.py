@@ -60,7 +60,7 @@ def report_unsupported(
 
     for node in assets:
         check(node.element, _of_asset(node.lineage, node.attributes))
-        for part in node.element.iterchildren("{*}behaviour"):
+        for part in node.parts.get("behaviour", ()):
             if "Transport" in node.lineage and class_name_of(part) == _RELATION.attribute:
                 owners[_RELATION].append(node.subject)
     for carrier in carriers:

@@ -40,10 +40,10 @@ def number(element: Element, attribute: str, default: float) -> float:
     return value
 
 
-def positive(element: Element, attribute: str, findings: Findings, default: float = 0.0) -> float:
+def positive(element: Element, attribute: str, findings: Findings) -> float:
     """NaN for zero, which pyesdl saves as unset. Any other unusable value also warns."""
     try:
-        value = number(element, attribute, default)
+        value = number(element, attribute, 0.0)
         if value < 0:
             raise UnreadableError(f"its {attribute} is negative")
     except UnreadableError as problem:
