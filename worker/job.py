@@ -1,6 +1,7 @@
 """One job, from its arguments to its outcome. It knows no broker."""
 
 import re
+import sys
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
@@ -24,7 +25,7 @@ from kpi_core.findings import (
 from kpi_core.parameters import Parameters
 from worker.job_parameters import given_parameters
 from worker.orchestrator.loadable import load_obstacles
-from worker.orchestrator.respelling import respell
+from worker.orchestrator.respelling import is_plain_xml, respell
 from worker.outcome import Outcome
 from worker.settings import CalculationSettings, WorkerSettings
 
@@ -79,6 +80,21 @@ def add_kpis(esdl: str, too_new: Sequence[str], calculation: CalculationSettings
             relayed=True,
         )
         return _for_orchestrator(evaluation, too_new, _parameters_of_relayed(evaluation))
+
+    return _outcome_of(run)
+
+
+def make_loadable(esdl: str, too_new: Sequence[str]) -> Outcome:
+    """Another worker's result without KPIs: as it is if the orchestrator can load that."""
+
+    def run() -> Outcome:
+        changes = Findings()
+        # Its size may be why the KPIs failed. The limit on memory still holds.
+        document = Document.parse(esdl, sys.maxsize, changes)
+        respell(document, too_new, changes)
+        _refuse_unless_loadable(document, too_new)
+        findings = changes.summarised()
+        return Outcome(document.to_text() if findings or not is_plain_xml(esdl) else esdl, findings)
 
     return _outcome_of(run)
 

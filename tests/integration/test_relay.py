@@ -9,7 +9,7 @@ from omotes_sdk_protocol.internal.task_pb2 import TaskResult
 from omotes_sdk_protocol.job_pb2 import EsdlMessage
 from pytest import approx
 
-from tests.support.build import asset, system
+from tests.support.build import asset, data_table_system, system
 from tests.support.platform import (
     DESIGN,
     MANY_ASSETS,
@@ -22,6 +22,7 @@ from tests.support.platform import (
 )
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
+    DATA,
     ReferenceRun,
     needs_reference_data,
     system_kpis,
@@ -107,11 +108,8 @@ def test_a_field_that_the_relay_does_not_know_is_kept(shared):
 
 
 FAILURES = {
-    "bad XML": ("<esdl", "not well-formed"),
-    "no ESDL": (None, "not well-formed"),
     "a database that is down": (reading("run", "down.test"), "unreachable"),
     "a host that is not allowed": (reading("run", "127.0.0.2"), "KPI_DB_ALLOWED_HOSTS"),
-    "classes that are too new": (system(asset("Boiler"), asset("Heater", id="b")), "too new"),
     "too large with KPIs": (MANY_ASSETS, "max_message_size"),
 }
 
@@ -121,6 +119,102 @@ def test_when_the_kpis_fail_the_original_goes_on_with_a_warning(shared, failure)
     esdl, cause = FAILURES[failure]
     original = task_result(esdl)
     assert cause in warning_on(shared.relayed(original), original)
+
+
+BY_ID = data_table_system("HeatProducer")
+"""The orchestrator cannot load it as it is."""
+
+
+def texts(result):
+    return " ".join(message.technical_message for message in result.esdl_messages)
+
+
+def assert_loads_without_kpis(forwarded, cause):
+    assert forwarded.result_type == TaskResult.SUCCEEDED
+    assert f"[{cause}]" in texts(forwarded)
+    assert production(forwarded) is None
+    assert orchestrator_errors([forwarded.output_esdl]) == [None]
+
+
+TO_RESPELL = {
+    "a host that is not allowed": (BY_ID.replace("db.test", "127.0.0.2"), "host_not_allowed"),
+    "too large with KPIs": (MANY_ASSETS.replace("</area>", "<!----></area>"), "result_too_large"),
+    "padding": (reading("run", "127.0.0.2") + "\0", "host_not_allowed"),
+}
+
+
+@pytest.mark.parametrize("kind", TO_RESPELL)
+def test_a_result_whose_kpis_fail_is_still_made_loadable(shared, kind):
+    esdl, cause = TO_RESPELL[kind]
+    assert orchestrator_errors([esdl]) != [None]
+    assert_loads_without_kpis(shared.relayed(task_result(esdl)), cause)
+
+
+@needs_reference_data
+def test_the_optimizers_result_loads_although_its_postgresql_is_not_set(shared):
+    esdl = (DATA / "platform-runs/opt_postgres/result.esdl").read_text()
+    forwarded = shared.relayed(task_result(esdl, "grow_optimizer_no_heat_losses"))
+    assert_loads_without_kpis(forwarded, "host_not_allowed")
+    assert "[references_respelled]" in texts(forwarded)
+
+
+def test_a_result_is_made_loadable_after_a_kill_a_deadline_or_a_limit_on_size(platform):
+    relay = platform.start("relay", KPI_RELAY_MAX_SECONDS="5", KPI_MAX_ESDL_BYTES="9000")
+    platform.hang_database(times=2)
+    platform.send_result(task_result(BY_ID))
+    platform.wait_until_database_is_asked()
+    relay.calculation().kill()
+    assert_loads_without_kpis(platform.forwarded(), "calculation_died")
+    assert_loads_without_kpis(platform.relayed(task_result(BY_ID)), "time_limit_exceeded")
+    assert_loads_without_kpis(platform.relayed(task_result(BY_ID + " " * 9000)), "limit_exceeded")
+
+
+def test_a_result_that_is_interrupted_time_and_again_never_goes_on_unchecked(shared):
+    body = task_result(BY_ID).SerializeToString()
+    shared.publish(shared.source, body, headers={"x-kpi-interruptions": 3})
+    assert_loads_without_kpis(shared.forwarded(), "job_interrupted")
+    shared.publish(shared.source, body, headers={"x-kpi-interruptions": 6})
+    assert "[job_interrupted]" in error_on(shared.forwarded(), TaskResult.FromString(body))
+
+
+def error_on(forwarded, original):
+    """The relay's reason, after checking that only the type and the messages have changed."""
+    assert forwarded.result_type == TaskResult.ERROR
+    cause = forwarded.esdl_messages[1]
+    assert cause.severity == EsdlMessage.ERROR
+    del forwarded.esdl_messages[1:]
+    forwarded.result_type = TaskResult.SUCCEEDED
+    assert forwarded == original
+    return cause.technical_message
+
+
+NOT_LOADABLE = {
+    "bad XML": ("<esdl", "not well-formed"),
+    "classes that are too new": (system(asset("Boiler"), asset("Heater", id="b")), "too new"),
+    "a class that is too new, and no database": (
+        reading("run", "127.0.0.2").replace("HeatProducer", "Boiler"),
+        "Boiler is too new",
+    ),
+    "no ESDL": ("", "not well-formed"),
+    "no id": (system(id=""), "has no id"),
+}
+
+
+@pytest.mark.parametrize("kind", NOT_LOADABLE)
+def test_a_result_that_cannot_be_made_loadable_goes_on_as_an_error_with_its_esdl(shared, kind):
+    esdl, cause = NOT_LOADABLE[kind]
+    assert orchestrator_errors([esdl]) != [None]
+    before, original = shared.relay.jobs("failed"), task_result(esdl)
+    assert cause in error_on(shared.relayed(original), original)
+    assert shared.relay.jobs("failed") == before + 1
+
+
+def test_an_error_with_no_room_for_its_cause_gives_up_its_log(shared):
+    original = task_result(system(asset("Boiler")), logs="")
+    original.logs = "x" * (BROKER_LIMIT - 20 - original.ByteSize())
+    forwarded = shared.relayed(original)
+    original.logs = ""
+    assert "too new" in error_on(forwarded, original)
 
 
 def test_a_result_with_no_room_for_a_warning_goes_on_as_it_is(shared):

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection
 
+from lxml import etree
+
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.paths import path_of
 from kpi_core.esdl_io.write.indentation import remove_comments
@@ -26,6 +28,15 @@ def respell(document: Document, too_new: Collection[str], findings: Findings) ->
             f"cannot load a reference by id. Once it can, take {CONFIGURATION_ID} out of "
             "KPI_TOO_NEW_CLASSES.",
         )
+
+
+def is_plain_xml(esdl: str) -> bool:
+    """Whether it parses without our tolerance for padding and for a false encoding."""
+    try:
+        etree.fromstring(esdl.encode(), etree.XMLParser(resolve_entities=False, no_network=True))
+    except etree.XMLSyntaxError:
+        return False
+    return True
 
 
 def _refer_to_configurations_by_path(document: Document) -> int:

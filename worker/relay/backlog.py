@@ -1,15 +1,15 @@
-"""The results that wait for their KPIs, of which a few are calculated at a time."""
+"""The results that wait for a process, of which a few run at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from structlog.contextvars import bound_contextvars
 
 from kpi_core.findings import KpiError
 from worker.isolation import DIED, Calculation, Deadline
-from worker.job import add_kpis
 from worker.outcome import Outcome
-from worker.settings import CalculationSettings, RelaySettings
+from worker.settings import RelaySettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,31 +20,38 @@ class Delivery:
     taken_at: float
 
 
+class Work(NamedTuple):
+    run: Callable[[], Outcome]
+    """Called in a process of its own."""
+    deadline: Callable[[], Deadline]
+    """Asked until the process starts, and the last answer holds."""
+    then: Callable[[Outcome], None]
+
+
 class Backlog:
-    def __init__(self, settings: RelaySettings, calculation: CalculationSettings) -> None:
-        self._settings, self._calculation = settings, calculation
-        self._waiting: dict[Delivery, str] = {}
+    def __init__(self, settings: RelaySettings) -> None:
+        self._settings = settings
+        self._work: dict[Delivery, Work] = {}
         self._running: dict[Delivery, Calculation] = {}
         self._done: list[Calculation] = []
 
     def __len__(self) -> int:
-        return len(self._waiting) + len(self._running)
+        return len(self._work)
 
-    def add(self, delivery: Delivery, esdl: str) -> None:
-        self._waiting[delivery] = esdl
+    def add(self, delivery: Delivery, work: Work) -> None:
+        self._work[delivery] = work
 
-    def finished(self) -> Iterator[tuple[Delivery, Outcome]]:
-        """Move each result along, without blocking, and yield those that are done."""
+    def advance(self) -> None:
+        """Move each result along, without blocking, and hand on the outcomes that are there."""
         self._close_done()
-        for delivery in [*self._running, *self._waiting]:
+        for delivery, work in list(self._work.items()):
             with bound_contextvars(job_id=delivery.job_id):
                 running = delivery in self._running
-                outcome = self._collect(delivery) if running else self._start(delivery)
-            if outcome:
-                yield delivery, outcome
+                if outcome := self._collect(delivery) if running else self._start(delivery, work):
+                    self._work.pop(delivery).then(outcome)
 
     def close(self) -> None:
-        self._waiting.clear()
+        self._work.clear()
         self._done += self._running.values()
         self._running.clear()
         self._close_done()
@@ -60,26 +67,17 @@ class Backlog:
             self._done.append(self._running.pop(delivery))
         return outcome
 
-    def _start(self, delivery: Delivery) -> Outcome | None:
-        settings, esdl = self._settings, self._waiting[delivery]
-        # Waiting counts too, because all of it counts against the job's own timeout.
-        deadline = Deadline(
-            delivery.taken_at, settings.kpi_relay_max_seconds, "KPI_RELAY_MAX_SECONDS"
-        )
-        outcome = None
+    def _start(self, delivery: Delivery, work: Work) -> Outcome | None:
+        settings, deadline = self._settings, work.deadline()
         try:
             deadline.check()
-            if len(self._running) >= settings.kpi_relay_concurrency:
-                return None
-            self._running[delivery] = Calculation(
-                lambda notify: add_kpis(esdl, settings.too_new_classes, self._calculation),
-                deadline,
-                settings.kpi_max_job_bytes,
-            )
+            if len(self._running) < settings.kpi_relay_concurrency:
+                self._running[delivery] = Calculation(
+                    lambda notify: work.run(), deadline, settings.kpi_max_job_bytes
+                )
         except KpiError as error:
-            outcome = Outcome.failure(error)
+            return Outcome.failure(error)
         except OSError as error:
-            message = f"No process could be started for them: {error.strerror}."
-            outcome = Outcome.failure(KpiError(DIED, message))
-        del self._waiting[delivery]
-        return outcome
+            message = f"No process could be started for it: {error.strerror}."
+            return Outcome.failure(KpiError(DIED, message))
+        return None

@@ -1,7 +1,7 @@
 """Sending results on to the orchestrator's queue, when it can take them."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import structlog
@@ -23,6 +23,7 @@ _LOOK_INTERVAL = 0.2
 class _Parcel:
     version: Version
     smaller: Iterator[Version]
+    if_too_large: Callable[[], None] | None
     not_before: float = 0.0
     pauses: Iterator[float] = field(default_factory=back_off)
 
@@ -47,9 +48,15 @@ class Outbox:
     def has_consumer(self) -> bool:
         return self._consumed_since is not None
 
-    def add(self, delivery: Delivery, versions: Iterable[Version]) -> None:
+    def add(
+        self,
+        delivery: Delivery,
+        versions: Iterable[Version],
+        if_too_large: Callable[[], None] | None = None,
+    ) -> None:
+        """`if_too_large` takes the delivery back if no version fits."""
         remaining = iter(versions)
-        self._parcels[delivery] = _Parcel(next(remaining), remaining)
+        self._parcels[delivery] = _Parcel(next(remaining), remaining, if_too_large)
 
     def is_open(self) -> bool:
         """Looking at the queue also declares it, and keeps the publisher's heartbeats going."""
@@ -69,7 +76,7 @@ class Outbox:
             if time.monotonic() >= parcel.not_before and self.is_open():
                 with bound_contextvars(job_id=delivery.job_id):
                     # A failure can take a minute, so the main loop gets a turn after each.
-                    if not self._publish(parcel):
+                    if not self._publish(delivery, parcel):
                         return
                     self._record(delivery, parcel.version)
                 del self._parcels[delivery]
@@ -79,12 +86,16 @@ class Outbox:
         self._parcels.clear()
         self.refusal, self._next_look, self._consumed_since = None, 0.0, None
 
-    def _publish(self, parcel: _Parcel) -> bool:
+    def _publish(self, delivery: Delivery, parcel: _Parcel) -> bool:
         try:
             self._publisher.publish(self._queue, parcel.version.body, patience=0)
         except (MessageTooLargeError, BrokerUnavailableError) as error:
-            if isinstance(error, MessageTooLargeError) and (smaller := next(parcel.smaller, None)):
+            is_too_large = isinstance(error, MessageTooLargeError)
+            if is_too_large and (smaller := next(parcel.smaller, None)):
                 parcel.version = smaller
+            elif is_too_large and parcel.if_too_large:
+                del self._parcels[delivery]
+                parcel.if_too_large()
             else:
                 self.refusal = f"the broker does not take results: {error}"
                 logger.warning("The result was not forwarded; trying again", cause=str(error))

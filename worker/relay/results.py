@@ -19,6 +19,7 @@ logger = structlog.stdlib.get_logger(__name__)
 class Relayed(StrEnum):
     WITH_KPIS = "with_kpis"
     WITHOUT_KPIS = "without_kpis"
+    FAILED = "failed"
     PASSED = "passed"
     INTERRUPTED = "interrupted"
 
@@ -43,19 +44,52 @@ def needs_kpis(result: TaskResult, task_types: Sequence[str]) -> bool:
     )
 
 
-def versions(original: bytes, outcome: Outcome) -> Iterator[Version]:
+def with_kpis(original: bytes, outcome: Outcome) -> Version:
+    result = TaskResult.FromString(original)
+    result.output_esdl = outcome.esdl or ""
+    return Version(_with_messages(result.SerializeToString(), outcome.findings), Relayed.WITH_KPIS)
+
+
+def without_kpis(original: bytes, failure: Outcome, loadable: Outcome) -> Iterator[Version]:
     """The best first. Each next one is smaller, for a broker that refuses the one before."""
-    if outcome.esdl is not None:
-        result = TaskResult.FromString(original)
-        result.output_esdl = outcome.esdl
-        result.esdl_messages.extend(map(as_message, outcome.findings))
-        yield Version(result.SerializeToString(), Relayed.WITH_KPIS)
-        message = "With them the result is too large for RabbitMQ. Raise its max_message_size."
-        outcome = Outcome.failure(KpiError("result_too_large", message))
+    result, code = TaskResult.FromString(original), failure.error_code
+    is_respelled = result.output_esdl != loadable.esdl
+    result.output_esdl = loadable.esdl or ""
+    body = result.SerializeToString() if is_respelled else original
+    # A result that is in hand at crash after crash is changed no more than it must be.
+    if is_respelled or code != "job_interrupted":
+        findings = [*_as_warnings(failure.findings), *loadable.findings]
+        yield Version(_with_messages(body, findings), Relayed.WITHOUT_KPIS, code)
+    yield Version(body, Relayed.WITHOUT_KPIS, code)
+    message = "Respelled, it is too large for RabbitMQ. Raise its max_message_size."
+    yield from as_error(original, Outcome.failure(KpiError("result_too_large", message)))
+
+
+def as_error(original: bytes, failure: Outcome) -> Iterator[Version]:
+    """The orchestrator hands an ERROR's ESDL to the client unread. The largest comes first."""
+    cause, *details = failure.findings
+    preface = (
+        "The job ran to its end, but is reported as failed, because its ESDL might stop the "
+        "orchestrator."
+    )
+    findings = [replace(cause, message=f"{preface} {cause.message}"), *details]
+    result = TaskResult.FromString(original)
+    result.result_type = TaskResult.ERROR
+
+    def version() -> Version:
+        return Version(
+            _with_messages(result.SerializeToString(), findings), Relayed.FAILED, cause.code
+        )
+
+    yield version()
+    for field in ("logs", "esdl_messages", "output_esdl"):
+        result.ClearField(field)
+        yield version()
+
+
+def _with_messages(result: bytes, findings: Sequence[Finding]) -> bytes:
     # Protobuf appends the messages of a second result that follows the first.
-    warnings = TaskResult(esdl_messages=map(as_message, _as_warnings(outcome.findings)))
-    yield Version(original + warnings.SerializeToString(), Relayed.WITHOUT_KPIS, outcome.error_code)
-    yield Version(original, Relayed.WITHOUT_KPIS, outcome.error_code)
+    return result + TaskResult(esdl_messages=map(as_message, findings)).SerializeToString()
 
 
 def _as_warnings(findings: Sequence[Finding]) -> list[Finding]:

@@ -19,10 +19,11 @@ from worker.broker import (
     explain,
     pause,
 )
-from worker.relay.backlog import Backlog, Delivery
+from worker.relay.backlog import Delivery
 from worker.relay.outbox import Outbox
-from worker.relay.results import Relayed, Version, needs_kpis, parse, versions
-from worker.service import MOST_INTERRUPTIONS, start_service
+from worker.relay.results import Relayed, Version, needs_kpis, parse
+from worker.relay.route import MOST_DELIVERIES, Route
+from worker.service import start_service
 from worker.settings import CalculationSettings, RelaySettings
 
 logger = structlog.stdlib.get_logger(__name__)
@@ -47,11 +48,11 @@ class _Relay:
         self._source = settings.kpi_relay_source_queue
         self.health, self._metrics = start_service(settings, Relayed)
         self._publisher = Publisher(settings)
-        self._backlog = Backlog(settings, calculation)
         self._outbox = Outbox(settings, self._publisher, self._metrics)
+        self._route = Route(settings, calculation, self._outbox)
         self._pauses = back_off()
         self._metrics.watch(
-            "in_progress", "Results in hand.", lambda: len(self._backlog) + len(self._outbox)
+            "in_progress", "Results in hand.", lambda: len(self._route) + len(self._outbox)
         )
         self._metrics.watch(
             "orchestrator_listening",
@@ -74,7 +75,7 @@ class _Relay:
         # What is in hand when the connection ends returns to the source queue.
         with ExitStack() as stack:
             stack.callback(disconnect, connection)
-            for part in (self._publisher, self._backlog, self._outbox):
+            for part in (self._publisher, self._route, self._outbox):
                 stack.callback(part.close)
             stack.callback(self.health.disconnected)
             channel = connection.channel()
@@ -91,12 +92,11 @@ class _Relay:
         # With no consumer on the source queue, our workers hold their results back too.
         self._set_consuming(channel, can_forward and not stopping)
         self.health.beat(self._outbox.refusal)
-        channel.connection.process_data_events(_BUSY_TICK if self._backlog else _IDLE_TICK)
-        for delivery, outcome in self._backlog.finished():
-            self._outbox.add(delivery, versions(delivery.body, outcome))
+        channel.connection.process_data_events(_BUSY_TICK if self._route else _IDLE_TICK)
+        self._route.advance()
         for delivery in self._outbox.send():
             channel.basic_ack(delivery.tag)
-        return not stopping or (can_forward and bool(self._backlog or self._outbox))
+        return not stopping or (can_forward and bool(self._route or self._outbox))
 
     def _set_consuming(self, channel: BlockingChannel, wanted: bool) -> None:
         # The broker ends a consumer, or its channel, if the queue is deleted or an ack is overdue.
@@ -115,14 +115,12 @@ class _Relay:
         counted = (properties.headers or {}).get(_INTERRUPTIONS)
         interruptions = (counted if isinstance(counted, int) else 0) + method.redelivered
         tag, now = method.delivery_tag, time.monotonic()
-        if interruptions >= MOST_INTERRUPTIONS:
-            logger.error("A message was in hand at several crashes, so it is passed on unread")
-            unread = Version(body, Relayed.WITHOUT_KPIS, "job_interrupted")
-            self._outbox.add(Delivery(tag, body, "", now), [unread])
-        elif method.redelivered and self._requeue(body, interruptions):
+        is_counting = method.redelivered and interruptions < MOST_DELIVERIES
+        if is_counting and self._requeue(body, interruptions):
             channel.basic_ack(tag)
         elif (result := parse(body)) and needs_kpis(result, self._settings.task_types):
-            self._backlog.add(Delivery(tag, body, result.job_id, now), result.output_esdl)
+            delivery = Delivery(tag, body, result.job_id, now)
+            self._route.add(delivery, result.output_esdl, interruptions)
         else:
             delivery = Delivery(tag, body, result.job_id if result else "", now)
             self._outbox.add(delivery, [Version(body, Relayed.PASSED)])
