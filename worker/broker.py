@@ -1,8 +1,9 @@
 """Publishing to RabbitMQ: persistent, and confirmed before a call returns."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import NamedTuple, TypeVar
 from urllib.parse import quote
 
@@ -26,6 +27,12 @@ logger = structlog.stdlib.get_logger(__name__)
 T = TypeVar("T")
 
 BROKER_ERRORS = (AMQPError, AMQPConnectorException, OSError)
+
+HEARTBEAT = 5
+"""Seconds. After two or three without a sign of life, the broker takes a connection's messages
+back. Until then it goes on handing them to a connection that only the client knows to be dead."""
+BLOCKED_TIMEOUT = 60
+"""Seconds to wait for a broker that takes no messages. Each new attempt can leave a duplicate."""
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 10.0
 
@@ -57,7 +64,8 @@ def broker_url(settings: BrokerSettings) -> str:
     return f"amqp://{user}:{password}@{address}/{virtual_host}"
 
 
-def connect(settings: BrokerSettings) -> pika.BlockingConnection:
+def connect(settings: BrokerSettings, heartbeat: int = 60) -> pika.BlockingConnection:
+    """The broker's own heartbeat holds if that is shorter."""
     return pika.BlockingConnection(
         pika.ConnectionParameters(
             host=settings.rabbitmq_hostname,
@@ -66,7 +74,8 @@ def connect(settings: BrokerSettings) -> pika.BlockingConnection:
             credentials=pika.PlainCredentials(
                 settings.rabbitmq_username, settings.rabbitmq_password.get_secret_value()
             ),
-            blocked_connection_timeout=60,
+            heartbeat=lambda _, offered: min(int(offered) or heartbeat, heartbeat),
+            blocked_connection_timeout=BLOCKED_TIMEOUT,
         )
     )
 
@@ -74,6 +83,25 @@ def connect(settings: BrokerSettings) -> pika.BlockingConnection:
 def disconnect(connection: pika.BlockingConnection) -> None:
     with suppress(*BROKER_ERRORS):
         connection.close()
+
+
+@contextmanager
+def kept_alive(connection: pika.BlockingConnection) -> Iterator[None]:
+    """A thread sends its heartbeats, and runs its callbacks, while the caller leaves it alone."""
+
+    def beat() -> None:
+        # Its owner finds it closed.
+        with suppress(*BROKER_ERRORS):
+            while not done.wait(HEARTBEAT / 5) and connection.is_open:
+                connection.process_data_events(0)
+
+    done, thread = threading.Event(), threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 def back_off() -> Iterator[float]:
@@ -112,6 +140,8 @@ class Publisher:
         self._settings = settings
         self._connection: pika.BlockingConnection | None = None
         self._channel: BlockingChannel | None = None
+        self.while_waiting: Callable[[], AbstractContextManager[None]] = nullcontext
+        """Entered for as long as a call waits for the broker."""
 
     def publish(
         self, queue: str, body: bytes, patience: float, headers: Mapping[str, int] | None = None
@@ -135,6 +165,14 @@ class Publisher:
 
         return self._insist(ask, patience)
 
+    def beat(self) -> None:
+        """Keeps an idle connection open, if it is called about once a second or more."""
+        try:
+            if self._connection is not None:
+                self._connection.process_data_events(0)
+        except BROKER_ERRORS:
+            self.close()
+
     def close(self) -> None:
         connection, self._connection, self._channel = self._connection, None, None
         if connection is not None:
@@ -144,7 +182,8 @@ class Publisher:
         deadline, pauses = time.monotonic() + patience, back_off()
         while True:
             try:
-                return action(self._open_channel())
+                with self.while_waiting():
+                    return action(self._open_channel())
             except BROKER_ERRORS as error:
                 self.close()
                 if isinstance(error, ChannelClosedByBroker) and "message size" in error.reply_text:
@@ -157,7 +196,7 @@ class Publisher:
 
     def _open_channel(self) -> BlockingChannel:
         if self._channel is None:
-            self._connection = connect(self._settings)
+            self._connection = connect(self._settings, HEARTBEAT)
             self._channel = self._connection.channel()
             self._channel.confirm_delivery()
         return self._channel

@@ -8,8 +8,8 @@ from celery import Celery, signals
 from celery.worker import state
 from kombu import Queue
 
-from worker.broker import broker_url
-from worker.consumer import guarded_consumer, watch_step
+from worker.broker import HEARTBEAT, broker_url
+from worker.consumer import FreshControl, guarded_consumer, watch_step
 from worker.service import start_service
 from worker.settings import CalculationSettings, WorkerSettings
 from worker.task import JobEnd, JobRunner
@@ -19,7 +19,7 @@ JOB_QUEUE_ARGUMENTS = {"x-max-priority": 10}
 
 def celery_app(settings: WorkerSettings) -> Celery:
     """An app on the job queue, which it declares as the orchestrator does."""
-    app = Celery(broker=broker_url(settings), set_as_current=False)
+    app = Celery(broker=broker_url(settings), control=FreshControl, set_as_current=False)
     name = settings.kpi_task_type
     app.conf.update(
         task_queues=[Queue(name, routing_key=name, queue_arguments=JOB_QUEUE_ARGUMENTS)],
@@ -30,6 +30,7 @@ def celery_app(settings: WorkerSettings) -> Celery:
         worker_max_tasks_per_child=settings.max_tasks_before_restart or None,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_redirect_stdouts=False,
+        broker_heartbeat=HEARTBEAT,
         broker_transport_options={"confirm_publish": True},
         broker_channel_error_retry=True,
         broker_connection_retry_on_startup=True,

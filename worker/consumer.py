@@ -1,20 +1,45 @@
 """Additions to Celery's consumer: it watches its health, backs off, and survives garbage."""
 
 import signal
+import uuid
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import structlog
 from celery import bootsteps
+from celery.app.control import Control
 from celery.worker import state
 from celery.worker.consumer import Consumer
+from kombu import Queue
+from kombu.pidbox import Mailbox
 
-from worker.broker import back_off, pause
+from worker.broker import HEARTBEAT, back_off, pause
 from worker.health import Health
 
 logger = structlog.stdlib.get_logger(__name__)
 
 _BEAT_INTERVAL = 1.0
+
+
+class _FreshMailbox(Mailbox):
+    def get_queue(self, hostname: str) -> Queue:
+        """The queue for cancellations, under a new name for each connection.
+
+        RabbitMQ 4 wants a transient queue to be exclusive, and an exclusive one stays locked for
+        as long as the broker believes in the connection before.
+        """
+        queue = super().get_queue(f"{hostname}.{uuid.uuid4().hex[:8]}")
+        queue.exclusive = True
+        return queue
+
+
+class FreshControl(Control):
+    Mailbox = _FreshMailbox
+
+
+def limit_waiting(connection: Any, seconds: float) -> None:
+    """While kombu waits for a reply it checks no heartbeats, and has no timeout of its own."""
+    connection.connection.sock.settimeout(seconds)
 
 
 def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
@@ -58,6 +83,11 @@ class _PatientConsumer(Consumer):
     """Celery backs off from a broker that is away, but not from one that refuses it."""
 
     _pauses: Iterator[float] | None = None
+
+    def connect(self) -> Any:
+        connection = super().connect()
+        limit_waiting(connection, 2 * HEARTBEAT)
+        return connection
 
     def on_ready(self) -> None:
         self._pauses = None

@@ -12,7 +12,8 @@ import structlog
 from celery.exceptions import Reject
 
 from kpi_core.findings import KpiError
-from worker.broker import Publisher
+from worker.broker import BLOCKED_TIMEOUT, Publisher
+from worker.consumer import limit_waiting
 from worker.health import Health
 from worker.isolation import DIED, Calculation, Deadline, Notify
 from worker.job import run_job
@@ -71,7 +72,7 @@ class JobRunner:
     def _count_interruption(self, task: Any) -> None:
         """The broker does not count deliveries, so a copy that holds the count takes over."""
         interruptions = task.request.retries + 1
-        task.signature_from_request(retries=interruptions).apply_async()
+        _queue_copy(task, interruptions)
         logger.warning("The job was interrupted, and is queued again", times=interruptions)
         self.metrics.count(JobEnd.INTERRUPTED)
 
@@ -85,7 +86,7 @@ class JobRunner:
                 events.start(announce=not request.retries)
             except StoppingError:
                 # As a fresh copy, since it has not begun and should still get its START.
-                task.signature_from_request().apply_async()
+                _queue_copy(task, request.retries)
                 return
             logger.info(f"Job {job_id} started" + (" again" if request.retries else ""))
             if request.retries < MOST_INTERRUPTIONS:
@@ -114,12 +115,21 @@ class JobRunner:
         def attempt() -> Outcome:
             with closing(Calculation(work, deadline, settings.kpi_max_job_bytes, on_note)) as child:
                 while not (outcome := child.outcome(_CHECK_INTERVAL)):
-                    pass
+                    events.keep_connected()
                 return outcome
 
         outcome = attempt()
         # The process may have paid for a neighbour's memory, so it gets a second chance.
         return attempt() if outcome.error_code == DIED else outcome
+
+
+def _queue_copy(task: Any, interruptions: int) -> None:
+    # Celery's pooled connection has no heartbeat, and would wait for ever on a silent link.
+    with task.app.connection_for_write() as connection:
+        connection.ensure_connection(max_retries=0)
+        limit_waiting(connection, BLOCKED_TIMEOUT)
+        copy = task.signature_from_request(retries=interruptions)
+        copy.apply_async(connection=connection, retry=False)
 
 
 def _interrupted_too_often() -> KpiError:

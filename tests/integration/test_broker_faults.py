@@ -1,4 +1,4 @@
-"""A worker and a relay on a broker of their own, which comes late, is killed, and wants beats."""
+"""A worker and a relay on a broker of their own, which comes late, blocks, and is killed."""
 
 import time
 
@@ -51,8 +51,17 @@ def test_nothing_is_lost_to_a_broker_that_is_late_idle_or_killed(influx, tmp_pat
             eventually(lambda: both(services, "/readyz") == {200})
             job_ids = hang_a_job_and_a_result(platform)
             time.sleep(4 * HEARTBEAT)
+            # Short of memory, it holds up the relay's forward for longer than heartbeats allow.
+            broker.control("set_vm_memory_high_watermark", "0")
+            platform.tap.released.set()
+            time.sleep(4 * HEARTBEAT)
+            broker.control("set_vm_memory_high_watermark", "0.4")
             assert_all_end_well(platform, job_ids)
             assert [service.jobs("interrupted") for service in services] == [0, 0]
+            assert "trying again" not in services[0].log.read_text()
+            queues = broker.control("list_queues", "-p", "omotes_celery", "durable", "exclusive")
+            # RabbitMQ 4 refuses a queue that is neither.
+            assert set(queues.splitlines()) == {"true\tfalse", "false\ttrue"}
 
             job_ids = hang_a_job_and_a_result(platform)
 

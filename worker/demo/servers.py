@@ -1,7 +1,9 @@
 """A RabbitMQ and an InfluxDB of our own: on loopback, in a folder, for any user."""
 
+import os
 import secrets
 import shutil
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -54,11 +56,28 @@ class RabbitMq:
             "RABBITMQ_PASSWORD": password,
         }
 
+    def control(self, *arguments: str) -> str:
+        """What rabbitmqctl prints."""
+        program = Path(_rabbitmq_program() or "").with_name("rabbitmqctl")
+        user = {"PATH": os.environ["PATH"], "HOME": str(self._folder), "LANG": "C.UTF-8"}
+        command = [str(program), "--silent", *arguments]
+        return subprocess.check_output(command, env=user | self._node_variables(), text=True)
+
     @contextmanager
     def running(self) -> Iterator[dict[str, str]]:
         """Yields the variables that connect a worker to it."""
-        folder, epmd_port = self._folder, self._epmd_port
-        variables = {
+        folder, epmd_port, variables = self._folder, self._epmd_port, self._node_variables()
+        epmd = ["epmd", "-address", LOOPBACK, "-port", str(epmd_port)]
+        server = [_rabbitmq_program() or "rabbitmq-server"]
+        with (
+            running(epmd, {}, folder / "epmd.log", lambda: is_listening(epmd_port)),
+            running(server, variables, folder / "rabbitmq.log", lambda: is_listening(self._port)),
+        ):
+            yield self.variables
+
+    def _node_variables(self) -> dict[str, str]:
+        folder = self._folder
+        return {
             "RABBITMQ_MNESIA_BASE": str(folder / "data"),
             "RABBITMQ_LOG_BASE": str(folder / "logs"),
             "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
@@ -68,18 +87,11 @@ class RabbitMq:
             "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
             "RABBITMQ_NODENAME": "kpi@localhost",
             "RABBITMQ_DIST_PORT": str(self._distribution_port),
-            "ERL_EPMD_PORT": str(epmd_port),
+            "ERL_EPMD_PORT": str(self._epmd_port),
             "ERL_EPMD_ADDRESS": LOOPBACK,
             "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-start_epmd false "
             "-kernel inet_dist_use_interface {127,0,0,1}",
         }
-        epmd = ["epmd", "-address", LOOPBACK, "-port", str(epmd_port)]
-        server = [_rabbitmq_program() or "rabbitmq-server"]
-        with (
-            running(epmd, {}, folder / "epmd.log", lambda: is_listening(epmd_port)),
-            running(server, variables, folder / "rabbitmq.log", lambda: is_listening(self._port)),
-        ):
-            yield self.variables
 
 
 @dataclass(frozen=True)

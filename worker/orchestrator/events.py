@@ -69,6 +69,9 @@ class JobEvents:
         update.progress = fraction
         self._try_to_send(update, _PROGRESS_PATIENCE)
 
+    def keep_connected(self) -> None:
+        self._publisher.beat()
+
     def finish(self, outcome: Outcome, log: JobLog) -> Outcome:
         """Returns what was sent."""
         if outcome.esdl is not None:

@@ -2,6 +2,7 @@
 
 import signal
 import time
+from collections import deque
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -10,6 +11,7 @@ from pika.adapters.blocking_connection import BlockingChannel
 
 from worker.broker import (
     BROKER_ERRORS,
+    HEARTBEAT,
     BrokerUnavailableError,
     MessageTooLargeError,
     Publisher,
@@ -17,6 +19,7 @@ from worker.broker import (
     connect,
     disconnect,
     explain,
+    kept_alive,
     pause,
 )
 from worker.relay.backlog import Delivery
@@ -50,6 +53,7 @@ class _Relay:
         self._publisher = Publisher(settings)
         self._outbox = Outbox(settings, self._publisher, self._metrics)
         self._route = Route(settings, calculation, self._outbox)
+        self._arrivals: deque[tuple[BlockingChannel, Any, Any, bytes]] = deque()
         self._pauses = back_off()
         self._metrics.watch(
             "in_progress", "Results in hand.", lambda: len(self._route) + len(self._outbox)
@@ -71,12 +75,15 @@ class _Relay:
         logger.info("The relay has stopped")
 
     def _connect_and_serve(self) -> None:
-        connection = connect(self._settings)
+        connection = connect(self._settings, HEARTBEAT)
+        # A broker that is short of memory can hold up a publisher for longer than a heartbeat.
+        self._publisher.while_waiting = lambda: kept_alive(connection)
         # What is in hand when the connection ends returns to the source queue.
         with ExitStack() as stack:
             stack.callback(disconnect, connection)
             for part in (self._publisher, self._route, self._outbox):
                 stack.callback(part.close)
+            stack.callback(self._arrivals.clear)
             stack.callback(self.health.disconnected)
             channel = connection.channel()
             channel.queue_declare(self._source, durable=True)
@@ -93,6 +100,8 @@ class _Relay:
         self._set_consuming(channel, can_forward and not stopping)
         self.health.beat(self._outbox.refusal)
         channel.connection.process_data_events(_BUSY_TICK if self._route else _IDLE_TICK)
+        while self._arrivals:
+            self._take(*self._arrivals.popleft())
         self._route.advance()
         for delivery in self._outbox.send():
             channel.basic_ack(delivery.tag)
@@ -104,7 +113,7 @@ class _Relay:
             raise BrokerUnavailableError("it closed the channel")
         if wanted and not channel.consumer_tags:
             channel.queue_declare(self._source, durable=True)
-            channel.basic_consume(self._source, self._take)
+            channel.basic_consume(self._source, lambda *arrival: self._arrivals.append(arrival))
             logger.info("Taking results", queue=self._source)
         elif not wanted and channel.consumer_tags:
             channel.basic_cancel(channel.consumer_tags[0])
