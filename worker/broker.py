@@ -165,6 +165,10 @@ class Publisher:
 
         return self._insist(ask, patience)
 
+    def ping(self, patience: float) -> None:
+        """Returns when the broker has answered."""
+        self._insist(lambda channel: channel.basic_qos(), patience)
+
     def beat(self) -> None:
         """Keeps an idle connection open, if it is called about once a second or more."""
         try:

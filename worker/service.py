@@ -8,6 +8,7 @@ from worker.health import Health, serve_health
 from worker.logs import log_json_to_stderr
 from worker.metrics import Metrics
 from worker.settings import ServiceSettings
+from worker.shutdown import leave_without_broker
 
 MOST_INTERRUPTIONS = 3
 """A message that was in hand at this many crashes is taken to be their cause."""
@@ -17,6 +18,7 @@ def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[H
     log_json_to_stderr(settings.log_level)
     health, metrics = Health(), Metrics(outcomes)
     serve_health(settings, health, metrics)
+    leave_without_broker(settings, health)
     prepare_for_jobs()
     return health, metrics
 

@@ -2,10 +2,13 @@
 
 import time
 
-from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate
-from pytest import approx
-
-from tests.support.platform import DESIGN, eventually, platform_on, production, starts, task_result
+from tests.support.platform import (
+    DESIGN,
+    assert_all_end_well,
+    eventually,
+    hang_a_job_and_a_result,
+    platform_on,
+)
 from worker.demo.servers import RabbitMq
 
 HEARTBEAT = 2
@@ -13,30 +16,6 @@ HEARTBEAT = 2
 
 def both(services, path):
     return {service.status(path) for service in services}
-
-
-def hang_a_job_and_a_result(platform):
-    """Returns their job ids."""
-    design = platform.design_with_series()
-    platform.hang_database(times=2)
-    job_id, _ = platform.send(design)
-    result = platform.send_result(task_result(design))
-    eventually(lambda: not platform.tap.faults)
-    return {str(job_id), result.job_id}
-
-
-def assert_all_end_well(platform, job_ids):
-    """A result may come twice, which the orchestrator ignores. START may not."""
-    platform.tap.released.set()
-    missing = set(job_ids)
-    while missing:
-        result = platform.forwarded()
-        assert production(result) == approx(8760)
-        missing.discard(result.job_id)
-    with platform.channel() as channel:
-        queue = platform.settings.task_progress_queue_name
-        bodies = iter(lambda: channel.basic_get(queue, auto_ack=True)[2], None)
-        assert starts(map(TaskProgressUpdate.FromString, bodies)) == 1
 
 
 def test_nothing_is_lost_to_a_broker_that_is_late_idle_or_killed(influx, tmp_path):

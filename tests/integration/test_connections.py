@@ -1,10 +1,18 @@
 """A worker and a relay whose connections to the real broker break in each way that they can."""
 
+import threading
+
 import pytest
-from pytest import approx
 
 from tests.support.link import Ends, link_to
-from tests.support.platform import DESIGN, eventually, has_ended, production, task_result
+from tests.support.platform import (
+    DESIGN,
+    assert_all_end_well,
+    eventually,
+    hang_a_job_and_a_result,
+    has_ended,
+    task_result,
+)
 from worker.celery_app import celery_app
 
 # Room for a busy machine, and far less than the three minutes of the broker's own heartbeats.
@@ -48,13 +56,36 @@ def test_a_worker_that_alone_sees_a_reset_is_back_before_the_broker_misses_it(pl
 def test_a_job_and_a_result_in_hand_outlive_connections_that_fall_silent(platform, link):
     start_behind(link, platform, "worker")
     start_behind(link, platform, "relay")
-    design = platform.design_with_series()
-    platform.hang_database(times=2)
-    missing = {str(platform.send(design)[0]), platform.send_result(task_result(design)).job_id}
-    eventually(lambda: not platform.tap.faults)
+    job_ids = hang_a_job_and_a_result(platform)
     link.break_connections(Ends.NEITHER)
-    platform.tap.released.set()
-    while missing:
-        result = platform.forwarded()
-        assert production(result) == approx(8760)
-        missing.discard(result.job_id)
+    assert_all_end_well(platform, job_ids)
+
+
+@pytest.mark.parametrize("away", ["gone", "silent"])
+def test_sigterm_without_a_broker_ends_worker_and_relay_and_loses_nothing(platform, link, away):
+    names = ("worker", "relay")
+    services = [start_behind(link, platform, name, KPI_CONCURRENCY="2") for name in names]
+    design = platform.design_with_series()
+    platform.hang_database(times=3)
+    # Of the worker's two jobs, one is still being calculated and one has a result to send.
+    goes_on = threading.Event()
+    platform.tap.faults[0] = lambda status, body: goes_on.wait(60) and (status, {}, body)
+    missing = {str(platform.send(design)[0]) for _ in range(2)}
+    eventually(lambda: len(platform.tap.faults) == 1)
+    missing.add(platform.send_result(task_result(design)).job_id)
+    eventually(lambda: not platform.tap.faults)
+    offspring = [process for service in services for process in service.descendants()]
+
+    if away == "gone":
+        link.up.clear()
+    else:
+        link.freeze_after = 0
+    goes_on.set()
+    for service in services:
+        service.process.terminate()
+    assert [service.process.wait(SOON) for service in services] == [0, 0]
+    eventually(lambda: all(map(has_ended, offspring)))
+
+    for name in names:
+        platform.start(name, until="/healthz")
+    assert_all_end_well(platform, missing, jobs=2)

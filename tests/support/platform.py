@@ -9,9 +9,10 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 import pika
 import psutil
 import requests
-from omotes_sdk_protocol.internal.task_pb2 import TaskResult
+from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
 from omotes_sdk_protocol.job_pb2 import EsdlMessage
 from prometheus_client.parser import text_string_to_metric_families
+from pytest import approx
 
 from tests.support.build import asset, costs, outlet, points, result_profile, system
 from tests.support.reference import ADDRESS, system_kpis
@@ -232,3 +233,27 @@ def production(result):
 
 def starts(updates):
     return sum(update.HasField("status") for update in updates)
+
+
+def hang_a_job_and_a_result(platform):
+    """Returns their job ids."""
+    design = platform.design_with_series()
+    platform.hang_database(times=2)
+    job_id, _ = platform.send(design)
+    result = platform.send_result(task_result(design))
+    eventually(lambda: not platform.tap.faults)
+    return {str(job_id), result.job_id}
+
+
+def assert_all_end_well(platform, job_ids, jobs=1):
+    """A result may come twice, which the orchestrator ignores. START may not."""
+    platform.tap.released.set()
+    missing = set(job_ids)
+    while missing:
+        result = platform.forwarded()
+        assert production(result) == approx(8760)
+        missing.discard(result.job_id)
+    with platform.channel() as channel:
+        queue = platform.settings.task_progress_queue_name
+        bodies = iter(lambda: channel.basic_get(queue, auto_ack=True)[2], None)
+        assert starts(map(TaskProgressUpdate.FromString, bodies)) == jobs
