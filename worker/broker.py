@@ -140,6 +140,8 @@ class Publisher:
         self._settings = settings
         self._connection: pika.BlockingConnection | None = None
         self._channel: BlockingChannel | None = None
+        self.has_failed = False
+        """Whether any attempt has."""
         self.while_waiting: Callable[[], AbstractContextManager[None]] = nullcontext
         """Entered for as long as a call waits for the broker."""
 
@@ -189,6 +191,7 @@ class Publisher:
                 with self.while_waiting():
                     return action(self._open_channel())
             except BROKER_ERRORS as error:
+                self.has_failed = True
                 self.close()
                 if isinstance(error, ChannelClosedByBroker) and "message size" in error.reply_text:
                     raise MessageTooLargeError(error.reply_text) from error

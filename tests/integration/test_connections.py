@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate
 
 from tests.support.link import Ends, link_to
 from tests.support.platform import (
@@ -11,6 +12,7 @@ from tests.support.platform import (
     eventually,
     hang_a_job_and_a_result,
     has_ended,
+    starts,
     task_result,
 )
 from worker.celery_app import celery_app
@@ -89,3 +91,19 @@ def test_sigterm_without_a_broker_ends_worker_and_relay_and_loses_nothing(platfo
     for name in names:
         platform.start(name, until="/healthz")
     assert_all_end_well(platform, missing, jobs=2)
+
+
+def test_a_job_whose_connection_broke_before_its_start_leaves_that_out(platform, link):
+    worker = start_behind(link, platform, "worker", KPI_WAIT_FOR_ORCHESTRATOR="true")
+    platform.send(DESIGN)
+    worker.wait_for_record("Waiting for the orchestrator")
+    link.break_connections(Ends.BOTH)
+    updates, results = [], []
+    with platform.channel() as channel:
+        progress = platform.settings.task_progress_queue_name
+        channel.queue_declare(progress, durable=True)
+        channel.basic_consume(progress, lambda *got: updates.append(got[3]), auto_ack=True)
+        channel.basic_consume(platform.source, lambda *got: results.append(got[3]), auto_ack=True)
+        eventually(lambda: channel.connection.sleep(0.05) or results)
+    assert updates
+    assert starts(map(TaskProgressUpdate.FromString, updates)) == 0

@@ -11,6 +11,8 @@ class BlockedBroker:
     """As under a memory alarm, which a real one takes a minute to show: a message that is given
     up on still arrives, when a patient one does."""
 
+    has_failed = False
+
     def __init__(self):
         self.now, self.arrivals, self._held = 0.0, [], []
 

@@ -55,7 +55,8 @@ class JobEvents:
             update.status = TaskProgressUpdate.START
             # Only connecting is repeated, since an unconfirmed START may still have arrived.
             self._publisher.state_of(self._settings.task_progress_queue_name, _PATIENCE)
-            if self._try_to_send(update, patience=0):
+            # After a break a redelivery may be ahead, and its result would follow START at once.
+            if not self._publisher.has_failed and self._try_to_send(update, patience=0):
                 self._start_confirmed_at = time.monotonic()
 
     def progress(self, fraction: float, stage: str) -> None:
