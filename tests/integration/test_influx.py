@@ -1,5 +1,7 @@
 import base64
 import ssl
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -67,6 +69,18 @@ def test_a_chunked_reply_is_read_whole(design, access, tap):
     assert len(chunks) == 3
     assert result["energy"]["production"] == approx(2 * YEAR_OF_1_W)
     assert not codes(result) & {"series_gaps", "short_period"}
+
+
+def test_the_influxdb_package_is_imported_only_to_read_influxdb(design, influx, tmp_path):
+    variables = influx.variables | {"KPI_DB_HOST_MAP": f"db.test=127.0.0.1:{influx.port}"}
+
+    def imports_it(esdl):
+        (tmp_path / "design.esdl").write_text(esdl)
+        command = [sys.executable, "-X", "importtime", "-m", "worker", "calculate", "design.esdl"]
+        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, check=True)
+        return b" influxdb.client" in done.stderr
+
+    assert (imports_it(design), imports_it(system(asset("Pipe")))) == (True, False)
 
 
 def test_a_data_table_profile_is_read_by_the_optimizers_convention(load, access):
@@ -196,6 +210,7 @@ FAULTS = {
     "503": lambda status, body: (503, {}, b""),
     "empty": lambda status, body: (200, {}, b""),
     "no JSON": lambda status, body: (200, {}, b"<html>Sign in</html>"),
+    "msgpack": lambda status, body: (200, {"Content-Type": "application/x-msgpack"}, body),
     "only a partial chunk": after_one_chunk(b""),
     "an error after a chunk": after_one_chunk(
         b'{"results":[{"statement_id":0,"error":"timeout"}]}'

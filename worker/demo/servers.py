@@ -5,13 +5,18 @@ import secrets
 import shutil
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import requests
-
+from kpi_core.series.access import DatabaseAccess, Endpoint
+from kpi_core.series.databases.address import Address
+from kpi_core.series.databases.logins import Login
 from worker.demo.processes import LOOPBACK, free_ports, is_listening, running
+
+if TYPE_CHECKING:
+    from influxdb import InfluxDBClient
 
 _USER = "kpi"
 # Debian's command on the PATH is a wrapper that insists on the rabbitmq user.
@@ -112,20 +117,23 @@ class Influx:
         }
 
     def execute(self, statement: str) -> None:
-        self._post("query", {"q": statement}, b"")
+        with closing(self._client()) as client:
+            client.query(statement, method="POST")
 
     def load(self, database: str, line_protocol: bytes) -> None:
         self.execute(f'CREATE DATABASE "{database}" WITH SHARD DURATION 520w')
         self.write(database, line_protocol)
 
     def write(self, database: str, line_protocol: bytes) -> None:
-        self._post("write", {"db": database}, line_protocol)
+        with closing(self._client()) as client:
+            client.write_points(line_protocol.decode(), database=database, protocol="line")
 
-    def _post(self, path: str, query: dict[str, str], body: bytes) -> None:
-        with requests.Session() as session:
-            session.trust_env = False
-            url, login = f"http://{self.host}:{self.port}/{path}", (self.user, self.password)
-            session.post(url, body, params=query, auth=login, timeout=120).raise_for_status()
+    def _client(self) -> "InfluxDBClient":
+        # It is slow to import, and the demo can run without servers.
+        from kpi_core.series.databases.influx.connection import influx_client
+
+        endpoint = Endpoint(Address(self.host, self.port), Login(self.user, self.password))
+        return influx_client(DatabaseAccess({"KPI_DB_TIMEOUT": "120"}), endpoint)
 
 
 @contextmanager

@@ -1,33 +1,21 @@
-"""Reading series from InfluxDB 1.x over HTTP.
-
-The `influxdb` client is not used: it follows redirects, and drops the errors and the `partial`
-marks of a chunked reply.
-"""
+"""Reading series from InfluxDB 1.x over HTTP."""
 
 import math
-from base64 import b64encode
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
-from http import HTTPStatus
 
 import numpy as np
-import requests
 
 from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
-from kpi_core.series.databases.influx.reply import LOGIN_FIX, Tables, tables_in
+from kpi_core.series.databases.influx.connection import as_our_errors, influx_client
+from kpi_core.series.databases.influx.reply import Tables, tables_in
 from kpi_core.series.databases.influx.statements import select
 from kpi_core.series.databases.influx.sums import summaries
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
-from kpi_core.series.databases.reader import (
-    CONNECT_TIMEOUT,
-    TLS_FIX,
-    InterruptedReplyError,
-    RefusedError,
-    in_batches,
-)
+from kpi_core.series.databases.reader import in_batches
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.databases.threads import all_at_once
 from kpi_core.units import Unit
@@ -36,21 +24,17 @@ from kpi_core.units import Unit
 _STATEMENTS_PER_REQUEST, _TAGS_PER_REQUEST = 16, 48
 # The server gives a statement one core.
 _REQUESTS_AT_ONCE = 4
-_PASSING_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class InfluxReader:
     def __init__(
         self, access: DatabaseAccess, endpoint: Endpoint, database: str, budget: SampleBudget
     ) -> None:
-        self._access, self._endpoint, self._database = access, endpoint, database
-        self._budget = budget
-        self._session = requests.Session()
-        # Proxy variables and .netrc would add hosts and credentials that no setting names.
-        self._session.trust_env = False
+        self._client = influx_client(access, endpoint)
+        self._database, self._budget = database, budget
 
     def close(self) -> None:
-        self._session.close()
+        self._client.close()
 
     def batches(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
         return in_batches(queries, _STATEMENTS_PER_REQUEST)
@@ -70,31 +54,11 @@ class InfluxReader:
         return {}  # InfluxDB has no place for them
 
     def _ask(self, statements: Sequence[str]) -> list[Tables]:
-        try:
-            with self._get(";".join(statements)) as response:
-                _check_status(response)
-                lines = response.iter_lines(2**18)
-                return tables_in(lines, len(statements), self._budget.check_room_for)
-        except requests.exceptions.SSLError as error:
-            raise RefusedError("no verified TLS connection could be made", TLS_FIX) from error
-        except requests.Timeout as error:
-            raise InterruptedReplyError("it did not answer in time") from error
-        except OSError as error:
-            raise InterruptedReplyError("the connection failed or broke off") from error
-
-    def _get(self, query: str) -> requests.Response:
-        login, access = self._endpoint.login, self._access
-        # Encoded here, because requests would send a password as Latin-1.
-        token = b64encode(f"{login.username}:{login.password}".encode()).decode()
-        return self._session.get(
-            f"{'https' if login.tls else 'http'}://{self._endpoint.address}/query",
-            params={"db": self._database, "q": query, "epoch": "ms", "chunked": "true"},
-            headers={"Authorization": f"Basic {token}"} if login.username else {},
-            verify=login.verify_tls and (access.ca_bundle or True),
-            timeout=(min(CONNECT_TIMEOUT, access.timeout), access.timeout),
-            allow_redirects=False,
-            stream=True,
-        )
+        query = {"db": self._database, "q": ";".join(statements), "epoch": "ms", "chunked": "true"}
+        # The client's own `query` drops the errors and the `partial` marks of a chunked reply.
+        with as_our_errors(), self._client.request("query", params=query, stream=True) as response:
+            lines = response.iter_lines(2**18)
+            return tables_in(lines, len(statements), self._budget.check_room_for)
 
 
 def _sum_requests(queries: Sequence[Query]) -> list[Sequence[Query]]:
@@ -103,15 +67,3 @@ def _sum_requests(queries: Sequence[Query]) -> list[Sequence[Query]]:
         for group in grouped(queries, without_tag_values)
         for part in in_batches(group, math.ceil(_TAGS_PER_REQUEST / max(len(group[0].tags), 1)))
     ]
-
-
-def _check_status(response: requests.Response) -> None:
-    status = response.status_code
-    if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
-        raise RefusedError(f"it rejected the credentials (HTTP {status})", LOGIN_FIX)
-    if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status in _PASSING_STATUSES:
-        raise InterruptedReplyError(f"it answered HTTP {status}")
-    if response.is_redirect:
-        raise RefusedError("it answered with a redirect, which is never followed")
-    if status != HTTPStatus.OK:
-        raise RefusedError(f"it answered HTTP {status}")
