@@ -1,10 +1,12 @@
 """The Celery worker that takes the orchestrator's jobs."""
 
+import logging
 import os
 import socket
 from typing import Any
 
 from celery import Celery, signals
+from celery.utils.log import get_multiprocessing_logger
 from celery.worker import state
 from kombu import Queue
 
@@ -44,8 +46,7 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
     health, metrics = start_service(settings, JobEnd)
     metrics.include_forked_processes()
     metrics.watch("in_progress", "Jobs being worked on.", lambda: len(state.active_requests))
-    # Celery leaves logging alone if this signal has a receiver.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.setup_logging.connect(_keep_our_logging)
     signals.worker_shutting_down.connect(lambda **_: health.stop(), weak=False)
     signals.task_revoked.connect(lambda **_: metrics.count(JobEnd.CANCELLED), weak=False)
     app, runner = celery_app(settings), JobRunner(settings, calculation, metrics, health)
@@ -68,3 +69,11 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
     )
     worker.start()
     return int(worker.exitcode or 0)
+
+
+def _keep_our_logging(**_: object) -> None:
+    """Celery leaves logging alone if its signal has a receiver."""
+    # The pool would report a process that has died in plain text, in the middle of the JSON.
+    if pool_logger := get_multiprocessing_logger():
+        pool_logger.propagate = True
+        pool_logger.setLevel(logging.ERROR)

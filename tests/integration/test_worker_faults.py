@@ -46,10 +46,12 @@ def test_a_job_survives_the_death_of_its_celery_process(platform, number):
     worker = platform.start("worker")
     job_id, task_id = platform.send_job_that_hangs()
     orphan = worker.calculation()
-    orphan.parent().send_signal(number)
+    job_process = orphan.parent()
+    job_process.send_signal(number)
     eventually(lambda: has_ended(orphan))
     assert assert_ends_well(platform, job_id).celery_task_id == task_id
     assert (worker.jobs("interrupted"), worker.jobs("succeeded")) == (1, 1)
+    assert any(str(job_process.pid) in record["event"] for record in worker.records())
 
 
 def test_another_worker_takes_over_from_one_that_is_killed(platform):
