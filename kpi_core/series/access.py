@@ -74,6 +74,21 @@ class DatabaseAccess:
         login = self.login(stated, engine)
         return Endpoint(stated, replace(login, tls=login.tls or asks_tls)) if login else None
 
+    def servers(self) -> dict[Address, Engine | None]:
+        """Each address that an ESDL may state, with its engine if a setting tells that."""
+        engines = {address: engine for engine, address in self._platform}
+        only_targets = set(self._redirects.values())
+        named = [address for address in self._named if address not in only_targets]
+        return {
+            stated: engines.get(stated) or engines.get(self._redirects.get(stated, stated))
+            for stated in (*engines, *self._redirects, *named)
+        }
+
+    def variables_without_host(self) -> list[str]:
+        """The KPI_DB_{HOST}_{PORT} for which no setting spells the host out."""
+        spelled_out = map(_variable_stem, (*self.servers(), *self._named))
+        return [f"KPI_DB_{stem}" for stem in sorted(self._by_variable.keys() - spelled_out)]
+
     def login(self, address: Address, engine: Engine = Engine.INFLUXDB) -> Login | None:
         """A variable's name spells `a.b`, `a-b` and `a_b` alike, and only one may get its secret.
 

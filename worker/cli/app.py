@@ -141,6 +141,18 @@ def relay() -> None:
     run_relay(read(RelaySettings), CalculationSettings.from_environment())
 
 
+@app.command()
+def doctor(
+    without_relay: Annotated[
+        bool, typer.Option("--without-relay", help="The orchestrator reads the workers' queue.")
+    ] = False,
+) -> None:
+    """Check the settings, the broker and the databases. It sends no job and changes nothing."""
+    from worker.cli.doctor import show_checks
+
+    raise typer.Exit(show_checks(has_relay=not without_relay))
+
+
 @app.command(cls=GroupedHelp)
 @with_parameter_flags
 def submit(

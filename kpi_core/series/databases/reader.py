@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Container, Iterator, Sequence
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from kpi_core.findings import SourceError, SourceUnavailableError
 from kpi_core.model.arrays import Floats
@@ -36,6 +36,14 @@ class RefusedError(Exception):
 
 class InterruptedReplyError(Exception):
     """Asking again may work."""
+
+
+class Rights(NamedTuple):
+    """What an account may read on a server, by the names of its databases."""
+
+    readable: list[str]
+    unreadable: list[str]
+    covers_new_runs: bool
 
 
 class Reader(Protocol):

@@ -38,7 +38,7 @@ def _chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Tags
     unfinished = set(range(statements))
     for line in filter(None, lines):
         try:
-            for result in _results(line):
+            for result in results_in(line):
                 statement, parts = result["statement_id"], result.get("series", [])
                 if statement not in unfinished:
                     raise ValueError
@@ -53,7 +53,8 @@ def _chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Tags
         raise InterruptedReplyError("its reply was cut short")
 
 
-def _results(line: bytes) -> Any:
+def results_in(line: bytes) -> Any:
+    """Raises our error for any that the document holds."""
     document = json.loads(line)
     results = document.get("results", [])
     for part in (document, *results):

@@ -1,0 +1,1 @@
+"""The checks of `omotes-kpi doctor`. They only look."""
