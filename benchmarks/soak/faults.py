@@ -85,7 +85,11 @@ class Faults:
 
     def _kill_job_process(self) -> bool:
         worker = self._cluster.mortal["worker"]
-        return worker.is_up and _kill(worker.lasting()[1:2])
+        # A busy one, since Celery exits if a process dies while the pool starts.
+        for calculation in worker.calculations() if worker.is_up else ():
+            with suppress(psutil.NoSuchProcess):
+                return _kill([psutil.Process(calculation.ppid())])
+        return False
 
     def _break(self, ends: Ends) -> bool:
         self._random.choice(self._cluster.services).link.break_connections(ends)
