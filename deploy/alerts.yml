@@ -23,6 +23,9 @@ groups:
       - alert: KpiCrashing
         expr: sum by (job, code) (increase(omotes_kpi_errors_total{code=~"calculation_died|job_interrupted|internal_error"}[30m])) > 0
         labels: {severity: warning}
+      - alert: KpiResultNotLoadable
+        expr: sum(increase(omotes_kpi_jobs_total{job="kpi_relay", outcome="failed"}[30m])) > 0
+        labels: {severity: warning}
       - alert: KpiMessagesDropped
         expr: sum(increase(omotes_kpi_jobs_total{outcome="dropped"}[30m])) > 0
         labels: {severity: warning}
