@@ -66,18 +66,20 @@ def broker_url(settings: BrokerSettings) -> str:
 
 def connect(settings: BrokerSettings, heartbeat: int = 60) -> pika.BlockingConnection:
     """The broker's own heartbeat holds if that is shorter."""
-    return pika.BlockingConnection(
-        pika.ConnectionParameters(
-            host=settings.rabbitmq_hostname,
-            port=settings.rabbitmq_port,
-            virtual_host=settings.rabbitmq_virtualhost,
-            credentials=pika.PlainCredentials(
-                settings.rabbitmq_username, settings.rabbitmq_password.get_secret_value()
-            ),
-            heartbeat=lambda _, offered: min(int(offered) or heartbeat, heartbeat),
-            blocked_connection_timeout=BLOCKED_TIMEOUT,
-        )
+    parameters = pika.ConnectionParameters(
+        host=settings.rabbitmq_hostname,
+        port=settings.rabbitmq_port,
+        virtual_host=settings.rabbitmq_virtualhost,
+        credentials=pika.PlainCredentials(
+            settings.rabbitmq_username, settings.rabbitmq_password.get_secret_value()
+        ),
+        heartbeat=lambda _, offered: min(int(offered) or heartbeat, heartbeat),
+        blocked_connection_timeout=BLOCKED_TIMEOUT,
     )
+    # From 1.5 pika hangs up on a message over 64 MiB, which would then come again without end.
+    if hasattr(parameters, "max_inbound_message_body_size"):
+        parameters.max_inbound_message_body_size = parameters.MAX_INBOUND_MESSAGE_BODY_SIZE_LIMIT
+    return pika.BlockingConnection(parameters)
 
 
 def disconnect(connection: pika.BlockingConnection) -> None:

@@ -8,6 +8,7 @@ from tests.support.platform import (
     eventually,
     hang_a_job_and_a_result,
     platform_on,
+    task_result,
 )
 from worker.demo.servers import RabbitMq
 
@@ -57,3 +58,14 @@ def test_nothing_is_lost_to_a_broker_that_is_late_idle_or_killed(influx, tmp_pat
         for service in services:
             service.process.terminate()
         assert [service.process.wait(60) for service in services] == [0, 0]
+
+
+def test_the_relay_takes_a_result_as_large_as_the_broker_does(influx, tmp_path):
+    with (
+        RabbitMq(tmp_path / "rabbitmq", "max_message_size = 100000000").running() as variables,
+        platform_on(variables, influx, tmp_path) as platform,
+    ):
+        relay = platform.start("relay")
+        large = platform.send_result(task_result(DESIGN, "other", logs="x" * 70_000_000))
+        eventually(lambda: relay.jobs("passed"))
+        assert platform.forwarded_bytes() == large.SerializeToString()
