@@ -18,17 +18,17 @@ from kpi_core.units import MWH
 def cash_flow_json(kpis: Kpis, parameters: Parameters) -> Json:
     outlook, rate = Outlook.of(parameters), kpis.drivers.discount_rate
     columns = cash_flow(kpis, parameters, outlook)
-    columns["discounted"] = by_year(kpis.schedule, COSTS, np.ones_like(rate), rate, outlook)
+    columns["discounted"] = by_year(kpis.schedule, COSTS, rate, outlook)
     years = list(range(len(columns["capex"])))
     return {"year": years} | {name: json_numbers(column) for name, column in columns.items()}
 
 
 def cash_flow(kpis: Kpis, parameters: Parameters, outlook: Outlook) -> dict[str, Floats]:
     """EUR in each year, as paid. With a tariff and heat to sell, also the income and the net."""
-    borne = kpis.borne.cost_share
+    rate = np.zeros(len(kpis.system.assets))
 
-    def paid(*items: Item, share: float | Floats = 1.0, outlook: Outlook = outlook) -> Floats:
-        return by_year(kpis.schedule, items, share + 0 * borne, 0 * borne, outlook)
+    def paid(*items: Item, outlook: Outlook = outlook) -> Floats:
+        return by_year(kpis.schedule, items, rate, outlook)
 
     flow = {"capex": paid(*CAPITAL), "opex": paid(*RUNNING)}
     if (tariff := _tariff(kpis, parameters)) is None:
@@ -40,14 +40,12 @@ def cash_flow(kpis: Kpis, parameters: Parameters, outlook: Outlook) -> dict[str,
     }
     revenue = np.sum([*income.values()], axis=0)
     subsidy = parameters.subsidy * (np.arange(len(revenue)) == 0)
-    others = paid(*COSTS, share=1 - borne) if (borne != 1).any() else 0 * revenue
     return flow | {
         "heat_sold": paid(Item.CONSUMPTION, outlook=outlook._replace(tariff_growth=0.0)),
         **income,
         "revenue": revenue,
         "subsidy": subsidy,
-        "other_products": others,
-        "net": revenue + subsidy + others - flow["capex"] - flow["opex"],
+        "net": revenue + subsidy - flow["capex"] - flow["opex"],
     }
 
 
@@ -56,7 +54,7 @@ def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
     if (tariff := _tariff(kpis, parameters)) is None:
         return None
     net = cash_flow(kpis, parameters, business_outlook(parameters))["net"]
-    needed = to_recover(kpis.schedule, kpis.borne.cost_share, parameters)
+    needed = to_recover(kpis.schedule, len(kpis.system.assets), parameters)
     profit = tariff * needed.mwh - needed.euros
     sold = consumption_of(kpis.system, kpis.flows.energy, Kind.HEAT)
     charged = parameters.standing_charge * connections(kpis.system, sold, parameters).sum()

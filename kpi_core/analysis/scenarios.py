@@ -57,9 +57,9 @@ class Scenarios:
         }
         inputs = {name: varied.get(name, np.full(count, own)) for name, own in base.items()}
         npv, borne = self._value(self._costs, inputs)
-        costs = borne
+        costs = npv
         if self._business_costs is not None:
-            _, costs = self._value(self._business_costs, inputs, round_up=True)
+            costs, _ = self._value(self._business_costs, inputs, round_up=True)
         levelised_by, _ = self._value(self._consumption, inputs, levelising=True)
         sold, _ = self._value(self._consumption, inputs)
         charges, _ = self._value(self._charges, inputs)

@@ -37,7 +37,7 @@ def place_totals(
     levelised_by = discounted_consumption(schedule, len(system.assets), parameters)
     break_even = np.full(len(consumed), np.nan)
     if headline is Kind.HEAT:
-        break_even[0] = break_even_tariff(schedule, borne.cost_share, parameters)
+        break_even[0] = break_even_tariff(schedule, len(system.assets), parameters)
     return Totals(
         capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
         opex=_grouped(system, finance.opex, system.assets.category, len(Category)),

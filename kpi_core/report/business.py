@@ -31,7 +31,6 @@ _CASH_FLOW = {
     "subsidy": "Subsidy\nEUR",
     "capex": "CAPEX\nEUR",
     "opex": "OPEX\nEUR",
-    "other_products": "Borne by other\nproducts, EUR",
     "net": "Net\nEUR",
 }
 

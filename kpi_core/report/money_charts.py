@@ -61,9 +61,11 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
     if has_revenue:
         handles.append(axes.bar(years, flow["revenue"], color=COLOURS[2]))
         names.append("Revenue")
-        if (others := np.add(flow["subsidy"], flow["other_products"])).any():
-            handles.append(axes.bar(years, others, bottom=flow["revenue"], color=COLOURS[3]))
-            names.append("Subsidy, other products" if any(flow["other_products"]) else "Subsidy")
+        if any(flow["subsidy"]):
+            handles.append(
+                axes.bar(years, flow["subsidy"], bottom=flow["revenue"], color=COLOURS[3])
+            )
+            names.append("Subsidy")
     handles += axes.plot(years, np.cumsum(flow["net" if has_revenue else "discounted"]), color=INK)
     legend(axes, handles, [*names, "Net, so far" if has_revenue else "Discounted, so far"])
     axes.axhline(0, color=GREY, linewidth=0.8)

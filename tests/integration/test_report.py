@@ -9,6 +9,7 @@ from tests.support.designs import boiler_design
 from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 
 CHARTED = [
+    "Origin of the heat",
     "Cost breakdown",
     "Cash flow",
     "Supply over time",

@@ -26,27 +26,24 @@ def years_elapsed(horizon: float) -> Floats:
     return years
 
 
-def by_year(
-    schedule: Schedule, items: Iterable[Item], share: Floats, rate: Floats, outlook: Outlook
-) -> Floats:
+def by_year(schedule: Schedule, items: Iterable[Item], rate: Floats, outlook: Outlook) -> Floats:
     """In each year, the sum of these items, each discounted from its own moment.
 
-    Each asset counts for its `share` and at its `rate`. A rate of 0 gives the amounts as paid.
+    Each asset counts at its `rate`. A rate of 0 gives the amounts as paid.
     """
     years = np.arange(math.ceil(outlook.horizon) + 1.0)[:, np.newaxis]
     amounts = np.zeros(len(years))
     for item in items:
         own, size = schedule[item], max(1, CELLS_AT_ONCE // len(years))
         columns = np.array([own.start, own.end, own.life, rate[own.asset]])
-        weights = own.amount * share[own.asset]
-        for first in range(0, len(weights), size):
+        for first in range(0, len(own.amount), size):
             start, end, life, own_rate = columns[:, first : first + size]
             so_far = worth(item, start, end, life, own_rate, outlook, until=years)
-            amounts += np.diff(so_far, axis=0, prepend=0) @ weights[first : first + size]
+            amounts += np.diff(so_far, axis=0, prepend=0) @ own.amount[first : first + size]
     return amounts
 
 
-def within_years(schedule: Schedule, share: Floats, outlook: Outlook) -> tuple[Floats, Floats]:
+def within_years(schedule: Schedule, outlook: Outlook) -> tuple[Floats, Floats]:
     """The times and amounts of what is paid before a year's end, as lives are not whole years."""
     times, amounts = [np.empty(0)], [np.empty(0)]
     for item in CAPITAL:
@@ -58,7 +55,7 @@ def within_years(schedule: Schedule, share: Floats, outlook: Outlook) -> tuple[F
             row = np.repeat(np.arange(len(count)), count.astype(np.int64))
             earlier = np.arange(len(row)) - np.searchsorted(row, row)
             times.append(first[row] + earlier * np.broadcast_to(every, first.shape)[row])
-            amounts.append((own.amount * share[own.asset])[row])
+            amounts.append(own.amount[row])
     moment, payment = np.unique(np.concatenate(times), return_inverse=True)
     paid = np.bincount(payment, np.concatenate(amounts)) * (1 + outlook.inflation) ** moment
     is_within = np.abs(moment - moment.round()) > ROUNDING_MARGIN * moment

@@ -67,13 +67,13 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
                 f"{' and '.join(given)}.",
             )
         return
-    left_out = kpis.finance.npv @ (1 - kpis.borne.cost_share)
-    if parameters.heat_tariff is not None and abs(left_out) >= 1:
+    of_others = kpis.finance.npv @ (1 - kpis.borne.cost_share)
+    if parameters.heat_tariff is not None and abs(of_others) >= 1:
         findings.info(
             "business_case_split",
-            f"The business case is that of heat. It leaves out {left_out:,.0f} EUR of the NPV, "
-            "which other products bear and are taken to earn back. If they earn nothing, the "
-            "profit is that much lower.",
+            f"The business case has all costs, also the {of_others:,.0f} EUR of the NPV that is "
+            "for other products and is not in the LCOE. Those earn nothing in it. If they are "
+            "sold, give them an Export, or a negative variable cost.",
         )
     if parameters.standing_charge or parameters.connection_fee:
         count = connections(kpis.system, consumed, parameters)

@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.kpis.money.timing import Outlook
 from kpi_core.kpis.money.valuation import present_values
-from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.arrays import ratio
 from kpi_core.model.payments import CHARGES, COSTS, Item, Schedule
 from kpi_core.parameters import Parameters
 
@@ -15,7 +15,7 @@ class ToRecover(NamedTuple):
     """Present values at the system's rate."""
 
     euros: float
-    """Heat's part of the costs, less the subsidy, the standing charges and the fees."""
+    """All the costs, less the subsidy, the standing charges and the fees."""
     mwh: float
     """Sum of MWh_t (1 + tariff_growth)^t / (1+r)^t."""
 
@@ -25,16 +25,16 @@ def business_outlook(parameters: Parameters) -> Outlook:
     return Outlook.of(parameters)._replace(round_up=True)
 
 
-def to_recover(schedule: Schedule, cost_share: Floats, parameters: Parameters) -> ToRecover:
+def to_recover(schedule: Schedule, assets: int, parameters: Parameters) -> ToRecover:
     """Costs have the same rate as revenue. Or a yearly loss could show as a profit."""
-    rate = np.full(len(cost_share), parameters.discount_rate / 100)
+    rate = np.full(assets, parameters.discount_rate / 100)
     costs, charges, mwh = (
         present_values(schedule, items, rate, business_outlook(parameters))
         for items in (COSTS, CHARGES, [Item.CONSUMPTION])
     )
-    return ToRecover(float(costs @ cost_share - parameters.subsidy - charges.sum()), mwh.sum())
+    return ToRecover(float(costs.sum() - parameters.subsidy - charges.sum()), mwh.sum())
 
 
-def break_even_tariff(schedule: Schedule, cost_share: Floats, parameters: Parameters) -> float:
+def break_even_tariff(schedule: Schedule, assets: int, parameters: Parameters) -> float:
     """EUR/MWh in year 0 at which the profit is 0; NaN if no heat is sold."""
-    return float(ratio(*to_recover(schedule, cost_share, parameters)))
+    return float(ratio(*to_recover(schedule, assets, parameters)))

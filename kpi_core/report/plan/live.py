@@ -35,8 +35,7 @@ _COLUMNS = {
     "subsidy": ("Subsidy", "#,##0", ""),
     "capex": ("CAPEX and decommissioning", "#,##0", ""),
     "opex": ("OPEX", "#,##0", ""),
-    "other_products": ("Borne by other products", "#,##0", ""),
-    "net": ("Net", "#,##0", "{revenue}+{subsidy}-{capex}-{opex}+{other_products}"),
+    "net": ("Net", "#,##0", "{revenue}+{subsidy}-{capex}-{opex}"),
     "so_far": ("Net, so far", "#,##0", "SUM({first_net}:{net})"),
     "factor": ("Discount factor", "0.0000", "(1+" + _RATE + ")^-{year}"),
     "early": ("Paying within the year", "#,##0", f"SUMIF('{_EARLY}'!A:A,{{year}},'{_EARLY}'!D:D)"),
@@ -57,7 +56,7 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     year = np.arange(float(len(stated["capex"])))
     # Without heat to sell, there are only costs.
     flow = defaultdict(lambda: 0 * year, {"net": -stated["capex"] - stated["opex"], **stated})
-    times, amounts = within_years(kpis.schedule, kpis.borne.cost_share, outlook)
+    times, amounts = within_years(kpis.schedule, outlook)
     interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
     flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)
     flow["index"], flow["factor"] = (1 + outlook.tariff_growth) ** year, (1 + rate) ** -year

@@ -242,7 +242,7 @@ def test_a_later_district_has_no_part_in_the_years_before(behind_exchanger):
     assert (shares["now"]["eac"], shares["late"]["eac"]) == approx((3000, 3000))
 
 
-def test_the_tariff_for_heat_does_not_pay_for_a_chiller():
+def test_a_chiller_that_earns_nothing_is_in_the_business_case_and_not_in_the_lcoe():
     chiller = asset(
         "Airco", costs(investment=(9e5, "EUR")), outlet(yearly(50), carrier="cold"), id="chiller"
     )
@@ -254,10 +254,10 @@ def test_the_tariff_for_heat_does_not_pay_for_a_chiller():
     carriers = [carrier("HeatCommodity", name) for name in ("heat", "cold")]
     result = kpis(system(source, homes, chiller, offices, carriers=carriers), heat_tariff=130.10287)
     money, flow = result["financials"], result["cash_flow"]
-    assert (money["lcoe"], money["break_even_tariff"]) == approx((130.10287, 130.10287))
-    assert result["business_case"]["net_present_profit"] == approx(0, abs=0.1)
-    assert (flow["capex"][0], flow["other_products"][0], flow["net"][0]) == (1.9e6, 9e5, -1e6)
-    assert "leaves out 900,000 EUR" in message(result, "business_case_split")
+    assert (money["lcoe"], money["break_even_tariff"]) == approx((130.10287, 1.9 * 130.10287))
+    assert result["business_case"]["funding_gap"] == approx(9e5, abs=0.1)
+    assert (flow["capex"][0], flow["net"][0]) == (1.9e6, -1.9e6)
+    assert "900,000 EUR" in message(result, "business_case_split")
 
 
 def test_kpicalculator_reads_no_dates():
