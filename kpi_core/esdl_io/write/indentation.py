@@ -8,14 +8,15 @@ _STEP = "  "
 
 
 def append_indented(parent: Element, new: Element) -> None:
-    outer = _space_before(parent)
-    if "\n" in outer:
-        outer = outer[outer.rindex("\n") :]
-        _indent_inside(new, outer + _STEP)
-        if len(parent):
-            new.tail, parent[-1].tail = parent[-1].tail, outer + _STEP
-        else:
-            new.tail, parent.text = outer, outer + _STEP
+    _, newline, spaces = _space_before(parent).rpartition("\n")
+    outer, inner = (newline + spaces, newline + spaces + _STEP) if newline else (None, None)
+    if inner:
+        _indent_inside(new, inner)
+    # The space before the closing tag stays there, which is where removing looks for it.
+    if len(parent):
+        new.tail, parent[-1].tail = parent[-1].tail, inner
+    elif not parent.text:
+        new.tail, parent.text = outer, inner
     parent.append(new)
 
 
@@ -26,7 +27,7 @@ def remove_indented(old: Element) -> None:
         return
     if previous is not None:
         previous.tail = old.tail
-    else:
+    elif old.tail or len(parent) > 1:
         parent.text = old.tail if len(parent) > 1 else None
     parent.remove(old)
 

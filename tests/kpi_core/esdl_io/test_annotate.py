@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -122,8 +123,13 @@ def test_the_level_says_where_kpis_go_and_an_empty_area_gets_none(level, owners)
     assert orchestrator_errors([output]) == [None]
 
 
+ONE_LINE = system(area("plant", SOURCE), HOUSE)
+
+
 @pytest.mark.parametrize(
-    "design", [DESIGN, system(area("plant", SOURCE), HOUSE)], ids=["indented", "one line"]
+    "design",
+    [DESIGN, ONE_LINE, re.sub(r"(</\w+>)", r"\1\n", ONE_LINE), ONE_LINE.replace("><", "> <")],
+    ids=["indented", "one line", "a line for each closing tag", "spaces"],
 )
 def test_a_second_run_changes_not_a_byte(design):
     once = annotated(design, level="asset")
