@@ -1,7 +1,6 @@
 """The JSON result as CSV: a row for the system, and for each sub-area, building and asset."""
 
-import csv
-import io
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
@@ -9,6 +8,8 @@ from kpi_core.model.results import Json
 from kpi_core.report.label import efficient_until
 from kpi_core.units import MWH
 
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SPLITS_A_CELL = re.compile(r'[,;\t\n"]')
 _MONEY = {
     "capex": "capex_eur",
     "opex": "opex_eur_per_year",
@@ -40,12 +41,8 @@ _HEADER = (
 
 
 def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [_as_text(cell) if isinstance(cell, str) else cell for cell in row]
-        for row in chain([header], rows)
-    )
-    return text.getvalue()
+    # csv.writer cannot be told to quote for delimiters other than its own.
+    return "".join(f"{','.join(map(_cell, row))}\r\n" for row in chain([header], rows))
 
 
 def as_csv(result: Json) -> str:
@@ -80,6 +77,11 @@ def _row(
     ]
 
 
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _cell(value: object) -> str:
+    """Keep a spreadsheet from running a name, or a piece of one, as a formula."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = _CONTROL.sub("", value)
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if _SPLITS_A_CELL.search(text) else text

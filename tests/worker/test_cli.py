@@ -59,7 +59,7 @@ def test_csv_has_a_row_for_each_scope_and_runs_no_name_as_a_formula(design):
     assert [(row["scope"], float(row["capex_eur"])) for row in rows] == [
         (scope, 1_234_000) for scope in ("system", "area", "asset")
     ]
-    assert rows[2]["name"] == f"'{HOSTILE_NAME}"
+    assert rows[2]["name"] == "'=1+1 [bold]x31m"
 
 
 def test_the_annotated_file_keeps_its_id_and_may_replace_the_input(design):
