@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from kpi_core.dispatch.names import NOT_READ, REQUIRED_TABLES, TABLES, misspelling_of, table_name
 from kpi_core.findings import Findings, InputError
+from kpi_core.packing import is_hidden
 from kpi_core.tables.cells import Cell, InputFile
 from kpi_core.tables.content import content_of
 from kpi_core.tables.csv_rows import DELIMITERS, csv_rows, reading_csv
@@ -54,7 +55,7 @@ def _csv_files(folder: Path) -> list[Path]:
 def visible_in(folder: Path) -> list[Path]:
     """Without hidden files, and those by which Excel locks an open one."""
     try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+        return sorted(path for path in folder.iterdir() if not is_hidden(Path(path.name)))
     except OSError as error:
         raise InputError(
             "file_unreadable", f"{folder} cannot be read: {error.strerror}."

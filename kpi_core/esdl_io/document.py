@@ -11,6 +11,7 @@ from kpi_core.esdl_io.fragments import in_a_system
 from kpi_core.esdl_io.paths import at_path
 from kpi_core.findings import Findings, InputError
 from kpi_core.markup import not_well_formed, without_preamble
+from kpi_core.packing import PackingError, binary_format, unpacked
 from kpi_core.text import TextSink, as_utf8
 
 _FEW_NODES = 1_000_000
@@ -26,8 +27,7 @@ class Document:
     ) -> "Document":
         """Parse without reading any other file or host."""
         findings = findings or Findings()
-        _check_size(len(esdl), max_bytes)
-        data, guess = as_utf8(esdl)
+        data, guess = as_utf8(unpacked_esdl(esdl, max_bytes))
         _check_size(len(data) if isinstance(esdl, str) else 0, max_bytes)
         # An element or attribute takes some 200 bytes in the tree, however short it is written.
         most = max(_FEW_NODES, max_bytes // 8)
@@ -83,6 +83,21 @@ class Document:
     @cached_property
     def _all_objects(self) -> dict[str, list[Element]]:
         return _by_id(self.root)
+
+
+def unpacked_esdl(esdl: str | bytes, max_bytes: int) -> str | bytes:
+    """The document itself, also out of a zip or gzip file. Either must be within the limit."""
+    _check_size(len(esdl), max_bytes)
+    if isinstance(esdl, str):
+        return esdl
+    try:
+        esdl = unpacked(esdl, max_bytes, (".esdl",))
+    except PackingError as problem:
+        raise InputError("invalid_xml", f"The ESDL cannot be read: {problem}.") from problem
+    _check_size(len(esdl), max_bytes)
+    if other := binary_format(esdl):
+        raise InputError("invalid_xml", f"The file is {other}, and no ESDL. Name the design.")
+    return esdl
 
 
 def _check_size(size: int, max_bytes: int) -> None:

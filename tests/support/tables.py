@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from datetime import UTC, datetime, timedelta
 
 import openpyxl
@@ -89,3 +90,11 @@ def figures(result):
     """Mean kW, and EUR a year."""
     mean = {name: result["energy"][name] / 8760 / 3.6e6 for name in ("consumption", "conversion")}
     return mean | {"opex": result["financials"]["opex"]["All"]}
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return saved.getvalue()

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from kpi_core.model.profiles import Column
+from kpi_core.packing import ZIP
 from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import Source
@@ -12,7 +13,6 @@ from kpi_core.tables.content import content_of
 from kpi_core.text import as_utf8
 
 _MISSING_MARKERS = (-999, -9999, -99999)
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_series_file(path: Path, source: Source) -> list[Column]:
@@ -44,9 +44,7 @@ def _clear_markers(column: Column, source: Source) -> None:
 
 
 def _columns(content: bytes, source: Source) -> list[Column]:
-    if content.startswith(_OLD_OFFICE):
-        raise source.unusable("it is an xls file or has a password. Save it as plain xlsx or CSV")
-    if content.startswith(_ZIP):
+    if content.startswith(ZIP):
         # openpyxl is slow to import.
         from kpi_core.series.files.workbook import workbook_columns
 
