@@ -94,6 +94,13 @@ def _inflow(row: Row, steps: int, inflow: str) -> float:
             "inflow to all.",
         )
         return 0.0
+    if energy:
+        row.info(
+            "inflow_counted",
+            "energy inflow",
+            f"its {energy:,g} MWh are counted. deflex reads no inflow, so its objective differs. "
+            "Set inflow to none to get the same.",
+        )
     return energy
 
 

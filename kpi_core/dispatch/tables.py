@@ -53,6 +53,9 @@ class Row:
     def warn(self, code: str, column: str | None, message: str) -> None:
         self.source.findings.warn(code, message, self._subject(column))
 
+    def info(self, code: str, column: str | None, message: str) -> None:
+        self.source.findings.info(code, message, self._subject(column))
+
     def _subject(self, column: str | None) -> Subject:
         where = f", column '{self.headings.get(column, column)}'" if column else ""
         return Subject(f"{self.source.label}, {self.place}{where}", None)
