@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -9,9 +10,11 @@ from pathlib import Path
 from kpi_core.findings import InputError
 
 _PIECE = 2**20
+_ANY_WRITE = 0o222
 
 
 def write_whole(path: Path, text: str | bytes) -> None:
+    check_writable(path)
     # In pieces, so that a large text is not held twice.
     pieces = (text[start : start + _PIECE] for start in range(0, len(text), _PIECE))
     content = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
@@ -25,6 +28,21 @@ def write_whole(path: Path, text: str | bytes) -> None:
         raise _unwritable(path, error) from error
 
 
+def check_writable(path: Path) -> None:
+    """Raise now what writing would raise later."""
+    try:
+        if path.is_dir():
+            raise OSError(errno.EISDIR, "it is a folder. Name a file")
+        # Replacing a file asks only for the folder's permission, and root is never asked.
+        if path.exists() and not (path.stat().st_mode & _ANY_WRITE and os.access(path, os.W_OK)):
+            raise OSError(errno.EACCES, "it is read-only. Name another file")
+        is_device = path.exists() and not path.is_file()
+        if not is_device and not os.access(path.resolve().parent, os.W_OK):
+            raise OSError(errno.EACCES, "its folder is missing or read-only")
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
 def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -32,7 +50,14 @@ def make_folder(path: Path) -> None:
         raise _unwritable(path, error) from error
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
+def disk_fault(error: BaseException) -> InputError | None:
+    """Our error for a full disk, which standard output or a library's scratch file can meet."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return _unwritable("The output", error)
+    return None
+
+
+def _unwritable(path: Path | str, error: OSError) -> InputError:
     return InputError("file_unwritable", f"{path} cannot be written: {error.strerror}.")
 
 

@@ -45,7 +45,7 @@ def typed_number(text: str, unit: str = "") -> float:
     (3.5, 1.5, 1500000.0)
     """
     text = tidied_number(re.sub(rf"{re.escape(unit)}$", "", text.strip(), flags=re.IGNORECASE))
-    marks = decimal_marks(text)
+    marks = decimal_marks(text := text.replace("_", " "))
     if not marks:
         raise ValueError(f"a number{unit and ' in '}{unit} is needed")
     if len(marks) > 1 and "," in text:

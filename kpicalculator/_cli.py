@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 
+from kpi_core.typed import typed_number
 from kpicalculator.api import calculate_kpis
 from kpicalculator.common.constants import DEFAULT_SYSTEM_LIFETIME_YEARS
 from kpicalculator.exceptions import KpiCalculatorError
@@ -19,7 +20,7 @@ def main() -> None:
     parser.add_argument(
         "--system-lifetime",
         metavar="YEARS",
-        type=float,
+        type=typed_number,
         default=DEFAULT_SYSTEM_LIFETIME_YEARS,
         help="Default: %(default)g.",
     )

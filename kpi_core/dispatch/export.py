@@ -49,8 +49,8 @@ def tables(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def write_tables(frames: Mapping[str, pd.DataFrame], target: Path) -> None:
-    """Into one workbook if `target` is an xlsx file, and else as CSV files into that folder."""
-    if target.suffix == ".xlsx":
+    """As CSV files if `target` is a folder, and else into one workbook of that name."""
+    if not target.is_dir():
         from kpi_core.report.workbook import sheets_as_xlsx
 
         write_whole(target, sheets_as_xlsx({name: _rows(own) for name, own in frames.items()}))

@@ -1,7 +1,9 @@
 """The commands and their arguments."""
 
 import json
+import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -9,10 +11,12 @@ import typer
 
 from kpi_core.assumptions.in_force import settle
 from kpi_core.findings import Findings, KpiError, SettingsError
+from kpi_core.output import disk_fault
 from kpi_core.parameters import Parameters
 from kpi_core.report.map_kpis import MAP_KPIS
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.options import (
+    Design,
     Designs,
     EmissionUnit,
     Format,
@@ -21,6 +25,8 @@ from worker.cli.options import (
     SensitivityRanges,
     TableFormat,
     TimeSeriesFiles,
+    choice,
+    seconds,
 )
 from worker.cli.terminal import print_findings
 from worker.orchestrator.workflow import DECLARED_BY_DEFAULT, workflow_entry
@@ -33,18 +39,37 @@ app = typer.Typer(
     rich_markup_mode=None,
     # Its tracebacks show local variables, and with them passwords.
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        typer.echo(f"omotes-kpi {version('omotes-kpi-worker')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Only declares the flags that stand before a command."""
 
 
 @app.command(cls=GroupedHelp)
 @with_parameter_flags
 def calculate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],
+    file: Design,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write the ESDL with its KPIs here.")
     ] = None,
     output_format: Annotated[
-        Format, typer.Option("--format", help="How to print the result.")
+        Format, choice("--format", help="How to print the result.")
     ] = Format.TABLE,
     time_series: TimeSeriesFiles = None,
     flows: Annotated[
@@ -73,7 +98,7 @@ def compare(
         Path | None, typer.Option("--output", "-o", help="Write a .csv, .xlsx or .json file.")
     ] = None,
     output_format: Annotated[
-        TableFormat | None, typer.Option("--format", help="Default: by the file, else table.")
+        TableFormat | None, choice("--format", help="Default: by the file, else table.")
     ] = None,
     time_series: TimeSeriesFiles = None,
     processes: Processes = None,
@@ -102,7 +127,7 @@ def report(
     **flags: object,
 ) -> None:
     """Write a report on one design or several, as one HTML file; or one's business case as xlsx."""
-    if map_kpi not in MAP_KPIS:
+    if (map_kpi := map_kpi.lower()) not in MAP_KPIS:
         raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
     from worker.cli.report import report_files
 
@@ -156,7 +181,7 @@ def doctor(
 @app.command(cls=GroupedHelp)
 @with_parameter_flags
 def submit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ESDL file.")],
+    file: Design,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -168,9 +193,7 @@ def submit(
     ] = None,
     timeout: Annotated[
         float | None,
-        typer.Option(
-            min=0, max=10**7, metavar="SECONDS", help="Cancel the job if it takes longer."
-        ),
+        typer.Option(parser=seconds, metavar="SECONDS", help="Cancel the job if it takes longer."),
     ] = None,
     **flags: object,
 ) -> None:
@@ -190,7 +213,7 @@ def workflow_config(
     """Print the entry for the orchestrator's workflow file."""
     from worker.settings import WorkerSettings, default_parameters, limits, read
 
-    names = list(dict.fromkeys([*DECLARED_BY_DEFAULT, *(parameter or [])]))
+    names = list(dict.fromkeys([*DECLARED_BY_DEFAULT, *map(str.lower, parameter or [])]))
     if unknown := [name for name in names if name not in Parameters.model_fields]:
         known = ", ".join(Parameters.model_fields)
         raise typer.BadParameter(f"{unknown[0]} is none of {known}", param_hint="--parameter")
@@ -233,13 +256,13 @@ def dispatch(
     ] = None,
     output_format: Annotated[
         TableFormat,
-        typer.Option("--format", help="How to print. With xlsx, the tables are written as that."),
+        choice("--format", help="How to print. With xlsx, the tables are written as that."),
     ] = TableFormat.TABLE,
     emission_unit: Annotated[
-        EmissionUnit, typer.Option(help="Of the fuels' emission, per MWh.")
+        EmissionUnit, choice(help="Of the fuels' emission, per MWh.")
     ] = EmissionUnit.KG,
     inflow: Annotated[
-        Inflow, typer.Option(help="Which energy inflow of storages counts. deflex reads none.")
+        Inflow, choice(help="Which energy inflow of storages counts. deflex reads none.")
     ] = Inflow.CHECKED,
     processes: Processes = None,
 ) -> None:
@@ -256,5 +279,16 @@ def main() -> None:
     try:
         app(prog_name="omotes-kpi")
     except KpiError as error:
+        _fail(error)
+    except OSError as error:
+        if (fault := disk_fault(error)) is None:
+            raise
+        # Or Python tries what is left of the output again as it exits, and complains.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _fail(fault)
+
+
+def _fail(error: KpiError) -> None:
+    with suppress(OSError):
         print_findings(error.findings)
-        sys.exit(2 if isinstance(error, SettingsError) else 1)
+    sys.exit(2 if isinstance(error, SettingsError) else 1)

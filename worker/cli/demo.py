@@ -8,6 +8,7 @@ from pathlib import Path
 from kpi_core.findings import KpiError
 from kpi_core.output import write_whole
 from worker.cli.kpi_table import kpi_table
+from worker.cli.outputs import check_output
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.demo.processes import StartError
 from worker.demo.run import run_in_process, run_through_broker
@@ -16,6 +17,7 @@ from worker.outcome import Outcome
 
 
 def show_demo(output: Path, in_process: bool) -> None:
+    check_output(output, "ESDL")
     # Unwind on SIGTERM and SIGHUP too, or the servers would stay behind.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):

@@ -18,15 +18,16 @@ from kpi_core.dispatch.scenario import read_scenario
 from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario, visible_in
 from kpi_core.findings import Finding, Severity, listing
 from kpi_core.model.results import Json
-from kpi_core.output import make_folder, write_whole
+from kpi_core.output import check_writable, make_folder, write_whole
 from kpi_core.parameters import Limits
 from kpi_core.report.spreadsheet import rows_as_csv
 from worker.cli.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
 from worker.cli.options import EmissionUnit, Inflow
+from worker.cli.outputs import warn_of_suffix
 from worker.cli.parallel import by_short_name, in_parallel
 from worker.cli.terminal import print_findings, print_tables, tell
 
-_KEY_VALUES_XLSX = "key_values.xlsx"
+_LOG, _KEY_VALUES_XLSX = "log.csv", "key_values.xlsx"
 
 
 class Solved(NamedTuple):
@@ -78,8 +79,7 @@ def dispatch_scenarios(
     processes: int | None,
 ) -> bool:
     """False if any failed."""
-    if output_format == "xlsx" and not output:
-        raise typer.BadParameter("xlsx needs a folder; name one with -o", param_hint="--format")
+    _check_output(output, output_format)
     scenarios = by_short_name(found for path in paths for found in _scenarios_in(path))
     is_default = (emission_unit, inflow) == (EmissionUnit.KG, Inflow.CHECKED)
     if not is_default and any(path.suffix == SUFFIX for path in scenarios.values()):
@@ -107,6 +107,14 @@ def dispatch_scenarios(
     return all(isinstance(own, Solved) for own in outcomes.values())
 
 
+def _check_output(output: Path | None, output_format: str) -> None:
+    if output_format == "xlsx" and not output:
+        raise typer.BadParameter("xlsx needs a folder; name one with -o", param_hint="--format")
+    if output and output.suffix.lower() == ".xlsx" and not output.is_dir():
+        fix = f"For workbooks in it, write -o {output.with_suffix('')} --format xlsx"
+        raise typer.BadParameter(f"it names a folder. {fix}", param_hint="--output")
+
+
 def _scenarios_in(path: Path) -> list[Path]:
     """Itself if it holds none, and reading it then says what it lacks."""
     found = find_scenarios(path) if path.is_dir() and not is_csv_scenario(path) else []
@@ -126,12 +134,15 @@ def _folders(
     among_inputs = target in map(Path.resolve, given) or any(map(target.is_relative_to, inputs))
     if among_inputs or any(path.is_relative_to(own) for path in inputs for own in written):
         raise typer.BadParameter("it would write among the inputs", param_hint="--output")
+    warn_of_suffix(output, "a folder")
     make_folder(output)
+    for name in (_LOG, _KEY_VALUES_XLSX, "key_values.csv"):
+        check_writable(output / name)
     return folders
 
 
 def _write_overview(summaries: Mapping[str, Json], output: Path, as_xlsx: bool) -> None:
-    write_whole(output / "log.csv", rows_as_csv(LOG_COLUMNS, log_rows(summaries)))
+    write_whole(output / _LOG, rows_as_csv(LOG_COLUMNS, log_rows(summaries)))
     solved = [own for own in summaries.values() if "error" not in own]
     table = side_by_side([(own["name"], pd.DataFrame(own["key_values"])) for own in solved])
     target = output / _KEY_VALUES_XLSX if as_xlsx else output

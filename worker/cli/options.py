@@ -1,10 +1,17 @@
 """The arguments that several commands share."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from kpi_core.typed import typed_number
+
+_MOST_SECONDS = 10**7
+
+choice = partial(typer.Option, case_sensitive=False)
 
 
 class Format(StrEnum):
@@ -31,6 +38,19 @@ class Inflow(StrEnum):
     NONE = "none"
 
 
+def seconds(text: str) -> float:
+    try:
+        value = typed_number(text, "s")
+    except ValueError as problem:
+        raise typer.BadParameter(str(problem)) from None
+    if not 0 <= value <= _MOST_SECONDS:
+        raise typer.BadParameter(f"it must be from 0 to {_MOST_SECONDS:,}")
+    return value
+
+
+Design = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The ESDL file, which may be zipped. - is stdin.")
+]
 Designs = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="ESDL files, or folders of them.")
 ]

@@ -15,6 +15,7 @@ from rich.console import Console
 from rich.progress import track
 
 from kpi_core.findings import KpiError
+from kpi_core.output import disk_fault
 from kpi_core.text import printable
 
 T = TypeVar("T")
@@ -75,6 +76,7 @@ def _end_with_the_command() -> None:
 
 
 def _reason(error: BaseException) -> str:
+    error = disk_fault(error) or error
     if isinstance(error, KpiError):
         return printable(f"{error} [{error.code}]")
     if not isinstance(error, Exception):

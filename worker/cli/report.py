@@ -6,14 +6,14 @@ from pathlib import Path
 
 import typer
 
-from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.findings import Severity
 from kpi_core.output import write_whole
 from kpi_core.report.page import html_report
 from kpi_core.report.plan.book import plan_workbook
 from kpi_core.report.sections import DesignReport, design_report
-from worker.cli.designs import Evaluator, design_files, for_each, refuse_to_overwrite
+from worker.cli.designs import Evaluator, design_files, for_each, inputs_of
 from worker.cli.flags import parameters_from
+from worker.cli.outputs import check_output
 from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, tell
 from worker.settings import CalculationSettings
@@ -29,13 +29,14 @@ def report_files(
     flags: Mapping[str, object],
 ) -> None:
     settings, files = CalculationSettings.from_environment(needs_samples=True), design_files(paths)
-    refuse_to_overwrite(output, files.values(), time_series)
+    check_output(output, "HTML", inputs_of(files.values(), time_series))
     parameters = parameters_from(flags, settings.defaults, settings.limits)
-    evaluator = Evaluator(parameters, settings, time_series)
+    evaluator = Evaluator(parameters, settings, time_series, parse_ranges(ranges))
+    evaluator = evaluator.reading(files.values())
     if output.suffix.lower() == ".xlsx":
         _write_workbook(evaluator, list(files.values()), output)
         return
-    work = partial(_report, evaluator, parse_ranges(ranges), map_kpi)
+    work = partial(_report, evaluator, map_kpi)
     designs: Mapping[str, DesignReport | str]
     if len(files) == 1:
         [(name, file)] = files.items()
@@ -60,5 +61,5 @@ def _write_workbook(evaluator: Evaluator, files: Sequence[Path], output: Path) -
     tell(f"Wrote {output}")
 
 
-def _report(evaluator: Evaluator, ranges: Ranges, map_kpi: str, file: Path) -> DesignReport:
-    return design_report(evaluator(file), ranges, map_kpi)
+def _report(evaluator: Evaluator, map_kpi: str, file: Path) -> DesignReport:
+    return design_report(evaluator(file), evaluator.ranges, map_kpi)

@@ -1,6 +1,5 @@
 """`omotes-kpi submit`."""
 
-import os
 import signal
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,14 +10,16 @@ from omotes_sdk_protocol.job_pb2 import JobResult, JobStatusUpdate
 
 from kpi_core.assumptions.in_force import DEFAULT, DESIGN, GIVEN, InForce, settle
 from kpi_core.assumptions.sets import load_set, set_named
-from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.document import Document, unpacked_esdl
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
-from kpi_core.findings import Findings, InputError, KpiError
+from kpi_core.findings import Findings, KpiError
 from kpi_core.output import write_whole
 from kpi_core.parameters import DEFAULT_SET
-from kpi_core.text import as_utf8, read_at_most
+from kpi_core.text import as_utf8
+from worker.cli.designs import inputs_to_keep, is_piped, read_design, without_suffix
 from worker.cli.flags import parameters_from
 from worker.cli.kpi_table import kpi_table
+from worker.cli.outputs import check_output
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.outcome import as_finding
 from worker.sdk_client import orchestrator, remove_queues
@@ -41,8 +42,9 @@ def submit_file(
     # A workflow's defaults are sent too, and would go before the design's own values.
     in_force = settle(given, defaults, own_limits, Findings(), in_design)
     chosen = _to_send(in_force)
-    output = output or file.with_name(f"{file.stem}_with_kpis.esdl")
-    _check_writable(output)
+    stem = "design" if is_piped(file) else without_suffix(file)
+    output = output or Path(f"{stem}_with_kpis.esdl")
+    check_output(output, "ESDL", inputs_to_keep(file, (), output))
 
     with orchestrator(settings) as client, _caught_signals() as caught:
         workflow = workflow_named(client, settings.kpi_task_type)
@@ -77,15 +79,9 @@ def _to_send(in_force: InForce) -> dict[str, object]:
 
 def _read(file: Path, max_bytes: int) -> tuple[str, list[tuple[str, str]]]:
     """Its text and its parameters. What is no ESDL is refused sooner here than on the platform."""
-    data = read_at_most(file, max_bytes + 1)
+    data = unpacked_esdl(read_design(file, max_bytes), max_bytes)
     stated = list(design_parameters(Document.parse(data, max_bytes)))
     return as_utf8(data).utf8.decode(), stated
-
-
-def _check_writable(output: Path) -> None:
-    is_device = output.exists() and not output.is_file()
-    if output.is_dir() or not os.access(output if is_device else output.resolve().parent, os.W_OK):
-        raise InputError("file_unwritable", f"{output} cannot be written. Name another with -o.")
 
 
 def _report_undeclared(names: Collection[str], in_force: InForce) -> None:
