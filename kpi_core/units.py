@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 HOUR = 3600.0
@@ -44,6 +44,8 @@ class Unit:
     label: str
     quantity: str = ""
     scope: str = ""
+    is_cumulative: bool | None = None
+    """Whether amounts are a meter's readings or each that of one step, if the source says so."""
 
 
 _MULTIPLIERS = {
@@ -163,28 +165,68 @@ def legacy_unit(profile_type: str) -> Unit | None:
     return None
 
 
-_SYMBOL = re.compile(r"([KMGTP]?)(WH|W|J)(?:_?(?:TH|EL?))?(?:/(\w+))?")
-_TIME_SYMBOLS = {"S": "SECOND", "H": "HOUR", "D": "DAY", "DAY": "DAY"} | dict.fromkeys(
-    ("A", "Y", "YR", "YEAR", "JAAR"), "YEAR"
+# How people write units, in lower case and without spaces.
+_PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t", "peta": "p"}
+_BASE_WORDS = {
+    "wh": "WATTHOUR",
+    **dict.fromkeys(("watthour", "watthours", "wattuur", "wattstunde", "wattstunden"), "WATTHOUR"),
+    **dict.fromkeys(("w", "watt", "watts"), "WATT"),
+    **dict.fromkeys(("j", "joule", "joules"), "JOULE"),
+}
+_TIME_WORDS = {
+    "SECOND": "s sec second",
+    "MINUTE": "min minute",
+    "QUARTER": "15min kwartier viertelstunde",
+    "HOUR": "h hr hour u uur std stunde",
+    "DAY": "d day dag tag",
+    "WEEK": "wk week woche",
+    "MONTH": "mo month mnd maand monat",
+    "YEAR": "a y yr year annum jr jaar jahr",
+    "STEP": "step timestep interval stap schritt",
+}
+_TIMES = {word: time for time, words in _TIME_WORDS.items() for word in words.split()}
+_EUROS = {
+    **dict.fromkeys(("eur", "euro", "euros", "€"), 1.0),
+    **dict.fromkeys(("c", "ct", "cent", "cents", "eurocent", "eurct", "€ct", "c€"), 0.01),
+}
+_OF_WHAT = r"[_,(-]?(?:th?|thermal|thermisch|el?|elec|electric)\)?"
+_SYMBOL = re.compile(
+    rf"({'|'.join(_PREFIX_WORDS)}|[kmgtp]?)({'|'.join(_BASE_WORDS)})(?:{_OF_WHAT})?(?:/(\w+))?"
 )
 
 
 def symbol_unit(symbol: str) -> Unit | None:
     """A unit of power or energy as people write it, in any case. mW is too doubtful to read.
 
-    >>> symbol_unit("GJ/h").factor, symbol_unit("kWth").factor
-    (1000000000.0, 1000.0)
+    >>> symbol_unit("GJ/h").factor, symbol_unit("kWth").factor, symbol_unit("MWh per dag").period
+    (1000000000.0, 1000.0, 86400.0)
     """
-    match = _SYMBOL.fullmatch(symbol.upper().replace(" ", ""))
+    match = _SYMBOL.fullmatch(_plain_symbol(symbol))
     if not match or symbol.startswith(("mW", "mJ")):
         return None
-    prefix, base, per_time = match.groups("")
-    if per_time and (base == "W" or per_time not in _TIME_SYMBOLS):
+    prefix, base, per = match.groups("")
+    if per and (_BASE_WORDS[base] == "WATT" or per not in _TIMES):
         return None
-    return parse_unit(
-        {
-            "multiplier": _PREFIXES[prefix],
-            "unit": _SYMBOLS[base],
-            "perTimeUnit": _TIME_SYMBOLS.get(per_time, ""),
-        }
-    )
+    time = _TIMES.get(per, "")
+    multiplier = _PREFIXES[_PREFIX_WORDS.get(prefix, prefix).upper()]
+    attributes = {"multiplier": multiplier, "unit": _BASE_WORDS[base]}
+    if time == "STEP":
+        return replace(parse_unit(attributes), is_cumulative=False)
+    return parse_unit(attributes | {"perTimeUnit": time})
+
+
+def price_unit(symbol: str) -> Unit | None:
+    """A price of energy as people write it.
+
+    >>> round(price_unit("ct/kWh").factor * MWH, 9), price_unit("USD/MWh")
+    (10.0, None)
+    """
+    money, _, amount = _plain_symbol(symbol).partition("/")
+    per = symbol_unit(amount)
+    if money not in _EUROS or per is None or per.dimension is not Dimension.ENERGY or per.period:
+        return None
+    return Unit(Dimension.MONEY, Dimension.ENERGY, None, _EUROS[money] / per.factor, symbol)
+
+
+def _plain_symbol(symbol: str) -> str:
+    return re.sub(r"\s", "", re.sub(r"[\s_](?:per|pro|je)[\s_]", "/", symbol[:50].casefold()))

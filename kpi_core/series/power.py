@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.arrays import Floats, Ints, Mask
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.series.choose import StoreFlow
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.integrate import Integral, counted
+from kpi_core.series.meter import without_running_total
 from kpi_core.series.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
-from kpi_core.series.timing import Timing, ending_intervals, timing_of
-from kpi_core.units import WATER_HEAT_CAPACITY, YEAR, Dimension
+from kpi_core.series.timing import Timing, end_of_whole_years, ending_intervals, timing_of
+from kpi_core.units import DAY, WATER_HEAT_CAPACITY, YEAR, Dimension
 
 
 class Power(NamedTuple):
@@ -44,7 +45,10 @@ class PowerReader:
             return None
         profile, found = parts[0], [self._samples[part] for part in parts]
         profile = profile.with_unit_of(found[0])
-        samples = _store_power(*found) if isinstance(pick, StoreFlow) else found[0]
+        if isinstance(pick, StoreFlow):
+            samples = _store_power(*found)
+        else:
+            samples = without_running_total(profile, found[0], subject, self._findings)
         timing = self._timing(profile, samples, subject)
         if isinstance(pick, StoreFlow):
             watts = samples.values * _to_kilograms_a_second(profile)
@@ -55,11 +59,30 @@ class PowerReader:
         else:
             self._check_unit(profile, lambda: _total(samples), subject)
             watts = _watts(profile, samples.values, timing.durations)
-        if not counted(watts, timing).any():
+        if not (used := counted(watts, timing)).any():
             reason = "it has no value that covers any time. Fill it, or simulate a longer period"
             report_unusable(profile, subject, "series_unusable", reason, self._findings)
             return None
-        return Power(watts, timing, samples.timeless)
+        return self._in_whole_years(Power(watts, timing, samples.timeless), used)
+
+    def _in_whole_years(self, power: Power, used: Mask) -> Power:
+        """A part of a year beyond the last whole one would give its season too much weight."""
+        timing, first, last = power.timing, used.argmax(), len(used) - 1 - used[::-1].argmax()
+        start, end = timing.starts[first], timing.starts[last] + timing.durations[last]
+        if first == last or (cut := end_of_whole_years(start, end, not power.timeless)) == end:
+            return power
+        self._findings.warn(
+            "period_trimmed",
+            f"Series that cover {(end - start) / DAY:,.0f} days count only for their first "
+            f"{(cut - start) / YEAR:.0f} whole year(s), as the rest would count a season twice. "
+            "To choose another period, give whole years.",
+        )
+        kept = slice(first, np.searchsorted(timing.starts, cut))
+        starts = timing.starts[kept]
+        durations = np.minimum(timing.durations[kept], cut - starts)
+        missing = min(timing.missing, max(0.0, cut - start - durations.sum()))
+        timing = timing._replace(starts=starts, durations=durations, missing=missing)
+        return power._replace(watts=power.watts[kept], timing=timing)
 
     def integral_of(self, profile: Profile, summary: Summary, subject: Subject) -> Integral:
         samples, step, *values = summary

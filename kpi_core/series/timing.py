@@ -6,10 +6,11 @@ import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import MILLISECONDS, Samples
-from kpi_core.units import DAY
+from kpi_core.units import DAY, YEAR
 
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
 _PEAK_DAY_STEPS = 48
+_YEAR_SLACK = 5 * DAY
 _A_MONTH, _A_YEAR = 32 * DAY * MILLISECONDS, 367 * DAY * MILLISECONDS
 
 
@@ -36,6 +37,27 @@ def timing_of(samples: Samples, is_result: bool = False) -> Timing:
         return inferred
     durations = np.append(np.diff(inferred.starts), inferred.durations[-1])
     return Timing(inferred.starts, durations, 0.0, inferred.doubtful or inferred.missing > 0)
+
+
+def end_of_whole_years(start: float, end: float, has_dates: bool = True) -> float:
+    """Where a period's last whole year ends, or its own end if that is near or in its first year.
+
+    >>> end_of_whole_years(0, 547 * DAY) / DAY, end_of_whole_years(0, 727 * DAY) / DAY
+    (365.0, 727.0)
+    """
+    if not end - start > YEAR + _YEAR_SLACK:
+        return end
+    years = (end - start + _YEAR_SLACK) // YEAR
+    whole = _years_later(start, int(years)) if has_dates else start + years * YEAR
+    if whole - end > _YEAR_SLACK:
+        whole = _years_later(start, int(years) - 1)
+    return whole if end - whole > _YEAR_SLACK else end
+
+
+def _years_later(seconds: float, years: int) -> float:
+    month = np.datetime64(int(seconds), "s").astype("datetime64[M]")
+    days = (month + 12 * years).astype("datetime64[D]") - month.astype("datetime64[D]")
+    return seconds + int(days.astype(np.int64)) * DAY
 
 
 def _whole_months(times: Ints) -> tuple[Ints, Ints] | None:

@@ -229,6 +229,13 @@ def test_sums_and_samples_give_the_same_result(store, seed):
     }
 
 
+def test_a_period_that_is_cut_to_whole_years_is_read_whole(store):
+    times = np.arange(1100) * 12 * HOUR
+    database = store(("a", "heat_supplied", times, np.where(times < YEAR_OF_1_W, 1.0, 9.0)))
+    result = evaluated(database, source(database, end=times[-1])).to_dict()
+    assert result["energy"]["production"] == approx(YEAR_OF_1_W)
+
+
 def test_many_series_each_get_their_own_sum(store):
     database = store(*((f"s{n}", "heat_supplied", HOURS, np.full(SAMPLES, n)) for n in range(60)))
     evaluation = evaluated(database, *(source(database, f"s{n}") for n in range(60)))

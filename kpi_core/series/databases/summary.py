@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.databases.query import Query
+from kpi_core.series.timing import end_of_whole_years
 from kpi_core.units import DAY
 
 
@@ -45,7 +46,9 @@ def even_times(query: Query, samples: int) -> range | None:
     step, rest = divmod(query.end - query.start, samples - 1)
     # Longer steps may be months, or rows that are lost, and such a series is short anyway.
     fits = not rest and 0 < step <= DAY * MILLISECONDS
-    return range(query.start, query.end + 1, step) if fits else None
+    start, end = query.start / MILLISECONDS, (query.end + step) / MILLISECONDS
+    counts_whole = end_of_whole_years(start, end) == end
+    return range(query.start, query.end + 1, step) if fits and counts_whole else None
 
 
 def summary_of(times: range, mean: float, extreme: float) -> Summary:
