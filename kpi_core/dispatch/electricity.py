@@ -124,6 +124,8 @@ def add_lines(builder: Builder, rows: Sequence[Row]) -> set[str]:
 def _ends(row: Row, builder: Builder) -> tuple[str, str]:
     [name] = row.key
     cuts = [(name[: at.start()].strip(), name[at.end() :].strip()) for at in _DASH.finditer(name)]
+    spellings = {region.casefold(): region for region in builder.regions}
+    cuts = [(spellings.get(a.casefold(), a), spellings.get(b.casefold(), b)) for a, b in cuts]
     # A region's own name may hold a dash.
     ends = max(cuts, key=lambda cut: sum(end in builder.regions for end in cut), default=None)
     if ends is None or ends[0] == ends[1]:

@@ -8,11 +8,11 @@ from kpi_core.dispatch.sheets import Sheet
 from kpi_core.dispatch.tables import (
     LARGEST,
     Row,
+    name_in,
     number_in,
     number_reader,
     positions_of,
     refuse_stray_numbers,
-    text_of,
 )
 from kpi_core.tables.cells import Cell
 
@@ -41,7 +41,7 @@ def read_general(general: Sheet, info: Sheet | None, path: Path) -> General:
         raise hours.invalid("value", f"it is {steps:g}, and must be a whole number")
     known = (*GENERAL.required, *GENERAL.optional)
     meta = {
-        plain(key) if plain(key) in known else key: text_of(value)
+        plain(key) if plain(key) in known else key: name_in(value)
         for key, value, _ in [*(_pairs(info).values() if info else ()), *pairs.values()]
     }
     meta["name"] = meta.get("name") or path.name.removesuffix(".xlsx").removesuffix("_csv")
@@ -52,10 +52,10 @@ def read_general(general: Sheet, info: Sheet | None, path: Path) -> General:
 def _pairs(sheet: Sheet) -> dict[int, tuple[str, Cell, list[Cell]]]:
     """By row number: the key, the value, and any further cells that have no heading."""
     first = [*sheet.rows[0], ""]
-    has_heading = plain(text_of(first[1])) == "value"
+    has_heading = plain(name_in(first[1])) == "value"
     unheaded = [n for n in range(2, len(sheet.rows[0])) if first[n] == ""]
     return {
-        number: (text_of(row[0]), [*row, ""][1], [row[n] for n in unheaded])
+        number: (name_in(row[0]), [*row, ""][1], [row[n] for n in unheaded])
         for number, row in list(zip(sheet.numbers, sheet.rows, strict=True))[has_heading:]
         if row[0] != ""
     }

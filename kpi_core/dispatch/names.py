@@ -75,6 +75,16 @@ def plain(name: str) -> str:
     return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
 
 
+class Regions:
+    """Spells each region as it was first seen, in whatever letter case it comes."""
+
+    def __init__(self) -> None:
+        self._spellings: dict[str, str] = {}
+
+    def spelled(self, region: str) -> str:
+        return self._spellings.setdefault(region.casefold(), region)
+
+
 def table_name(stated: str) -> str:
     return _TABLE_ALIASES.get(plain(stated), plain(stated))
 

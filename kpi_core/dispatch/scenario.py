@@ -8,7 +8,7 @@ from pathlib import Path
 from kpi_core.dispatch import electricity, end_uses
 from kpi_core.dispatch.buses import KILOGRAMS_IN, Builder
 from kpi_core.dispatch.general import read_general
-from kpi_core.dispatch.names import SERIES, SHAPES
+from kpi_core.dispatch.names import SERIES, SHAPES, Regions
 from kpi_core.dispatch.network import Fuel, Plant, Unit
 from kpi_core.dispatch.series import Series, series_of
 from kpi_core.dispatch.sheets import read_sheets
@@ -49,11 +49,14 @@ def read_scenario(
     steps, co2_price, meta = read_general(
         sheets["general"], sheets.get("info"), Path(path).absolute()
     )
+    regions = Regions()
+    series = {
+        name: series_of(sheets[name], steps, regions) if name in sheets else [] for name in SERIES
+    }
     rows = {
-        name: rows_of(sheets[name], shape) if name in sheets else []
+        name: rows_of(sheets[name], shape, regions) if name in sheets else []
         for name, shape in SHAPES.items()
     }
-    series = {name: series_of(sheets[name], steps) if name in sheets else [] for name in SERIES}
     builder = _build(rows, series, steps, emission_unit, inflow)
     if not any(unit.node.cat == "demand" for unit in builder.units):
         raise sheets["electricity demand series"].source.unusable("there is no demand. Add one")

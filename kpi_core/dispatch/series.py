@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.dispatch.names import Regions
 from kpi_core.dispatch.sheets import Sheet
-from kpi_core.dispatch.tables import LARGEST, empty_cell, number_in, number_reader, text_of
+from kpi_core.dispatch.tables import LARGEST, empty_cell, name_in, number_in, number_reader
 from kpi_core.findings import InputError
 from kpi_core.model.arrays import Floats
 from kpi_core.tables.cells import Cell, InputFile
@@ -35,7 +36,7 @@ def _place(region: str, name: str) -> str:
     return f"column '{region}, {name}'"
 
 
-def series_of(sheet: Sheet, steps: int) -> list[Series]:
+def series_of(sheet: Sheet, steps: int, regions: Regions) -> list[Series]:
     source = sheet.source
     # Below its two rows of headings, pandas writes one with only the name of the index.
     has_spare_row = len(sheet.rows) == steps + 3 and all(cell == "" for cell in sheet.rows[2][1:])
@@ -47,18 +48,18 @@ def series_of(sheet: Sheet, steps: int) -> list[Series]:
             f"steps is {steps:,}. Make them equal"
         )
     _check_first_column(sheet, body)
-    columns = _headings(sheet)
+    columns = _headings(sheet, regions)
     cells = [[row[position] for position in columns] for row in body]
     values = _numbers(sheet, cells, numbers, [_place(*key) for key in columns.values()])
     return [Series(source, *key, own) for key, own in zip(columns.values(), values.T, strict=True)]
 
 
-def _headings(sheet: Sheet) -> dict[int, tuple[str, str]]:
+def _headings(sheet: Sheet, regions: Regions) -> dict[int, tuple[str, str]]:
     headings: dict[tuple[str, str], int] = {}
     region = ""
     for position, cells in list(enumerate(zip(*sheet.rows[:2], strict=True)))[1:]:
         # A merged region is saved in its first column only.
-        key = region, _ = text_of(cells[0]) or region, text_of(cells[1])
+        key = region, _ = regions.spelled(name_in(cells[0])) or region, name_in(cells[1])
         if not all(key):
             place = f"row {sheet.numbers[key.index('')]}, column {position + 1}"
             raise empty_cell(place, sheet)

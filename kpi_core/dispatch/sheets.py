@@ -4,18 +4,17 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from kpi_core.dispatch.names import NOT_READ, REQUIRED_TABLES, TABLES, misspelling_of, table_name
+from kpi_core.dispatch.titles import title_rows
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_hidden
 from kpi_core.tables.cells import Cell, InputFile
 from kpi_core.tables.content import content_of
-from kpi_core.tables.csv_rows import DELIMITERS, csv_rows, reading_csv
+from kpi_core.tables.csv_rows import csv_rows, likely_delimiter, reading_csv
 from kpi_core.text import as_utf8
 
 _MOST_CELLS = 20_000_000
@@ -105,13 +104,8 @@ def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
             own.findings.info("encoding_assumed", guess, own.subject)
         utf8 = _STATED_DELIMITER.sub(b"", utf8)
         with reading_csv(own):
-            delimiter = max(DELIMITERS, key=partial(_narrowest_row, utf8))
-            yield name, _sheet(csv_rows(utf8, delimiter), own, delimiter)
-
-
-def _narrowest_row(utf8: bytes, delimiter: str) -> int:
-    rows = (row for row in csv_rows(utf8, delimiter) if any(map(_is_filled, row)))
-    return min(map(len, islice(rows, 2)), default=0)
+            delimiter = likely_delimiter(utf8)
+            yield name, _sheet(csv_rows(utf8, delimiter), name, own, delimiter)
 
 
 def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
@@ -124,18 +118,21 @@ def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
     with sheets_in(content, source) as sheets:
         for position, name in _wanted([sheet.title for sheet, _ in sheets], source):
             sheet, own = sheets[position]
-            yield name, _sheet(sheet_rows(sheet, own), own, "", merged_ranges(sheet, own))
+            yield name, _sheet(sheet_rows(sheet, own), name, own, "", merged_ranges(sheet, own))
 
 
 def _sheet(
     stated: Iterable[Sequence[Cell]],
+    table: str,
     source: InputFile,
     delimiter: str,
     merged: Sequence[tuple[range, range]] = (),
 ) -> Sheet:
     rows, numbers, width = [], [], 0
     for number, row in enumerate(stated, start=1):
-        if length := next((n for n in range(len(row), 0, -1) if _is_filled(row[n - 1])), 0):
+        if row and (
+            length := next((n for n in range(len(row), 0, -1) if _is_filled(row[n - 1])), 0)
+        ):
             rows.append([cell.strip() if isinstance(cell, str) else cell for cell in row[:length]])
             numbers.append(number)
             if len(rows) * (width := max(width, length)) > _MOST_CELLS:
@@ -144,6 +141,8 @@ def _sheet(
     for cells in rows:
         cells += [""] * (width - len(cells))
     sheet = Sheet(source, delimiter, rows, numbers)
+    title = title_rows(rows, table)
+    del rows[:title], numbers[:title]
     _fill(sheet, merged)
     used = [column for column in range(width) if any(row[column] != "" for row in rows)]
     return (

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Shape, near_miss, plain
+from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Regions, Shape, near_miss, plain
 from kpi_core.dispatch.sheets import Sheet
 from kpi_core.findings import InputError, Subject, listing
-from kpi_core.tables.cells import Cell, InputFile
+from kpi_core.tables.cells import Cell, InputFile, text_of
 from kpi_core.tables.numbers import NumberReader, looks_like_number
 
 LARGEST = 1e15
@@ -61,18 +61,15 @@ class Row:
         return Subject(f"{self.source.label}, {self.place}{where}", None)
 
 
-def text_of(cell: Cell) -> str:
-    """The same from a workbook as from a CSV file."""
-    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return " ".join(unicodedata.normalize("NFC", text).split())
+def name_in(cell: Cell) -> str:
+    return " ".join(unicodedata.normalize("NFC", text_of(cell)).split())
 
 
 def number_reader(sheet: Sheet, cells: Sequence[Sequence[Cell]]) -> NumberReader:
-    def texts() -> Iterator[str]:
-        rows = chain(cells, (row[1:] for other in sheet.saved_alike for row in other.rows[1:]))
-        return (cell.rstrip(" %") for row in rows for cell in row if isinstance(cell, str))
+    def beside() -> Iterator[Cell]:
+        return (cell for other in sheet.saved_alike for row in other.rows[1:] for cell in row[1:])
 
-    return NumberReader(texts, sheet.delimiter, sheet.source)
+    return NumberReader(lambda: chain(*cells), sheet.delimiter, sheet.source, beside)
 
 
 def number_in(cell: Cell, place: str, reader: NumberReader, sheet: Sheet) -> float:
@@ -93,7 +90,7 @@ def empty_cell(place: str, sheet: Sheet) -> InputError:
 
 def refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
     """A decimal comma in a file with commas between its cells moves the rest of the row on."""
-    for text in map(text_of, cells):
+    for text in map(name_in, cells):
         if sheet.delimiter == "," and looks_like_number(text):
             raise sheet.source.unusable(
                 f"row {row} has {text:.30} in a column without a heading. Look for a comma too "
@@ -101,12 +98,12 @@ def refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
             )
 
 
-def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
+def rows_of(sheet: Sheet, shape: Shape, regions: Regions) -> list[Row]:
     (header, *body), source = sheet.rows, sheet.source
     if not body:
         return []
     after_keys = range(shape.key_columns, len(header))
-    stated = {n: text_of(header[n]) for n in after_keys if header[n] != ""}
+    stated = {n: name_in(header[n]) for n in after_keys if header[n] != ""}
     columns = positions_of(stated, shape, "column", source)
     for number, cells in zip(sheet.numbers[1:], body, strict=True):
         refuse_stray_numbers(sheet, number, (cells[n] for n in after_keys if n not in stated))
@@ -118,23 +115,27 @@ def rows_of(sheet: Sheet, shape: Shape) -> list[Row]:
         place = f"{place}, column '{headings[name]}'"
         if cell == "":
             raise empty_cell(place, sheet)
-        return text_of(cell) if name in TEXT_COLUMNS else number_in(cell, place, reader, sheet)
+        if name == "source region":
+            return regions.spelled(name_in(cell))
+        return name_in(cell) if name in TEXT_COLUMNS else number_in(cell, place, reader, sheet)
 
     rows = []
-    for cells, (key, place) in zip(body, _keys(sheet, shape.key_columns).items(), strict=True):
+    for cells, (key, place) in zip(
+        body, _keys(sheet, shape.key_columns, regions).items(), strict=True
+    ):
         values = {name: value(name, cells[position], place) for name, position in columns.items()}
         rows.append(Row(source, place, key, values, headings))
     return rows
 
 
-def _keys(sheet: Sheet, columns: int) -> dict[tuple[str, ...], str]:
+def _keys(sheet: Sheet, columns: int, regions: Regions) -> dict[tuple[str, ...], str]:
     """Each row's region and name, and where it is."""
     places: dict[tuple[str, ...], str] = {}
     above = ""
     for number, cells in zip(sheet.numbers[1:], sheet.rows[1:], strict=True):
-        first, *rest = map(text_of, cells[:columns])
+        first, *rest = map(name_in, cells[:columns])
         # A merged region is saved in its first row only.
-        above = first = first or (above if rest else "")
+        above = first = (regions.spelled(first) or above) if rest else first
         if not all(key := (first, *rest)):
             raise empty_cell(f"row {number}, column {key.index('') + 1}", sheet)
         if key in places:

@@ -61,17 +61,19 @@ def _years_later(seconds: float, years: int) -> float:
 
 
 def _whole_months(times: Ints) -> tuple[Ints, Ints] | None:
-    """Their starts and ends, if each time is a month's last day, as pandas labels a month."""
+    """Their starts and ends, if all times are a month's first day, or its last as in pandas."""
     day = int(DAY) * MILLISECONDS
     if len(times) < 3 or times[1] - times[0] < 27 * day:
         return None
     # Half a day absorbs the offset of a local midnight.
     days = ((times + day // 2) // day).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
-    if ((days + 1).astype("datetime64[M]") == months).any() or not np.diff(months).all():
-        return None
     starts, ends = ((months + n).astype("datetime64[ms]").astype(np.int64) for n in (0, 1))
-    return starts, ends
+    if ((days + 1).astype("datetime64[M]") != months).all() and np.diff(months).all():
+        return starts, ends
+    # Firsts that are further apart start quarters or years.
+    is_monthly = (days == months).all() and (np.diff(months) == 1).all()
+    return (times, np.append(times[1:], times[-1] + ends[-1] - starts[-1])) if is_monthly else None
 
 
 def _timing(starts: Ints, durations: Ints, missing: int, doubtful: bool = False) -> Timing:

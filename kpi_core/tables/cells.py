@@ -9,6 +9,12 @@ Cell = str | float | date | time | timedelta
 """An empty one is an empty string."""
 
 
+def text_of(cell: Cell) -> str:
+    """The same from a workbook as from a CSV file, though a workbook makes a number of an id."""
+    is_whole = isinstance(cell, float) and cell.is_integer()
+    return (f"{cell:.0f}" if is_whole else str(cell)).strip()
+
+
 @dataclass(frozen=True)
 class InputFile:
     label: str

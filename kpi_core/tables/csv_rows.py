@@ -2,13 +2,16 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 
 from kpi_core.tables.cells import Cell, InputFile
 
 DELIMITERS = ",;\t|"
 _LONGEST_LINE = 5_000_000
+_ROWS_COMPARED = 50
 
 
 @contextmanager
@@ -30,6 +33,16 @@ def csv_rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
         # With another delimiter than the file's own, a long line is one field that is too long.
         if delimiter.encode() in utf8[: csv.field_size_limit()]:
             raise
+
+
+def likely_delimiter(utf8: bytes) -> str:
+    """The one that gives most rows near the top the same number of cells."""
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        widths = Counter(map(len, islice(csv_rows(utf8, delimiter), _ROWS_COMPARED)))
+        return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
+
+    return max(DELIMITERS, key=fit)
 
 
 def _bounded(lines: io.TextIOWrapper) -> Iterator[str]:

@@ -6,22 +6,31 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from kpi_core.model.profiles import MILLISECONDS
-from kpi_core.tables.cells import Cell
+from kpi_core.tables.cells import Cell, text_of
 from kpi_core.units import DAY, HOUR
 
-Moment = tuple[Cell, ...]
-"""A row's date, and its time of day if that has a cell of its own."""
+PLACEHOLDER_YEAR = 2020
+"""For dates without a year. It has a leap day, so that every day fits."""
 
-# English, Dutch and German, by their first three letters.
-_MONTH_NAMES = "jan|feb|mar mrt maa mär|apr|may mei mai|jun|jul|aug|sep|oct okt|nov|dec dez"
+# English, Dutch and German. Any start of three letters or more stands for the name.
+_MONTH_NAMES = (
+    *("january januari jänner", "february februari", "march maart mrt märz maerz mrz", "april"),
+    *("may mei mai", "june juni", "july juli", "august augustus", "september"),
+    *("october oktober", "november", "december dezember"),
+)
 _MONTHS = {
-    name: month for month, own in enumerate(_MONTH_NAMES.split("|"), 1) for name in own.split()
+    name[:letters]: month
+    for month, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for letters in range(3, len(name) + 1)
 }
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2}
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
+_FILLER = re.compile(r" ?(?:uhr|uur|o'clock|hrs|(?<=\d)(?<!\d{4}) ?[hu]$)\b|\b(?:um|om|at) |[()]")
+_RANGE = re.compile(r" (?:-|to|until|tot|t/m|bis) | ?[\N{EN DASH}\N{EM DASH}] ?|/(?=\d{4}-\d\d-)")
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"\s?(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s?(?P<zone>z|utc|gmt|cest|cet)?"
+    rf"\s?(?P<zone>{'|'.join(_ZONES)})?"
     r"\s?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
 _PART = r"\d{1,4}|[^\W\d_]{3,9}"
@@ -32,7 +41,18 @@ _MOMENT = re.compile(
     rf"(?:(?:t|,? |_|(?<=\d{{8}})){_CLOCK})?"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
-_MONTH = re.compile(r"([^\W\d_]{3,9})\.?[-/ ](\d\d|\d{4})|(\d\d?)[-/](\d{4})|(\d{4})[-/](\d\d?)")
+_NAME = r"[^\W\d_]{3,9}"
+_MONTH_AND_YEAR = tuple(
+    map(
+        re.compile,
+        (
+            rf"(?P<m>{_NAME})\.?(?:[-/ ]?'?(?P<y>\d\d|\d{{4}}))?",
+            r"(?P<m>\d\d?)[-/. ](?P<y>(?:19|20)\d\d)",
+            rf"(?P<y>(?:19|20)\d\d)(?:[-/ m]|(?=\d\d$))(?P<m>\d\d?|{_NAME})",
+        ),
+    )
+)
+_WITHOUT_YEAR = re.compile(rf"(\d\d?([-/. ]) ?(?:{_NAME}|\d\d?(?=\.? .*:)))\.?( .*:.*)?")
 _EXCEL_EPOCH = 25569
 """The spreadsheet's number for 1970-01-01."""
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -42,45 +62,56 @@ class Reading(NamedTuple):
     by_order: dict[str, float]
     """Seconds since 1970 on its own clock, for each order of day, month and year that fits."""
     offset: float | None = None
-
-
-def is_date(cell: Cell, may_be_number: bool) -> bool:
-    return read_moment((cell,), may_be_number) is not None
+    has_year: bool = True
 
 
 def is_time_of_day(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return ":" in cell and re.fullmatch(_CLOCK, _tidied(cell)) is not None
+        return ":" in cell and re.fullmatch(_CLOCK, tidied_time(cell)) is not None
     return isinstance(cell, time | timedelta)
 
 
-def _tidied(text: str) -> str:
-    return " ".join(text[:100].casefold().split()).lstrip("'")
+def tidied_time(text: str) -> str:
+    """In lower case and without filler words. Of a range, only the start is left.
+
+    >>> tidied_time("1.1.2025 um 13:00 Uhr"), tidied_time("1.1.2025 13:00 - 1.1.2025 14:00 (CET)")
+    ('1.1.2025 13:00', '1.1.2025 13:00')
+    """
+    text = " ".join(text[:100].casefold().split()).lstrip("'")
+    start, *rest = _RANGE.split(_FILLER.sub("", text))
+    if rest and ":" not in start and re.fullmatch(r"\d\d?:[\d:]+", rest[0]):
+        return f"{start} {rest[0]}"
+    # Exports name the zone only on the ranges in which the clock changes.
+    return re.sub(r" [cm]es?[tz]$", "", start) if rest else start
 
 
-def read_moment(moment: Moment, may_be_number: bool) -> Reading | None:
-    day, *rest = moment
-    if isinstance(day, str) and not rest and _ISO.match(day):
+def read_date(cell: Cell, may_be_number: bool = True) -> Reading | None:
+    """A date or a month, with any time of day. A bare number is one only if `may_be_number`."""
+    if isinstance(cell, str) and _ISO.match(cell):
         # By far the most common spelling, and this is many times quicker.
         with suppress(ValueError):
-            stated = datetime.fromisoformat(day)
+            stated = datetime.fromisoformat(cell)
             offset, clock = stated.utcoffset(), stated.replace(tzinfo=UTC).timestamp()
             return Reading(
                 dict.fromkeys(ORDERS, clock), None if offset is None else offset.total_seconds()
             )
-    if isinstance(day, date):
+    if isinstance(cell, date):
         # An xlsx date has no zone.
-        midnight = (day.toordinal() - date(1970, 1, 1).toordinal()) * DAY
-        reading: Reading | None = _any_order(
-            midnight + (_seconds_in(day.time()) if isinstance(day, datetime) else 0)
+        midnight = (cell.toordinal() - date(1970, 1, 1).toordinal()) * DAY
+        return _any_order(
+            midnight + (_seconds_in(cell.time()) if isinstance(cell, datetime) else 0)
         )
-    else:
-        text = _tidied(str(day))
-        is_number = re.fullmatch(r"[\d.,]+", text) and text.count(".") < 2
-        reading = (
-            None if is_number and not may_be_number else _from_text(text) or _from_number(text)
-        )
-    return _at_time_of_day(reading, rest[0]) if reading and rest else reading
+    text = tidied_time(text_of(cell))
+    if not may_be_number and re.fullmatch(r"[\d.,]+", text) and text.count(".") < 2:
+        return None
+    return _from_text(text) or _from_number(text) or _from_month(text) or _without_year(text)
+
+
+def date_from_parts(year: str | None, month: str, day: str) -> Reading | None:
+    """The month is a number or a name."""
+    parts = {"d": day, "m": month.casefold(), "y": str(PLACEHOLDER_YEAR) if year is None else year}
+    days = _day({name: part.rstrip(".") for name, part in parts.items()})
+    return None if days is None else _any_order(days * DAY)._replace(has_year=year is not None)
 
 
 def _any_order(seconds: float) -> Reading:
@@ -91,16 +122,17 @@ def _seconds_in(clock: time) -> float:
     return clock.hour * HOUR + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
-def _at_time_of_day(day: Reading, cell: Cell) -> Reading | None:
+def at_time_of_day(day: Reading, cell: Cell) -> Reading | None:
     if isinstance(cell, time | timedelta):
         seconds = _seconds_in(cell) if isinstance(cell, time) else cell.total_seconds()
         clock: tuple[float, float | None] | None = seconds, None
     else:
-        match = re.fullmatch(_CLOCK, _tidied(str(cell)).removesuffix(".0"))
+        match = re.fullmatch(_CLOCK, tidied_time(text_of(cell)))
         clock = _clock(match) if match else None
     if clock is None:
         return None
-    return Reading({order: at + clock[0] for order, at in day.by_order.items()}, clock[1])
+    by_order = {order: at + clock[0] for order, at in day.by_order.items()}
+    return Reading(by_order, clock[1], day.has_year)
 
 
 def _from_number(text: str) -> Reading | None:
@@ -114,12 +146,18 @@ def _from_number(text: str) -> Reading | None:
     return _any_order(seconds)._replace(offset=0) if 5e8 < seconds < 5e9 else None
 
 
+def _from_month(text: str) -> Reading | None:
+    match = next(filter(None, (spelling.fullmatch(text) for spelling in _MONTH_AND_YEAR)), None)
+    return date_from_parts(match["y"], match["m"], "1") if match else None
+
+
+def _without_year(text: str) -> Reading | None:
+    match = _WITHOUT_YEAR.fullmatch(text)
+    reading = match and _from_text(f"{match[1]}{match[2]}{PLACEHOLDER_YEAR}{match[3] or ''}")
+    return reading._replace(has_year=False) if reading else None
+
+
 def _from_text(text: str) -> Reading | None:
-    if month := _MONTH.fullmatch(text):
-        first, second = filter(None, month.groups())
-        year, name = (first, second) if month[5] else (second, first)
-        day = _day({"d": "1", "m": name, "y": year})
-        return None if day is None else _any_order(day * DAY)
     match = _MOMENT.fullmatch(text)
     clock = _clock(match) if match else None
     if match is None or clock is None:
@@ -145,7 +183,7 @@ def _day(parts: dict[str, str]) -> int | None:
     day, month, year = parts["d"], parts["m"], parts["y"]
     if len(day) <= 2 and len(year) in (2, 4):
         with suppress(ValueError):
-            number = _MONTHS.get(month[:3]) or int(month)
+            number = _MONTHS.get(month) or int(month)
             whole_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
             return date(whole_year, number, int(day)).toordinal() - date(1970, 1, 1).toordinal()
     return None

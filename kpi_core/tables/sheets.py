@@ -16,6 +16,8 @@ from kpi_core.findings import KpiError
 from kpi_core.tables.cells import Cell, InputFile
 
 _ROWS_IN_A_SHEET = 2**20
+# A comma after the digits would show the number in thousands.
+_SUFFIX_IN_FORMAT = re.compile(r'[#0,.]*[#0]((?:"[^"]*"|\\.| )+)(?:;.*)?')
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 File = TypeVar("File", bound=InputFile)
@@ -47,7 +49,15 @@ def sheet_rows(sheet: Any, source: InputFile) -> Iterator[list[Cell]]:
         for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
             if number > _ROWS_IN_A_SHEET:
                 raise source.unusable("it has more rows than a sheet can. Save it again")
-            yield [_cell(value) for value in row]
+            yield [_cell(value) for value in row] if row else []
+
+
+def shown_suffixes(sheet: Any, row: int, source: InputFile) -> list[str]:
+    """The text that each cell's format puts after its number, as in 0.0 "kW". `row` is from 0."""
+    with _reading(source):
+        cells = next(sheet.iter_rows(min_row=row + 1, max_row=row + 1), ())
+        matches = (_SUFFIX_IN_FORMAT.fullmatch(cell.number_format or "") for cell in cells)
+        return [re.sub(r'["\\]', "", match[1]).strip() if match else "" for match in matches]
 
 
 def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:

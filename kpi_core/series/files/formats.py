@@ -1,27 +1,29 @@
 """Telling a file's format from its content, since its name may say anything."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from kpi_core.model.profiles import Column
 from kpi_core.packing import ZIP
-from kpi_core.series.files.csv_file import csv_columns
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import Source
+from kpi_core.series.files.table.csv_file import csv_columns
 from kpi_core.tables.content import content_of
 from kpi_core.text import as_utf8
 
 _MISSING_MARKERS = (-999, -9999, -99999)
+_OTHER_TEXTS = {
+    rb"<(\w+:)?EnergySystem\s": "an ESDL",
+    rb"(?i)<(html|table)[\s>]": "a web page",
+    rb"<Workbook\s|<office:document": "a spreadsheet in XML",
+    rb'\A\s*(\[\s*)?\{\s*"': "JSON",
+}
 
 
 def read_series_file(path: Path, source: Source) -> list[Column]:
     columns = _columns(content_of(path, source), source)
-    if not columns:
-        raise source.unusable(
-            "no series in it is for an asset or port of this ESDL. Head each with an id or a "
-            "name and a field, as in 'Boiler|heat_supplied [kW]', beside a column of times"
-        )
     if unitless := sum(column.unit is None for column in columns):
         message = f"{unitless} series state no unit, so any power among them is read as watts."
         source.findings.info("unit_assumed", message, source.subject)
@@ -46,13 +48,16 @@ def _clear_markers(column: Column, source: Source) -> None:
 def _columns(content: bytes, source: Source) -> list[Column]:
     if content.startswith(ZIP):
         # openpyxl is slow to import.
-        from kpi_core.series.files.workbook import workbook_columns
+        from kpi_core.series.files.table.workbook import workbook_columns
 
         return workbook_columns(content, source)
     text, guess = as_utf8(content)
     if guess:
         source.findings.info("encoding_assumed", guess, source.subject)
     head = text[:4096]
+    for sign, name in _OTHER_TEXTS.items():
+        if re.search(sign, head):
+            raise source.unusable(f"it is {name}. Give the series as CSV, xlsx or FEWS PI XML")
     is_xml = (
         b"<?xml" in head or head.lstrip().startswith((b"<!", b"<TimeSeries")) or b"xmlns" in head
     )

@@ -1,21 +1,26 @@
-"""What a heading says: the asset or port, the field and the unit."""
+"""A heading's text to what it says: the asset, port or carrier, the field and the unit."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from kpi_core.series.files.owners import Owners
-from kpi_core.series.files.source import Source
+from kpi_core.series.files.owners import Names, Owners
+from kpi_core.series.files.words import senses_in
 from kpi_core.series.names import KNOWN_NAMES, is_other_quantity
-from kpi_core.units import Unit, parse_unit, symbol_unit
+from kpi_core.units import price_unit, symbol_unit
 
-_UNIT_AT_END = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
-_LONGEST = 500
-# A store's power is derived from these, so their units matter too.
-_STORE_UNITS = {
-    "mass_flow": {"kg/s"},
-    "temperature": {"k", "c", "°c", "oc", "degc"},
-}
-_FIELDS = {name.casefold(): name for name in (*KNOWN_NAMES, *_STORE_UNITS)}
+_LONGEST, _LONGEST_UNIT = 500, 40
+_BRACKETS = re.compile(r"\[(?:in )?([^\[\]]*)\]|\((?:in )?((?:[^()]|\(\w+\))*)\)|\{([^{}]*)\}")
+_BEFORE_A_UNIT = re.compile(r"^(?:in\s+)?|[\s/_,;:|\N{EN DASH}-]+(?:in[\s_]+)?", re.IGNORECASE)
+_BETWEEN_NAMES = re.compile(r"[|:./\s_,(\N{EN DASH}-]")
+_AROUND_A_NAME = " -,\N{EN DASH}"
+# Known only so that, without brackets, they are not taken for a field in watts.
+_OTHER_UNIT = re.compile(
+    r"°\s?[cf]|deg\s?[cf]|%|bar|k?pa|n?m[3³]|k?va|mm?btu|btu|[kmg]cal|m[wj]h?|kg|eur|€"
+    r"|(?:n?m[3³]|l|k?g|t|btu|[kmg]cal|[kmg]?w|eur|€|ct|usd|\$|gbp|£|[a-z]{2}k|chf|pln) ?/ ?\w+",
+    re.IGNORECASE,
+)
+_FIELDS = {name.casefold(): name for name in (*KNOWN_NAMES, "mass_flow", "temperature")}
 # Only the exact name Heat_flow brings the optimizer's time convention with it.
 _FIELDS["heat_flow"] = "Energy"
 
@@ -25,33 +30,75 @@ class Heading(NamedTuple):
     """None of them, or several, if it does not name exactly one."""
     field: str
     unit: str
+    is_carrier: bool = False
 
 
 def read_heading(text: str, owners: Owners) -> Heading:
-    """From `owner`, `owner|field` or the like, with or without a unit in brackets."""
+    """From a name, with or without a field or known words beside it, and a unit."""
     text = text.strip()[:_LONGEST]
-    if found := owners.called(text):
+    of_asset = _heading_among(text, owners)
+    if of_asset.owners and not price_unit(of_asset.unit):
+        return of_asset
+    of_carrier = _heading_among(text, owners.carriers)
+    # 'Heat [kW]' is a field, also if a carrier is called that.
+    is_price = of_carrier.owners and not symbol_unit(of_carrier.unit)
+    return of_carrier._replace(is_carrier=True) if is_price else of_asset
+
+
+def _heading_among(text: str, names: Names) -> Heading:
+    if found := names.called(text):
         return Heading(found, "", "")
-    text, unit = split_unit(text)
-    if found := owners.called(text):
-        return Heading(found, "", unit)
-    for mark in reversed(list(re.finditer(r"[|:./\s_-]", text))):
-        field = field_name(text[mark.end() :])
-        # Names have such marks too, so 'House 12' must not become the field 12 of 'House'.
-        is_field = mark[0] in "|:" or field in KNOWN_NAMES or is_other_quantity(field)
-        is_field |= mark[0] in "./" and field[:1].isalpha()
-        if is_field and (found := owners.called(text[: mark.start()].rstrip(" -"))):
-            return Heading(found, field, unit)
+    rest, unit = split_unit(text)
+    # A name may itself end like a unit.
+    for own, own_unit in dict.fromkeys([(rest, unit), (text, "")]):
+        for name, field in _names_and_fields(own):
+            if found := names.called(name) or names.called(name.strip(_AROUND_A_NAME)):
+                return Heading(found, field, own_unit)
     return Heading(set(), "", unit)
 
 
+def _names_and_fields(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut it, with the longest name first."""
+    yield text, ""
+    marks = list(_BETWEEN_NAMES.finditer(text))
+    for mark in reversed(marks):
+        field = field_name(text[mark.end() :].rstrip(")" if mark[0] == "(" else ""))
+        # Names have such marks too, so 'House 12' must not become the field 12 of 'House'.
+        is_field = mark[0] in "|:" or (mark[0] in "./" and field[:1].isalpha())
+        if is_field or is_known_field(field) or is_other_quantity(field):
+            yield text[: mark.start()], field
+    for mark in marks:
+        if is_known_field(field := field_name(text[: mark.start()].strip(":|" + _AROUND_A_NAME))):
+            yield text[mark.end() :].rstrip(")" if mark[0] == "(" else ""), field
+
+
+def is_known_field(field: str) -> bool:
+    return field in KNOWN_NAMES or senses_in(field) is not None
+
+
+def is_unit(symbol: str) -> bool:
+    return bool(symbol_unit(symbol) or price_unit(symbol) or _OTHER_UNIT.fullmatch(symbol))
+
+
 def split_unit(text: str) -> tuple[str, str]:
+    """The text without its unit, and that unit. In brackets at the end it may be an unknown one.
+
+    >>> [split_unit(text) for text in ("load (BTU)", "load in GJ/h", "[kW] load", "load_2")]
+    [('load', 'BTU'), ('load', 'GJ/h'), ('load', 'kW'), ('load_2', '')]
     """
-    >>> split_unit("heat_demand (kW)")
-    ('heat_demand', 'kW')
-    """
-    match = _UNIT_AT_END.fullmatch(text := text.strip()[:_LONGEST])
-    return (match[1], (match[2] or match[3] or "").strip()) if match else (text, "")
+    text = text.strip()[:_LONGEST]
+    brackets = [(own, "".join(own.groups("")).strip()) for own in _BRACKETS.finditer(text)]
+    for own, symbol in reversed(brackets):
+        if is_unit(symbol):
+            return f"{text[: own.start()].rstrip(' _')}{text[own.end() :]}".strip(" _"), symbol
+    for mark in _BEFORE_A_UNIT.finditer(text, max(0, len(text) - _LONGEST_UNIT)):
+        rest, symbol = text[: mark.start()], text[mark.end() :]
+        if is_unit(symbol) and symbol not in ("j", "w"):
+            return rest, symbol
+    if brackets and brackets[-1][0].end() == len(text) and not senses_in(brackets[-1][1]):
+        return text[: brackets[-1][0].start()].rstrip(), brackets[-1][1]
+    symbol, _, rest = text.partition(" ")
+    return (rest, symbol) if symbol[1:] and symbol_unit(symbol) else (text, "")
 
 
 def field_name(text: str) -> str:
@@ -59,26 +106,16 @@ def field_name(text: str) -> str:
     return text if text in KNOWN_NAMES else _FIELDS.get(text.casefold().replace(" ", "_"), text)
 
 
-def owner_field_and_unit(
-    heading: Heading, where: str, source: Source
-) -> tuple[str, str, Unit | None]:
-    if len(heading.owners) > 1:
-        raise source.unusable(f"{where} fits {len(heading.owners)} assets. Use the id of one")
-    return next(iter(heading.owners)), *_field_and_unit(heading, where, source)
-
-
-def _field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, Unit | None]:
-    field, symbol = heading.field, heading.unit
-    if not symbol:
-        return field, None
-    if field not in _STORE_UNITS and (unit := symbol_unit(symbol)):
-        return field, unit
-    if field in KNOWN_NAMES:
-        fix = "Use one such as kW, MWh or GJ/yr"
-        raise source.unusable(f"{where} is in '{symbol:.20}', which is not read. {fix}")
-    if not is_other_quantity(field):
-        message = f"{where} is not used, since '{symbol:.20}' is no unit of power or energy."
-        source.findings.warn("column_ignored", message, source.subject)
-    # In another unit it gets another name, so that no store's power is derived from it.
-    is_usual = symbol.casefold().replace(" ", "") in _STORE_UNITS.get(field, ())
-    return field if is_usual else f"{field} [{symbol}]", parse_unit({"unit": "OTHER"})
+def with_lower_heading(heading: Heading, text: str) -> Heading:
+    """Add what another cell says of the same series: a field, a unit or both."""
+    name, unit = split_unit(text)
+    field = field_name(name)
+    if heading.field and name:
+        if not (unit or is_known_field(field)):
+            unit = name
+        is_more = is_known_field(field) and heading.field not in KNOWN_NAMES
+        field = f"{heading.field} {field}" if is_more and field not in KNOWN_NAMES else field
+        field = field if is_more else heading.field
+    # Two units that differ are refused together, as one that is not known.
+    units = {own.casefold(): own for own in (heading.unit, unit) if own not in ("", "-")}
+    return heading._replace(field=field or heading.field, unit=" and ".join(units.values()))

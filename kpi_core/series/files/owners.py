@@ -1,12 +1,19 @@
-"""The assets and ports that a caller's series can be for."""
+"""The assets, ports and carriers that a caller's series can be for, by id and by name."""
 
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from functools import cached_property
+from itertools import islice
+
+from kpi_core.findings import listing
+
+_NAMES_COMPARED = 20_000
 
 
-class Owners:
+class Names:
     def __init__(self, ids_and_names: Iterable[tuple[str, str]]) -> None:
         self._pairs = [pair for pair in ids_and_names if pair[0]]
         self.ids = {identifier for identifier, _ in self._pairs}
@@ -19,13 +26,40 @@ class Owners:
             return {text}
         return self._by_name.get(text) or self._by_spelling.get(_plain(text), set())
 
+    def shown_with_nearest(self, texts: Sequence[str]) -> str:
+        """Texts that name nothing, for a message. The first few get the name that is nearest."""
+        names = {_plain(name or own): name or own for own, name in self._named_first}
+        shown = [f"'{text:.60}'" for text in texts]
+        for position, text in enumerate(texts[:5]):
+            for nearest in get_close_matches(_plain(text[:60]), names, n=1, cutoff=0.5):
+                shown[position] += f" (nearest: '{names[nearest]:.60}')"
+        return listing(shown, most=10)
+
+    def examples(self) -> str:
+        named = [pair for pair in self._pairs if pair[1]] or self._pairs
+        return listing([f"'{name or own:.60}'" for own, name in named], most=5) or "none"
+
+    @property
+    def _named_first(self) -> Iterable[tuple[str, str]]:
+        return islice(sorted(self._pairs, key=lambda pair: not pair[1]), _NAMES_COMPARED)
+
     @cached_property
     def _by_name(self) -> dict[str, set[str]]:
         return _ids_by((name, identifier) for identifier, name in self._pairs)
 
     @cached_property
     def _by_spelling(self) -> dict[str, set[str]]:
-        return _ids_by((_plain(text), pair[0]) for pair in self._pairs for text in pair)
+        return _ids_by((_plain(text), pair[0]) for pair in self._pairs for text in pair if text)
+
+
+class Owners(Names):
+    """Those of power and energy, which are assets and ports. Prices belong to `carriers`."""
+
+    def __init__(
+        self, ids_and_names: Iterable[tuple[str, str]], carriers: Iterable[tuple[str, str]] = ()
+    ) -> None:
+        super().__init__(ids_and_names)
+        self.carriers = Names(carriers)
 
 
 def _ids_by(keys_and_ids: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
@@ -36,4 +70,4 @@ def _ids_by(keys_and_ids: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()

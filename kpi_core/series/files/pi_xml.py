@@ -10,14 +10,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from lxml import etree
 
-from kpi_core.findings import listing
 from kpi_core.markup import not_well_formed, without_preamble
 from kpi_core.model.arrays import Ints
 from kpi_core.model.profiles import MILLISECONDS, Column, Samples
-from kpi_core.series.files.clock import in_zone
-from kpi_core.series.files.headings import Heading, field_name, owner_field_and_unit
+from kpi_core.series.files.clock import in_order, in_zone
+from kpi_core.series.files.headings import Heading, field_name
+from kpi_core.series.files.meaning import column_of
 from kpi_core.series.files.source import Source
-from kpi_core.series.files.table import in_order
 from kpi_core.units import DAY, HOUR
 
 # Unreliable, missing or deleted: FEWS does not calculate with these either.
@@ -43,18 +42,20 @@ def pi_columns(utf8: bytes, source: Source) -> list[Column]:
             header.get("stationName", "")
         )
         if not owners:
-            unknown.append(f"'{location:.60}'")
+            unknown.append(location)
             continue
         heading = Heading(
             owners, field_name(header.get("parameterId", "")), header.get("units", "")
         )
         where = f"the series '{heading.field:.60}' of '{location:.60}'"
-        owner, name, unit = owner_field_and_unit(heading, where, source)
-        columns.append(Column(owner, name, unit, _samples(series, zone, source)))
+        columns.append(column_of(heading, _samples(series, zone, source), where, source))
+    names = source.owners.shown_with_nearest(sorted(set(unknown)))
+    if not columns:
+        raise source.no_series(f"Its locations are {names}" if unknown else "It has no <series>")
     if unknown:
         source.findings.warn(
             "column_ignored",
-            f"no asset or port is called {listing(sorted(set(unknown)), most=10)}, so that is not "
+            f"no asset or port is called {names}, so that is not "
             "used. Put an id from the ESDL in each locationId.",
             source.subject,
         )

@@ -51,6 +51,12 @@ SAVED = {
     "with percentages": (lambda text: text.replace("0.58", "58%").replace("0.85", "85 %"), "utf-8"),
     "with thousands marks": (lambda text: text.replace("2000", '"2,000.00"'), "utf-8"),
     "with merged regions": (with_merged_regions, "utf-8"),
+    "with a title": (lambda text: f"Coast and city, winter 2030\nBy: planning\n\n{text}", "utf-8"),
+    "with a title and semicolons": (lambda text: f"Costs, 2030\n{in_german(text)}", "utf-8"),
+    "with a title beside a margin": (
+        lambda text: "Scenario 2030\n" + each_line(lambda own: f",{own}")(text),
+        "utf-8",
+    ),
     "with other words for inf": (lambda text: text.replace(",inf", ",∞"), "utf-8"),
 }
 
@@ -75,6 +81,25 @@ def test_a_workbook_with_merged_cells_gives_the_same(tmp_path, clean):
     results = solve(read_scenario(as_workbook(tmp_path / "a.xlsx", example_tables(), merged)))
     assert (results.objective, results.findings) == (approx(clean.objective, rel=1e-12), ())
     assert results.meta == clean.meta | {"heat": "True"}
+
+
+def test_a_workbook_may_have_a_merged_title_above_each_table(tmp_path, clean):
+    texts = {name: f"Winter 2030\n{text}" for name, text in example_tables().items()}
+    merged = [(name, "A1:C1") for name in texts]
+    results = solve(read_scenario(as_workbook(tmp_path / "a.xlsx", texts, merged)))
+    assert (results.objective, results.findings) == (approx(clean.objective, rel=1e-12), ())
+
+
+def test_a_region_is_one_in_any_letter_case(tmp_path, clean):
+    texts = example_tables()
+    for name, spell in (("power plants", str.upper), ("power lines", str.title)):
+        texts[name] = re.sub(
+            r"\b(coast|city|all)\b(?=[,-]|$)", lambda own, s=spell: s(own[0]), texts[name]
+        )
+    assert "COAST" in texts["power plants"]
+    results = solved(tmp_path, texts)
+    assert (results.objective, results.findings) == (approx(clean.objective, rel=1e-12), ())
+    assert list(results.prices) == list(clean.prices)
 
 
 def test_the_guides_spellings_and_the_codes_give_the_same(tmp_path, clean):
@@ -174,7 +199,7 @@ def test_a_fault_is_named_with_its_place(tmp_path, changed, cause):
     [
         ({"notes": "a,b"}, "table_ignored", "'notes'"),
         (plants("A,new,100,gas,50,DE"), "scenario_suspect", "percent"),
-        (plants("a,new,100,gas,0.5,DE"), "scenario_suspect", "no line"),
+        (plants("B,new,100,gas,0.5,DE"), "scenario_suspect", "no line"),
         ({"volatile_series": series(A__wind=[1, 1])}, "column_ignored", "no row for it"),
         (demand(series(A__all=[1, 1], A__solar=[-1, 0])), "column_ignored", "not above 0"),
         (demand(",A\n,all\n1,1\n0,1"), "scenario_suspect", "does not count up"),
@@ -267,3 +292,20 @@ def test_scenarios_are_found_by_what_they_hold(tmp_path):
     as_folder(tmp_path / "other_csv", {"notes": "a"})
     (tmp_path / "~$a.xlsx").touch()
     assert find_scenarios(tmp_path) == expected
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+@pytest.mark.parametrize(
+    ("changed", "warns"),
+    [
+        (plants("A,new,2.000,gas,0.5,DE"), True),
+        (demand(",A\n,all\n0,2.000\n1,100"), True),
+        (plants("A,new,12.345,gas,0.5,DE"), False),
+        (plants("A,new,2.000,gas,0.500,DE"), False),
+    ],
+)
+def test_three_decimals_that_stand_out_warn_whatever_the_delimiter(
+    tmp_path, delimiter, changed, warns
+):
+    texts = {name: text.replace(",", delimiter) for name, text in tables(**changed).items()}
+    assert ("number_assumed" in warnings_of(read_scenario(as_folder(tmp_path, texts)))) == warns

@@ -1,8 +1,6 @@
 import codecs
 import csv
 import gzip
-import io
-import zipfile
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -25,6 +23,7 @@ from tests.support.tables import (
     figures,
     result_with,
     rows,
+    zipped,
 )
 
 CLEAN = rows()
@@ -222,13 +221,6 @@ def changed(old, new, **dialect):
     return as_csv(CLEAN, **dialect).replace(old.encode(), new.encode())
 
 
-def bomb():
-    saved = io.BytesIO()
-    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", " " * 200_000)
-    return saved.getvalue()
-
-
 REFUSED = {
     "empty": (b"", "no series in it"),
     "no known heading": (with_header(["time", "a", "b"]), "no series in it"),
@@ -241,8 +233,8 @@ REFUSED = {
     "infinity": (changed("6000", "inf"), "'inf' in row 4"),
     "both decimal marks": (changed("500.25", "500,25", delimiter=";"), "with a decimal point"),
     "unquoted decimal commas": (changed("500.25", "500,25"), "row 4 has a value under no heading"),
-    "1.000 among whole numbers": (
-        as_csv(rows(number=lambda n: f"{int(n):_}".replace("_", ".")), delimiter=";"),
+    "1.000 beside 2000": (
+        as_csv([HEADER, [BODY[0][0], "1.000", "2000"], [BODY[1][0], "500", "0"]], delimiter=";"),
         "'1.000' in row 2 can be read in two ways",
     ),
     "days or months": (
@@ -265,7 +257,10 @@ REFUSED = {
     "damaged gzip": (SAME["gzip"][:-20], "damaged"),
     "too large": (as_csv(CLEAN) + b"\n" * 100_000, "KPI_MAX_SERIES_FILE_BYTES"),
     "too large unpacked": (gzip.compress(b"\n" * 200_000), "KPI_MAX_SERIES_FILE_BYTES"),
-    "too large a workbook": (bomb(), "KPI_MAX_SERIES_FILE_BYTES"),
+    "too large a workbook": (
+        zipped({"[Content_Types].xml": " " * 200_000}),
+        "KPI_MAX_SERIES_FILE_BYTES",
+    ),
 }
 
 

@@ -1,0 +1,1 @@
+"""A CSV or xlsx table to series: finding its headings, times and values."""

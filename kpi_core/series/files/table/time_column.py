@@ -1,0 +1,205 @@
+"""The times of all rows of a table: the order of day and month, counted hours, and the year."""
+
+import re
+from array import array
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.profiles import MILLISECONDS
+from kpi_core.series.files.source import Source
+from kpi_core.series.files.table.time_cells import TimeCells, count_in
+from kpi_core.series.files.table.year import in_assumed_year
+from kpi_core.tables.cells import Cell, text_of
+from kpi_core.tables.dates import ORDERS, Reading, at_time_of_day, date_from_parts, read_date
+from kpi_core.units import DAY, HOUR
+
+_A_DAY = int(DAY) * MILLISECONDS
+_LARGEST_OFFSET = 14 * HOUR * MILLISECONDS
+# The seconds in one, and how many of them fit in the part before it.
+_COUNTED = {
+    "week": (7 * DAY, 53),
+    "day": (DAY, 366),
+    "hour": (HOUR, 24),
+    "quarter": (HOUR / 4, 96),
+    "minute": (60.0, 59),
+    "second": (1.0, 59),
+}
+_STEP_BY_ROWS = {
+    days * each: part
+    for days in (365, 366)
+    for part, each in (("day", 1), ("hour", 24), ("quarter", 96))
+}
+_LONGEST_COUNT = 200 * 366 * DAY
+
+
+class TimeColumn:
+    def __init__(self, cells: TimeCells, title: str, source: Source) -> None:
+        self._parts, self._title, self._source = cells.parts, title, source
+        self._by_order = {order: array("d") for order in ORDERS}
+        self._offsets = array("d")
+        of_the_date = ("day",) if "month" in cells.parts else ()
+        counted = (p for p in cells.parts if p in (*_COUNTED, "step") and p not in of_the_date)
+        self._counts = {part: array("d") for part in counted}
+        self._has_year: bool | None = None
+        self._last = ""
+        self.numbers = array("q")
+        """Of the rows."""
+
+    def add(self, cells: Sequence[Cell], row: int) -> bool:
+        """From a cell for each part. False if they are no time."""
+        stated = dict(zip(self._parts, cells, strict=True))
+        counts = [count_in(stated[p], own[-1] if own else 0) for p, own in self._counts.items()]
+        if None in counts or (reading := _reading(stated)) is None:
+            return False
+        self._last = text_of(cells[0])
+        for order in list(self._by_order):
+            if order in reading.by_order:
+                self._by_order[order].append(reading.by_order[order])
+            else:
+                del self._by_order[order]
+        if not self._by_order or self._has_year not in (None, reading.has_year):
+            raise self._source.unusable(
+                f"'{self._last:.40}' in row {row} is not a date in the same order as those above "
+                "it. Write it like 2019-01-31 13:00"
+            )
+        self._has_year = reading.has_year
+        self.numbers.append(row)
+        for own, count in zip(self._counts.values(), counts, strict=True):
+            own.append(count or 0)
+        if reading.offset is not None:
+            self._offsets.append(reading.offset)
+        if len(self._offsets) not in (0, len(self.numbers)):
+            problem = f"only some times have a zone, as row {row} shows. Give it to all"
+            raise self._source.unusable(problem)
+        return True
+
+    def times(self, rows: Ints | slice) -> tuple[Ints, Ints | None]:
+        """Milliseconds since 1970 on the table's own clock, and its offsets from UTC if any."""
+        dates, counted = (own[rows] for own in self._dates_and_counted)
+        if not self._has_year:
+            dates = in_assumed_year(dates, counted, self._title, self._source)
+        local = dates + counted
+        offsets = _milliseconds(np.asarray(self._offsets)[rows if self._offsets else slice(0)])
+        # In 13:00-14:00 the second time is no offset, but moves along with the first.
+        are_ranges = len(np.unique(offsets)) > 1 and len(np.unique((local + offsets) % _A_DAY)) == 1
+        if not len(offsets) or are_ranges:
+            return local, None
+        if np.abs(offsets).max() > _LARGEST_OFFSET:
+            raise self._source.unusable("a time's offset is over 14 hours. Write it like +01:00")
+        return local, offsets
+
+    @cached_property
+    def _dates_and_counted(self) -> tuple[Ints, Ints]:
+        dates = self._choose({o: _milliseconds(np.asarray(s)) for o, s in self._by_order.items()})
+        seconds = np.zeros(len(dates))
+        for stated, own in self._counts.items():
+            counts = np.asarray(own)
+            part = self._step_in(counts) if stated == "step" else stated
+            length, most = _COUNTED[part]
+            runs_on = stated == next(iter(self._parts)) or len(np.unique(counts)) > most + 2
+            if runs_on or list(self._parts) == ["year", part]:
+                self._check_counts(counts, part, _LONGEST_COUNT / length)
+            else:
+                self._check_counts(counts, part, most)
+            if runs_on and not self._starts_again_each_year(part):
+                # The hour of the year says all, also beside a month or a date.
+                dates, seconds = np.full_like(dates, dates.min()), np.zeros(len(dates))
+            first = self._first_count(counts, part, runs_on)
+            seconds += (counts - first) * length
+        return dates, _milliseconds(seconds)
+
+    def _starts_again_each_year(self, part: str) -> bool:
+        return list(self._parts)[:2] == ["year", part]
+
+    def _first_count(self, counts: Floats, part: str, runs_on: bool) -> int:
+        """Whether counting starts at 0 or at 1. Some hours of a day are as the clock has them."""
+        if counts.min() < 1 or part in ("minute", "second"):
+            return 0
+        if part == "hour" and not runs_on:
+            if counts.max() < 24:
+                return 0
+            message = "its hours run from 1 to 24, so hour 1 is taken to start at midnight."
+            self._source.findings.info("dates_assumed", message, self._source.subject)
+        return 1
+
+    def _step_in(self, counts: Floats) -> str:
+        steps = np.unique(counts)
+        if len(steps) not in _STEP_BY_ROWS or (np.diff(steps) != 1).any() or steps[0] > 1:
+            raise self._source.unusable(
+                f"it has no date that can be read, only numbers from {steps[0]:g} to "
+                f"{steps[-1]:g}. Write times like 2019-01-31 13:00, or head that column with what "
+                "it counts: hour, day, week or month"
+            )
+        part = _STEP_BY_ROWS[len(steps)]
+        message = f"its {len(steps):,} numbered rows are taken for each {part} of a year."
+        self._source.findings.info("dates_assumed", message, self._source.subject)
+        return part
+
+    def _check_counts(self, counts: Floats, part: str, most: float) -> None:
+        if counts.max() > most:
+            raise self._source.unusable(
+                f"row {self.numbers[counts.argmax()]} has the {part} {counts.max():g}, and the "
+                f"last is {most:.0f}. Correct it, or write times like 2019-01-31 13:00+01:00"
+            )
+
+    def _choose(self, candidates: dict[str, Ints]) -> Ints:
+        if _all_equal(list(candidates.values())):
+            return next(iter(candidates.values()))
+        steps = {order: _steps(times) for order, times in candidates.items()}
+        # In the wrong order, days become months or years apart.
+        plausible = (
+            [order for order, times in candidates.items() if _are_twelve_firsts(times)]
+            or [order for order, own in steps.items() if _is_unbroken(own)]
+            or [order for order, own in steps.items() if own.max(initial=0) < 300 * _A_DAY]
+        )
+        if not plausible or not _all_equal([candidates[order] for order in plausible]):
+            raise self._source.unusable(
+                f"dates such as '{self._last:.40}' can be read "
+                f"{' or '.join(ORDERS[order] for order in candidates)}. Write them like 2019-01-31"
+            )
+        message = f"its dates are read {ORDERS[plausible[0]]}, as they then follow each other."
+        self._source.findings.info("dates_assumed", message, self._source.subject)
+        return candidates[plausible[0]]
+
+
+def _reading(stated: dict[str, Cell]) -> Reading | None:
+    """Without the parts that are counted."""
+    if "date" in stated:
+        day = read_date(stated["date"])
+    else:
+        year, month, number = (
+            re.sub(r"\.0$", "", text_of(stated[part])) if part in stated else None
+            for part in ("year", "month", "day")
+        )
+        day = date_from_parts(year, "1" if month is None else month, (month and number) or "1")
+        day = None if month and number == "" else day
+    return at_time_of_day(day, stated["clock"]) if day and "clock" in stated else day
+
+
+def _milliseconds(seconds: Floats) -> Ints:
+    # To the second, since a spreadsheet that adds up hours arrives at 12:59:59.998.
+    return np.round(seconds).astype(np.int64) * MILLISECONDS
+
+
+def _steps(times: Ints) -> Ints:
+    return np.diff(np.unique(times)).astype(np.int64)
+
+
+def _all_equal(candidates: list[Ints]) -> bool:
+    return all(np.array_equal(candidates[0], other) for other in candidates)
+
+
+def _are_twelve_firsts(times: Ints) -> bool:
+    """A year by the month is far more likely than the first twelve days of January."""
+    days = np.unique(times).astype("datetime64[ms]").astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    return len(days) == 12 and bool((days == months).all() and (np.diff(months) == 1).all())
+
+
+def _is_unbroken(steps: Ints) -> bool:
+    """With no gap of weeks, or monthly."""
+    longest = steps.max(initial=0)
+    return bool(longest < 20 * _A_DAY or longest <= min(32 * _A_DAY, 1.2 * steps.min()))
