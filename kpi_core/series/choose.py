@@ -8,6 +8,8 @@ from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.equipment import Equipment
 from kpi_core.model.flows import GIVEN, MAIN, TAKEN, Flow, Term
 from kpi_core.model.profiles import Profile, Unreadable
+from kpi_core.series.files.worded_flow import flow_by_words
+from kpi_core.series.files.words import senses_in
 from kpi_core.series.names import (
     CONSUMPTION_NAMES,
     DEMAND_NAMES,
@@ -140,6 +142,8 @@ class _Chooser:
         return [*expected, *cold, *self._where([Term.SOURCE_HEAT])]
 
     def _flow_by_port(self, profile: Profile) -> int | None:
+        if profile.port is None and (senses := senses_in(profile.name)):
+            return flow_by_words(senses, self._flows)
         for at in self._at_port(profile)[:1]:
             # A cooled building's series is its cold, from which the heat that it gives follows.
             if self._flows[at].term is not Term.RECOVERED or self._flows[at].optional:

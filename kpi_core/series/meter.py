@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.arrays import Ints
 from kpi_core.model.profiles import MILLISECONDS, Profile, Samples
 from kpi_core.units import DAY, Dimension
 
@@ -24,12 +24,35 @@ def without_running_total(
     known = np.isfinite(samples.values)
     times, readings = samples.times[known], samples.values[known]
     rises = np.diff(readings)
-    if not unit.is_cumulative:
-        if not (_is_long(times, samples) and _mostly_rises(rises)):
-            return samples
-        _report(profile, readings, subject, findings)
-        if (rises < 0).any():
-            return samples
+    up, down = np.count_nonzero(rises > 0), np.count_nonzero(rises < 0)
+    rarely_falls = down <= 1 + len(rises) // _STEPS_FOR_EACH_RESET
+    if unit.is_cumulative:
+        is_possible, is_meter = True, rarely_falls and up > down
+    else:
+        is_possible = rarely_falls and up > 10 * down and _is_long(times, samples)
+        is_meter = is_possible and not down
+    series = f"its series '{profile.name}'" if profile.name else "its series"
+    if not is_meter:
+        if is_possible:
+            fix = (
+                "give the differences"
+                if profile.is_input or unit.is_cumulative
+                else "add 'meter' to its heading"
+            )
+            findings.warn(
+                "meter_suspected",
+                f"{series} may be a meter's readings, but rises {up:,} and falls {down:,} time(s), "
+                f"so each value counts as the energy of one step. If they are readings, {fix}.",
+                subject,
+            )
+        return samples
+    fix = "give it as power" if profile.is_input else "write its unit like [MWh/step]"
+    findings.warn(
+        "meter_assumed",
+        f"{series} rises from {readings[0]:,.6g} to {readings[-1]:,.6g}, so it is read as a "
+        f"meter's readings, and their differences count. If each is a step's energy, {fix}.",
+        subject,
+    )
     # What was used while a meter was reset or replaced is not known.
     energy = np.where(rises < 0, np.nan, rises)
     return Samples(times[:-1], energy, ends=times[1:], timeless=samples.timeless)
@@ -41,28 +64,3 @@ def _is_long(times: Ints, samples: Samples) -> bool:
         return False
     is_yearly = samples.ends is not None and (samples.ends - samples.times).min() >= _NEARLY_A_YEAR
     return not is_yearly and (len(times) >= _MANY_VALUES or times[-1] - times[0] >= _NEARLY_A_YEAR)
-
-
-def _mostly_rises(rises: Floats) -> bool:
-    up, down = np.count_nonzero(rises > 0), np.count_nonzero(rises < 0)
-    return bool(up > 10 * down and down <= 1 + len(rises) // _STEPS_FOR_EACH_RESET)
-
-
-def _report(profile: Profile, readings: Floats, subject: Subject, findings: Findings) -> None:
-    series = f"its series '{profile.name}'" if profile.name else "its series"
-    if falls := np.count_nonzero(np.diff(readings) < 0):
-        as_meter = "add 'meter' to its heading" if not profile.is_input else "give the differences"
-        findings.warn(
-            "meter_suspected",
-            f"{series} rises like a meter's readings, but falls {falls} time(s), so each value "
-            f"counts as the energy of one step. If it is a meter that was reset, {as_meter}.",
-            subject,
-        )
-        return
-    as_steps = "give it as power" if profile.is_input else "write its unit like [MWh/step]"
-    findings.warn(
-        "meter_assumed",
-        f"{series} only rises, from {readings[0]:,.6g} to {readings[-1]:,.6g}, so it is read as a "
-        f"meter's readings, and their differences count. If each is a step's energy, {as_steps}.",
-        subject,
-    )

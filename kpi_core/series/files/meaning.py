@@ -34,8 +34,6 @@ def column_of(heading: Heading, samples: Samples, where: str, source: Source) ->
     senses = senses_in(field) or frozenset()
     if Sense.METER in senses and (unit is None or unit.dimension is not Dimension.OTHER):
         unit = _of_a_meter(unit, where, source)
-    if field not in KNOWN_NAMES and Sense.DEMAND in senses and Sense.HEAT in senses:
-        field = "ThermalDemand"
     return Column(owner, field, unit and _for_these_steps(unit, samples), samples)
 
 

@@ -27,7 +27,7 @@ class Sense(Enum):
 
 _SENSES = {
     Sense.NONE: "power energy load value values amount profile series actual measured metered "
-    "mean average avg hourly daily monthly total net of for the "
+    "mean average avg hourly day daily monthly total net of for the "
     "vermogen energie last belasting waarde hoeveelheid profiel gemeten meting gemiddeld "
     "gemiddelde totaal uur dag maand van "
     "leistung arbeit wert werte messwert menge profil gang gemessen mittel mittlere gesamt",
@@ -45,7 +45,7 @@ _SENSES = {
     Sense.DEMAND: "demand vraag behoefte bedarf nachfrage",
     Sense.METER: "meter reading readings counter cumulative register stand standen teller "
     "cumulatief cumulatieve zähler zaehler kumuliert",
-    Sense.PRICE: "price prices tariff cost spot day ahead prijs prijzen tarief preis preise tarif",
+    Sense.PRICE: "price prices tariff cost spot ahead prijs prijzen tarief preis preise tarif",
 }
 # A producer delivers what a consumer is delivered, so these say nothing of the direction.
 _SENSES[Sense.NONE] += " delivered delivery levering geleverd geleverde lieferung"

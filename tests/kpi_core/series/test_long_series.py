@@ -53,6 +53,11 @@ def test_a_missing_reading_loses_no_energy(monthly):
     assert monthly([0, "", "", *READINGS[3:]])[0] == approx(701)
 
 
+def test_a_meter_that_gives_each_steps_energy_is_not_taken_for_readings(monthly):
+    mwh, result = monthly(A_YEAR_FROM_OCTOBER, "Town meter [MWh]")
+    assert (mwh, "meter_suspected" in codes(result, "WARNING")) == (approx(1000), True)
+
+
 def test_a_unit_per_step_overrules_it(monthly):
     mwh, result = monthly(range(1, 14), "Town [MWh/step]")
     assert (mwh, "meter_assumed" in codes(result)) == (approx(78), False)

@@ -236,6 +236,23 @@ def test_a_meters_export_is_read_past_its_notes_and_across_a_reset(tmp_path):
     assert "1 hour" in message(result, "series_gaps")
 
 
+@pytest.mark.parametrize("words", ["input", "gas", "gasverbruik", "Brennstoff", "fuel use"])
+def test_a_word_for_what_an_asset_takes_makes_the_series_its_fuel(words, tmp_path):
+    content = as_csv(headed(["time", f"Peak boiler {words} [kW]", NAMES[1]]))
+    assert mean_kw(result_with(content, tmp_path, DESIGN)) == approx([0.8 * 1000, 800])
+
+
+def test_words_tell_a_stores_two_flows_apart_and_one_that_an_asset_lacks_is_left_out(tmp_path):
+    design = system(asset("HeatStorage", name="Tank"), asset("HeatProducer", id="b", name="Well"))
+    headings = ["time", "Tank ontladen [kW]", "Tank laden [kW]", "Well gas use [kW]"]
+    result = result_with(as_csv([headings, [START, 1, 2, 3]]), tmp_path, design)
+    tank, well = result["asset_energy"].values()
+    assert (tank["storage_discharge"], tank["storage_charge"]) == approx(
+        (8760 * 3.6e6, 2 * 8760 * 3.6e6)
+    )
+    assert (well["production"], "gas use" in message(result, "profile_ignored")) == (None, True)
+
+
 def test_a_table_may_be_zipped(tmp_path):
     content = zipped({"export/series.csv": as_csv(TIME_ASSET_VALUE), "readme.txt": ""})
     assert mean_kw(result_with(content, tmp_path, DESIGN)) == approx([1000, 800])
