@@ -33,6 +33,13 @@ def test_no_command_writes_over_a_file_of_series(design, command, output):
     assert series.read_bytes() == before
 
 
+@pytest.mark.parametrize("command", ["calculate", "compare", "report", "submit"])
+def test_nor_over_a_file_of_assumptions(design, command):
+    design.with_name("ours.json").write_text("discount_rate = 3")
+    done = in_process(command, design, "--assumptions", "ours.json", "-o", "ours.json")
+    assert (done.exit_code, "one of the inputs" in done.stderr) == (2, True)
+
+
 @pytest.mark.parametrize("command", ["calculate", "submit"])
 def test_an_archive_is_not_annotated_in_place(design, command):
     design.write_bytes(packed := gzip.compress(design.read_bytes()))

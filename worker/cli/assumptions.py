@@ -11,7 +11,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.findings import Findings
 from kpi_core.plausible import warn_of_other_units
-from kpi_core.text import read_at_most
+from worker.cli.designs import read_design
 from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_findings
 from worker.settings import default_parameters, limits
@@ -20,9 +20,7 @@ from worker.settings import default_parameters, limits
 def print_assumptions(design: Path | None, flags: Mapping[str, object]) -> None:
     variables, own_limits, findings = default_parameters(), limits(), Findings()
     given, most = parameters_from(flags, variables, own_limits), own_limits.max_esdl_bytes
-    stated = (
-        design_parameters(Document.parse(read_at_most(design, most + 1), most)) if design else ()
-    )
+    stated = design_parameters(Document.parse(read_design(design, most), most)) if design else ()
     in_force = settle(given, variables, own_limits, findings, stated)
     warn_of_other_units(in_force.parameters, findings)
     # As bytes, since TOML is UTF-8 whatever the terminal is.

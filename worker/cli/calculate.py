@@ -13,7 +13,7 @@ from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
 from worker.cli.designs import Evaluator, inputs_to_keep
 from worker.cli.flags import parameters_from
-from worker.cli.outputs import check_output
+from worker.cli.outputs import check_output, settings_files
 from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.settings import CalculationSettings
@@ -43,7 +43,8 @@ def calculate_file(
     if with_sensitivity and output_format == "csv":
         raise typer.BadParameter("it needs --format table or json", param_hint="--sensitivity")
     parameters = parameters_from(flags, settings.defaults, settings.limits)
-    check_output(output, "ESDL", inputs_to_keep(file, time_series, output))
+    inputs = inputs_to_keep(file, time_series, output)
+    check_output(output, "ESDL", inputs + settings_files(parameters, settings.defaults))
     logging.getLogger("kpi_core").addHandler(_Remarks(logging.WARNING))
 
     evaluation = Evaluator(parameters, settings, time_series, ranges).reading([file])(file)

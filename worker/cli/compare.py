@@ -19,7 +19,7 @@ from kpi_core.report.comparison import (
 from kpi_core.report.spreadsheet import rows_as_csv
 from worker.cli.designs import Evaluator, design_files, for_each, inputs_of
 from worker.cli.flags import parameters_from
-from worker.cli.outputs import check_output
+from worker.cli.outputs import check_output, settings_files
 from worker.cli.terminal import print_tables, tell
 from worker.settings import CalculationSettings
 
@@ -41,8 +41,9 @@ def compare_files(
         raise typer.BadParameter("xlsx needs a file; name one with -o", param_hint="--format")
     settings = CalculationSettings.from_environment()
     files = design_files(paths)
-    check_output(output, output_format, inputs_of(files.values(), time_series))
     parameters = parameters_from(flags, settings.defaults, settings.limits)
+    inputs = inputs_of(files.values(), time_series) + settings_files(parameters, settings.defaults)
+    check_output(output, output_format, inputs)
     evaluator = Evaluator(parameters, settings, time_series).reading(files.values())
     rows = compare(for_each(files, partial(_summary, evaluator), processes))
 

@@ -48,7 +48,7 @@ class Evaluator:
         )
         warn_of_ranges(self.ranges, of_ranges := Findings())
         findings = (*of_ranges.summarised(), *evaluation.findings)
-        refuse_warnings_if_strict(self.parameters, findings)
+        refuse_warnings_if_strict(evaluation.parameters, findings)
         return replace(evaluation, findings=findings)
 
 

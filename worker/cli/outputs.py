@@ -1,5 +1,6 @@
 """Checking what `-o` names before any work is done, so that no input is lost."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import typer
 
 from kpi_core.findings import Finding, Severity
 from kpi_core.output import check_writable
+from kpi_core.parameters import Parameters
 from worker.cli.terminal import print_findings
 
 _PROMISES = {
@@ -32,6 +34,12 @@ def check_output(output: Path | None, content: str, inputs: Iterable[Path] = ())
         raise typer.BadParameter("that is one of the inputs", param_hint="--output")
     check_writable(output)
     warn_of_suffix(output, content)
+
+
+def settings_files(*parameters: Parameters) -> list[Path]:
+    """The files of assumptions and of credentials that a calculation reads."""
+    named = [own.assumptions for own in parameters]
+    return [Path(own) for own in (*named, os.environ.get("KPI_DB_CREDENTIALS_FILE")) if own]
 
 
 def is_same_file(one: Path, other: Path) -> bool:

@@ -13,7 +13,7 @@ from kpi_core.report.plan.book import plan_workbook
 from kpi_core.report.sections import DesignReport, design_report
 from worker.cli.designs import Evaluator, design_files, for_each, inputs_of
 from worker.cli.flags import parameters_from
-from worker.cli.outputs import check_output
+from worker.cli.outputs import check_output, settings_files
 from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, tell
 from worker.settings import CalculationSettings
@@ -29,8 +29,9 @@ def report_files(
     flags: Mapping[str, object],
 ) -> None:
     settings, files = CalculationSettings.from_environment(needs_samples=True), design_files(paths)
-    check_output(output, "HTML", inputs_of(files.values(), time_series))
     parameters = parameters_from(flags, settings.defaults, settings.limits)
+    inputs = inputs_of(files.values(), time_series) + settings_files(parameters, settings.defaults)
+    check_output(output, "HTML", inputs)
     evaluator = Evaluator(parameters, settings, time_series, parse_ranges(ranges))
     evaluator = evaluator.reading(files.values())
     if output.suffix.lower() == ".xlsx":

@@ -19,7 +19,7 @@ from kpi_core.text import as_utf8
 from worker.cli.designs import inputs_to_keep, is_piped, read_design, without_suffix
 from worker.cli.flags import parameters_from
 from worker.cli.kpi_table import kpi_table
-from worker.cli.outputs import check_output
+from worker.cli.outputs import check_output, settings_files
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.outcome import as_finding
 from worker.sdk_client import orchestrator, remove_queues
@@ -44,7 +44,7 @@ def submit_file(
     chosen = _to_send(in_force)
     stem = "design" if is_piped(file) else without_suffix(file)
     output = output or Path(f"{stem}_with_kpis.esdl")
-    check_output(output, "ESDL", inputs_to_keep(file, (), output))
+    check_output(output, "ESDL", inputs_to_keep(file, (), output) + settings_files(given, defaults))
 
     with orchestrator(settings) as client, _caught_signals() as caught:
         workflow = workflow_named(client, settings.kpi_task_type)
