@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.measure import Run, in_turn, require_equal, show, show_target, timed
 from benchmarks.network import HOURS, Network
 from benchmarks.network_esdl import result_esdl
-from kpi_core.evaluate import Evaluation, answer_for, evaluate
+from kpi_core.evaluate import Evaluation, answering, evaluate
 from kpi_core.findings import Findings
 
 
@@ -51,5 +51,5 @@ def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
 def _answer_again(done: Evaluation) -> Run:
     # The table of ports is made for the answer alone, and then kept.
     del vars(done.kpis.system)["ports"]
-    arguments = done.kpis, done.parameters, done.document, done.inventory, Findings()
-    return timed(partial(answer_for, *arguments))
+    design = done.kpis.system, done.document, done.inventory
+    return timed(lambda: answering(*design)(done.kpis, done.parameters, Findings()))

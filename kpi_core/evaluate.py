@@ -22,17 +22,19 @@ from kpi_core.esdl_io.write.record import record, recorded_parameters
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.answer import assumptions_used, whole_answer
 from kpi_core.kpis.calculate import calculate, finite_numbers
+from kpi_core.kpis.unused import report_unused
 from kpi_core.model.profiles import StatedProfiles
 from kpi_core.model.result_json import as_json
-from kpi_core.model.results import Answer, Json, Kpis
+from kpi_core.model.results import Answer, Json, Kpis, findings_json
+from kpi_core.model.system import System
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.plausible import warn_of_other_units
+from kpi_core.plausible import warn_of_other_units, warn_of_ranges
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import FrameColumns, by_owner
 from kpi_core.series.gather import SystemSeries, gather_series
-from kpi_core.series.supplied import FilePath, SuppliedSeries
+from kpi_core.series.supplied import FilePath, SuppliedSeries, carrier_names
 from kpi_core.series.yearly import yearly_flows
 
 if TYPE_CHECKING:
@@ -73,7 +75,9 @@ class Evaluation:
     ) -> Json:
         """A tornado, and P10, P50 and P90, of the NPV and the LCOE. See docs/analysis.md."""
         with finite_numbers():
-            return sensitivity(self.kpis, self.parameters, ranges, scenarios, seed)
+            result = sensitivity(self.kpis, self.parameters, ranges, scenarios, seed)
+        warn_of_ranges(ranges or {}, findings := Findings())
+        return result | {"findings": findings_json(findings.summarised())}
 
     def to_esdl(self) -> str:
         """The input with the KPIs in it, declared as UTF-8."""
@@ -128,9 +132,7 @@ def evaluate(
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
         )
         on_progress(0.8, "Calculating the KPIs")
-        kpis = calculate_kpis(read.series, parameters, findings, in_force.assumed)
-        answer = answer_for(kpis, parameters, document, read.inventory, findings)
-        in_force.report(assumptions_used(kpis, answer), findings)
+        kpis, answer = _kpis_and_answer(document, read, in_force, findings)
 
     evaluation = Evaluation(
         findings.summarised(),
@@ -177,13 +179,30 @@ def read_input(
     on_fetched(0)
     budget, supplied = SampleBudget(limits.max_samples), SuppliedSeries()
     if frames or files:
-        owners = Owners(profiles.ids_and_names())
+        owners = Owners(profiles.ids_and_names(), carrier_names(system.carriers))
         supplied.add_frames(frames, owners, findings)
         supplied.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
     series = gather_series(
         system, profiles, supplied, databases, budget, findings, on_fetched, with_sums=with_sums
     )
     return Input(inventory, profiles, supplied, series)
+
+
+def _kpis_and_answer(
+    document: Document, read: Input, in_force: InForce, findings: Findings
+) -> tuple[Kpis, Answer]:
+    """With findings on the assumptions that were needed, and on the parameters that were not."""
+    system, yearly = read.series.system, yearly_flows(read.series, findings)
+    answer_for = answering(system, document, read.inventory)
+
+    def calculated(parameters: Parameters, own: Findings) -> tuple[Kpis, Answer]:
+        kpis = calculate(system, yearly, parameters, own, in_force.assumed)
+        return kpis, answer_for(kpis, parameters, own)
+
+    kpis, answer = calculated(in_force.parameters, findings)
+    in_force.report(assumptions_used(kpis, answer), findings)
+    report_unused((kpis, answer), in_force.parameters, in_force.chosen, calculated, findings)
+    return kpis, answer
 
 
 def calculate_kpis(
@@ -196,14 +215,13 @@ def calculate_kpis(
     return calculate(series.system, yearly_flows(series, findings), parameters, findings, assumed)
 
 
-def answer_for(
-    kpis: Kpis, parameters: Parameters, document: Document, inventory: Inventory, findings: Findings
-) -> Answer:
-    """From the KPIs and the network to the label, each consumer's cost and the alternatives."""
-    pipes = read_pipes(document, inventory, kpis.system)
-    return whole_answer(
-        kpis, parameters, pipes, read_optimizer_costs(document, inventory), findings
-    )
+def answering(
+    system: System, document: Document, inventory: Inventory
+) -> Callable[[Kpis, Parameters, Findings], Answer]:
+    """Reads the pipes once, for going from KPIs to the label, full costs and the alternatives."""
+    pipes = read_pipes(document, inventory, system)
+    optimizer = read_optimizer_costs(document, inventory)
+    return lambda kpis, chosen, findings: whole_answer(kpis, chosen, pipes, optimizer, findings)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from kpi_core.findings import Findings
+from kpi_core.findings import Findings, Subject
 from kpi_core.parameters import Parameters
 
 
@@ -20,7 +20,10 @@ class _Slip(NamedTuple):
     example: str
 
 
-_RATE = _Slip("*_rate", 0, 0.3, "%", "a fraction", "5 for 5 %")
+LOWEST_LIKELY_RATE = 0.3
+"""Percent."""
+
+_RATE = _Slip("*_rate", 0, LOWEST_LIKELY_RATE, "%", "a fraction", "5 for 5 %")
 _PRICE = _Slip("gas_price", 0, 3, "EUR/MWh", "a price per kWh or m3", "110 for 0.11 EUR/kWh")
 _GROWTH = _Slip("inflation", 0, 0.1, "%", "a fraction", "2 for 2 %")
 _SHARE = _Slip("connection_[rs]*", 0, 1.001, "%", "a fraction", "80 for 80 %")
@@ -64,13 +67,31 @@ def warn_of_ranges(ranges: Mapping[str, tuple[float, float]], findings: Findings
         _warn(name, high, f"The range of {name} is {low:g} to {high:g}", _RANGE_SLIPS, findings)
 
 
+def warn_of_fuel_price(euro_per_mwh: float, carrier: Subject, findings: Findings) -> None:
+    """Likewise for the price of electricity or gas in the design or a file, or for its mean."""
+    stated = f"{carrier.label}: its price is {euro_per_mwh:.3g}"
+    _warn(
+        _PRICE.names,
+        abs(euro_per_mwh),
+        stated,
+        (_PRICE._replace(below=1),),
+        findings,
+        "price_suspect",
+    )
+
+
 def _warn(
-    name: str, size: float, stated: str, slips: tuple[_Slip, ...], findings: Findings
+    name: str,
+    size: float,
+    stated: str,
+    slips: tuple[_Slip, ...],
+    findings: Findings,
+    code: str = "parameter_suspect",
 ) -> None:
     for slip in slips:
         if fnmatchcase(name, slip.names) and slip.above < size < slip.below:
             findings.warn(
-                "parameter_suspect",
+                code,
                 f"{stated} {slip.unit}, and is used as that, but it looks like {slip.likely}. "
                 f"Write {slip.example}.",
             )

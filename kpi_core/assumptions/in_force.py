@@ -27,6 +27,11 @@ class InForce:
     sources: Mapping[str, str]
     """For every parameter: the place that set it, or the source that the set gives."""
 
+    @property
+    def chosen(self) -> list[str]:
+        """The parameters that someone has set."""
+        return [n for n, own in self.sources.items() if own != DEFAULT and n not in self.assumed]
+
     def worded(self, names: Iterable[str]) -> str:
         """As in 'gas_emission_factor 202.5 kg/MWh, pump_efficiency 0.5'."""
         fields, values = Parameters.model_fields, dict(self.parameters)

@@ -9,7 +9,7 @@ from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
 from kpi_core.kpis.boundary import system_boundary
 from kpi_core.kpis.boundary_checks import check_boundary
-from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_system
+from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_prices, check_system
 from kpi_core.kpis.co2.defaults import system_emissions
 from kpi_core.kpis.energy import asset_energy, consumption_of, supply_of
 from kpi_core.kpis.money.costs import asset_costs
@@ -94,5 +94,6 @@ def calculate(
     check_costs(kpis, findings)
     check_physics(kpis, yearly, findings)
     check_system(kpis, findings)
+    check_prices(system, yearly, findings)
     check_schedule(kpis, consumed, parameters, findings)
     return kpis

@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.model.arrays import Floats, Mask, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
@@ -12,6 +12,7 @@ from kpi_core.model.ratios import Guess
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, System
 from kpi_core.model.technologies import Category, Process
+from kpi_core.plausible import warn_of_fuel_price
 from kpi_core.units import HOUR, MWH, YEAR
 
 # The simulator's solver leaves imbalances of a few parts in a million.
@@ -161,6 +162,13 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
             f"{' and '.join(parts)}, by the energy of each product, and the figures per MWh "
             "follow from that.",
         )
+
+
+def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> None:
+    carriers = system.carriers
+    prices = first_known(yearly.mean_price, carriers.price)
+    for at in np.flatnonzero(np.isin(carriers.kind, (Kind.ELECTRICITY, Kind.GAS))).tolist():
+        warn_of_fuel_price(prices.item(at) * MWH, carriers.subject[at], findings)
 
 
 def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:

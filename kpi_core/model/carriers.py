@@ -31,6 +31,7 @@ UTILITIES = (Kind.ELECTRICITY, Kind.GAS)
 @dataclass(frozen=True)
 class Carriers:
     subject: Sequence[Subject]
+    name: Sequence[str]
     kind: Ints
     price: Floats
     """EUR/J. Unknown for a price over time."""
@@ -47,7 +48,15 @@ class Carriers:
     def none(cls) -> "Carriers":
         nothing = np.empty(0)
         return cls(
-            (), nothing.astype(np.int64), nothing, nothing, nothing, nothing, nothing, nothing > 0
+            (),
+            (),
+            nothing.astype(np.int64),
+            nothing,
+            nothing,
+            nothing,
+            nothing,
+            nothing,
+            nothing > 0,
         )
 
     def only_one_of(self, kind: Kind) -> int:

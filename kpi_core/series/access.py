@@ -15,6 +15,7 @@ from kpi_core.series.databases.logins import (
     merged,
     switch,
 )
+from kpi_core.typed import typed_number
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def _address(
 
 def _positive(variables: Mapping[str, str], name: str, default: float) -> float:
     try:
-        value = float(variables.get(name, default))
+        value = typed_number(variables.get(name, str(default)))
     except ValueError:
         value = math.nan
     if not 0 < value <= 86400:

@@ -16,7 +16,7 @@ from kpi_core.series.databases.summary import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.peaks import in_joint_peak
 from kpi_core.series.power import PowerReader, parts_of
-from kpi_core.series.sources import choose_sources
+from kpi_core.series.sources import choose_prices, choose_sources
 from kpi_core.series.supplied import SuppliedSeries
 from kpi_core.series.trade import needs_steps
 
@@ -59,7 +59,7 @@ def gather_series(
 ) -> SystemSeries:
     """Without `databases`, the series in them are left out with a warning, results too."""
     choices, pumping = choose_sources(system, profiles, supplied, findings)
-    prices = profiles.prices
+    prices = choose_prices(system, profiles, supplied, findings)
     wanted = {
         profile: system.assets.subject[asset]
         for asset, choice in choices.items()

@@ -24,7 +24,7 @@ def without_running_total(
     known = np.isfinite(samples.values)
     times, readings = samples.times[known], samples.values[known]
     rises = np.diff(readings)
-    up, down = np.count_nonzero(rises > 0), np.count_nonzero(rises < 0)
+    up, down = int((rises > 0).sum()), int((rises < 0).sum())
     rarely_falls = down <= 1 + len(rises) // _STEPS_FOR_EACH_RESET
     if unit.is_cumulative:
         is_possible, is_meter = True, rarely_falls and up > down

@@ -6,7 +6,7 @@ from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.carriers import Kind
 from kpi_core.model.flows import Term
 from kpi_core.model.prices import Basis
-from kpi_core.model.profiles import Profile, StatedProfiles
+from kpi_core.model.profiles import PriceProfile, Profile, StatedProfiles
 from kpi_core.model.system import System
 from kpi_core.series.choose import Choice, choose_series
 from kpi_core.series.runs import producing_run
@@ -65,7 +65,7 @@ def choose_sources(
         "cost. To count it everywhere, give a Pump asset an electricity_consumption series.",
         without_pumping,
     )
-    _report_supplied(system, supplied, bool(profiles.prices), findings)
+    _report_buildings(system, supplied, findings)
     return choices, pumping
 
 
@@ -73,6 +73,29 @@ def _pump_power(profiles: list[Profile]) -> Profile | None:
     """A four-port asset has it twice. Only the label needs it, so a fault in it is no error."""
     found = next((profile for profile in profiles if profile.name == _PUMP_POWER), None)
     return found and replace(found, run=None)
+
+
+def choose_prices(
+    system: System, profiles: StatedProfiles, supplied: SuppliedSeries, findings: Findings
+) -> dict[int, PriceProfile]:
+    """The price over time of each carrier that has one. A file's goes before the ESDL's."""
+    from_files = supplied.prices(system.carriers)
+    for carrier, price in from_files.items():
+        if carrier in system.flows.carrier:
+            findings.info(
+                "price_from_file", "its price is that in a file of series.", price.carrier
+            )
+        else:
+            message = "the price that a file gives is not used, since no asset has this carrier."
+            findings.warn("column_ignored", message, price.carrier)
+    prices = {**profiles.prices, **from_files}
+    for label in supplied.without_zone if prices else ():
+        findings.warn(
+            "times_taken_as_utc",
+            f"{label}: its times state no zone, and meet the prices over time as UTC. Add the "
+            "offset to each time, or head the column 'time (UTC+1)'.",
+        )
+    return prices
 
 
 def _supplied(
@@ -84,17 +107,9 @@ def _supplied(
     return [profile for owner in owners for profile in supplied.profiles(*owner)]
 
 
-def _report_supplied(
-    system: System, supplied: SuppliedSeries, has_prices: bool, findings: Findings
-) -> None:
+def _report_buildings(system: System, supplied: SuppliedSeries, findings: Findings) -> None:
     places = system.places
     for key, name, is_area in zip(places.key, places.name, places.is_area, strict=True):
         if not is_area and any(True for _ in supplied.columns(key)):
             message = "a building's own series is not used. Give it for an asset inside it."
             findings.warn("column_ignored", message, Subject(f"Building '{name}'", key))
-    for label in supplied.without_zone if has_prices else ():
-        findings.warn(
-            "times_taken_as_utc",
-            f"{label}: its times state no zone, and meet the prices over time as UTC. Add the "
-            "offset to each time, or head the column 'time (UTC+1)'.",
-        )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints
-from kpi_core.model.profiles import MILLISECONDS, Samples
+from kpi_core.model.profiles import MILLISECONDS, Samples, years_later
 from kpi_core.units import DAY, YEAR
 
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
@@ -55,9 +55,7 @@ def end_of_whole_years(start: float, end: float, has_dates: bool = True) -> floa
 
 
 def _years_later(seconds: float, years: int) -> float:
-    month = np.datetime64(int(seconds), "s").astype("datetime64[M]")
-    days = (month + 12 * years).astype("datetime64[D]") - month.astype("datetime64[D]")
-    return seconds + int(days.astype(np.int64)) * DAY
+    return years_later(round(seconds * MILLISECONDS), years) / MILLISECONDS
 
 
 def _whole_months(times: Ints) -> tuple[Ints, Ints] | None:

@@ -49,7 +49,9 @@ def test_so_does_a_range(calculated, typed, span):
     ],
 )
 def test_a_range_that_is_probably_in_another_unit_warns(calculated, typed, shown):
-    assert shown in message(calculated("--range", typed), "parameter_suspect")
+    result = calculated("--range", typed)
+    assert shown in message(result, "parameter_suspect")
+    assert codes(result["sensitivity"], "WARNING") == {"parameter_suspect"}
 
 
 def test_a_comma_that_may_be_a_thousands_mark_is_refused():

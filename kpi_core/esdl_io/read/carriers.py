@@ -110,6 +110,7 @@ class CarrierReader:
         """Call after `port`, which may find carriers outside the file's own list."""
         return Carriers(
             subject=[subject_of(element) for element in self._elements],
+            name=[element.get("name", "") for element in self._elements],
             kind=np.array(self._kinds, dtype=np.int64),
             price=np.array(self._column("price", self._price)),
             emission_factor=np.array(self._column("emission factor", self._emission_factor)),

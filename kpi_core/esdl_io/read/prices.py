@@ -9,6 +9,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, single_value
 from kpi_core.findings import Findings
 from kpi_core.model.prices import Basis, CostType, Prices, price_row, price_table
+from kpi_core.plausible import LOWEST_LIKELY_RATE
 from kpi_core.units import Dimension, UnitError
 
 _COST_TYPES = {
@@ -89,10 +90,11 @@ def read_discount_rate(document: Document, node: AssetNode, findings: Findings) 
             node.subject,
         )
         return math.nan
-    if unit.dimension is Dimension.NONE and 0 < percent < 1:
+    if 0 < percent < (1 if unit.dimension is Dimension.NONE else LOWEST_LIKELY_RATE):
         findings.warn(
             "discount_rate_suspect",
-            f"its discountRate has no unit and is read as {percent:g} %. Give it in PERCENT.",
+            f"its discountRate is read as {percent:g} %, but looks like a fraction. "
+            "Write 5 for 5 %, in PERCENT.",
             node.subject,
         )
     return percent / 100

@@ -36,8 +36,9 @@ class Names:
         return listing(shown, most=10)
 
     def examples(self) -> str:
-        named = [pair for pair in self._pairs if pair[1]] or self._pairs
-        return listing([f"'{name or own:.60}'" for own, name in named], most=5) or "none"
+        first_names = {own: name for own, name in reversed(self._pairs) if name}
+        ids = dict.fromkeys(own for own, _ in self._pairs if own in first_names or not first_names)
+        return listing([f"'{first_names.get(own, own):.60}'" for own in ids], most=5) or "none"
 
     @property
     def _named_first(self) -> Iterable[tuple[str, str]]:

@@ -9,6 +9,7 @@ from kpi_core.series.files.table.layout import ROWS_SEARCHED, is_unit_row, texts
 from kpi_core.series.files.words import names_time
 from kpi_core.tables.cells import Cell
 from kpi_core.tables.numbers import looks_like_number
+from kpi_core.units import price_unit
 
 
 def what_is_found(rows: Iterable[Sequence[Cell]], owners: Owners) -> str | None:
@@ -31,7 +32,13 @@ def what_is_found(rows: Iterable[Sequence[Cell]], owners: Owners) -> str | None:
         )
     headings = max(reversed(above), key=lambda own: (sum(map(bool, own)), _has_names(own)))
     texts = sorted(filter(None, headings), key=names_time)
-    return f"Its headings are {owners.shown_with_nearest(texts)}"
+    found = f"Its headings are {owners.shown_with_nearest(texts)}"
+    has_price = any(price_unit(split_unit(text)[1]) for own in above for text in own)
+    return (
+        f"{found}. Head a price with its carrier: {owners.carriers.examples()}"
+        if has_price
+        else found
+    )
 
 
 def _has_names(texts: Sequence[str]) -> bool:
