@@ -19,7 +19,7 @@ from kpi_core.units import Dimension
 FilePath = str | PathLike[str]
 
 _USUAL_NAMES = {
-    Kind.ELECTRICITY: ("electricity", "elektriciteit", "stroom", "strom", "day-ahead", "day ahead"),
+    Kind.ELECTRICITY: ("electricity", "elektriciteit", "stroom", "strom", "day-ahead"),
     Kind.GAS: ("gas", "natural gas", "aardgas", "erdgas"),
 }
 

@@ -69,9 +69,12 @@ def _whole_months(times: Ints) -> tuple[Ints, Ints] | None:
     starts, ends = ((months + n).astype("datetime64[ms]").astype(np.int64) for n in (0, 1))
     if ((days + 1).astype("datetime64[M]") != months).all() and np.diff(months).all():
         return starts, ends
-    # Firsts that are further apart start quarters or years.
-    is_monthly = (days == months).all() and (np.diff(months) == 1).all()
-    return (times, np.append(times[1:], times[-1] + ends[-1] - starts[-1])) if is_monthly else None
+    apart = np.diff(months)
+    if (days != months).any() or (apart != apart[0]).any() or not apart[0]:
+        return None
+    # Months, quarters and years differ in length, so the last is not as long as the one before.
+    last = (months[-1] + apart[0]).astype("datetime64[ms]").astype(np.int64) - starts[-1]
+    return (times, np.append(times[1:], times[-1] + last)) if apart[0] <= 12 else None
 
 
 def _timing(starts: Ints, durations: Ints, missing: int, doubtful: bool = False) -> Timing:

@@ -52,7 +52,12 @@ _MONTH_AND_YEAR = tuple(
         ),
     )
 )
-_WITHOUT_YEAR = re.compile(rf"(\d\d?([-/. ]) ?(?:{_NAME}|\d\d?(?=\.? .*:)))\.?( .*:.*)?")
+_QUARTER = re.compile(r"(?:(\d{4})[-/ ]?)?q([1-4])(?:[-/ ]?(\d{4}))?")
+# Without a time of day, 'Jan 25' is a month and '1.2' a number.
+_WITHOUT_YEAR = re.compile(
+    rf"(?P<day>\d\d?(?P<mark>[-/. ]) ?(?:{_NAME}|\d\d?(?=\.? .*:))|{_NAME} \d\d?(?= .*:))"
+    r"\.?(?P<clock> .*:.*)?"
+)
 _EXCEL_EPOCH = 25569
 """The spreadsheet's number for 1970-01-01."""
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -147,13 +152,17 @@ def _from_number(text: str) -> Reading | None:
 
 
 def _from_month(text: str) -> Reading | None:
+    if quarter := _QUARTER.fullmatch(text):
+        return date_from_parts(quarter[1] or quarter[3], str(3 * int(quarter[2]) - 2), "1")
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _MONTH_AND_YEAR)), None)
     return date_from_parts(match["y"], match["m"], "1") if match else None
 
 
 def _without_year(text: str) -> Reading | None:
     match = _WITHOUT_YEAR.fullmatch(text)
-    reading = match and _from_text(f"{match[1]}{match[2]}{PLACEHOLDER_YEAR}{match[3] or ''}")
+    reading = match and _from_text(
+        f"{match['day']}{match['mark'] or ' '}{PLACEHOLDER_YEAR}{match['clock'] or ''}"
+    )
     return reading._replace(has_year=False) if reading else None
 
 

@@ -11,7 +11,7 @@ from kpi_core.units import price_unit, symbol_unit
 
 _LONGEST, _LONGEST_UNIT = 500, 40
 _BRACKETS = re.compile(r"\[(?:in )?([^\[\]]*)\]|\((?:in )?((?:[^()]|\(\w+\))*)\)|\{([^{}]*)\}")
-_BEFORE_A_UNIT = re.compile(r"^(?:in\s+)?|[\s/_,;:|\N{EN DASH}-]+(?:in[\s_]+)?", re.IGNORECASE)
+_BEFORE_A_UNIT = re.compile(r"^(?:in\s+)?|[\s/_,;:.|\N{EN DASH}-]+(?:in[\s_]+)?", re.IGNORECASE)
 _BETWEEN_NAMES = re.compile(r"[|:./\s_,(\N{EN DASH}-]")
 _AROUND_A_NAME = " -,\N{EN DASH}"
 # Known only so that, without brackets, they are not taken for a field in watts.

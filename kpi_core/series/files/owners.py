@@ -71,4 +71,4 @@ def _ids_by(keys_and_ids: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
+    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()

@@ -26,7 +26,7 @@ class Sense(Enum):
 
 
 _SENSES = {
-    Sense.NONE: "power energy load value values amount profile series actual measured metered "
+    Sense.NONE: "power p energy load value values amount profile series actual measured metered "
     "mean average avg hourly day daily monthly total net of for the "
     "vermogen energie last belasting waarde hoeveelheid profiel gemeten meting gemiddeld "
     "gemiddelde totaal uur dag maand van "
@@ -51,11 +51,12 @@ _SENSES = {
 _SENSES[Sense.NONE] += " delivered delivery levering geleverd geleverde lieferung"
 
 _TIME_PARTS = {
-    "year": "year yr yyyy yy jaar jahr",
-    "month": "month mon mm maand mnd monat",
+    "year": "year y yr yyyy yy jaar jahr jahres",
+    "month": "month m mon mm maand mnd monat",
     "week": "week wk weeknummer weeknr woche kalenderwoche",
-    "day": "day dd doy dag dagnummer tag",
-    "hour": "hour hours hr hh h hoy uur uren uurnummer uurvak stunde stunden std jahresstunde",
+    "day": "day d dd doy dayofyear dag dagnummer tag",
+    "hour": "hour hours hr hh h hhmm hoy hourofyear uur uren uurnummer uurnr uurvak "
+    "stunde stunden std uhr jahresstunde",
     "quarter": "kwartier viertelstunde",
     "minute": "minute minutes min minuut minuten",
     "second": "second seconds sec s",
@@ -68,7 +69,8 @@ _LABELS = {
     "owner": "asset assets name id port component unitname object location meter site plant "
     "building consumer source carrier naam locatie installatie gebouw aansluiting afnemer bron "
     "anlage objekt bezeichnung gebäude assetid assetname",
-    "field": "field variable quantity property parameter measurement veld grootheid variabele "
+    "field": "field type soort typ variable quantity property parameter "
+    "measurement veld grootheid variabele "
     "größe groesse messgröße",
     "unit": "unit units uom eenheid einheit",
 }

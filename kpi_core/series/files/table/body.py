@@ -59,6 +59,8 @@ class Body:
         """In a long table: the rows of each owner and field."""
         self.unknown: dict[str, None] = {}
         """In a long table: the names that are no owner's."""
+        self._first_spelling: dict[tuple[object, ...], tuple[str, ...]] = {}
+        self._rows_by_spelling: dict[tuple[str, ...], array[int]] = {}
 
     def read(self, delimiter: str) -> Floats:
         """A row for each time, and a column for each that is used."""
@@ -101,12 +103,21 @@ class Body:
 
     def _note_key(self, key: tuple[str, ...], index: int) -> bool:
         """False if it names no owner."""
-        if key not in self.rows_by_key:
-            if key[0] in self.unknown or not self._names_an_owner(key[0]):
+        if key not in self._rows_by_spelling:
+            heading = None if key[0] in self.unknown else read_heading(key[0], self._source.owners)
+            if not (heading and heading.owners):
                 self.unknown[key[0]] = None
                 return False
-            self.rows_by_key[key] = array("q")
-        self.rows_by_key[key].append(index)
+            # One asset may be spelled in several ways.
+            meaning = (
+                frozenset(heading.owners),
+                heading.field,
+                heading.unit,
+                *map(str.casefold, key[1:]),
+            )
+            first = self._first_spelling.setdefault(meaning, key)
+            self._rows_by_spelling[key] = self.rows_by_key.setdefault(first, array("q"))
+        self._rows_by_spelling[key].append(index)
         return True
 
     def _names_an_owner(self, text: str) -> bool:

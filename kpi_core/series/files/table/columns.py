@@ -17,6 +17,7 @@ from kpi_core.series.files.table.series_headings import (
     stated_headings,
     with_unit_from_elsewhere,
 )
+from kpi_core.tables.dates import read_date
 from kpi_core.tables.numbers import is_word, looks_like_number
 
 
@@ -126,6 +127,12 @@ def _report_unknown(body: Body, source: Source) -> None:
 
 def _check_headings(layout: Layout, source: Source) -> None:
     """A row of values whose time cannot be read would otherwise pass for a heading."""
+    top = layout.heading_rows[0]
+    if any(map(looks_like_number, top)) and any(":" in own and read_date(own) for own in top):
+        raise source.unusable(
+            f"it has no headings above the row that starts '{', '.join(top[:3]):.60}'. Add a row "
+            "such as 'time, asset, value [kW]'"
+        )
     for texts in layout.heading_rows[1:]:
         if any(map(looks_like_number, texts)):
             raise source.unusable(

@@ -8,13 +8,15 @@ from itertools import islice
 from kpi_core.series.files.headings import field_name, is_known_field, read_heading, split_unit
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.table.time_cells import TimeCells, find_time_cells
-from kpi_core.series.files.words import label_in, names_time
+from kpi_core.series.files.words import label_in, names_time, time_part
 from kpi_core.series.names import is_other_quantity
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.numbers import is_word, looks_like_number
 from kpi_core.units import symbol_unit
 
 ROWS_SEARCHED = 200
+# A very wide table has no long title, and reading its values as headings is slow.
+_CELLS_SEARCHED, _ROWS_OF_HEADINGS = 20_000, 10
 # How pandas writes a heading that was empty when it was read.
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 
@@ -64,7 +66,7 @@ def texts_of(row: Sequence[Cell]) -> list[str]:
 def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None:
     """None if no row names an owner. A title may, so the row that names most counts."""
     wide = long = unconfirmed = None
-    seen: list[Texts] = []
+    seen, cells = list[Texts](), 0
     for number, row in enumerate(islice(rows, ROWS_SEARCHED)):
         texts = texts_of(row)
         has_numbers = any(map(looks_like_number, texts))
@@ -76,7 +78,7 @@ def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None
             return _without_notes(replace(found, first_row=number))
         recognised = _owners_named(texts, owners)
         if recognised >= (wide.recognised if wide else 0.1) and not _is_field_row(texts, wide):
-            wide = Layout([texts], [*seen], recognised, number + 1)
+            wide = Layout([_with_time_headings(texts, seen)], [*seen], recognised, number + 1)
         elif wide and any(texts):
             wide = replace(wide, heading_rows=[*wide.heading_rows, texts])
         if long and long.first_row == number and is_unit_row(texts):
@@ -84,7 +86,24 @@ def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None
         elif recognised < 1 and not has_numbers and sum(map(is_word, texts)) > 1:
             long = Layout([texts], [*seen], 0, number + 1)
         seen.append(texts)
+        if (
+            cells := cells + sum(map(bool, texts))
+        ) > _CELLS_SEARCHED and number > _ROWS_OF_HEADINGS:
+            break
     return unconfirmed or wide
+
+
+def _with_time_headings(texts: Texts, seen: Sequence[Texts]) -> Texts:
+    """The heading of the times may be merged with the cell below it, beside the names."""
+    upper = seen[-1] if seen else ()
+    return [
+        text or (own if names_time(own := at(upper, column)) and time_part(own) else "")
+        for column, text in enumerate(texts)
+    ]
+
+
+def is_field(text: str) -> bool:
+    return is_known_field(field_name(text)) or is_other_quantity(text)
 
 
 def _owners_named(texts: Texts, owners: Owners) -> float:
@@ -152,9 +171,7 @@ def _as_long(headings: Layout, row: Sequence[Cell], owners: Owners) -> Layout | 
         return None
     others = (n for n in labels if n != candidates[0] and n not in layout.time.columns)
     fields = [
-        column
-        for column in others
-        if labels[column] == "field" or is_known_field(field_name(at(texts, column)))
+        column for column in others if labels[column] == "field" or is_field(at(texts, column))
     ]
     labelled = {**layout.labels, **dict.fromkeys(fields[:1], "field")}
     labelled.pop(candidates[0], None)

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from kpi_core.series.files.headings import (
     Heading,
-    field_name,
-    is_known_field,
     is_unit,
     read_heading,
     split_unit,
@@ -15,12 +13,14 @@ from kpi_core.series.files.headings import (
 )
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
-from kpi_core.series.files.table.layout import Layout, Texts, at, is_unit_row
+from kpi_core.series.files.table.layout import Layout, Texts, at, is_field, is_unit_row
 from kpi_core.series.names import is_other_quantity
 from kpi_core.units import price_unit, symbol_unit
 
-# Not a size, as in 'Boiler of 500 kW'.
-_SYMBOL_IN_TITLE = re.compile(r"(?<![\w/])(?<!\d )[\w€]+(?:(?:/| per )\w+)?")
+# Not a size, as in 'Boiler of 500 kW', and not the German for a week, as in 'KW 12'.
+_SYMBOL_IN_TITLE = re.compile(
+    r"(?<![\w/])(?:(?<!\d )|(?<=20\d\d ))(?!KW ?\d)[\w€]+(?:(?:/| per )\w+)?"
+)
 
 
 class Stated(NamedTuple):
@@ -74,7 +74,7 @@ def _upper_rows(layout: Layout) -> Iterator[Texts]:
         cells = [split_unit(text) for text in texts]
         cells = [(name, unit if _is_no_size(name, unit) else "") for name, unit in cells]
         filled = [cell for cell in cells[1:] if any(cell)]
-        are_fields = len(filled) > 1 and all(_is_field(name) for name, _ in filled)
+        are_fields = len(filled) > 1 and all(is_field(name) for name, _ in filled)
         if are_fields or (filled and all(unit for _, unit in filled)):
             yield [
                 f"{name * are_fields} [{unit}]".strip() if unit else name * are_fields
@@ -84,10 +84,6 @@ def _upper_rows(layout: Layout) -> Iterator[Texts]:
 
 def _is_no_size(name: str, unit: str) -> bool:
     return is_unit(unit) and not re.search(r"(?<!\d{3})\d$|(?<!19|20)\d\d$", name)
-
-
-def _is_field(text: str) -> bool:
-    return is_known_field(field_name(text)) or is_other_quantity(text)
 
 
 def with_unit_from_elsewhere(

@@ -16,7 +16,8 @@ PARTS = (
 """From long to short."""
 
 _COUNT = re.compile(r"(?:(?:h|hour|stunde|w|wk|kw|week|day|dag|tag) ?)?(\d[\d.,]*?)\.?(?:-\d+)?")
-_CLOCK_WITHOUT_COLON = re.compile(r"\d\d?\.\d\d|0\d00")
+_CLOCK_WITHOUT_COLON = re.compile(r"\d\d?\.\d\d")
+_DURATION, _FEWEST_HOURS_IN_A_DAY = re.compile("hours|uren|stunden", re.IGNORECASE), 23
 # What a part makes needless.
 _HOLDS = {
     "date": ("year", "month", "week", "day"),
@@ -60,8 +61,13 @@ def find_time_cells(row: Sequence[Cell], headings: Mapping[int, str]) -> TimeCel
     needless = {other for part in parts for other in _HOLDS.get(part, ())}
     if "date" in parts and re.search(r"[1-9]\d?:|:\d?[1-9]", str(row[parts["date"]])):
         needless |= {"clock", *_HOLDS["clock"]}
+    if len(parts) > 1 and "hour" not in parts:
+        # Beside a month, 'min' is more likely a lowest value.
+        needless |= {"minute", "second"}
     kept = {part: parts[part] for part in PARTS if part in parts and part not in needless}
-    return TimeCells(kept, frozenset(found)) if kept.keys() - {"clock"} else None
+    # A number under no heading may be what a decimal comma has split off.
+    columns = frozenset(n for n, part in found.items() if part != "step" or headings[n])
+    return TimeCells(kept, columns | {*kept.values()}) if kept.keys() - {"clock"} else None
 
 
 def _text(cell: Cell) -> str:
@@ -77,8 +83,10 @@ def _part_in(cell: Cell, heading: str, before: set[str]) -> str | None:
     if reading := read_date(cell, may_be_number):
         return "month" if not reading.has_year and not re.search(r"\d", text) else "date"
     if named == "year":
-        return named if date_from_parts(text, "1", "1") else None
-    if named is None or count_in(cell) is None:
+        return named if date_from_parts(text.removesuffix(".0"), "1", "1") else None
+    if named is None or (count := count_in(cell)) is None:
         return None
+    if before and count >= _FEWEST_HOURS_IN_A_DAY and _DURATION.fullmatch(heading):
+        return "duration"
     # The second MM in YYYY MM DD HH MM.
     return "minute" if named == "month" and {"month", "hour"} <= before else named

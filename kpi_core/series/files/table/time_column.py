@@ -97,6 +97,8 @@ class TimeColumn:
         seconds = np.zeros(len(dates))
         for stated, own in self._counts.items():
             counts = np.asarray(own)
+            if stated == "hour" and self._parts.keys() & {"date", "day"} and _are_hhmm(counts):
+                counts = counts // 100 + counts % 100 / 60
             part = self._step_in(counts) if stated == "step" else stated
             length, most = _COUNTED[part]
             runs_on = stated == next(iter(self._parts)) or len(np.unique(counts)) > most + 2
@@ -177,6 +179,12 @@ def _reading(stated: dict[str, Cell]) -> Reading | None:
         day = date_from_parts(year, "1" if month is None else month, (month and number) or "1")
         day = None if month and number == "" else day
     return at_time_of_day(day, stated["clock"]) if day and "clock" in stated else day
+
+
+def _are_hhmm(counts: Floats) -> bool:
+    return bool(
+        100 <= counts.max() <= 2400 and not (counts % 5).any() and (counts % 100 < 60).all()
+    )
 
 
 def _milliseconds(seconds: Floats) -> Ints:

@@ -99,6 +99,13 @@ SHAPES = {
     ),
     "parts without a year": timed(["MM", "DD", "HH"], lambda t: [t.month, t.day, t.hour + 1]),
     "a weather service's": timed(["YYYYMMDD", "HH"], lambda t: [f"{t:%Y%m%d}", t.hour + 1]),
+    "hours as hhmm": timed(["date", "hhmm"], lambda t: [f"{t:%Y%m%d}", 100 * (t.hour + 1)]),
+    "quarters": monthly(["Periode"], lambda n: [f"Q{n} 2025"], enumerate((90, 91, 92, 92), 1)),
+    "a column of each month's hours": monthly(["month", "hours"], lambda n: [n, 24 * DAYS[n - 1]]),
+    "a heading merged with the cell below": [
+        ["Uur", "kW"],
+        *timed([""], lambda n: [n], range(48), ["b1", "d1"]),
+    ],
     "from and to": timed(["Datum von", "Datum bis"], lambda t: [t, t + timedelta(hours=1)]),
     "ranges of hours": timed(["date", "hours"], lambda t: [t.date(), f"{t:%H} - {t.hour + 1}"]),
     "month names": monthly(["month"], lambda n: [calendar.month_name[n]]),
@@ -135,6 +142,9 @@ SHAPES = {
         ["date", "hour", "what", "variable", "value", "unit", "status"],
         lambda t, a, kw: [t.date(), t.hour, a, "Energy", kw / 1000, "MWh", "ok"],
     ),
+    "a long table with two spellings": long(
+        ["time", "asset", "kW"], lambda t, a, kw: [t, a.upper() if t.hour % 3 else a, kw]
+    ),
     "a long table below a title": [["Town hall"], ["Made", "2025-04-01"], [], *TIME_ASSET_VALUE],
 }
 SHAPES |= {
@@ -161,7 +171,7 @@ SHAPES |= {
 SHAPES |= {
     f"times like {spelling}": timed(["time"], lambda t, own=spelling: [t.strftime(own)])
     for spelling in (
-        *("%d.%m.%Y %H:%M Uhr", "%d. %B %Y, %H Uhr", "%d-%m-%Y om %H.%M uur", "%d %b %H:%M"),
+        *("%d.%m.%Y %H:%M Uhr", "%d. %B %Y, %H Uhr", "%d-%m-%Y om %H.%M uur", "%b %d %H:%M"),
         *("%m/%d  %H:%M:%S", "%d.%m.%Y %H:%M - %d.%m.%Y %H:59", "%Y-%m-%d %H:%M (CET)"),
     )
 }
@@ -287,8 +297,11 @@ REFUSED = {
         as_xlsx(long(["time", "asset", "kW"], lambda t, a, kw: [t, a[:-1], kw])),
         r"Its rows name 'Peak boile' \(nearest: 'Peak boiler'\)",
     ),
-    "nothing alike": (as_csv(headed(["time", "x", "y"])), "'x', 'y', 'time'.*has 'Peak boiler'"),
+    "nothing alike": (as_csv(headed(["time", "a", "b"])), "'a', 'b', 'time'.*has 'Peak boiler'"),
     "no headings": (as_csv(headed()), "no headings above its values"),
+    "a long table without headings": (as_csv(TIME_ASSET_VALUE[1:]), "no headings above the row"),
+    "a decimal comma in every row": (b"time,Town hall\n2025-01-01,800,5", "under no heading"),
+    "the same beside hour numbers": (b"hour,Town hall\n1,800,5", "under no heading"),
     "one column": (b"Town hall\n800\n800", "It has one column"),
     "no times": (as_xlsx([NAMES, *KW]), "has no date that can be read"),
     "an ods": (zipped({"mimetype": "", "content.xml": ""}), r"OpenDocument file \(\.ods\)"),
