@@ -8,10 +8,10 @@ from kpi_core.dispatch.analyses import (
     merit_order_from_results,
     merit_order_from_scenario,
 )
+from kpi_core.dispatch.read.sheets import find_scenarios
 from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import restore_results, save_results, search_results
 from kpi_core.dispatch.scenario import Scenario, read_scenario
-from kpi_core.dispatch.sheets import find_scenarios
 
 __all__ = [
     "Results",

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from kpi_core.dispatch.network import SHORTAGE_PRICE, Fuel, Node, Plant, Unit, electricity_bus
-from kpi_core.dispatch.series import Series
-from kpi_core.dispatch.tables import LARGEST, Row
+from kpi_core.dispatch.read.series import Series
+from kpi_core.dispatch.read.tables import LARGEST, Row
 from kpi_core.findings import listing
 from kpi_core.units import TONNE
 

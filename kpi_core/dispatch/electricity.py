@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from kpi_core.dispatch.buses import Builder, efficiency_in, passing_share
 from kpi_core.dispatch.network import Node, Plant, Unit, electricity_bus
-from kpi_core.dispatch.series import Series
-from kpi_core.dispatch.tables import LARGEST, Row
+from kpi_core.dispatch.read.series import Series
+from kpi_core.dispatch.read.tables import LARGEST, Row
 
 INFLOWS = ("checked", "all", "none")
 

@@ -14,8 +14,8 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
-from kpi_core.dispatch.names import plain
 from kpi_core.dispatch.network import Fuel, Node, Plant, electricity_bus, flow_name
+from kpi_core.dispatch.read.names import plain
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity
 from kpi_core.model.results import findings_json

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from kpi_core.dispatch import electricity, end_uses
 from kpi_core.dispatch.buses import KILOGRAMS_IN, Builder
-from kpi_core.dispatch.general import read_general
-from kpi_core.dispatch.names import SERIES, SHAPES, Regions
 from kpi_core.dispatch.network import Fuel, Plant, Unit
-from kpi_core.dispatch.series import Series, series_of
-from kpi_core.dispatch.sheets import read_sheets
-from kpi_core.dispatch.tables import Row, rows_of
+from kpi_core.dispatch.read.general import read_general
+from kpi_core.dispatch.read.names import SERIES, SHAPES, Regions
+from kpi_core.dispatch.read.series import Series, series_of
+from kpi_core.dispatch.read.sheets import read_sheets
+from kpi_core.dispatch.read.tables import Row, rows_of
 from kpi_core.findings import Finding, Findings, InputError
 from kpi_core.parameters import Limits
 

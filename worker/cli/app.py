@@ -84,7 +84,7 @@ def calculate(
     **flags: object,
 ) -> None:
     """Calculate the KPIs of one ESDL file."""
-    from worker.cli.calculate import Analyses, calculate_file
+    from worker.cli.commands.calculate import Analyses, calculate_file
 
     analyses = Analyses(flows, sensitivity, ranges or [], scenarios, seed)
     calculate_file(file, output, output_format.value, time_series or [], analyses, flags)
@@ -105,7 +105,7 @@ def compare(
     **flags: object,
 ) -> None:
     """Put designs side by side, each against the first."""
-    from worker.cli.compare import compare_files
+    from worker.cli.commands.compare import compare_files
 
     asked_format = output_format and output_format.value
     compare_files(files, output, asked_format, time_series or [], processes, flags)
@@ -129,7 +129,7 @@ def report(
     """Write a report on one design or several, as one HTML file; or one's business case as xlsx."""
     if (map_kpi := map_kpi.lower()) not in MAP_KPIS:
         raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
-    from worker.cli.report import report_files
+    from worker.cli.commands.report import report_files
 
     report_files(files, output, time_series or [], ranges or [], map_kpi, processes, flags)
 
@@ -143,7 +143,7 @@ def assumptions(
     **flags: object,
 ) -> None:
     """Print the values in force with their sources, as a file to edit."""
-    from worker.cli.assumptions import print_assumptions
+    from worker.cli.commands.assumptions import print_assumptions
 
     print_assumptions(file, flags)
 
@@ -198,7 +198,7 @@ def submit(
     **flags: object,
 ) -> None:
     """Send a file through the orchestrator and save the result. Ctrl-C cancels the job."""
-    from worker.cli.submit import submit_file
+    from worker.cli.commands.submit import submit_file
 
     submit_file(file, output, reference, timeout, flags)
 
@@ -236,7 +236,7 @@ def demo(
     ] = False,
 ) -> None:
     """Run one whole job on the bundled example."""
-    from worker.cli.demo import show_demo
+    from worker.cli.commands.demo import show_demo
 
     show_demo(output, in_process)
 
@@ -267,7 +267,7 @@ def dispatch(
     processes: Processes = None,
 ) -> None:
     """Solve and analyse deflex scenarios. It needs the extra 'dispatch'."""
-    from worker.cli.dispatch import dispatch_scenarios
+    from worker.cli.commands.dispatch import dispatch_scenarios
     from worker.settings import limits
 
     reading = emission_unit.value, inflow.value, limits()

@@ -12,16 +12,16 @@ import typer
 
 from kpi_core.dispatch import export
 from kpi_core.dispatch.analyses import side_by_side
+from kpi_core.dispatch.read.sheets import find_scenarios, is_csv_scenario, visible_in
 from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
-from kpi_core.dispatch.sheets import find_scenarios, is_csv_scenario, visible_in
 from kpi_core.findings import Finding, Severity, listing
 from kpi_core.model.results import Json
 from kpi_core.output import check_writable, make_folder, write_whole
 from kpi_core.parameters import Limits
 from kpi_core.report.spreadsheet import rows_as_csv
-from worker.cli.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
+from worker.cli.commands.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
 from worker.cli.options import EmissionUnit, Inflow
 from worker.cli.outputs import warn_of_suffix
 from worker.cli.parallel import by_short_name, in_parallel

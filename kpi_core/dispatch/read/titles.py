@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kpi_core.dispatch.names import GENERAL, SERIES, SHAPES, plain
+from kpi_core.dispatch.read.names import GENERAL, SERIES, SHAPES, plain
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.dates import read_date
 from kpi_core.tables.numbers import looks_like_number

@@ -8,8 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from kpi_core.dispatch.names import NOT_READ, REQUIRED_TABLES, TABLES, misspelling_of, table_name
-from kpi_core.dispatch.titles import title_rows
+from kpi_core.dispatch.read.names import (
+    NOT_READ,
+    REQUIRED_TABLES,
+    TABLES,
+    misspelling_of,
+    table_name,
+)
+from kpi_core.dispatch.read.titles import title_rows
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_hidden
 from kpi_core.tables.cells import Cell, InputFile

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.dispatch.names import Regions
-from kpi_core.dispatch.sheets import Sheet
-from kpi_core.dispatch.tables import LARGEST, empty_cell, name_in, number_in, number_reader
+from kpi_core.dispatch.read.names import Regions
+from kpi_core.dispatch.read.sheets import Sheet
+from kpi_core.dispatch.read.tables import LARGEST, empty_cell, name_in, number_in, number_reader
 from kpi_core.findings import InputError
 from kpi_core.model.arrays import Floats
 from kpi_core.tables.cells import Cell, InputFile

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from kpi_core.dispatch.names import GENERAL, plain
-from kpi_core.dispatch.sheets import Sheet
-from kpi_core.dispatch.tables import (
+from kpi_core.dispatch.read.names import GENERAL, plain
+from kpi_core.dispatch.read.sheets import Sheet
+from kpi_core.dispatch.read.tables import (
     LARGEST,
     Row,
     name_in,

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from kpi_core.dispatch.names import GENERAL, TEXT_COLUMNS, Regions, Shape, near_miss, plain
-from kpi_core.dispatch.sheets import Sheet
+from kpi_core.dispatch.read.names import GENERAL, TEXT_COLUMNS, Regions, Shape, near_miss, plain
+from kpi_core.dispatch.read.sheets import Sheet
 from kpi_core.findings import InputError, Subject, listing
 from kpi_core.tables.cells import Cell, InputFile, text_of
 from kpi_core.tables.numbers import NumberReader, looks_like_number

@@ -1,0 +1,1 @@
+"""The files of a scenario to checked rows and series."""
