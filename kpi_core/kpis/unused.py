@@ -1,6 +1,6 @@
 """A finding for each price or factor that was chosen and changes nothing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 
 import numpy as np
@@ -26,13 +26,16 @@ def report_unused(
             other = parameters.model_copy(update={name: abs(value) * 2 + 1})
             kpis, answer = recalculate(other, Findings())
             if _is_same((kpis.totals, answer), (result[0].totals, result[1])):
-                message = f"{name} is {value:g}, and changes no total. {_REASON.format(what)}"
+                reason = _REASON.format(what) if name.startswith(("gas", "electricity")) else ""
+                message = f"{name} is {value:g}, and changes no total. {reason}".strip()
                 findings.info("parameter_unused", message)
 
 
 def _is_same(one: object, other: object) -> bool:
     if is_dataclass(one):
         return all(_is_same(getattr(one, f.name), getattr(other, f.name)) for f in fields(one))
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return _is_same([*one.items()], [*other.items()])
     if isinstance(one, tuple | list) and isinstance(other, tuple | list):
         return all(map(_is_same, one, other))
     if isinstance(one, np.ndarray | float) and isinstance(other, np.ndarray | float):

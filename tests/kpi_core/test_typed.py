@@ -67,6 +67,9 @@ def test_limits_and_settings_take_the_same_spellings(monkeypatch):
     [
         ("discount_rate", 0.05, 0.5),
         ("heat_tariff", 0.11, 110),
+        ("inflation", 0.02, 2),
+        ("tariff_growth", 0.01, 0.25),
+        ("retail_gas_price", 1.3, 130),
         ("gas_price", 1.45, 0),
         ("electricity_price", -0.02, -20),
         ("electricity_emission_factor", 0.27, 270),
@@ -114,5 +117,11 @@ def test_a_price_or_factor_that_nothing_uses_gets_a_note(name, price, is_unused)
 def test_a_factor_that_only_the_label_uses_gets_none():
     design = system(asset("GasHeater", efficiency=1), asset("HeatingDemand", id="b"))
     series = {"a": frame(2, heat_supplied=1e6), "b": frame(2, heat_demand=1e6)}
-    result = kpis(design, series, gas_primary_factor=1.2, electricity_emission_factor=100)
+    result = kpis(
+        design,
+        series,
+        gas_primary_factor=1.2,
+        electricity_emission_factor=100,
+        retail_gas_price=130,
+    )
     assert "parameter_unused" not in codes(result)

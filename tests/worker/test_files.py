@@ -61,6 +61,7 @@ def test_a_read_only_file_is_not_replaced(design):
         (["compare", "-o", "b.csv", "--format", "json"], "promises CSV"),
         (["calculate", "-o", "b.xml"], None),
         (["compare", "-o", "b.csv"], None),
+        (["report", "-o", "b.xlsx"], None),
     ],
 )
 def test_a_suffix_that_promises_another_format_warns(design, arguments, warning):

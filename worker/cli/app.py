@@ -173,7 +173,7 @@ def doctor(
     ] = False,
 ) -> None:
     """Check the settings, the broker and the databases. It sends no job and changes nothing."""
-    from worker.cli.doctor import show_checks
+    from worker.cli.commands.doctor import show_checks
 
     raise typer.Exit(show_checks(has_relay=not without_relay))
 

@@ -31,10 +31,11 @@ def report_files(
     settings, files = CalculationSettings.from_environment(needs_samples=True), design_files(paths)
     parameters = parameters_from(flags, settings.defaults, settings.limits)
     inputs = inputs_of(files.values(), time_series) + settings_files(parameters, settings.defaults)
-    check_output(output, "HTML", inputs)
+    is_workbook = output.suffix.lower() == ".xlsx"
+    check_output(output, "xlsx" if is_workbook else "HTML", inputs)
     evaluator = Evaluator(parameters, settings, time_series, parse_ranges(ranges))
     evaluator = evaluator.reading(files.values())
-    if output.suffix.lower() == ".xlsx":
+    if is_workbook:
         _write_workbook(evaluator, list(files.values()), output)
         return
     work = partial(_report, evaluator, map_kpi)
