@@ -17,5 +17,13 @@ def from_extra(extra: str, module: str) -> ModuleType:
         raise MissingExtraError(
             "extra_missing",
             f"{module} cannot be imported. Install the extra '{extra}', by running "
-            f'pip install ".[{extra}]" in a checkout of omotes-kpi-worker.',
+            f'pip install "{_project_folder()}[{extra}]" in a checkout of omotes-kpi-worker.',
         ) from error
+
+
+def _project_folder() -> str:
+    """That of the installed distribution, since the other one would overwrite its files."""
+    # It is slow to import.
+    from importlib.metadata import distributions
+
+    return "./packaging/library" if list(distributions(name="omotes-kpi-library")) else "."

@@ -9,11 +9,11 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import openpyxl
-from openpyxl.utils import range_boundaries
-
+from kpi_core.extras import from_extra
 from kpi_core.findings import KpiError
 from kpi_core.tables.cells import Cell, InputFile
+
+openpyxl = from_extra("xlsx", "openpyxl")
 
 _ROWS_IN_A_SHEET = 2**20
 # A comma after the digits would show the number in thousands.
@@ -63,7 +63,8 @@ def shown_suffixes(sheet: Any, row: int, source: InputFile) -> list[str]:
 def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:
     """Their rows and columns, from 0. openpyxl lists them only after making every cell of each."""
     with _reading(source), sheet._get_source() as xml:
-        corners = (map(int, range_boundaries(own.decode())) for own in _MERGED.findall(xml.read()))  # type: ignore[arg-type]
+        found = _MERGED.findall(xml.read())
+        corners = (openpyxl.utils.range_boundaries(own.decode()) for own in found)
         return [(range(top - 1, low), range(left - 1, right)) for left, top, right, low in corners]
 
 

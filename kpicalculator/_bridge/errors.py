@@ -29,6 +29,7 @@ class HostNotAllowedError(exceptions.DatabaseError, exceptions.SecurityError):
 _BY_CODE: dict[str, type[exceptions.KpiCalculatorError]] = {
     "parameter_invalid": OutOfRangeError,
     "number_out_of_range": exceptions.MathematicalError,
+    "extra_missing": exceptions.ConfigurationError,
     "host_not_allowed": HostNotAllowedError,
     "database_refused": exceptions.DatabaseError,
     "database_unavailable": exceptions.DatabaseError,

@@ -1,24 +1,32 @@
 """The project, installed as a user would in a clean environment outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
-from tests.support.reference import DATA, system_kpis
+from kpi_core import __version__
+from tests.support.build import data_table_system
+from tests.support.link import link_to
+from tests.support.reference import DATA, EXAMPLE_ESDL, system_kpis
 
 PROJECT = Path(__file__).parents[2]
+LIBRARY = "packaging/library"
 SIMULATOR_WORKER_PINS = ["omotes-sdk-python==4.3.3", "pyesdl==26.2", "pandas==2.2.*"]
 
 
-def run(*command, cwd, **variables):
+def run(*command, cwd, status=0, **variables):
     done = subprocess.run(
         command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True, timeout=500
     )
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
     return done
 
 
@@ -38,9 +46,20 @@ def repository(tmp_path):
     return copy
 
 
-def demo_after_installing(folder, requirements, *flags):
-    uv("venv", "--python", sys.executable, "clean", cwd=folder)
+def wheel_of(project, folder):
+    target = folder / "wheels" / project.name
+    uv("build", "--wheel", "--python", sys.executable, "--out-dir", target, cwd=project)
+    [wheel] = target.glob("*.whl")
+    return wheel
+
+
+def install(folder, *requirements):
+    uv("venv", "--allow-existing", "--python", sys.executable, "clean", cwd=folder)
     uv("pip", "install", "--python", "clean", *requirements, cwd=folder)
+
+
+def demo_after_installing(folder, requirements, *flags):
+    install(folder, *requirements)
     shutil.rmtree(folder / "repository")
     done = run(folder / "clean/bin/omotes-kpi", "demo", "-o", "out.esdl", *flags, cwd=folder)
     costs = system_kpis((folder / "out.esdl").read_text())["High level cost breakdown [EUR]"]
@@ -51,20 +70,63 @@ def demo_after_installing(folder, requirements, *flags):
 
 @pytest.mark.usefixtures("servers_folder")
 def test_a_wheel_runs_the_demo_through_private_servers(repository, tmp_path):
-    uv("build", "--wheel", "--python", sys.executable, "--out-dir", tmp_path, cwd=repository)
     locked = ["--constraint", PROJECT / "requirements/runtime.txt"]
-    told = demo_after_installing(tmp_path, [*tmp_path.glob("*.whl"), *locked])
+    told = demo_after_installing(tmp_path, [wheel_of(repository, tmp_path), *locked])
     assert "in this process" not in told
     assert told.index("The worker is up") < told.index("START") < told.index("SUCCEEDED")
 
 
-def test_a_git_url_runs_the_demo_beside_the_simulator_workers_pins(repository, tmp_path):
-    requirements = [f"git+{repository.as_uri()}", *SIMULATOR_WORKER_PINS]
-    assert "SUCCEEDED" in demo_after_installing(tmp_path, requirements, "--in-process")
-    # The simulator worker imports kpicalculator, so its tests must pass with those versions too.
-    uv("pip", "install", "--python", "clean", "pytest", cwd=tmp_path)
+def test_both_distributions_work_beside_the_simulator_workers_pins(repository, tmp_path):
+    """One environment serves all, since filling it takes most of the time."""
+    url, programs = f"git+{repository.as_uri()}", tmp_path / "clean/bin"
     shutil.copytree(PROJECT / "tests", tmp_path / "tests")
     tests = ["tests/kpicalculator", "--import-mode=importlib", "-o", "pythonpath=."]
     reference = {"KPI_REFERENCE_DATA": str(DATA)} if DATA else {}
-    run(tmp_path / "clean/bin/pytest", *tests, cwd=tmp_path, **reference)
-    assert "--time-series" in run(tmp_path / "clean/bin/kpicalculator", "-h", cwd=tmp_path).stdout
+    for library, selection in (
+        (wheel_of(repository / LIBRARY, tmp_path), ""),
+        (f"{url}#subdirectory={LIBRARY}", "common_path or (simulators_frames and tuples)"),
+    ):
+        install(tmp_path, library, *SIMULATOR_WORKER_PINS, "pytest")
+        run(programs / "pytest", *tests, "-k", selection, cwd=tmp_path, **reference)
+        check_that_the_heavy_parts_are_left_out(tmp_path)
+        uv("pip", "uninstall", "--python", "clean", "omotes-kpi-library", cwd=tmp_path)
+
+    requirements = [url, *SIMULATOR_WORKER_PINS]
+    assert "SUCCEEDED" in demo_after_installing(tmp_path, requirements, "--in-process")
+    assert "--time-series" in run(programs / "kpicalculator", "-h", cwd=tmp_path).stdout
+
+
+def check_that_the_heavy_parts_are_left_out(folder):
+    installed = uv("pip", "list", "--python", "clean", cwd=folder).stdout.split()
+    assert not {"matplotlib", "openpyxl", "pika", "psycopg"}.intersection(installed)
+
+    Workbook().save(folder / "series.xlsx")
+    command = [folder / "clean/bin/kpicalculator", EXAMPLE_ESDL, "--time-series", "series.xlsx"]
+    assert f'"./{LIBRARY}[xlsx]"' in run(*command, cwd=folder, status=1).stderr
+
+    (folder / "result.esdl").write_text(data_table_system("HeatProducer", engine="POSTGRESQL"))
+    load = "import kpicalculator; kpicalculator.KpiManager().load_from_mesido('result.esdl')"
+    with link_to(1) as link:
+        hosts = {"KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{link.port}"}
+        told = run(folder / "clean/bin/python", "-c", load, cwd=folder, status=1, **hosts).stderr
+    assert re.search(rf"ConfigurationError: .*{LIBRARY}\[postgres\]", told)
+
+
+def test_the_librarys_wheel_is_the_main_one_without_the_worker(repository, tmp_path):
+    def files_of(project):
+        path = wheel_of(project, tmp_path)
+        assert f"-{__version__}-" in path.name
+        with zipfile.ZipFile(path) as wheel:
+            return {name for name in wheel.namelist() if not name.startswith("omotes_kpi_")}
+
+    library = files_of(repository / LIBRARY)
+    assert "kpi_core/assumptions/nl-2026.toml" in library
+    assert library == {name for name in files_of(repository) if not name.startswith("worker/")}
+
+
+def test_the_library_asks_for_the_same_versions_as_the_main_distribution():
+    def requirements(folder):
+        project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        return set(project["dependencies"]).union(*project["optional-dependencies"].values())
+
+    assert requirements(PROJECT / LIBRARY) < requirements(PROJECT)
