@@ -39,7 +39,8 @@ def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
         raise BadInputError(f"The level is {level!r}, and must be 'system', 'area' or 'asset'.")
     document, inventory = parsed_with_assets(esdl)
     malformed = BadInputError("The results are malformed. Pass those of a calculation.")
-    if not isinstance(results, Mapping) or not results.keys() & KpiResults.__annotations__.keys():
+    sections = KpiResults.__annotations__.keys()
+    if not isinstance(results, Mapping) or (results and sections.isdisjoint(results)):
         raise malformed
     try:
         entries = stated_entries(dict(results), inventory)

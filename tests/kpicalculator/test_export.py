@@ -84,12 +84,19 @@ def test_an_object_made_by_hand_keeps_another_tools_kpi_and_loses_kpi_calculator
     assert ours.quantityAndUnit.unit == esdl.UnitEnum.EURO
 
 
+@pytest.mark.parametrize("results", [{}, {"financials": {}, "energy": {}, "emissions": {}}])
+def test_with_nothing_to_write_the_area_still_gets_its_kpis_element(manager, results):
+    top = manager.build_esdl_with_kpis(results).instance[0].area
+    assert [kpi.name for kpi in top.KPIs.kpi] == ["Parameters [-]"]
+
+
 def test_a_bad_call_raises_the_documented_errors(manager, tmp_path):
     results = manager.calculate_all_kpis()
     for arguments, cause in [
         (("", results), "empty"),
         ((village.DESIGN, results, "street"), "level"),
         ((village.DESIGN, None), "malformed"),
+        ((village.DESIGN, {"npv": 7}), "malformed"),
         ((village.DESIGN, {"financials": {"npv": "much"}}), "malformed"),
     ]:
         with pytest.raises(ValueError, match=cause) as error:
