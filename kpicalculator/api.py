@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kpicalculator._bridge.errors import only_our_errors
 from kpicalculator._bridge.frames import Frames
 from kpicalculator._bridge.simulated import load_simulated
 from kpicalculator._bridge.to_model import energy_system
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@only_our_errors()
 def calculate_kpis(
     esdl_file: str | Path,
     time_series: str | Path | None = None,
@@ -32,6 +34,7 @@ def calculate_kpis(
     return manager.calculate_all_kpis(system_lifetime, discount_rate, round_up_replacement)
 
 
+@only_our_errors()
 def calculate_kpis_from_simulator(
     simulator_result: "DataFrame",
     esdl_string: str,

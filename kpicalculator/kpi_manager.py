@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kpicalculator._bridge.errors import BadInputError
+from kpicalculator._bridge.errors import BadInputError, only_our_errors
 from kpicalculator._bridge.frames import Frames
 from kpicalculator._bridge.results import all_results
 from kpicalculator._bridge.to_core import kpis_of, origin_of, parameters_of
@@ -29,6 +29,7 @@ class KpiManager:
         self.energy_system: EnergySystem | None = None
         self.source_esdl_file: str | None = None
 
+    @only_our_errors()
     def load_from_esdl(
         self,
         esdl_file: str | Path,
@@ -42,14 +43,17 @@ class KpiManager:
             )
         )
 
+    @only_our_errors()
     def load_from_esdl_string(
         self, esdl_string: str, timeseries_dataframes: Frames | None = None
     ) -> None:
         self._take(EsdlAdapter().load_from_string(esdl_string, timeseries_dataframes))
 
+    @only_our_errors()
     def load_from_simulator(self, simulator_result: "DataFrame", esdl_string: str) -> None:
         self._take(SimulatorAdapter().load_data(simulator_result, esdl_string))
 
+    @only_our_errors()
     def load_from_mesido(self, _mesido_data: Any) -> None:
         """An optimizer's result ESDL, as text, a path or a pyesdl object, with its series."""
         adapter, source = EsdlAdapter(), _mesido_data
@@ -60,6 +64,7 @@ class KpiManager:
         else:
             self._take(adapter.load_from_esdl_object(source, use_database_profiles=True))
 
+    @only_our_errors()
     def calculate_all_kpis(
         self,
         system_lifetime: float = DEFAULT_SYSTEM_LIFETIME_YEARS,
@@ -74,6 +79,7 @@ class KpiManager:
         )
         return remembering(all_results(kpis_of(system, parameters)), parameters)
 
+    @only_our_errors()
     def build_esdl_string_with_kpis(
         self, esdl_string: str, results: KpiResults, level: str = "system"
     ) -> str:
@@ -83,6 +89,7 @@ class KpiManager:
         """The loaded system's pyesdl object, with the KPIs in it."""
         return self.export_to_esdl(results, None, level)
 
+    @only_our_errors()
     def export_to_esdl(
         self, results: KpiResults, output_file: str | Path | None = None, level: str = "system"
     ) -> Any:

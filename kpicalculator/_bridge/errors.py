@@ -14,6 +14,10 @@ class BadInputError(exceptions.ValidationError, ValueError):
     pass
 
 
+class WrongTypeError(exceptions.ValidationError, TypeError):
+    pass
+
+
 class OutOfRangeError(exceptions.CalculationError, ValueError):
     pass
 
@@ -43,10 +47,12 @@ _MONEY_WORDS = ("cost", "price", "discount", "lifetime", "lcoe", "twice", "energ
 
 
 @contextmanager
-def translated() -> Iterator[None]:
+def only_our_errors() -> Iterator[None]:
+    """Callers catch KpiCalculatorError alone, so that a failure here does not end their run."""
     try:
-        with finite_numbers():
-            yield
+        yield
+    except exceptions.KpiCalculatorError:
+        raise
     except KpiError as error:
         kind: type[exceptions.KpiCalculatorError] = BadInputError
         if isinstance(error, SettingsError):
@@ -54,6 +60,14 @@ def translated() -> Iterator[None]:
         elif isinstance(error, SourceError):
             kind = exceptions.DataSourceError
         raise _BY_CODE.get(error.code, kind)(str(error)) from error
+    except Exception as error:
+        raise exceptions.KpiCalculatorError(f"An unexpected failure: {error!r}") from error
+
+
+@contextmanager
+def translated() -> Iterator[None]:
+    with only_our_errors(), finite_numbers():
+        yield
 
 
 def topic_of(finding: Finding, otherwise: str) -> str:

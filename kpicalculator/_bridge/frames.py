@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from kpi_core.series.names import KNOWN_NAMES
+from kpicalculator._bridge.errors import WrongTypeError
 from kpicalculator.adapters.base_adapter import ValidationResult
 
 if TYPE_CHECKING:
@@ -13,7 +14,16 @@ if TYPE_CHECKING:
 Frames = Mapping[str, "DataFrame"]
 
 
-def checked_frames(frames: Frames | None, validation: ValidationResult) -> Frames:
+def as_frames(frames: object) -> Frames:
+    if frames is not None and not isinstance(frames, Mapping):
+        raise WrongTypeError(
+            "timeseries_dataframes must be a dict with a DataFrame for each asset id, not "
+            f"{type(frames).__name__}."
+        )
+    return frames or {}
+
+
+def checked_frames(frames: Frames, validation: ValidationResult) -> Frames:
     """Without the columns that hold no numbers, and with a time on every row."""
     if not frames:
         return {}

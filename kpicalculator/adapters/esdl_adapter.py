@@ -6,8 +6,8 @@ from typing import Any
 
 from kpi_core.series.frames import by_owner
 from kpi_core.text import read_at_most
-from kpicalculator._bridge.errors import translated
-from kpicalculator._bridge.frames import Frames, checked_frames
+from kpicalculator._bridge.errors import WrongTypeError, translated
+from kpicalculator._bridge.frames import Frames, as_frames, checked_frames
 from kpicalculator._bridge.origin import LIMITS, Origin, load, parsed
 from kpicalculator._bridge.pyesdl_objects import as_text
 from kpicalculator._bridge.to_model import energy_system
@@ -30,8 +30,6 @@ class EsdlAdapter(BaseAdapter):
         timeseries_dataframes: Frames | None = None,
         use_database_profiles: bool = True,
     ) -> EnergySystem:
-        if not isinstance(source, str | Path):
-            raise TypeError(f"source must be a str or a Path, not {type(source).__name__}.")
         origin = self._load(
             _content(source), timeseries_dataframes, use_database_profiles, time_series_file
         )
@@ -60,7 +58,7 @@ class EsdlAdapter(BaseAdapter):
         try:
             with translated():
                 parsed(_content(source)).top_area()
-        except (KpiCalculatorError, TypeError) as error:
+        except KpiCalculatorError as error:
             return ValidationResult(False, [str(error)])
         return ValidationResult(True)
 
@@ -78,7 +76,7 @@ class EsdlAdapter(BaseAdapter):
         file: str | Path | None = None,
     ) -> Origin:
         validation = ValidationResult(True)
-        frames = checked_frames(frames, validation)
+        frames = checked_frames(as_frames(frames), validation)
         for message in (*validation.errors, *validation.warnings):
             logger.warning("%s", message)
         databases = database_access(self.credential_manager) if use_databases else None
@@ -86,5 +84,7 @@ class EsdlAdapter(BaseAdapter):
 
 
 def _content(path: str | Path) -> bytes:
+    if not isinstance(path, str | Path):
+        raise WrongTypeError(f"source must be a str or a Path, not {type(path).__name__}.")
     with translated():
         return read_at_most(Path(path), LIMITS.max_esdl_bytes + 1)

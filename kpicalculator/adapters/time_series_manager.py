@@ -13,7 +13,7 @@ from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import frame_columns
 from kpi_core.series.supplied import SuppliedSeries
 from kpicalculator._bridge.errors import BadInputError, translated
-from kpicalculator._bridge.frames import Frames, checked_frames
+from kpicalculator._bridge.frames import Frames, as_frames, checked_frames
 from kpicalculator._bridge.origin import LIMITS, load, parsed
 from kpicalculator._bridge.pyesdl_objects import as_text
 from kpicalculator._bridge.series import chosen_series, shown_column
@@ -43,9 +43,9 @@ class TimeSeriesManager:
 
         A source that fails is recorded and passed over. That raises only if none is left.
         """
-        validation = ValidationResult(True)
+        frames, validation = as_frames(timeseries_dataframes), ValidationResult(True)
         sources: dict[str, Callable[[], _Series]] = {
-            "dataframes": lambda: _from_frames(timeseries_dataframes, validation),
+            "dataframes": lambda: _from_frames(frames, validation),
             "database": lambda: self._from_profiles(energy_system, validation),
             "xml": lambda: _from_file(energy_system, xml_file, validation),
             "empty": dict,
@@ -90,7 +90,7 @@ def _esdl_of(system: Any) -> str | bytes | None:
     return None if system.esdl_energy_system is None else as_text(system.esdl_energy_system)
 
 
-def _from_frames(frames: Frames | None, validation: ValidationResult) -> _Series:
+def _from_frames(frames: Frames, validation: ValidationResult) -> _Series:
     checked = checked_frames(frames, validation)
     return _keyed(column for item in checked.items() for column in frame_columns(*item))
 

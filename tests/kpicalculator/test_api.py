@@ -192,13 +192,37 @@ def test_bad_input_raises_the_documented_errors(design):
         KpiManager().calculate_all_kpis()
     with pytest.raises(KpiCalculatorError, match=r"gone\.xml"):
         calculate_kpis(design, "gone.xml")
-    with pytest.raises(TypeError):
-        EsdlAdapter().load_data(7)
+    for load in (EsdlAdapter().load_data, calculate_kpis):
+        with pytest.raises(TypeError, match="str or a Path") as error:
+            load(7)
+        assert isinstance(error.value, ValidationError)
     for text in ("", " ", "<esdl"):
         with pytest.raises(ValidationError):
             EsdlAdapter().load_from_string(text)
     assert EsdlAdapter().validate_source(str(design)).is_valid
     assert "gone.esdl" in EsdlAdapter().validate_source("gone.esdl").errors[0]
+
+
+@pytest.mark.parametrize("wrong", ["houses", [frame(2, Demand=1.0)], frame(2, Demand=1.0)])
+def test_frames_that_are_no_dict_are_refused(design, wrong):
+    with pytest.raises(ValidationError, match="timeseries_dataframes must be a dict"):
+        calculate_kpis(design, timeseries_dataframes=wrong)
+    with pytest.raises(ValidationError, match="timeseries_dataframes must be a dict"):
+        TimeSeriesManager().load_time_series(kpicalculator.EnergySystem("", []), wrong)
+
+
+def test_an_unexpected_failure_is_the_base_error_with_its_cause(design, monkeypatch):
+    monkeypatch.setattr("kpicalculator.kpi_manager.all_results", lambda _: {}["lost"])
+    manager = KpiManager()
+    manager.load_from_esdl(design)
+    for call in (
+        manager.calculate_all_kpis,
+        lambda: calculate_kpis(design),
+        lambda: calculate_kpis_from_simulator(simulator_frame(), village.DESIGN),
+    ):
+        with pytest.raises(KpiCalculatorError, match=r"KeyError.*lost") as error:
+            call()
+        assert isinstance(error.value.__cause__, KeyError)
 
 
 def test_results_in_a_database_are_left_with_a_warning_or_read_or_an_error(caplog):
