@@ -2,17 +2,19 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from kpi_core.esdl_io.read.design import ids_and_names
-from kpi_core.findings import Findings, Severity
+from kpi_core.findings import Findings, Severity, listing
 from kpi_core.model.profiles import Column
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.frames import frame_columns
 from kpi_core.series.supplied import SuppliedSeries
 from kpicalculator._bridge.errors import BadInputError, translated
+from kpicalculator._bridge.frame_faults import report_faults
 from kpicalculator._bridge.frames import Frames, as_frames, checked_frames
 from kpicalculator._bridge.origin import LIMITS, load, parsed
 from kpicalculator._bridge.pyesdl_objects import as_text
@@ -45,23 +47,25 @@ class TimeSeriesManager:
         """
         frames, validation = as_frames(timeseries_dataframes), ValidationResult(True)
         sources: dict[str, Callable[[], _Series]] = {
-            "dataframes": lambda: _from_frames(frames, validation),
+            "dataframes": lambda: _from_frames(energy_system, frames, validation),
             "database": lambda: self._from_profiles(energy_system, validation),
             "xml": lambda: _from_file(energy_system, xml_file, validation),
             "empty": dict,
         }
         if unknown := [name for name in source_priority or () if name not in sources]:
             raise BadInputError(f"The source {unknown[0]!r} is none of {', '.join(sources)}.")
+        has_failed = False
         for name in source_priority or sources:
             try:
                 series = sources[name]()
             except KpiCalculatorError as error:
                 validation.add_error(str(error))
+                has_failed = True
                 continue
             if series or name == "empty":
                 break
         else:
-            if validation.errors:
+            if has_failed:
                 raise BadInputError(" ".join(validation.errors))
             series = {}
         for message in (*validation.errors, *validation.warnings):
@@ -90,20 +94,29 @@ def _esdl_of(system: Any) -> str | bytes | None:
     return None if system.esdl_energy_system is None else as_text(system.esdl_energy_system)
 
 
-def _from_frames(frames: Frames, validation: ValidationResult) -> _Series:
+def _owners(system: Any) -> Owners:
+    with translated():
+        if (esdl := _esdl_of(system)) is None:
+            return Owners((asset.id, asset.name) for asset in system.assets)
+        return Owners(ids_and_names(parsed(esdl)))
+
+
+def _from_frames(system: Any, frames: Frames, validation: ValidationResult) -> _Series:
     checked = checked_frames(frames, validation)
+    report_faults(frames, checked, validation)
+    # Frames need no system, so one that cannot be read only leaves their ids unchecked.
+    with suppress(KpiCalculatorError):
+        if checked and (unknown := checked.keys() - _owners(system).ids):
+            ids = listing(sorted(map(str, unknown)), most=10)
+            validation.add_warning(f"Unknown assets: no asset or port has the id {ids}.")
     return _keyed(column for item in checked.items() for column in frame_columns(*item))
 
 
 def _from_file(system: Any, file: str | Path | None, validation: ValidationResult) -> _Series:
     if file is None:
         return {}
-    given, findings, esdl = SuppliedSeries(), Findings(), _esdl_of(system)
+    given, findings, owners = SuppliedSeries(), Findings(), _owners(system)
     with translated():
-        if esdl is None:
-            owners = Owners((asset.id, asset.name) for asset in system.assets)
-        else:
-            owners = Owners(ids_and_names(parsed(esdl)))
         budget = SampleBudget(LIMITS.max_samples)
         given.add_files(file, owners, LIMITS.max_series_file_bytes, budget, findings)
     validation.warnings += [
