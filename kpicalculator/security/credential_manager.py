@@ -69,7 +69,7 @@ def _look_up(variables: dict[str, str], host: str, port: int) -> DatabaseCredent
         login = DatabaseAccess(variables).login(address)
     if login is None:
         return None
-    database = login.database or DatabaseCredentials.database
+    database = login.database or variables.get("INFLUXDB_DATABASE", DatabaseCredentials.database)
     user, password = login.username or None, login.password or None
     return DatabaseCredentials(host, port, user, password, database, login.tls, login.verify_tls)
 

@@ -44,6 +44,13 @@ def test_the_platforms_login_is_for_the_platforms_host_alone(variables):
     assert ask("other.test", 8096) is None
 
 
+def test_the_platforms_login_comes_with_the_platforms_database(variables):
+    ask = SecureCredentialManager().get_database_credentials
+    assert ask("db.test", 8086).database == "energy_profiles"
+    variables(INFLUXDB_DATABASE="runs")
+    assert ask("db.test", 8086).database == "runs"
+
+
 class Adjusting(SecureCredentialManager):
     def get_database_credentials(self, host, port):
         return replace(super().get_database_credentials(host, port), ssl=True)
