@@ -42,7 +42,7 @@ class EsdlAdapter(BaseAdapter):
         use_database_profiles: bool = False,
     ) -> EnergySystem:
         origin = self._load(esdl_string, timeseries_dataframes, use_database_profiles)
-        return energy_system(origin, origin.name, esdl_source="string")
+        return energy_system(origin, origin.name or "esdl_from_string", esdl_source="string")
 
     def load_from_esdl_object(
         self,

@@ -1,6 +1,7 @@
 import json
 import logging
 import pickle
+import re
 import subprocess
 import sys
 
@@ -233,6 +234,13 @@ def test_results_in_a_database_are_left_with_a_warning_or_read_or_an_error(caplo
     assert "use_database_profiles" in caplog.text
     with pytest.raises(kpicalculator.DatabaseError, match=r"db\.test"):
         manager.load_from_mesido(esdl)
+
+
+def test_a_string_without_a_name_gets_the_usual_one():
+    nameless = re.sub(r' name="[^"]*"', "", system(asset("Pipe")))
+    assert EsdlAdapter().load_from_string(nameless).name == "esdl_from_string"
+    named = nameless.replace(":EnergySystem ", ':EnergySystem name="Town" ')
+    assert EsdlAdapter().load_from_string(named).name == "Town"
 
 
 def test_an_optimizers_result_may_be_text_a_path_or_an_object(tmp_path):
