@@ -1,5 +1,9 @@
 """kpi-calculator's documented API, on kpi_core."""
 
+from kpi_core import __version__ as __version__
+
+# First: `_bridge` imports the model from this package, whose adapters import `_bridge`.
+from kpicalculator import adapters as adapters
 from kpicalculator._cli import main
 from kpicalculator.adapters.common_model import Asset, AssetType, EnergySystem, TimeSeries
 from kpicalculator.api import (

@@ -1,1 +1,5 @@
 """Constants and types."""
+
+from kpicalculator.common.types import DatabaseCredentials
+
+__all__ = ["DatabaseCredentials"]

@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+from importlib.metadata import distributions
 
 import pandas as pd
 import pytest
@@ -121,6 +122,15 @@ assert not any(l.handlers or l.level not in (0, logging.WARNING) for l in ours)
 """
     done = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_classes_are_in_their_packages_too_and_the_version_is_the_distributions():
+    assert kpicalculator.adapters.EsdlAdapter is EsdlAdapter
+    assert kpicalculator.adapters.DatabaseCredentials is kpicalculator.common.DatabaseCredentials
+    assert issubclass(kpicalculator.reporting.EsdlKpiExporter, kpicalculator.reporting.BaseExporter)
+    assert kpicalculator.security.SecureCredentialManager is kpicalculator.SecureCredentialManager
+    [ours] = [own for own in distributions() if own.name.startswith("omotes-kpi-")]
+    assert kpicalculator.__version__ == ours.version
 
 
 def test_the_common_path_makes_no_lists_and_no_pyesdl_objects(monkeypatch):
