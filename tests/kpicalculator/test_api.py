@@ -20,7 +20,7 @@ from kpicalculator import (
 )
 from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.adapters.time_series_manager import TimeSeriesManager
-from tests.support import tables, village
+from tests.support import village
 from tests.support.build import MWH, asset, frame, hourly, outlet, result_profile, system
 from tests.support.reference import (
     DATA,
@@ -262,26 +262,3 @@ def test_an_optimizers_result_may_be_text_a_path_or_an_object(tmp_path):
         manager.load_from_mesido(source)
         assert manager.calculate_all_kpis()["energy"]["production"] == approx(2 * 8760 * MWH)
     assert manager.energy_system.esdl_energy_system is as_object
-
-
-def test_the_time_series_manager_takes_the_first_source_that_has_series(tmp_path):
-    (tmp_path / "series.xml").write_bytes(tables.clean_pi())
-    loaded = EsdlAdapter().load_from_string(tables.DESIGN)
-    given = {"cafe": frame(2, Demand=[1.0, 2.0], mass_flow=7, note="x")}
-
-    def load(*priority, system=loaded, file=tmp_path / "series.xml"):
-        return TimeSeriesManager().load_time_series(system, given, file, list(priority) or None)
-
-    series, validation = load()
-    assert series == {
-        "cafe|Demand": kpicalculator.TimeSeries(3600, [1, 2]),
-        "cafe|mass_flow": kpicalculator.TimeSeries(3600, [7, 7]),
-    }
-    assert (validation.is_valid, len(validation.errors), len(validation.warnings)) == (False, 1, 1)
-    series, validation = load("database", "xml", system=loaded.esdl_energy_system)
-    assert series["pump|ThermalProduction"].values == [2e6, 4e6, 6e6, 0]
-    assert validation.is_valid
-    series, validation = load("xml", "empty", file="gone.xml")
-    assert (series, validation.is_valid) == ({}, False)
-    with pytest.raises(ValidationError, match=r"gone\.xml"):
-        load("xml", file="gone.xml")

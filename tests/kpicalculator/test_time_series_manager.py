@@ -1,13 +1,14 @@
-"""What TimeSeriesManager reports about frames, and what it still makes of them."""
+"""Which source TimeSeriesManager takes, and what it reports about frames."""
 
 import math
 
 import pandas as pd
 import pytest
 
+from kpicalculator import TimeSeries, ValidationError
 from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.adapters.time_series_manager import TimeSeriesManager
-from tests.support import village
+from tests.support import tables, village
 from tests.support.build import frame
 
 
@@ -57,3 +58,26 @@ def test_sound_frames_get_no_message_even_backwards_by_port_or_without_a_system(
     frames = {"houses_in": frame([2, 1, 0], Demand=1.0)}
     for series, validation in (load(frames), TimeSeriesManager().load_time_series(None, frames)):
         assert (list(series), validation.errors + validation.warnings) == (["houses_in|Demand"], [])
+
+
+def test_it_takes_the_first_source_that_has_series(tmp_path):
+    (tmp_path / "series.xml").write_bytes(tables.clean_pi())
+    loaded = EsdlAdapter().load_from_string(tables.DESIGN)
+    given = {"cafe": frame(2, Demand=[1.0, 2.0], mass_flow=7, note="x")}
+
+    def load(*priority, system=loaded, file=tmp_path / "series.xml"):
+        return TimeSeriesManager().load_time_series(system, given, file, list(priority) or None)
+
+    series, validation = load()
+    assert series == {
+        "cafe|Demand": TimeSeries(3600, [1, 2]),
+        "cafe|mass_flow": TimeSeries(3600, [7, 7]),
+    }
+    assert (validation.is_valid, len(validation.errors), len(validation.warnings)) == (False, 1, 1)
+    series, validation = load("database", "xml", system=loaded.esdl_energy_system)
+    assert series["pump|ThermalProduction"].values == [2e6, 4e6, 6e6, 0]
+    assert validation.is_valid
+    series, validation = load("xml", "empty", file="gone.xml")
+    assert (series, validation.is_valid) == ({}, False)
+    with pytest.raises(ValidationError, match=r"gone\.xml"):
+        load("xml", file="gone.xml")
