@@ -80,17 +80,24 @@ def test_both_distributions_work_beside_the_simulator_workers_pins(repository, t
     """One environment serves all, since filling it takes most of the time."""
     url, programs = f"git+{repository.as_uri()}", tmp_path / "clean/bin"
     shutil.copytree(PROJECT / "tests", tmp_path / "tests")
-    tests = ["tests/kpicalculator", "--import-mode=importlib", "-o", "pythonpath=."]
-    reference = {"KPI_REFERENCE_DATA": str(DATA)} if DATA else {}
-    for library, selection in (
-        (wheel_of(repository / LIBRARY, tmp_path), ""),
-        (f"{url}#subdirectory={LIBRARY}", "common_path or (simulators_frames and tuples)"),
-    ):
-        install(tmp_path, library, *SIMULATOR_WORKER_PINS, "pytest")
-        run(programs / "pytest", *tests, "-k", selection, cwd=tmp_path, **reference)
-        check_that_the_heavy_parts_are_left_out(tmp_path)
-        uv("pip", "uninstall", "--python", "clean", "omotes-kpi-library", cwd=tmp_path)
 
+    def run_tests(*selection):
+        # The conftest needs the worker, and has already cleared the variables that these inherit.
+        flags = ["--noconftest", "--import-mode=importlib", "-o", "pythonpath=."]
+        data = {"KPI_REFERENCE_DATA": str(DATA)} if DATA else {}
+        run(programs / "pytest", "tests/kpicalculator", *flags, *selection, cwd=tmp_path, **data)
+
+    install(tmp_path, wheel_of(repository / LIBRARY, tmp_path), *SIMULATOR_WORKER_PINS, "pytest")
+    # That file needs openpyxl. The two runs share the tests, so that none is made twice.
+    run_tests("--ignore=tests/kpicalculator/test_time_series_manager.py", "-k", "not tuples")
+    check_that_the_heavy_parts_are_left_out(tmp_path)
+
+    uv("pip", "uninstall", "--python", "clean", "omotes-kpi-library", cwd=tmp_path)
+    from_git = f"omotes-kpi-library[xlsx] @ {url}#subdirectory={LIBRARY}"
+    install(tmp_path, from_git, *SIMULATOR_WORKER_PINS)
+    run_tests("-k", "time_series_manager or tuples")
+
+    uv("pip", "uninstall", "--python", "clean", "omotes-kpi-library", cwd=tmp_path)
     requirements = [url, *SIMULATOR_WORKER_PINS]
     assert "SUCCEEDED" in demo_after_installing(tmp_path, requirements, "--in-process")
     assert "--time-series" in run(programs / "kpicalculator", "-h", cwd=tmp_path).stdout
