@@ -5,6 +5,7 @@ from pytest import approx
 
 from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError
+from kpi_core.parameters import Parameters
 from tests.support.build import codes, message
 from tests.support.reference import DATA, needs_reference_data
 from tests.support.tables import EXPECTED, START, as_pi, clean_pi, figures, pi_series, result_with
@@ -78,7 +79,11 @@ def test_a_file_that_cannot_be_used_is_refused_with_the_cause(fault, tmp_path):
 def test_kpi_calculators_example_gives_its_documented_figures():
     folder = DATA / "esdl/kpi-calculator"
     esdl = (folder / "Unit_test_ESDL.esdl").read_bytes()
-    result = evaluate(esdl, time_series=folder / "power_timeseries.xml").to_dict()
+    series = folder / "power_timeseries.xml"
+    # The store's 131.4 MWh and the well pump's 13.14 have no factor in the design.
+    assumed = evaluate(esdl, time_series=series).to_dict()["emissions"]["total"]
+    assert assumed == approx(21.665232 + (131.4 + 13.14) * 0.268)
+    result = evaluate(esdl, Parameters(assumptions="none"), time_series=series).to_dict()
     assert result["energy"]["consumption"] == approx(473_040_000_000)
     assert result["emissions"]["total"] == approx(21.665232)
     assert result["financials"]["capex"]["All"] == approx(107_800.13)
