@@ -10,7 +10,7 @@ from kpi_core.kpis.calculate import calculate
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
 from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
-from kpi_core.model.flows import YearlyFlows
+from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.units import HOUR, MWH, TONNE
 

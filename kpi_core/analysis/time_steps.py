@@ -8,10 +8,10 @@ import numpy as np
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.supply import carrier_with, has_price
 from kpi_core.model.prices import VARIABLE_TYPES
 from kpi_core.model.results import Kpis
-from kpi_core.model.supply import carrier_with, has_price
 from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries

@@ -14,11 +14,11 @@ from kpi_core.kpis.network.omissions import (
 )
 from kpi_core.kpis.network.pipe_loss import estimated_pipe_loss
 from kpi_core.model.arrays import look_up
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import TAKEN, Writer
+from kpi_core.model.energy.flows import TAKEN, Writer
 from kpi_core.model.network import Pipes
 from kpi_core.model.results import Answer, Kpis, OptimizerCosts
-from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 
 

@@ -5,12 +5,12 @@ import numpy as np
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import added, passed_on
 from kpi_core.model.arrays import Floats, Mask, ratio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Balance
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 
 _DUST = 1e-9
 """What rounding leaves of a balance, as a share of its supply."""

@@ -7,9 +7,15 @@ import numpy as np
 from kpi_core.kpis.carrier_figures import carrier_figure
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up, or_zero, ratio
 from kpi_core.model.carriers import THERMAL
-from kpi_core.model.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.energy.supply import (
+    bought_shares,
+    carrier_with,
+    from_outside,
+    is_metered,
+    is_open,
+)
 from kpi_core.model.prices import Basis
-from kpi_core.model.supply import bought_shares, carrier_with, from_outside, is_metered, is_open
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 

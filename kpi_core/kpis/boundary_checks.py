@@ -6,8 +6,8 @@ from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary, has_own_price
 from kpi_core.model.arrays import Mask
 from kpi_core.model.carriers import THERMAL
-from kpi_core.model.flows import GIVEN, TAKEN, Term, YearlyFlows
-from kpi_core.model.supply import is_metered
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
+from kpi_core.model.energy.supply import is_metered
 from kpi_core.model.system import System
 from kpi_core.units import MWH
 

@@ -19,7 +19,7 @@ from kpi_core.kpis.money.valuation import asset_finance
 from kpi_core.kpis.operation import asset_operation
 from kpi_core.kpis.split import borne_parts
 from kpi_core.kpis.totals import place_totals
-from kpi_core.model.flows import YearlyFlows
+from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.results import FlowFigures, Kpis
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters

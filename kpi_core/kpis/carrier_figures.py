@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.model.arrays import Floats, Mask, look_up
 from kpi_core.model.carriers import Kind
-from kpi_core.model.supply import carrier_with
+from kpi_core.model.energy.supply import carrier_with
 from kpi_core.model.system import System
 from kpi_core.units import MWH
 

@@ -5,13 +5,13 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.asset.ratios import Guess
+from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import Term, YearlyFlows
+from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
-from kpi_core.model.ratios import Guess
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, System
-from kpi_core.model.technologies import Category, Process
 from kpi_core.plausible import warn_of_fuel_price
 from kpi_core.units import HOUR, MWH, YEAR
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term, YearlyFlows
+from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.results import AssetEnergy
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 from kpi_core.units import HOUR
 
 OUTPUTS = (Term.PRODUCTION, Term.IMPORT)

@@ -4,11 +4,11 @@ import numpy as np
 
 from kpi_core.kpis.energy import added
 from kpi_core.model.arrays import Floats, or_zero, ratio
+from kpi_core.model.asset.technologies import Process
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.results import AssetEnergy, AssetOperation
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Process
 from kpi_core.units import HOUR, YEAR
 
 _SOLVER_NOISE = 1e-4

@@ -10,7 +10,7 @@ from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
 from kpi_core.model.results import AssetFinance, Borne
 from kpi_core.model.system import System
 

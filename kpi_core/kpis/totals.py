@@ -5,12 +5,12 @@ import numpy as np
 from kpi_core.kpis.money.tariff import break_even_tariff
 from kpi_core.kpis.money.valuation import discounted_consumption
 from kpi_core.model.arrays import Floats, Ints, ratio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
 from kpi_core.model.payments import Schedule
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import AssetFinance, Balance, Borne, Totals
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH, TONNE
 

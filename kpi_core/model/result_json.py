@@ -7,8 +7,9 @@ import numpy as np
 
 from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Mask
+from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
 from kpi_core.model.prices import CostType
 from kpi_core.model.results import (
     CATEGORY_NAMES,
@@ -26,7 +27,6 @@ from kpi_core.model.results import (
     json_number,
     json_numbers,
 )
-from kpi_core.model.technologies import Origin
 from kpi_core.parameters import Parameters
 from kpi_core.units import GIGAJOULE, MWH
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Mask
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Writer
+from kpi_core.model.energy.flows import Writer
 from kpi_core.model.payments import Driver, Schedule
 from kpi_core.model.prices import CostType
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 
 Json = dict[str, Any]

@@ -8,17 +8,17 @@ import numpy as np
 
 from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, look_up
+from kpi_core.model.asset.equipment import Equipment, flows_of, main_kind
+from kpi_core.model.asset.ratios import ratios_of
+from kpi_core.model.asset.technologies import TECHNOLOGIES, Process, Technology
 from kpi_core.model.carriers import UTILITIES, Carriers, Kind
 from kpi_core.model.dates import Dates
-from kpi_core.model.derivation import Ratios
-from kpi_core.model.equipment import Equipment, flows_of, main_kind
-from kpi_core.model.flows import MAIN, Flow, Flows, Term
+from kpi_core.model.energy.derivation import Ratios
+from kpi_core.model.energy.flows import MAIN, Flow, Flows, Term
+from kpi_core.model.energy.placement import Placement
 from kpi_core.model.network import Connections, Ports
-from kpi_core.model.placement import Placement
 from kpi_core.model.places import Places
 from kpi_core.model.prices import Basis, Prices
-from kpi_core.model.ratios import ratios_of
-from kpi_core.model.technologies import TECHNOLOGIES, Process, Technology
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""

@@ -17,8 +17,8 @@ from matplotlib.transforms import Bbox
 from kpi_core.esdl_io.read.geometry import outline
 from kpi_core.evaluate import Evaluation
 from kpi_core.model.arrays import Floats
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.results import CATEGORY_NAMES
-from kpi_core.model.technologies import Category
 from kpi_core.report.drawing import GREY, INK, label, short
 
 _METRES_A_DEGREE = 111_320.0

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from kpi_core.findings import Findings, Subject
+from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import GIVEN, MAIN, TAKEN, Flow, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
 from kpi_core.model.profiles import Profile, Unreadable
 from kpi_core.series.files.worded_flow import flow_by_words
 from kpi_core.series.files.words import senses_in

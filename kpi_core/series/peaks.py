@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.model.arrays import Mask
-from kpi_core.model.flows import Term, YearlyFlows
+from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.system import System
 from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower

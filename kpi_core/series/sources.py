@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import PriceProfile, Profile, StatedProfiles
 from kpi_core.model.system import System

@@ -6,8 +6,8 @@ import numpy as np
 
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import THERMAL, UTILITIES
-from kpi_core.model.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
-from kpi_core.model.supply import bought_shares, carrier_with, has_price, is_metered, is_open
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.energy.supply import bought_shares, carrier_with, has_price, is_metered, is_open
 from kpi_core.model.system import System
 from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower

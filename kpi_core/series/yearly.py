@@ -7,7 +7,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Floats, first_known
-from kpi_core.model.flows import Flows, Term, Writer, YearlyFlows
+from kpi_core.model.energy.flows import Flows, Term, Writer, YearlyFlows
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import OVERLOAD
 from kpi_core.series.coverage import report_coverage

@@ -6,14 +6,14 @@ from numbers import Real
 from typing import Any
 
 from kpi_core.findings import Findings, Subject
+from kpi_core.model.asset.equipment import Equipment, flows_of
+from kpi_core.model.asset.technologies import BY_NAME, WITH_A_COP, Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.equipment import Equipment, flows_of
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, price_row
 from kpi_core.model.results import cost_key
 from kpi_core.model.system import Assets
-from kpi_core.model.technologies import BY_NAME, WITH_A_COP, Category
 from kpi_core.series.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit

@@ -8,7 +8,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
-from kpi_core.model.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
 from kpi_core.series import names
 from kpi_core.series.choose import StoreFlow

@@ -7,11 +7,11 @@ import numpy as np
 
 from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import or_zero
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType
 from kpi_core.model.result_json import by_category
 from kpi_core.model.results import Kpis, cost_key
-from kpi_core.model.technologies import Category
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES
 from kpicalculator._bridge.errors import ENERGY, FINANCE

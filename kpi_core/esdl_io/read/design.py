@@ -19,12 +19,12 @@ from kpi_core.esdl_io.read.route import route_lengths
 from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
+from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.dates import Dates
 from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType
 from kpi_core.model.profiles import Profile, StatedProfiles
 from kpi_core.model.system import Assets, System
-from kpi_core.model.technologies import Origin
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0

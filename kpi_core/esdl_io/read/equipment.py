@@ -9,10 +9,10 @@ from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, number, unit_in
 from kpi_core.findings import Findings
+from kpi_core.model.asset.equipment import Equipment, PortRatio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.equipment import Equipment, PortRatio
 from kpi_core.model.network import Port
-from kpi_core.model.technologies import Category
 from kpi_core.units import Dimension, Unit
 
 _ENERGY = (Dimension.ENERGY, Dimension.POWER)

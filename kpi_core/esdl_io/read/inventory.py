@@ -21,8 +21,8 @@ from kpi_core.esdl_io.elements import (
 from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings, InputError, Severity, Subject
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.technologies import Technology, technology_of
 from kpi_core.model.places import Places
-from kpi_core.model.technologies import Technology, technology_of
 
 
 class AssetNode(NamedTuple):

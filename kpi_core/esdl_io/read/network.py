@@ -14,10 +14,10 @@ from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.sides import Lines, primary_ports
 from kpi_core.esdl_io.read.unnamed_ports import filled_in
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.network import Connections, Port
-from kpi_core.model.technologies import Category
 
 
 def read_network(

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.model.flows import Term
+from kpi_core.model.asset.technologies import Category, Technology
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.network import Port
-from kpi_core.model.technologies import Category, Technology
 
 
 class Lines:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from kpi_core.esdl_io.read.groups import Groups
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import Kind
 from kpi_core.model.network import Port
-from kpi_core.model.technologies import Category, Process, Technology
 
 
 def filled_in(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kpi_core.esdl_io.elements import Element, class_name_of, subject_of
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model.technologies import technology_of
+from kpi_core.model.asset.technologies import technology_of
 
 
 class _Unsupported(NamedTuple):

@@ -11,10 +11,10 @@ from kpi_core.kpis.co2.emissions import FACTORS, flow_emissions
 from kpi_core.kpis.co2.origin import is_generic, source_origins
 from kpi_core.kpis.energy import OUTPUTS, supply_of
 from kpi_core.model.arrays import Floats, Mask, or_zero
+from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Origin
 from kpi_core.parameters import NO_SET, Parameters
 
 _NEGLIGIBLE = 1e-3

@@ -10,10 +10,10 @@ from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
 from kpi_core.kpis.co2.origin import is_generic, on_renewable_carrier, source_origins
 from kpi_core.kpis.energy import OUTPUTS, passed_on
 from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category, Origin
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.units import MWH, TONNE
 

@@ -13,10 +13,10 @@ from kpi_core.kpis.co2.origin import (
 )
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, first_known, look_up, or_zero, ratio
+from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.results import Kpis, Label
-from kpi_core.model.technologies import Category, Origin
 from kpi_core.units import GIGAJOULE, MWH
 
 # Directive (EU) 2023/1791, article 26(1), on the shares of renewable, waste and CHP heat.

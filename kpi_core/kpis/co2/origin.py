@@ -4,10 +4,10 @@ import numpy as np
 
 from kpi_core.kpis.energy import supply_of
 from kpi_core.model.arrays import Floats, Ints, Mask, look_up, or_zero, ratio
+from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category, Origin
 from kpi_core.parameters import Parameters
 
 _GENERIC = {"waste": Origin.WASTE, "renewable": Origin.RENEWABLE, "gas": Origin.OTHER}

@@ -10,7 +10,7 @@ from kpi_core.kpis.energy import consumption_of
 from kpi_core.kpis.money.finance import capital_recovery_factor
 from kpi_core.model.arrays import Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Alternative, Kpis
 from kpi_core.parameters import Parameters

@@ -6,14 +6,14 @@ from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero, ratio
+from kpi_core.model.asset.equipment import Equipment
+from kpi_core.model.asset.technologies import Category, PricedOn
 from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
-from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver
 from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
 from kpi_core.model.results import AssetEnergy, CostDrivers
 from kpi_core.model.system import DEFAULT_LIFETIME, System
-from kpi_core.model.technologies import Category, PricedOn
 from kpi_core.parameters import Parameters
 
 _LACKING = {

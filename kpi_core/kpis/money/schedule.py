@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver, Item, Payments, Schedule
 from kpi_core.model.prices import FIXED_TYPES, PURCHASE_TYPES, VARIABLE_TYPES, CostType
 from kpi_core.model.results import AssetEnergy, Balance, CostDrivers
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 

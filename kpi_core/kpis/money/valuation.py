@@ -7,12 +7,12 @@ import numpy as np
 from kpi_core.kpis.money.finance import capital_recovery_factor
 from kpi_core.kpis.money.timing import Outlook, residual_share, worth
 from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.asset.technologies import Category
 from kpi_core.model.dates import Dates
 from kpi_core.model.payments import COSTS, Item, Payments, Schedule
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES
 from kpi_core.model.results import AssetEnergy, AssetFinance, CostDrivers
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 from kpi_core.parameters import Parameters
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.money.finance import capital_recovery_factor
 from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known
+from kpi_core.model.asset.technologies import Category, PricedOn
 from kpi_core.model.carriers import Kind
 from kpi_core.model.network import Pipes
 from kpi_core.model.prices import Basis
 from kpi_core.model.results import Kpis, OptimizerCosts
-from kpi_core.model.technologies import Category, PricedOn
 from kpi_core.units import MWH
 
 _NO_LOSS = 0.01

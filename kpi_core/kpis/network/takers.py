@@ -7,10 +7,10 @@ import numpy as np
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.network.routes import routes_from
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero, ratio
-from kpi_core.model.flows import TAKEN, Term
+from kpi_core.model.asset.technologies import Category
+from kpi_core.model.energy.flows import TAKEN, Term
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category
 
 
 @dataclass(frozen=True)

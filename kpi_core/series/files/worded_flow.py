@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import GIVEN, MAIN, TAKEN, Flow, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
 from kpi_core.series.files.words import Sense
 
 _KINDS_BY_SENSE = {

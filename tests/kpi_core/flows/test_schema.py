@@ -8,7 +8,7 @@ import pytest
 
 from kpi_core.esdl_io.schema import esdl_class
 from kpi_core.evaluate import evaluate
-from kpi_core.model.technologies import technology_of
+from kpi_core.model.asset.technologies import technology_of
 from tests.support.build import (
     asset,
     codes,

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from kpi_core.model.technologies import TECHNOLOGIES, Category, Origin, PricedOn
+from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, PricedOn
 
 PROJECT = Path(__file__).parents[3]
 PRICED_ON = {

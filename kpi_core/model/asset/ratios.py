@@ -6,10 +6,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.equipment import Equipment
+from kpi_core.model.asset.technologies import Process
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import MAIN, Flow, Term
-from kpi_core.model.technologies import Process
+from kpi_core.model.energy.flows import MAIN, Flow, Term
 
 
 class Guess(IntEnum):

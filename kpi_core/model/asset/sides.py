@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Flow, Term
+from kpi_core.model.energy.flows import Flow, Term
 from kpi_core.model.network import Port
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence, Set
 
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.sides import Side
+from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import Flow, Term
-from kpi_core.model.sides import Side
-from kpi_core.model.technologies import Category, Process, Technology
+from kpi_core.model.energy.flows import Flow, Term
 
 
 def named_fuels(technology: Technology, inlets: Side, outlets: Side) -> list[Flow]:

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from kpi_core.model.carriers import Kind
-from kpi_core.model.flows import Term
+from kpi_core.model.energy.flows import Term
 
 
 class Category(IntEnum):

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kpi_core.model.arrays import ABSENT
+from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Kind
-from kpi_core.model.equipment import Equipment
-from kpi_core.model.flows import GIVEN, MAIN, Flow, Flows, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, Flow, Flows, Term
 from kpi_core.model.network import Port
 
 _NO_PORT = Port(is_inlet=False)

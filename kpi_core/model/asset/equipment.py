@@ -4,12 +4,12 @@ import math
 from collections.abc import Container, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
+from kpi_core.model.asset.fuels import named_fuels, with_usual_fuels
+from kpi_core.model.asset.sides import Side, inlets_and_outlets
+from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.flows import TAKEN, Flow, Term
-from kpi_core.model.fuels import named_fuels, with_usual_fuels
+from kpi_core.model.energy.flows import TAKEN, Flow, Term
 from kpi_core.model.network import Port
-from kpi_core.model.sides import Side, inlets_and_outlets
-from kpi_core.model.technologies import Category, Process, Technology
 
 
 class PortRatio(NamedTuple):

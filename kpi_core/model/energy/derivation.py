@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
-from kpi_core.model.ratios import Ratio
+from kpi_core.model.asset.ratios import Ratio
 
 
 class _Step(NamedTuple):

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import numpy as np
 
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, UTILITIES
-from kpi_core.model.flows import TAKEN, Flows, Term
+from kpi_core.model.energy.flows import TAKEN, Flows, Term
 from kpi_core.model.prices import Basis
 from kpi_core.model.system import System
-from kpi_core.model.technologies import Category, Origin
 
 
 def has_price(system: System, over_time: Collection[int]) -> Mask:

@@ -1,0 +1,1 @@
+"""The flows of all assets: their table, their grids, and how they follow from each other."""
