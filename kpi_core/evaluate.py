@@ -13,8 +13,8 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.dates import read_dates
 from kpi_core.esdl_io.read.design import read_design
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
+from kpi_core.esdl_io.read.network.pipes import read_pipes
 from kpi_core.esdl_io.read.optimizer_costs import read_optimizer_costs
-from kpi_core.esdl_io.read.pipes import read_pipes
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries

@@ -12,10 +12,10 @@ from kpi_core.esdl_io.elements import children, class_name_of, tag_of
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.equipment import power_of, read_equipment
 from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
-from kpi_core.esdl_io.read.network import read_network
+from kpi_core.esdl_io.read.network.connections import read_network
+from kpi_core.esdl_io.read.network.route import route_lengths
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.read.profiles import field_of, read_profile
-from kpi_core.esdl_io.read.route import route_lengths
 from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats

@@ -9,10 +9,10 @@ import numpy as np
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.read.carriers import CarrierReader
-from kpi_core.esdl_io.read.groups import Groups
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.esdl_io.read.sides import Lines, primary_ports
-from kpi_core.esdl_io.read.unnamed_ports import filled_in
+from kpi_core.esdl_io.read.network.groups import Groups
+from kpi_core.esdl_io.read.network.sides import Lines, primary_ports
+from kpi_core.esdl_io.read.network.unnamed_ports import filled_in
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind

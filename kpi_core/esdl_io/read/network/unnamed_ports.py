@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from kpi_core.esdl_io.read.groups import Groups
 from kpi_core.esdl_io.read.inventory import AssetNode
+from kpi_core.esdl_io.read.network.groups import Groups
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import Kind

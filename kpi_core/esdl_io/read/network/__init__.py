@@ -1,0 +1,1 @@
+"""From ports and pipes to lines, networks and the route."""
