@@ -12,11 +12,11 @@ from kpi_core.model.energy.flows import Term
 from kpi_core.model.energy.supply import carrier_with, has_price
 from kpi_core.model.prices import VARIABLE_TYPES
 from kpi_core.model.results import Kpis
-from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.pricing import PriceCurve, price_curves
-from kpi_core.series.timing import Timing
+from kpi_core.series.steps.axis import Axis
+from kpi_core.series.steps.timing import Timing
 from kpi_core.units import MWH, TONNE
 
 

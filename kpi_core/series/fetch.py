@@ -14,7 +14,7 @@ from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_addr
 from kpi_core.series.databases.database import Database, Found, Problem, read_database
 from kpi_core.series.databases.query import Query, query_for
 from kpi_core.series.databases.summary import Need, Summary
-from kpi_core.series.interpolate import interpolated, method_for
+from kpi_core.series.steps.interpolate import interpolated, method_for
 
 _HOST_SETTINGS = {
     Engine.INFLUXDB: "INFLUXDB_HOSTNAME and INFLUXDB_PORT",

@@ -8,9 +8,9 @@ from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats, Mask, first_known
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.system import System
-from kpi_core.series.axis import Axis
-from kpi_core.series.choose import StoreFlow
+from kpi_core.series.choice.choose import StoreFlow
 from kpi_core.series.power import Power, PowerReader
+from kpi_core.series.steps.axis import Axis
 
 
 class FlowPower:

@@ -11,12 +11,12 @@ from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfil
 from kpi_core.model.system import OVERLOAD, System
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
-from kpi_core.series.choose import Choice, StoreFlow
+from kpi_core.series.choice.choose import Choice, StoreFlow
+from kpi_core.series.choice.sources import choose_prices, choose_sources
 from kpi_core.series.databases.summary import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.peaks import in_joint_peak
 from kpi_core.series.power import PowerReader, parts_of
-from kpi_core.series.sources import choose_prices, choose_sources
 from kpi_core.series.supplied import SuppliedSeries
 from kpi_core.series.trade import needs_steps
 

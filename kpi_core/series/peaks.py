@@ -5,11 +5,11 @@ import numpy as np
 from kpi_core.model.arrays import Mask
 from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.system import System
-from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
-from kpi_core.series.integrate import counted
 from kpi_core.series.power import Power
-from kpi_core.series.timing import Timing
+from kpi_core.series.steps.axis import Axis
+from kpi_core.series.steps.integrate import counted
+from kpi_core.series.steps.timing import Timing
 from kpi_core.units import YEAR
 
 _ONE_YEAR = Axis(np.zeros(1), np.full(1, YEAR))

@@ -10,13 +10,13 @@ import numpy as np
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats, Ints, Mask
 from kpi_core.model.profiles import Profile, Samples
-from kpi_core.series.choose import StoreFlow
+from kpi_core.series.choice.choose import StoreFlow
+from kpi_core.series.choice.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.integrate import Integral, counted
-from kpi_core.series.meter import without_running_total
-from kpi_core.series.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
-from kpi_core.series.timing import Timing, end_of_whole_years, ending_intervals, timing_of
+from kpi_core.series.steps.integrate import Integral, counted
+from kpi_core.series.steps.meter import without_running_total
+from kpi_core.series.steps.timing import Timing, end_of_whole_years, ending_intervals, timing_of
 from kpi_core.units import DAY, WATER_HEAT_CAPACITY, YEAR, Dimension
 
 

@@ -8,8 +8,8 @@ from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import PriceProfile, Profile, Samples
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.integrate import running_total
-from kpi_core.series.timing import Timing, timing_of
+from kpi_core.series.steps.integrate import running_total
+from kpi_core.series.steps.timing import Timing, timing_of
 from kpi_core.units import DAY, YEAR, Dimension
 
 # A list of prices with steps this long is a tariff, whose last price holds on.

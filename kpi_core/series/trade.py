@@ -9,11 +9,11 @@ from kpi_core.model.carriers import THERMAL, UTILITIES
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
 from kpi_core.model.energy.supply import bought_shares, carrier_with, has_price, is_metered, is_open
 from kpi_core.model.system import System
-from kpi_core.series.axis import Axis
 from kpi_core.series.flow_power import FlowPower
-from kpi_core.series.integrate import integrate
 from kpi_core.series.pricing import PriceCurve
-from kpi_core.series.timing import Timing
+from kpi_core.series.steps.axis import Axis
+from kpi_core.series.steps.integrate import integrate
+from kpi_core.series.steps.timing import Timing
 from kpi_core.units import YEAR
 
 _ENOUGH_IN_COMMON = 0.9

@@ -10,14 +10,14 @@ from kpi_core.model.arrays import Floats, first_known
 from kpi_core.model.energy.flows import Flows, Term, Writer, YearlyFlows
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import OVERLOAD
-from kpi_core.series.coverage import report_coverage
+from kpi_core.series.choice.names import SIMULATOR_NAMES
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
-from kpi_core.series.integrate import Integral, integrate
-from kpi_core.series.names import SIMULATOR_NAMES
 from kpi_core.series.peaks import add_joint_peaks, sustained_peak
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.pricing import price_curves
+from kpi_core.series.steps.coverage import report_coverage
+from kpi_core.series.steps.integrate import Integral, integrate
 from kpi_core.series.trade import set_off, value_flows
 
 _DUST = 1e-12

@@ -14,7 +14,7 @@ from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, price_row
 from kpi_core.model.results import cost_key
 from kpi_core.model.system import Assets
-from kpi_core.series.names import ELECTRICITY_NAMES
+from kpi_core.series.choice.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError
 from kpicalculator._bridge.cost_units import cost_symbol, cost_unit
 from kpicalculator._bridge.errors import OutOfRangeError

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from kpi_core.series.names import KNOWN_NAMES
+from kpi_core.series.choice.names import KNOWN_NAMES
 from kpicalculator._bridge.errors import WrongTypeError
 from kpicalculator.adapters.base_adapter import ValidationResult
 

@@ -10,10 +10,10 @@ from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
 from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
-from kpi_core.series import names
-from kpi_core.series.choose import StoreFlow
-from kpi_core.series.integrate import at_even_steps
+from kpi_core.series.choice import names
+from kpi_core.series.choice.choose import StoreFlow
 from kpi_core.series.power import PowerReader
+from kpi_core.series.steps.integrate import at_even_steps
 from kpi_core.units import HOUR, YEAR, Dimension
 from kpicalculator._bridge.origin import Origin
 from kpicalculator.adapters.common_model import TimeSeries

@@ -20,7 +20,7 @@ from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import Assets, System
 from kpi_core.parameters import NO_SET, Parameters
-from kpi_core.series.choose import Choice, choose_series
+from kpi_core.series.choice.choose import Choice, choose_series
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import parts_of
 from kpicalculator._bridge.asset_rows import Row, asset_row, price_rows

@@ -1,7 +1,7 @@
 """Defaults, unit factors and the names of series, all taken from kpi_core."""
 
 from kpi_core.parameters import Parameters
-from kpi_core.series import names
+from kpi_core.series.choice import names
 from kpicalculator._bridge.cost_units import cost_unit
 
 DEFAULT_SYSTEM_LIFETIME_YEARS = Parameters().system_lifetime

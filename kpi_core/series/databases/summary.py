@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.databases.query import Query
-from kpi_core.series.timing import end_of_whole_years
+from kpi_core.series.steps.timing import end_of_whole_years
 from kpi_core.units import DAY
 
 

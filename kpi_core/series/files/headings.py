@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from kpi_core.series.choice.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.series.files.owners import Names, Owners
 from kpi_core.series.files.words import senses_in
-from kpi_core.series.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.units import price_unit, symbol_unit
 
 _LONGEST, _LONGEST_UNIT = 500, 40

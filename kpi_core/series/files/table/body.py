@@ -8,13 +8,13 @@ from itertools import islice
 import numpy as np
 
 from kpi_core.model.arrays import Floats
+from kpi_core.series.choice.names import KNOWN_NAMES
 from kpi_core.series.files.headings import read_heading
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.cell_units import CellUnits
 from kpi_core.series.files.table.layout import Layout, at
 from kpi_core.series.files.table.time_cells import TimeCells
 from kpi_core.series.files.table.time_column import TimeColumn
-from kpi_core.series.names import KNOWN_NAMES
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.numbers import NumberReader, looks_like_number
 from kpi_core.units import symbol_unit

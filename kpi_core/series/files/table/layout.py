@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from kpi_core.series.choice.names import is_other_quantity
 from kpi_core.series.files.headings import field_name, is_known_field, read_heading, split_unit
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.table.time_cells import TimeCells, find_time_cells
 from kpi_core.series.files.words import label_in, names_time, time_part
-from kpi_core.series.names import is_other_quantity
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.numbers import is_word, looks_like_number
 from kpi_core.units import symbol_unit

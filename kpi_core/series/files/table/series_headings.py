@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from kpi_core.series.choice.names import is_other_quantity
 from kpi_core.series.files.headings import (
     Heading,
     is_unit,
@@ -14,7 +15,6 @@ from kpi_core.series.files.headings import (
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.layout import Layout, Texts, at, is_field, is_unit_row
-from kpi_core.series.names import is_other_quantity
 from kpi_core.units import price_unit, symbol_unit
 
 # Not a size, as in 'Boiler of 500 kW', and not the German for a week, as in 'KW 12'.

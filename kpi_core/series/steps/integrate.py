@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Mask
-from kpi_core.series.timing import Timing
+from kpi_core.series.steps.timing import Timing
 from kpi_core.units import YEAR
 
 _MOST_STEPS = 100_000

@@ -8,8 +8,8 @@ from kpi_core.model.energy.flows import Term
 from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import PriceProfile, Profile, StatedProfiles
 from kpi_core.model.system import System
-from kpi_core.series.choose import Choice, choose_series
-from kpi_core.series.runs import producing_run
+from kpi_core.series.choice.choose import Choice, choose_series
+from kpi_core.series.choice.runs import producing_run
 from kpi_core.series.supplied import SuppliedSeries
 
 _PUMP_POWER = "Pump_power"

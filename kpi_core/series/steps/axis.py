@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kpi_core.model.arrays import Floats
-from kpi_core.series.integrate import counted, running_total
 from kpi_core.series.power import Power
+from kpi_core.series.steps.integrate import counted, running_total
 from kpi_core.units import HOUR, YEAR
 
 # The years 1 and 9999, in seconds since 1970.

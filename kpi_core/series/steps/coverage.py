@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.system import Assets
-from kpi_core.series.integrate import Integral
+from kpi_core.series.steps.integrate import Integral
 from kpi_core.units import DAY, HOUR
 
 _NEARLY_A_YEAR = 360 * DAY

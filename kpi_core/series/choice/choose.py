@@ -8,9 +8,7 @@ from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
 from kpi_core.model.profiles import Profile, Unreadable
-from kpi_core.series.files.worded_flow import flow_by_words
-from kpi_core.series.files.words import senses_in
-from kpi_core.series.names import (
+from kpi_core.series.choice.names import (
     CONSUMPTION_NAMES,
     DEMAND_NAMES,
     ELECTRICITY_NAMES,
@@ -18,6 +16,8 @@ from kpi_core.series.names import (
     PRODUCTION_NAMES,
     may_be_energy,
 )
+from kpi_core.series.files.worded_flow import flow_by_words
+from kpi_core.series.files.words import senses_in
 
 # The writers put their own fields on any port, but these names leave it to the port.
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}

@@ -1,0 +1,1 @@
+"""Which series measures which flow, before any is fetched."""

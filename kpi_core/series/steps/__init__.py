@@ -1,0 +1,1 @@
+"""One series over time: its intervals, its gaps and its integral."""
