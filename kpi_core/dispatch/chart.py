@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kpi_core.report.drawing import COLOURS, GREY, INK, chart, label
-from kpi_core.report.money_charts import draw_merit_steps
+from kpi_core.report.charts.drawing import COLOURS, GREY, INK, chart, label
+from kpi_core.report.charts.money_charts import draw_merit_steps
 
 
 def merit_order_svg(order: pd.DataFrame, title: str) -> str:

@@ -5,9 +5,9 @@ from functools import partial
 
 import jinja2
 
+from kpi_core.report.charts.drawing import chart
+from kpi_core.report.charts.money_charts import draw_comparison
 from kpi_core.report.comparison import compare, comparison_notes, comparison_tables
-from kpi_core.report.drawing import chart
-from kpi_core.report.money_charts import draw_comparison
 from kpi_core.report.sections import DesignReport, Section
 
 

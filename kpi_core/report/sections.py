@@ -14,15 +14,19 @@ from kpi_core.evaluate import Evaluation
 from kpi_core.findings import Finding, InputError
 from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters
-from kpi_core.report import money_charts, tables, time_charts
+from kpi_core.report import tables
 from kpi_core.report.business import (
     COMPARISON_LIMITS,
     alternative_tables,
     business_figures,
     cash_flow_table,
 )
+from kpi_core.report.charts import money_charts, time_charts
+from kpi_core.report.charts.drawing import COLOURS, chart
+from kpi_core.report.charts.map_chart import draw_map, shapes_of
+from kpi_core.report.charts.map_kpis import MAP_KPIS
+from kpi_core.report.charts.origin_chart import draw_origin
 from kpi_core.report.comparison import summary
-from kpi_core.report.drawing import COLOURS, chart
 from kpi_core.report.label import (
     CAUTION,
     consumer_table,
@@ -30,9 +34,6 @@ from kpi_core.report.label import (
     label_table,
     renewable_share,
 )
-from kpi_core.report.map_chart import draw_map, shapes_of
-from kpi_core.report.map_kpis import MAP_KPIS
-from kpi_core.report.origin_chart import draw_origin
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 

@@ -13,7 +13,7 @@ from kpi_core.assumptions.in_force import settle
 from kpi_core.findings import Findings, KpiError, SettingsError
 from kpi_core.output import disk_fault
 from kpi_core.parameters import Parameters
-from kpi_core.report.map_kpis import MAP_KPIS
+from kpi_core.report.charts.map_kpis import MAP_KPIS
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.options import (
     Design,

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from kpi_core.model.results import Json
-from kpi_core.report.drawing import COLOURS, GREY, legend
+from kpi_core.report.charts.drawing import COLOURS, GREY, legend
 from kpi_core.report.label import origin_shares
 
 _COLOURS = (COLOURS[2], COLOURS[0], COLOURS[1], COLOURS[5], GREY)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from kpi_core.analysis.time_steps import TimeSteps
 from kpi_core.model.arrays import Floats
 from kpi_core.model.system import Assets
-from kpi_core.report.drawing import COLOURS, GREY, INK, legend
+from kpi_core.report.charts.drawing import COLOURS, GREY, INK, legend
 from kpi_core.series.steps.integrate import running_total
 from kpi_core.units import DAY, HOUR
 

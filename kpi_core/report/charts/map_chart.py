@@ -19,7 +19,7 @@ from kpi_core.evaluate import Evaluation
 from kpi_core.model.arrays import Floats
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.results import CATEGORY_NAMES
-from kpi_core.report.drawing import GREY, INK, label, short
+from kpi_core.report.charts.drawing import GREY, INK, label, short
 
 _METRES_A_DEGREE = 111_320.0
 _MARKERS = dict(zip(Category, "^os.D", strict=True))
