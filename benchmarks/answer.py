@@ -10,7 +10,8 @@ import pandas as pd
 from benchmarks.measure import Run, in_turn, require_equal, show, show_target, timed
 from benchmarks.network import HOURS, Network
 from benchmarks.network_esdl import result_esdl
-from kpi_core.evaluate import Evaluation, answering, evaluate
+from kpi_core.evaluate import answering, evaluate
+from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings
 
 

@@ -12,7 +12,8 @@ import structlog
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.write.record import has_kpis_of_unknown_parameters
-from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
+from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
+from kpi_core.evaluation import Evaluation
 from kpi_core.findings import (
     Finding,
     Findings,

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
 from kpi_core.assumptions.in_force import InForce
-from kpi_core.evaluate import Evaluation
+from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Finding, InputError
 from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters

@@ -11,13 +11,13 @@ import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
-from kpi_core.evaluate import read_input
 from kpi_core.findings import Finding, Findings
 from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.prices import PriceRow
 from kpi_core.parameters import Limits
+from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import FrameColumns
 from kpi_core.series.gather import SystemSeries

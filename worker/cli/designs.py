@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from kpi_core.analysis.sensitivity import Ranges
-from kpi_core.evaluate import Evaluation, evaluate, refuse_warnings_if_strict
+from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
+from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_hidden, is_packed
 from kpi_core.parameters import Parameters

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from matplotlib.transforms import Bbox
 
 from kpi_core.esdl_io.read.geometry import outline
-from kpi_core.evaluate import Evaluation
+from kpi_core.evaluation import Evaluation
 from kpi_core.model.arrays import Floats
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.results import CATEGORY_NAMES

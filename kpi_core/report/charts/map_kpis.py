@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from kpi_core.evaluate import Evaluation
+    from kpi_core.evaluation import Evaluation
     from kpi_core.model.arrays import Floats
 
 MAP_KPIS: dict[str, tuple[str, Callable[["Evaluation"], "Floats"]]] = {

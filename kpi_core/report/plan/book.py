@@ -2,7 +2,7 @@
 
 import math
 
-from kpi_core.evaluate import Evaluation
+from kpi_core.evaluation import Evaluation
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters

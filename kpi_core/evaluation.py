@@ -1,0 +1,74 @@
+"""A finished calculation, and the forms that its result can take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from kpi_core.analysis.business import business_case, cash_flow_json
+from kpi_core.analysis.sensitivity import sensitivity
+from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
+from kpi_core.analysis.time_steps import time_steps
+from kpi_core.assumptions.in_force import InForce
+from kpi_core.esdl_io.document import Document
+from kpi_core.esdl_io.read.inventory import Inventory
+from kpi_core.esdl_io.write.annotate import annotate
+from kpi_core.esdl_io.write.kpi_entries import calculated_entries
+from kpi_core.esdl_io.write.record import record
+from kpi_core.findings import Finding, Findings
+from kpi_core.kpis.calculate import finite_numbers
+from kpi_core.model.result_json import as_json
+from kpi_core.model.results import Answer, Json, Kpis, findings_json
+from kpi_core.parameters import Parameters
+from kpi_core.plausible import warn_of_ranges
+from kpi_core.series.gather import SystemSeries
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    findings: tuple[Finding, ...]
+    parameters: Parameters
+    kpis: Kpis
+    answer: Answer
+    document: Document
+    inventory: Inventory
+    series: SystemSeries
+    in_force: InForce
+
+    def to_dict(self) -> Json:
+        """The JSON result."""
+        with finite_numbers():
+            return as_json(self.kpis, self.answer, self.parameters, self.findings) | {
+                "cash_flow": cash_flow_json(self.kpis, self.parameters),
+                "business_case": business_case(self.kpis, self.parameters),
+                "merit_order": merit_order_json(self.kpis),
+            }
+
+    def flows(self) -> Json | None:
+        """Each supplier's energy, cost and emission step by step. None without dated series."""
+        with finite_numbers():
+            steps = time_steps(self.series, self.kpis, MOST_CELLS_AS_JSON)
+            return None if steps is None else flows_json(steps, self.kpis)
+
+    def sensitivity(
+        self,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+        scenarios: int = 10_000,
+        seed: int = 0,
+    ) -> Json:
+        """A tornado, and P10, P50 and P90, of the NPV and the LCOE. See docs/analysis.md."""
+        with finite_numbers():
+            result = sensitivity(self.kpis, self.parameters, ranges, scenarios, seed)
+        warn_of_ranges(ranges or {}, findings := Findings())
+        return result | {"findings": findings_json(findings.summarised())}
+
+    def to_esdl(self) -> str:
+        """The input with the KPIs in it, declared as UTF-8."""
+        return self.annotated().to_text()
+
+    def annotated(self) -> Document:
+        with finite_numbers():
+            entries = calculated_entries(
+                self.kpis, self.answer, business_case(self.kpis, self.parameters)
+            )
+        used = record(self.parameters, self.in_force.name)
+        annotate(self.document, self.inventory, entries, used, self.parameters.level)
+        return self.document
