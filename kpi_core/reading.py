@@ -48,9 +48,9 @@ def read_input(
     system, profiles = read_design(document, inventory, dates, findings)
     on_fetched(0)
     budget, supplied = SampleBudget(limits.max_samples), SuppliedSeries()
-    if frames or files:
+    supplied.add_frames(frames, profiles, findings)
+    if files:
         owners = Owners(profiles.ids_and_names(), carrier_names(system.carriers))
-        supplied.add_frames(frames, owners, findings)
         supplied.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
     series = gather_series(
         system, profiles, supplied, databases, budget, findings, on_fetched, with_sums=with_sums

@@ -263,4 +263,4 @@ def json_number(value: float) -> float | None:
 
 
 def json_numbers(values: Floats) -> list[float | None]:
-    return [json_number(value) for value in values.tolist()]
+    return [None if math.isnan(value) else value for value in (values + 0.0).tolist()]

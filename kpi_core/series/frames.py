@@ -41,16 +41,18 @@ def by_port(frame: "DataFrame") -> FrameColumns:
 class _Table:
     def __init__(self, frame: "DataFrame") -> None:
         self._frame = frame
-        self._axis: tuple[Ints, slice | Ints] | None = None
+        self._axis: tuple[Ints, Ints | None] | None = None
 
     def columns(self, key: str, names: Mapping[int, str]) -> Iterator[Column]:
         times, order = self._axis = self._axis or _times_in_order(key, self._frame)
         for position, name in names.items():
             try:
-                values = self._values(position)[order]
+                values = self._values(position)
             except (TypeError, ValueError) as error:
                 raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
-            yield Column(key, name, None, Samples(times, values))
+            yield Column(
+                key, name, None, Samples(times, values if order is None else values[order])
+            )
 
     def _values(self, position: int) -> Floats:
         # pandas' private way is twenty times as fast, so it is taken as long as it is there.
@@ -61,12 +63,14 @@ class _Table:
         return self._frame.iloc[:, position].to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _times_in_order(key: str, frame: "DataFrame") -> tuple[Ints, slice | Ints]:
+def _times_in_order(key: str, frame: "DataFrame") -> tuple[Ints, Ints | None]:
     if frame.index.inferred_type != "datetime64" or frame.index.hasnans:
         raise _unusable(key, "has no time on every row. Give it a DatetimeIndex")
     times = frame.index.to_numpy(dtype="datetime64[ms]").astype(np.int64)
-    # Rows that are in order are not copied.
-    order = slice(None) if (np.diff(times) > 0).all() else np.argsort(times, kind="stable")
+    if (np.diff(times) > 0).all():
+        # Rows that are in order are not copied.
+        return times, None
+    order = np.argsort(times, kind="stable")
     if (np.diff(times[order]) == 0).any():
         raise _unusable(key, "has a time twice. Keep one row for each time")
     return times[order], order

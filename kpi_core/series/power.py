@@ -115,7 +115,8 @@ class PowerReader:
             return timing_of(samples, is_result)
         key = samples.asked, samples.holds, is_result, profile.from_optimizer
         last_key, last_times, timing = self._last
-        if timing and last_key == key and np.array_equal(last_times, samples.times):
+        is_same = last_times is samples.times or np.array_equal(last_times, samples.times)
+        if timing and last_key == key and is_same:
             return timing
         if profile.from_optimizer and len(samples.times):
             timing = ending_intervals(samples, self._optimizer_times)

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
 from kpi_core.findings import Findings, listing
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Carriers, Kind
-from kpi_core.model.profiles import Column, PriceProfile, Profile
+from kpi_core.model.profiles import Column, PriceProfile, Profile, StatedProfiles
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.formats import read_series_file
 from kpi_core.series.files.owners import Owners
@@ -44,9 +45,14 @@ class SuppliedSeries:
         self._prices: dict[str, Column] = {}
         self.without_zone: list[str] = []
 
-    def add_frames(self, frames: FrameColumns, owners: Owners, findings: Findings) -> None:
+    def add_frames(
+        self, frames: FrameColumns, profiles: StatedProfiles, findings: Findings
+    ) -> None:
         self._frames = frames
-        if unknown := [str(key) for key in frames if key not in owners.ids]:
+        # Only for ids beyond those of the counted ports is the whole tree searched.
+        others = frames.keys() - chain.from_iterable(profiles.port_ids)
+        others -= {key for key, _ in profiles.ids_and_names() if key} if others else set()
+        if unknown := [str(key) for key in frames if key in others]:
             findings.warn(
                 "frame_ignored",
                 f"No asset or port has the id {listing(unknown, most=10)}, so those frames are "

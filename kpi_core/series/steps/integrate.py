@@ -37,12 +37,18 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         missing += float(weights[~used].sum())
         power, durations, weights = power[used], durations[used], weights[used]
     lowest, highest = float(power.min()), float(power.max())
-    joules, to_a_year = power * weights, YEAR / weights.sum()
+    covered = float(durations.sum())
+    to_a_year = YEAR / (covered if len(durations) > 1 else weights.sum())
+
+    def yearly(watts: Floats) -> float:
+        return abs(float((watts * weights).sum() * to_a_year))
+
+    # Most series have one sign, and need no splitting.
     return Integral(
-        positive=float(np.maximum(joules, 0).sum() * to_a_year) if highest > 0 else 0.0,
-        negative=float(np.minimum(joules, 0).sum() * -to_a_year) if lowest < 0 else 0.0,
+        positive=yearly(np.maximum(power, 0) if lowest < 0 else power) if highest > 0 else 0.0,
+        negative=yearly(np.minimum(power, 0) if highest > 0 else power) if lowest < 0 else 0.0,
         peak=max(abs(lowest), abs(highest)),
-        covered=float(durations.sum()),
+        covered=covered,
         missing=missing,
     )
 
