@@ -24,7 +24,7 @@ def frames(folder: Path, peer: Path, repeats: int) -> None:
         print(f"Simulator frame and ESDL to annotated ESDL, {size:,} assets")
         for name, run in (("ours", ours), ("kpi-calculator", theirs)):
             show(name, f"{run.seconds:.2f} s, {run.added_mb:,.0f} MB above the frame")
-        show_target("times as fast", theirs.seconds / ours.seconds, at_least=30)
+        show_target("times as fast", theirs.seconds / ours.seconds, at_least=70)
         show_target("share of its memory", ours.added_mb / theirs.added_mb, at_most=0.1)
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kpicalculator._bridge.collector import collector_paused
 from kpicalculator._bridge.errors import only_our_errors
 from kpicalculator._bridge.frames import Frames
 from kpicalculator._bridge.simulated import load_simulated
@@ -35,6 +36,7 @@ def calculate_kpis(
 
 
 @only_our_errors()
+@collector_paused()
 def calculate_kpis_from_simulator(
     simulator_result: "DataFrame",
     esdl_string: str,

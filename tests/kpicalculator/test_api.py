@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 import pickle
@@ -262,3 +263,15 @@ def test_an_optimizers_result_may_be_text_a_path_or_an_object(tmp_path):
         manager.load_from_mesido(source)
         assert manager.calculate_all_kpis()["energy"]["production"] == approx(2 * 8760 * MWH)
     assert manager.energy_system.esdl_energy_system is as_object
+
+
+@pytest.mark.parametrize("switch", [gc.disable, gc.enable])
+def test_the_callers_collector_is_left_as_it_was(switch):
+    switch()
+    before = gc.isenabled()
+    calculate_kpis_from_simulator(simulator_frame(), village.DESIGN)
+    with pytest.raises(KpiCalculatorError):
+        calculate_kpis_from_simulator(simulator_frame(), "no ESDL")
+    after = gc.isenabled()
+    gc.enable()
+    assert after == before
