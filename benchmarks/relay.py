@@ -57,5 +57,8 @@ def relay(folder: Path, repeats: int) -> None:
     print("Through the relay, 20 assets with a year in InfluxDB")
     for name, run in zip(sides, runs, strict=True):
         show(name, f"{1000 * run.seconds:.0f} ms")
-    passed, with_kpis, *_ = runs
-    show_target("ms added", 1000 * (with_kpis.seconds - passed.seconds), at_most=100)
+    passed, with_kpis, without_series, aggregates = (run.seconds for run in runs)
+    show_target(
+        "times the aggregates and a forward", with_kpis / (aggregates + passed), at_most=1.5
+    )
+    show_target("ms without series", 1000 * without_series, at_most=30)
