@@ -1,4 +1,4 @@
-"""The whole calculation. The worker, the command line and the library all come through here."""
+"""The whole calculation, step by step. The worker, the relay and the commands all call it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING

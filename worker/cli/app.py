@@ -121,7 +121,7 @@ def report(
     time_series: TimeSeriesFiles = None,
     ranges: SensitivityRanges = None,
     map_kpi: Annotated[
-        str, typer.Option("--map", metavar="|".join(MAP_KPIS), help="What colours the map.")
+        str, typer.Option("--map", metavar="|".join(MAP_KPIS), help="What colours the assets.")
     ] = "eac",
     processes: Processes = None,
     **flags: object,
