@@ -1,12 +1,13 @@
 """From each asset's costs and dates, and the connection ramp, to the schedule of payments."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
-from kpi_core.model.carriers import Kind
+from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver, Item, Payments, Schedule
 from kpi_core.model.prices import FIXED_TYPES, PURCHASE_TYPES, VARIABLE_TYPES, CostType
@@ -69,8 +70,12 @@ def payment_schedule(
     variable = [*costs(*VARIABLE_TYPES), _Part(drivers.purchases, Driver.ENERGY_PRICE)]
     output = _Part(or_zero(energy.production) / MWH)
     varies = np.any([part.amount for part in (*variable, output)], axis=0)
-    loss = max(0.0, float(or_zero(balance.network_loss[0, headline])))
-    loaded = _loaded(varies, in_service, consumed, loss, added)
+    loss = np.maximum(or_zero(balance.network_loss[0]), 0)
+    by_kind = (
+        _loaded(varies & serves, in_service, taken, float(loss[kind]), added)
+        for kind, serves, taken in _customers(system, energy, consumed, headline)
+    )
+    loaded = Periods(*map(np.concatenate, zip(*by_kind, strict=True)))
     connected = connections(system, consumed, parameters) * (headline is Kind.HEAT)
     return {
         Item.PURCHASE: rows(*costs(*PURCHASE_TYPES)),
@@ -107,6 +112,21 @@ def _in_service(system: System, added: Floats) -> Periods:
     asset, step = np.nonzero(share * ((begins < end) | (begins == start)))
     on_ramp = is_consumer[asset].astype(np.float64)
     return Periods(asset, share[asset, step], begins[asset, step], end[asset, 0], on_ramp)
+
+
+def _customers(
+    system: System, energy: AssetEnergy, consumed: Floats, headline: Kind
+) -> Iterator[tuple[Kind, Mask, Floats]]:
+    """For each kind: the assets whose load follows its customers, and what each customer takes.
+
+    A source of fuel or electricity may well be there for the heat, so it follows the headline.
+    """
+    kinds, taken = system.assets.kind, or_zero(energy.consumption)
+    follows = np.full(len(kinds), headline)
+    for kind in map(Kind, np.setdiff1d(kinds[taken > 0], [headline])):
+        follows[(kinds == kind) & ((kind in THERMAL) | (taken > 0))] = kind
+        yield kind, follows == kind, taken * (kinds == kind)
+    yield headline, follows == headline, consumed
 
 
 def _loaded(
