@@ -18,11 +18,11 @@ def check_schedule(
     kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings
 ) -> None:
     """`consumed` is J a year of the headline kind, for each asset."""
-    _check_dates(kpis, consumed, parameters, findings)
+    _check_dates(kpis, parameters, findings)
     _check_income(kpis, consumed, parameters, findings)
 
 
-def _check_dates(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
+def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None:
     assets, (_, start, end, _) = kpis.system.assets, kpis.system.dates
     horizon, ramp = parameters.system_lifetime, parameters.connection_ramp
     is_bought = kpis.finance.capex != 0
@@ -47,13 +47,14 @@ def _check_dates(kpis: Kpis, consumed: Floats, parameters: Parameters, findings:
         "bought then. If it is still due, set commissioningDate to when that is planned.",
         assets.subjects(is_bought & (start + kpis.drivers.lifetime < 0)),
     )
-    is_phased = ((start > 0) | (end < horizon)) & (~np.isnan(kpis.energy.supply) | (consumed != 0))
+    has_energy = kpis.system.flows.any_by_asset(kpis.flows.energy > 0)
+    is_phased = ((start > 0) | (end < horizon)) & (has_energy | ~np.isnan(kpis.energy.supply))
     if is_phased.any() or ramp[0] < 100:
         findings.info(
             "mix_assumed",
             "Variable costs follow each year's consumption plus the full network loss, with the "
-            "mix of sources of the simulated year, also before a source is built and after it is "
-            "retired. Simulate each phase to check that.",
+            "mix of sources, stores and exports of the simulated year, also before one is built "
+            "and after it is retired. Simulate each phase to check that.",
         )
 
 

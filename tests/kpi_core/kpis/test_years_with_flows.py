@@ -2,9 +2,9 @@
 
 from pytest import approx
 
-from tests.support.build import asset
+from tests.support.build import asset, codes
 from tests.support.plans import dates
-from tests.support.plant import boiler, gives, offices, run, takes, town
+from tests.support.plant import boiler, chp, gives, offices, run, takes, town
 
 PLAIN = {"start_year": 2030, "discount_rate": 0}
 
@@ -44,3 +44,9 @@ def test_on_a_ramp_each_network_makes_up_for_its_own_loss():
 def test_a_later_user_of_electricity_pays_from_then_on():
     shop = customer("shop", 50, on="el", esdl_class="ElectricityDemand", years=[2050])
     assert npv_of(run(boiler(1000), town(900), shop, **PLAIN), "shop") == 10 * 50 * 100
+
+
+def test_an_export_that_earns_before_it_is_built_is_noted():
+    result = run(chp(1000), town(900), asset("Export", takes("el"), **dates(2050)), **PLAIN)
+    assert npv_of(result, "a") == -30 * 800 * 100
+    assert "mix_assumed" in codes(result)
