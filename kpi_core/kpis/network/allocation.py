@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kpi_core.kpis.money.valuation import discounted_consumption
+from kpi_core.kpis.money.timing import Outlook
+from kpi_core.kpis.money.valuation import discounted_consumption, present_values
 from kpi_core.kpis.network.takers import Takers, pipe_shares, takers_of
 from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, or_zero, ratio
+from kpi_core.model.payments import Item
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Kpis
 from kpi_core.model.system import System
@@ -28,9 +30,7 @@ def allocate(kpis: Kpis) -> Allocation:
 
     levelised_by = discounted_consumption(kpis.schedule, len(npv), parameters)
     if system.dates.start.any() or np.isfinite(system.dates.end).any():
-        # A district that comes later has no part in the years before.
-        in_time = _weighted(takers, or_zero(ratio(levelised_by, energy / MWH)))
-        npv = share_out(system, in_time, amounts[:, :1])[:, 0]
+        npv = _npv_in_time(kpis, takers, energy / MWH, levelised_by)
 
     def by_place(column: Floats) -> Floats:
         return sums_by_place(system.places, system.assets.place, column)[:, 0]
@@ -46,6 +46,27 @@ def allocate(kpis: Kpis) -> Allocation:
         place_lcoe=ratio(by_place(npv), by_place(levelised_by)),
         place_per_mwh=ratio(place_emissions * TONNE, by_place(energy) / MWH),
     )
+
+
+def _npv_in_time(kpis: Kpis, takers: Takers, mwh: Floats, levelised_by: Floats) -> Floats:
+    """A district that comes later has no part in the years before."""
+    system, share = kpis.system, kpis.borne.cost_share[:, np.newaxis]
+    rate, outlook = kpis.drivers.discount_rate, Outlook.of(kpis.parameters)
+    variable = present_values(kpis.schedule, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
+    years = ratio(levelised_by, mwh)
+    in_time = _weighted(takers, or_zero(years))
+    fixed = share_out(system, in_time, (kpis.finance.npv[:, np.newaxis] - variable) * share)[:, 0]
+    # The schedule runs every asset for the mean of all consumers' years, even one that serves a
+    # single district. So each takes its part for its own years, and all share the difference.
+    for_mean_years = share_out(system, takers, variable * share)[:, 0]
+    for_own_years = for_mean_years * first_known(
+        ratio(years, ratio(levelised_by.sum(), mwh.sum())), 1
+    )
+    difference = for_mean_years.sum() - for_own_years.sum()
+    npv: Floats = (
+        fixed + for_own_years + difference * or_zero(ratio(levelised_by, levelised_by.sum()))
+    )
+    return npv
 
 
 def _weighted(takers: Takers, years: Floats) -> Takers:

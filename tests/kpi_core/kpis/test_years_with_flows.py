@@ -4,7 +4,7 @@ from pytest import approx
 
 from tests.support.build import asset, codes
 from tests.support.plans import dates
-from tests.support.plant import boiler, chp, gives, offices, run, takes, town
+from tests.support.plant import boiler, chp, gives, offices, per_mwh, run, takes, town
 
 PLAIN = {"start_year": 2030, "discount_rate": 0}
 
@@ -50,3 +50,21 @@ def test_an_export_that_earns_before_it_is_built_is_noted():
     result = run(chp(1000), town(900), asset("Export", takes("el"), **dates(2050)), **PLAIN)
     assert npv_of(result, "a") == -30 * 800 * 100
     assert "mix_assumed" in codes(result)
+
+
+def full_costs(result):
+    return approx({id: own["lcoe"] for id, own in result["allocation"].items()})
+
+
+def test_a_later_district_pays_its_own_variable_cost_only_in_its_own_years():
+    now, late = customer("now", 600, per_mwh(10)), customer("late", 300, per_mwh(10), years=[2050])
+    assert full_costs(run(boiler(900), now, late, **PLAIN)) == {"now": 30 + 10, "late": 30 + 10}
+
+
+def test_a_later_network_pays_for_its_fuel_only_in_its_own_years():
+    pump = asset("HeatPump", takes("el"), gives("low", 300), id="pump", COP=5)
+    late = customer("late", 300, on="low", years=[2050])
+    result = run(boiler(600), customer("now", 600), pump, late, **PLAIN)
+    # With the simulated mix, 21,000 MWh cost 560,000 EUR. At 30 and 20 EUR/MWh they cost 600,000.
+    assert result["financials"]["npv"] == approx(560_000)
+    assert full_costs(result) == {"now": 30 - 40 / 21, "late": 20 - 40 / 21}
