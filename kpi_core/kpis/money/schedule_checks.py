@@ -69,12 +69,13 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
             )
         return
     of_others = kpis.finance.npv @ (1 - kpis.borne.cost_share)
-    if parameters.heat_tariff is not None and abs(of_others) >= 1:
+    if abs(of_others) >= 1:
         findings.info(
             "business_case_split",
-            f"The business case has all costs, also the {of_others:,.0f} EUR of the NPV that is "
-            "for other products and is not in the LCOE. Those earn nothing in it. If they are "
-            "sold, give them an Export, or a negative variable cost.",
+            f"The break-even tariff and the business case have all costs, also the "
+            f"{of_others:,.0f} EUR of the NPV that is for other products and is not in the LCOE. "
+            "Those earn nothing there. If they are sold, give them an Export, or a negative "
+            "variable cost.",
         )
     if parameters.standing_charge or parameters.connection_fee:
         count = connections(kpis.system, consumed, parameters)

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from tests.support.build import asset, codes
+from tests.support.build import asset, codes, message
 from tests.support.plans import dates
 from tests.support.plant import boiler, chp, gives, offices, per_mwh, run, takes, town
 
@@ -68,3 +68,10 @@ def test_a_later_network_pays_for_its_fuel_only_in_its_own_years():
     # With the simulated mix, 21,000 MWh cost 560,000 EUR. At 30 and 20 EUR/MWh they cost 600,000.
     assert result["financials"]["npv"] == approx(560_000)
     assert full_costs(result) == {"now": 30 - 40 / 21, "late": 20 - 40 / 21}
+
+
+def test_a_break_even_tariff_above_the_lcoe_is_explained_without_a_tariff_too():
+    result = run(boiler(1000), town(1000), chiller(400), offices(400), **PLAIN)
+    money = result["financials"]
+    assert (money["lcoe"], money["break_even_tariff"]) == approx((30, 30 + 10))
+    assert "300,000 EUR" in message(result, "business_case_split")
