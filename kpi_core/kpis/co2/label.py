@@ -135,6 +135,8 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
     )
     is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT)
     is_produced = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
+    # An Import without a series only repeats what its users buy.
+    is_produced &= ~(flows.of(Term.IMPORT) & is_electric & ~kpis.flows.measured)
     is_free = np.isin(origin, (Origin.RENEWABLE, Origin.WASTE)) | (kpis.energy.fuel > 0)
     # Electricity counts where it enters the system, and a fuel where it is burnt.
     entering = np.select(

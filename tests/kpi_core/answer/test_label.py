@@ -5,6 +5,7 @@ from lxml import etree
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
+from tests.support import plant
 from tests.support.build import (
     MW,
     MWH,
@@ -217,3 +218,11 @@ def test_a_known_co2_of_zero_is_written_into_the_esdl():
     assert {kpi.get("name"): kpi.get("value") for kpi in on_district}[
         "CO2 per GJ consumed [kg/GJ]"
     ] == "0.0"
+
+
+@pytest.mark.parametrize(
+    "grid", ["", asset("Import", plant.gives("el")), asset("Import", plant.gives("el", 250))]
+)
+def test_electricity_is_primary_energy_once_however_its_import_is_drawn(grid):
+    result = kpis(plant.design(plant.heat_pump(1000), plant.town(900), grid), pumping_share=0)
+    assert result["label"]["primary_energy_factor"] == approx(250 * 1.45 / 900)
