@@ -54,8 +54,10 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     rate, outlook = parameters.discount_rate / 100, business_outlook(parameters)
     stated = cash_flow(kpis, parameters.model_copy(update={"heat_tariff": tariff}), outlook)
     year = np.arange(float(len(stated["capex"])))
-    # Without heat to sell, there are only costs.
-    flow = defaultdict(lambda: 0 * year, {"net": -stated["capex"] - stated["opex"], **stated})
+    # Without heat to sell, there are only costs and the subsidy.
+    subsidy = parameters.subsidy * (year == 0)
+    unsold = {"subsidy": subsidy, "net": subsidy - stated["capex"] - stated["opex"]}
+    flow = defaultdict(lambda: 0 * year, unsold | stated)
     times, amounts = within_years(kpis.schedule, outlook)
     interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
     flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)

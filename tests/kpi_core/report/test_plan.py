@@ -76,6 +76,12 @@ def test_without_heat_there_are_only_costs():
     assert "lcoe_unknown" in [row[1].value for row in book["Findings"]]
 
 
+def test_a_subsidy_narrows_the_funding_gap_without_heat_too():
+    design = system(asset("Pipe", costs(investment=(700, "EUR"))))
+    stored = by_name(opened(evaluate(design, Parameters(subsidy=200)))["Business case"])
+    assert (stored["Profit"], stored["Funding gap"], stored["Peak funding"]) == (-500, 500, 500)
+
+
 def test_it_has_the_assumptions_with_their_sources_and_names_stay_text(tmp_path):
     name = "=1+1"
     design = boiler_design(tmp_path, "a.esdl", capex=1000, name=name).read_text()
