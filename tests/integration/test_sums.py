@@ -160,6 +160,12 @@ def with_a_burst_in_a_gap(draw, times, values):
     return times, values
 
 
+def with_a_burst_over_a_sixtieth(draw, times, values):
+    times = times.copy()
+    times[20:65] = times[19] + np.arange(1, 46) * 7
+    return times, values
+
+
 def with_one_value(changed):
     def change(draw, times, values):
         values[draw.integers(len(values))] *= changed
@@ -182,6 +188,7 @@ UNEVEN = {
     "half_the_period": lambda draw, times, values: (times // 2, values),
     "gap_made_up_for": with_a_gap_made_up_for,
     "burst": with_a_burst_in_a_gap,
+    "long_burst": with_a_burst_over_a_sixtieth,
     "limping": with_every_other_time_early,
     "one_reversal": with_one_value(-1e-9),
     "one_empty": with_one_value(np.nan),
@@ -198,8 +205,11 @@ FIELDS = {
 @pytest.mark.parametrize("seed", range(4))
 def test_sums_and_samples_give_the_same_result(store, seed):
     draw = np.random.default_rng(seed)
-    times = np.arange(2 * SAMPLES - 1) * draw.choice([900, HOUR, 6 * HOUR])
+    # Within a year, since a period that has to be cut is never summed.
+    times = np.arange(2 * SAMPLES - 1) * draw.choice([900, HOUR, 3 * HOUR])
     classes = {name: draw.choice(list(FIELDS)) for name in EVEN | UNEVEN}
+    # InfluxDB shows a short burst only by the time of the peak, which a fuel's series lacks.
+    classes["burst"] = "HeatProducer"
     series = [
         (name, field, *shape(np.random.default_rng(seed), times, draw.uniform(1, 999, len(times))))
         for name, shape in (EVEN | UNEVEN).items()
