@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from kpi_core.assumptions.sets import load_set
 from kpi_core.parameters import Parameters
 from tests.support import tables
 from tests.support.build import area, asset, costs, system
@@ -40,10 +41,9 @@ def test_a_flag_goes_before_a_variable_and_that_before_the_default(design):
     flags = ["--format", "json", "--discount-rate", "0", "--no-round-up-replacement"]
     result = json.loads(omotes_kpi("calculate", design, *flags, **variables).stdout)
     expected = Parameters(system_lifetime=10, discount_rate=0, round_up_replacement=False)
-    assumed = {"electricity_primary_factor": 1.45, "gas_primary_factor": 1.11}
-    assumed |= {"electricity_emission_factor": 268, "gas_emission_factor": 202.5}
-    assumed |= {"pumping_share": 0.0072, "pump_efficiency": 0.5}
-    assert result["parameters"] == expected.model_dump() | assumed
+    assumed = load_set("nl-2026").values
+    assert assumed["electricity_emission_factor"] == 268
+    assert result["parameters"] == expected.model_dump(mode="json") | assumed
     assert result["financials"]["npv"] == 1_235_000
 
 
