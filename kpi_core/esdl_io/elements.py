@@ -33,8 +33,8 @@ def class_name_of(element: Element) -> str:
     if parent is None:
         return tag_of(element)
     parent_class = class_of(parent)
-    feature = parent_class.features.get(tag_of(element)) if parent_class else None
-    return feature.type_name if feature else ""
+    member = parent_class.members.get(tag_of(element)) if parent_class else None
+    return member.type_name if member else ""
 
 
 def class_of(element: Element) -> EsdlClass | None:

@@ -28,4 +28,4 @@ def path_of(element: Element) -> str:
 
 def _is_list(parent: Element, tag: str) -> bool:
     found = class_of(parent)
-    return found is not None and tag in found.features and found.features[tag].many
+    return found is not None and tag in found.members and found.members[tag].many

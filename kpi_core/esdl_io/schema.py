@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-import esdl
-from pyecore.ecore import EAttribute, EClass, EEnum
+from kpi_core.esdl_io.declarations import Member, declarations
 
 NAMESPACE = "http://www.tno.nl/esdl"
 
@@ -15,7 +14,7 @@ _RENAMED_CLASSES = {"BiomassHeater": "Heater"}
 
 @dataclass(frozen=True)
 class Feature:
-    """An attribute, a reference or a child element that a class may have."""
+    """A member, with all that decides how pyesdl loads it."""
 
     type_name: str
     is_reference: bool
@@ -34,40 +33,51 @@ class EsdlClass:
     abstract: bool
     lineage: frozenset[str]
     """Its own name and those of all its superclasses."""
-    features: Mapping[str, Feature]
+    members: Mapping[str, Member]
 
     @cached_property
     def attributes(self) -> frozenset[str]:
-        return frozenset(self.features)
+        return frozenset(self.members)
+
+    @cached_property
+    def features(self) -> Mapping[str, Feature]:
+        """Slow at first, since it imports pyesdl. A calculation needs only `members`."""
+        import esdl
+
+        described = esdl.eClassifiers[self.name].eClass.eAllStructuralFeatures()
+        return {feature.name: _feature(feature) for feature in described}
 
 
 def esdl_class(name: str) -> EsdlClass | None:
-    if name not in esdl.eClassifiers:
+    known = declarations()
+    if name not in known:
         name = _RENAMED_CLASSES.get(name, "")
     # Only the schema's own names reach the cache, so that input cannot grow it.
-    return _describe(name) if name in esdl.eClassifiers else None
+    return _describe(name) if name in known else None
 
 
 def describe_all_classes() -> None:
     """For a process that forks its jobs, so that each does not look the classes up again."""
-    for name in esdl.eClassifiers:
-        _describe(name)
+    for name in declarations():
+        _ = _describe(name).features
 
 
 @cache
-def _describe(name: str) -> EsdlClass | None:
-    meta = esdl.eClassifiers[name].eClass
-    if isinstance(esdl.eClassifiers[name], EEnum) or not isinstance(meta, EClass):
-        return None
+def _describe(name: str) -> EsdlClass:
+    own = declarations()[name]
+    parents = [_describe(parent) for parent in own.parents]
+    inherited = {key: member for parent in parents for key, member in parent.members.items()}
     return EsdlClass(
         name=name,
-        abstract=bool(meta.abstract),
-        lineage=frozenset({name, *(parent.name for parent in meta.eAllSuperTypes())}),
-        features={feature.name: _feature(feature) for feature in meta.eAllStructuralFeatures()},
+        abstract=own.abstract,
+        lineage=frozenset({name}).union(*(parent.lineage for parent in parents)),
+        members={**inherited, **own.members},
     )
 
 
 def _feature(meta: Any) -> Feature:
+    from pyecore.ecore import EAttribute, EEnum
+
     if isinstance(meta, EAttribute):
         takes_any_text = isinstance(meta.eType, EEnum) or meta.eType.eType in (str, bool)
         return Feature(
