@@ -3,18 +3,18 @@
 import os
 import re
 from dataclasses import dataclass
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Field,
     SecretStr,
     ValidationError,
     ValidationInfo,
     field_validator,
 )
-from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from kpi_core.assumptions.sets import load_set
 from kpi_core.findings import InputError, SettingsError
@@ -66,18 +66,30 @@ _LogLevel = Annotated[
 ]
 
 
-class _Variables(TypedModel, BaseSettings):
-    # Compose passes a variable that is not set as an empty one.
-    model_config = SettingsConfigDict(env_ignore_empty=True, extra="ignore", frozen=True)
+class _Variables(TypedModel):
+    """A field that is not given comes from the variable of its name, in any letter case."""
+
+    # Deferred, because a command reads few of these models.
+    model_config = ConfigDict(extra="ignore", frozen=True, validate_default=True, defer_build=True)
+    prefix: ClassVar[str] = ""
+
+    def __init__(self, /, **given: object) -> None:
+        # Compose passes a variable that is not set as an empty one.
+        variables = {name.lower(): text for name, text in os.environ.items() if text}
+        stated = {
+            name: text
+            for name in type(self).model_fields
+            if (text := variables.get(f"{self.prefix}{name}".lower()))
+        }
+        super().__init__(**stated | given)
 
 
 class _ParameterVariables(Parameters, _Variables):
-    # A list is typed as 20,40,60, which is no JSON.
-    model_config = SettingsConfigDict(env_prefix="KPI_", enable_decoding=False)
+    prefix = "KPI_"
 
 
 class _LimitVariables(Limits, _Variables):
-    model_config = SettingsConfigDict(env_prefix="KPI_")
+    prefix = "KPI_"
 
 
 class BrokerSettings(_Variables):
@@ -172,14 +184,14 @@ def limits() -> Limits:
     return read(_LimitVariables)
 
 
-_SettingsT = TypeVar("_SettingsT", bound=BaseSettings)
+_SettingsT = TypeVar("_SettingsT", bound=_Variables)
 
 
 def read(settings: type[_SettingsT]) -> _SettingsT:
     try:
         return settings()
     except ValidationError as error:
-        prefix = settings.model_config.get("env_prefix", "")
+        prefix = settings.prefix
         problems = "; ".join(
             f"{prefix}{str(item['loc'][0]).upper()} cannot be used: {reason_in(item['msg'])}"
             for item in error.errors()
