@@ -11,7 +11,6 @@ from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Carriers, Kind
 from kpi_core.model.profiles import Column, PriceProfile, Profile, StatedProfiles
 from kpi_core.series.budget import SampleBudget
-from kpi_core.series.files.formats import read_series_file
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
 from kpi_core.series.frames import FrameColumns
@@ -68,6 +67,9 @@ class SuppliedSeries:
         findings: Findings,
     ) -> None:
         for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
+            # The readers are slow to import, and most calculations have no file.
+            from kpi_core.series.files.formats import read_series_file
+
             file = path.name, max_bytes, findings, "time_series_unusable"
             source = Source(*file, owners, budget, self.without_zone)
             for column in read_series_file(path, source):
