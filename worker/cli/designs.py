@@ -1,26 +1,22 @@
-"""Design files: finding and reading them, and working through many in parallel."""
+"""Design files: reading and evaluating them."""
 
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
 
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError
-from kpi_core.packing import is_hidden, is_packed
+from kpi_core.packing import is_packed
 from kpi_core.parameters import Parameters
 from kpi_core.plausible import warn_of_ranges
 from kpi_core.text import read_at_most
 from worker.cli.outputs import is_same_file
-from worker.cli.parallel import by_short_name, in_parallel
 from worker.settings import CalculationSettings
 
-T = TypeVar("T")
-
-_SUFFIXES = (".esdl", ".esdl.gz", ".esdl.zip")
+SUFFIXES = (".esdl", ".esdl.gz", ".esdl.zip")
 
 
 @dataclass(frozen=True)
@@ -68,29 +64,13 @@ def read_design(file: Path, max_bytes: int) -> bytes:
 
 def without_suffix(design: Path) -> str:
     """Its path without .esdl, also if it is packed."""
-    own = next((end for end in _SUFFIXES if design.name.lower().endswith(end)), design.suffix)
+    own = next((end for end in SUFFIXES if design.name.lower().endswith(end)), design.suffix)
     return str(design)[: -len(own) or None]
 
 
 def series_files(stated: Sequence[Path], design: Path) -> list[Path]:
     """In each, {} stands for the design's own path without its suffix."""
     return [Path(str(path).replace("{}", without_suffix(design))) for path in stated]
-
-
-def design_files(paths: Sequence[Path]) -> dict[str, Path]:
-    """By the shortest name that tells them apart. A folder stands for the .esdl files under it."""
-    files: list[Path] = []
-    for path in paths:
-        found = _designs_under(path) if path.is_dir() else [path]
-        if not found:
-            raise InputError("file_unreadable", f"There is no .esdl file in {path}.")
-        files += found
-    return by_short_name(files)
-
-
-def _designs_under(folder: Path) -> list[Path]:
-    named = (path for path in folder.rglob("*") if path.name.lower().endswith(_SUFFIXES))
-    return sorted(path for path in named if not is_hidden(path.relative_to(folder)))
 
 
 def inputs_of(designs: Collection[Path], time_series: Sequence[Path]) -> list[Path]:
@@ -102,14 +82,3 @@ def inputs_to_keep(design: Path, time_series: Sequence[Path], output: Path | Non
     """A design may be annotated in place, unless that would replace the archive it is in."""
     in_place = output and is_same_file(output, design) and not is_packed(read_at_most(design, 4))
     return series_files(time_series, design) if in_place else inputs_of([design], time_series)
-
-
-def for_each(
-    files: dict[str, Path], work: Callable[[Path], T], processes: int | None
-) -> dict[str, T | str]:
-    """As `in_parallel`, but it is an error if all fail."""
-    outcomes = in_parallel(files, work, processes)
-    if all(isinstance(outcome, str) for outcome in outcomes.values()):
-        reasons = " ".join(f"{name}: {reason}" for name, reason in outcomes.items())
-        raise InputError("no_design_usable", f"No design could be calculated. {reasons}")
-    return outcomes

@@ -17,7 +17,8 @@ from kpi_core.report.comparison import (
     summary,
 )
 from kpi_core.report.spreadsheet import rows_as_csv
-from worker.cli.designs import Evaluator, design_files, for_each, inputs_of
+from worker.cli.batch import design_files, for_each
+from worker.cli.designs import Evaluator, inputs_of
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files
 from worker.cli.terminal import print_tables, tell

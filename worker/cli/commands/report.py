@@ -11,7 +11,8 @@ from kpi_core.output import write_whole
 from kpi_core.report.page import html_report
 from kpi_core.report.plan.book import plan_workbook
 from kpi_core.report.sections import DesignReport, design_report
-from worker.cli.designs import Evaluator, design_files, for_each, inputs_of
+from worker.cli.batch import design_files, for_each
+from worker.cli.designs import Evaluator, inputs_of
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files
 from worker.cli.ranges import parse_ranges
