@@ -3,6 +3,7 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Annotated, Any, TypeVar, cast
 
 import typer
@@ -40,9 +41,7 @@ def with_parameter_flags(command: Command) -> Command:
     """Replace a command's `**flags` by the flags. One that is not given arrives as None."""
     signature = inspect.signature(command)
     own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
-    fields = sorted(Parameters.model_fields.items(), key=lambda item: _group(item[1]))
-    assumed = load_set(DEFAULT_SET).values
-    flags = [_flag(name, field, name in assumed) for name, field in fields]
+    flags = _flags(Parameters)
     command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
     command.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
     return command
@@ -58,6 +57,13 @@ def parameters_from(
     except InputError as error:
         raise typer.BadParameter(str(error)) from error
     return parameters
+
+
+@cache
+def _flags(model: type[Parameters]) -> list[inspect.Parameter]:
+    fields = sorted(model.model_fields.items(), key=lambda item: _group(item[1]))
+    assumed = load_set(DEFAULT_SET).values
+    return [_flag(name, field, name in assumed) for name, field in fields]
 
 
 def _group(field: FieldInfo) -> str:
