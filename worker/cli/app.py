@@ -1,5 +1,7 @@
 """The commands and their arguments."""
 
+import atexit
+import gc
 import json
 import os
 import sys
@@ -15,6 +17,7 @@ from kpi_core.output import disk_fault
 from kpi_core.parameters import Parameters
 from kpi_core.report.charts.map_kpis import MAP_KPIS
 from worker.cli.flags import GroupedHelp, with_parameter_flags
+from worker.cli.loading import loading
 from worker.cli.options import (
     Design,
     Designs,
@@ -84,7 +87,8 @@ def calculate(
     **flags: object,
 ) -> None:
     """Calculate the KPIs of one ESDL file."""
-    from worker.cli.commands.calculate import Analyses, calculate_file
+    with loading():
+        from worker.cli.commands.calculate import Analyses, calculate_file
 
     analyses = Analyses(flows, sensitivity, ranges or [], scenarios, seed)
     calculate_file(file, output, output_format.value, time_series or [], analyses, flags)
@@ -105,7 +109,8 @@ def compare(
     **flags: object,
 ) -> None:
     """Put designs side by side, each against the first."""
-    from worker.cli.commands.compare import compare_files
+    with loading():
+        from worker.cli.commands.compare import compare_files
 
     asked_format = output_format and output_format.value
     compare_files(files, output, asked_format, time_series or [], processes, flags)
@@ -129,7 +134,8 @@ def report(
     """Write a report on one design or several, as one HTML file; or one's business case as xlsx."""
     if (map_kpi := map_kpi.lower()) not in MAP_KPIS:
         raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
-    from worker.cli.commands.report import report_files
+    with loading():
+        from worker.cli.commands.report import report_files
 
     report_files(files, output, time_series or [], ranges or [], map_kpi, processes, flags)
 
@@ -276,6 +282,8 @@ def dispatch(
 
 
 def main() -> None:
+    # Or Python takes every module apart as it exits, only to free memory.
+    atexit.register(gc.freeze)
     try:
         app(prog_name="omotes-kpi")
     except KpiError as error:
