@@ -63,4 +63,4 @@ def commands(folder: Path, peer: Path, repeats: int) -> None:
     show("omotes-kpi --help", f"{helping.seconds:.2f} s")
     show("omotes-kpi calculate", f"{calculating.seconds:.2f} s")
     show("kpi-calculator's command", f"{theirs.seconds:.2f} s")
-    show_target("times as fast", theirs.seconds / calculating.seconds, at_least=1)
+    show_target("times as fast", theirs.seconds / calculating.seconds, at_least=2)

@@ -15,6 +15,10 @@ from tests.support.command import omotes_kpi
 from tests.support.reference import system_kpis
 
 HOSTILE_NAME = "=1+1 [bold]x\x9b31m"
+NOT_FOR_A_PLAIN_DESIGN = {
+    *("esdl", "pyecore", "influxdb", "openpyxl", "jinja2", "structlog", "pydantic_settings"),
+    *("asyncio", "ssl", "multiprocessing", "rich.progress", "kpi_core.series.files.formats"),
+}
 
 
 @pytest.fixture
@@ -147,7 +151,8 @@ def test_series_come_from_a_file_and_a_bad_one_is_named(tmp_path):
     ("arguments", "needless"),
     [
         (["--help"], {"numpy", "esdl", "lxml", "rich"}),
-        (["calculate", "design.esdl"], set()),
+        (["calculate", "design.esdl"], NOT_FOR_A_PLAIN_DESIGN),
+        (["calculate", "design.esdl", "--format", "json"], {*NOT_FOR_A_PLAIN_DESIGN, "rich"}),
     ],
 )
 def test_a_command_imports_nothing_heavy_that_it_does_not_need(tmp_path, arguments, needless):
