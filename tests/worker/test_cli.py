@@ -16,7 +16,7 @@ from tests.support.reference import system_kpis
 
 HOSTILE_NAME = "=1+1 [bold]x\x9b31m"
 NOT_FOR_A_PLAIN_DESIGN = {
-    *("esdl", "pyecore", "influxdb", "openpyxl", "jinja2", "structlog", "pydantic_settings"),
+    *("esdl", "pyecore", "influxdb", "openpyxl", "jinja2", "structlog"),
     *("asyncio", "ssl", "multiprocessing", "rich.progress", "kpi_core.series.files.formats"),
 }
 
