@@ -67,7 +67,7 @@ def declared_in(module: str, package: str) -> dict[str, Declaration] | None:
             kind = later.get((name, member), stated and stated[1])
             if not kind or _UNUSUAL.search(arguments):
                 return None
-            members[member] = Member(kind, "upper=" in arguments)
+            members[schema_name(member)] = Member(kind, "upper=" in arguments)
         expected = body.count("EAttribute(") + body.count("EReference(")
         if len(members) != expected or not found.keys() >= set(parents):
             return None
@@ -85,11 +85,19 @@ def loaded_declarations() -> dict[str, Declaration]:
         name: Declaration(
             bool(meta.abstract),
             tuple(parent.name for parent in meta.eSuperTypes),
-            {own.name: Member(_name_of(own.eType), own.many) for own in meta.eStructuralFeatures},
+            {
+                schema_name(own.name): Member(_name_of(own.eType), own.many)
+                for own in meta.eStructuralFeatures
+            },
         )
         for name, found in esdl.eClassifiers.items()
         if not isinstance(found, EEnum) and isinstance(meta := found.eClass, EClass)
     }
+
+
+def schema_name(member: str) -> str:
+    """pyesdl writes `from_` for `from`, and renames one of those when a handler is made."""
+    return member.removesuffix("_")
 
 
 def _name_of(kind: Any) -> str:

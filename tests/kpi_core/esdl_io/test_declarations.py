@@ -1,8 +1,14 @@
 import esdl
 import pytest
+from esdl.esdl_handler import EnergySystemHandler
 
 from kpi_core.esdl_io import declarations as module
-from kpi_core.esdl_io.declarations import declared_in, loaded_declarations, read_declarations
+from kpi_core.esdl_io.declarations import (
+    declared_in,
+    loaded_declarations,
+    read_declarations,
+    schema_name,
+)
 from kpi_core.esdl_io.schema import esdl_class
 
 MODULE = """
@@ -18,6 +24,7 @@ PACKAGE = "\nPipe.port.eType = Item\n"
 
 
 def test_the_source_of_pyesdl_says_what_its_loaded_model_says():
+    EnergySystemHandler()  # This renames a member.
     assert read_declarations() == loaded_declarations()
 
 
@@ -25,7 +32,8 @@ def test_each_class_inherits_as_in_pyesdl():
     for name in loaded_declarations():
         own, meta = esdl_class(name), esdl.eClassifiers[name].eClass
         assert own.lineage == {name, *(parent.name for parent in meta.eAllSuperTypes())}
-        assert own.members == {key: (it.type_name, it.many) for key, it in own.features.items()}
+        loaded = {schema_name(key): (it.type_name, it.many) for key, it in own.features.items()}
+        assert own.members == loaded
 
 
 @pytest.mark.parametrize(
