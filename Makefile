@@ -12,9 +12,10 @@ COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
 
+# In the order of their paths, so that the slow files of tests/integration do not come last.
 test: $(VENV)/.dev $(VENV)/.orchestrator
 	@sh scripts/install_servers.sh
-	$(BIN)/pytest --numprocesses=3 --dist=loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 bench: $(VENV)/.dev $(VENV)/.peer
 	@sh scripts/install_servers.sh
