@@ -37,8 +37,7 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         missing += float(weights[~used].sum())
         power, durations, weights = power[used], durations[used], weights[used]
     lowest, highest = float(power.min()), float(power.max())
-    covered = float(durations.sum())
-    to_a_year = YEAR / (covered if len(durations) > 1 else weights.sum())
+    to_a_year = YEAR / weights.sum()
 
     def yearly(watts: Floats) -> float:
         return abs(float((watts * weights).sum() * to_a_year))
@@ -48,7 +47,7 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         positive=yearly(np.maximum(power, 0) if lowest < 0 else power) if highest > 0 else 0.0,
         negative=yearly(np.minimum(power, 0) if highest > 0 else power) if lowest < 0 else 0.0,
         peak=max(abs(lowest), abs(highest)),
-        covered=covered,
+        covered=float(durations.sum()),
         missing=missing,
     )
 
