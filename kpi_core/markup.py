@@ -10,7 +10,7 @@ _FIRST_TAG = re.compile(rb"<!--.*?(?:-->|\Z)|<(\?xml\s|!DOCTYPE|[A-Za-z_])", re.
 _HEAD = 4096
 _DECLARATION = re.compile(rb"<\?xml\s[^>]*>")
 # What DOS and careless copies leave at the end.
-_PADDING = b"\0\x1a \t\r\n"
+_PADDING, _SPACE = b"\0\x1a", b" \t\r\n"
 
 
 def without_preamble(xml: bytes, what: str) -> tuple[bytes, bool]:
@@ -28,7 +28,10 @@ def without_preamble(xml: bytes, what: str) -> tuple[bytes, bool]:
             start, is_declared = match.start(), is_declaration
         if match[1] and not match[1].startswith(b"?"):
             break
-    preamble, xml = xml[: start or 0], xml[start or 0 :].rstrip(_PADDING)
+    preamble, xml = xml[: start or 0], xml[start or 0 :]
+    # Stripping copies the whole document, which nearly always ends in a tag and a line break.
+    if not xml[-_HEAD:].rstrip(_SPACE).endswith(b">"):
+        xml = xml.rstrip(_PADDING + _SPACE)
     if preamble:
         # A declaration must come first, and its encoding no longer applies.
         declaration = _DECLARATION.match(xml)
