@@ -49,9 +49,11 @@ def checked_frames(frames: Frames, validation: ValidationResult) -> Frames:
 
 
 def with_times(frame: "DataFrame", label: str, validation: ValidationResult) -> "DataFrame":
-    """A frame of our own on the same values, with a DatetimeIndex if one can be made."""
+    """The same values, with a DatetimeIndex if one can be made. The given frame is not changed."""
     import pandas as pd
 
+    if isinstance(frame.index, pd.DatetimeIndex):
+        return frame
     frame, index = frame.copy(deep=False), frame.index
     if isinstance(index, pd.PeriodIndex):
         frame.index = index.to_timestamp()

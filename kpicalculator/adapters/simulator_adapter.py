@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 class SimulatorAdapter(BaseAdapter):
     def load_data(self, source: "DataFrame", esdl_string: str) -> EnergySystem:
         """`source` has a DatetimeIndex, and (port id, property) as tuples or as a MultiIndex."""
-        origin = load_simulated(source, esdl_string, self.validate_source(source)).detached()
+        validation = self.validate_source(source)
+        # Most columns are read only on request, by when the caller may have replaced them.
+        frame = source if validation.errors else source.copy(deep=False)
+        origin = load_simulated(frame, esdl_string, validation).detached()
         return energy_system(origin, origin.name, esdl_source="string")
 
     def validate_source(self, source: Any) -> ValidationResult:
