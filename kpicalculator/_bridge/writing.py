@@ -43,12 +43,12 @@ def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
     if not isinstance(results, Mapping) or (results and sections.isdisjoint(results)):
         raise malformed
     try:
+        parameters = getattr(results.get("financials"), "parameters", None)
         entries = stated_entries(dict(results), inventory)
+        record = kpicalculators_record(parameters, document)
+        annotate(document, inventory, entries, record, cast(Level, level))
     except (AttributeError, TypeError, ValueError) as error:
         raise malformed from error
-    parameters = getattr(results.get("financials"), "parameters", None)
-    record = kpicalculators_record(parameters, document)
-    annotate(document, inventory, entries, record, cast(Level, level))
     return document
 
 

@@ -1,11 +1,13 @@
 """The KPIs to write when all that is at hand is a JSON result, which may have been edited."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.kpi_entries import Entries, Scalar, scalars, system_entries
+from kpi_core.model.arrays import Floats
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES
 from kpi_core.model.results import Json, cost_key
@@ -16,24 +18,26 @@ _COST_KEYS = {"capex": [*map(cost_key, CAPEX_TYPES)], "opex": [*map(cost_key, OP
 
 def stated_entries(result: Json, inventory: Inventory) -> Entries:
     """Areas and assets get financial KPIs only, as `asset_financials` holds no others."""
-    by_key = result.get("asset_financials", {})
-    figures = [_figures(by_key.get(asset.key, {})) for asset in inventory.assets]
-    places = inventory.place_table()
-    place_of = np.array([asset.place for asset in inventory.assets], dtype=np.int64)
-    sums = {
-        name: sums_by_place(places, place_of, np.array([own[name] for own in figures]))
-        for name in _SUMMED
-    }
+    by_key, places = result.get("asset_financials", {}), inventory.place_table()
+
+    @cache
+    def figures() -> list[dict[str, float]]:
+        return [_figures(by_key.get(asset.key, {})) for asset in inventory.assets]
+
+    @cache
+    def sums(name: str) -> Floats:
+        place_of = np.array([asset.place for asset in inventory.assets], dtype=np.int64)
+        return sums_by_place(places, place_of, np.array([own[name] for own in figures()]))
 
     def of_place(place: int) -> list[Scalar]:
-        return scalars({name: sums[name][place, 0] for name in _SUMMED})
+        return scalars({name: sums(name)[place, 0] for name in _SUMMED})
 
     # These results give unknown emissions as 0.
     emissions = {name: value or None for name, value in (result.get("emissions") or {}).items()}
     return Entries(
         system_entries(result | {"emissions": emissions}, {}),
         of_place,
-        lambda asset: scalars(figures[asset]),
+        lambda asset: scalars(figures()[asset]),
     )
 
 
