@@ -14,18 +14,25 @@ from kpi_core.model.profiles import Column, Samples
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FrameColumns = Mapping[str, Callable[[], Iterable[Column]]]
-"""By asset id or port id. Most ports are a pipe's, and their columns are never made."""
+IsWanted = Callable[[str], bool]
+"""Whether the column with this name is needed."""
+
+FrameColumns = Mapping[str, Callable[[IsWanted], Iterable[Column]]]
+"""By asset id or port id. Most columns are a pipe's or a pressure, and are never made."""
+
+
+def any_name(name: str) -> bool:
+    return True
 
 
 def by_owner(frames: Mapping[str, "DataFrame"]) -> FrameColumns:
     return {key: partial(frame_columns, key, frame) for key, frame in frames.items()}
 
 
-def frame_columns(key: str, frame: "DataFrame") -> Iterator[Column]:
+def frame_columns(key: str, frame: "DataFrame", is_wanted: IsWanted = any_name) -> Iterator[Column]:
     if getattr(frame, "ndim", 0) != 2:
         raise _unusable(key, "is no DataFrame. Give one with a column for each series")
-    yield from _Table(frame).columns(key, dict(enumerate(map(str, frame.columns))))
+    yield from _Table(frame).columns(key, dict(enumerate(map(str, frame.columns))), is_wanted)
 
 
 def by_port(frame: "DataFrame") -> FrameColumns:
@@ -43,9 +50,11 @@ class _Table:
         self._frame = frame
         self._axis: tuple[Ints, Ints | None] | None = None
 
-    def columns(self, key: str, names: Mapping[int, str]) -> Iterator[Column]:
+    def columns(self, key: str, names: Mapping[int, str], is_wanted: IsWanted) -> Iterator[Column]:
         times, order = self._axis = self._axis or _times_in_order(key, self._frame)
         for position, name in names.items():
+            if not is_wanted(name):
+                continue
             try:
                 values = self._values(position)
             except (TypeError, ValueError) as error:

@@ -13,7 +13,7 @@ from kpi_core.model.profiles import Column, PriceProfile, Profile, StatedProfile
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
-from kpi_core.series.frames import FrameColumns
+from kpi_core.series.frames import FrameColumns, IsWanted, any_name
 from kpi_core.units import Dimension
 
 FilePath = str | PathLike[str]
@@ -80,10 +80,10 @@ class SuppliedSeries:
                         f"the series '{column.name}' of '{column.owner}' is given twice. Keep one"
                     )
 
-    def columns(self, owner: str) -> Iterable[Column]:
-        """A frame goes before a file, and is converted only here, when its asset needs it."""
+    def columns(self, owner: str, is_wanted: IsWanted = any_name) -> Iterable[Column]:
+        """A frame goes before a file, and only its wanted columns are converted."""
         if owner in self._frames:
-            return self._frames[owner]()
+            return self._frames[owner](is_wanted)
         return self._columns.get(owner, {}).values()
 
     def prices(self, carriers: Carriers) -> dict[int, PriceProfile]:
@@ -97,7 +97,9 @@ class SuppliedSeries:
             if (own := self._prices.get(subject.id or "")) and own.unit
         }
 
-    def profiles(self, owner: str, at_inlet: bool | None, port: int | None) -> Iterator[Profile]:
-        for _, name, unit, samples in self.columns(owner):
+    def profiles(
+        self, owner: str, at_inlet: bool | None, port: int | None, is_wanted: IsWanted
+    ) -> Iterator[Profile]:
+        for _, name, unit, samples in self.columns(owner, is_wanted):
             from_optimizer = name == "Heat_flow" and samples.ends is None
             yield Profile(name, samples, at_inlet, port, unit, from_optimizer=from_optimizer)

@@ -1,15 +1,18 @@
 """Where each asset's series come from: the caller, else a run's results, else input profiles."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import MAIN, Flow, Term
 from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import PriceProfile, Profile, StatedProfiles
 from kpi_core.model.system import System
 from kpi_core.series.choice.choose import Choice, choose_series
+from kpi_core.series.choice.names import is_other_quantity
 from kpi_core.series.choice.runs import producing_run
+from kpi_core.series.frames import IsWanted, any_name
 from kpi_core.series.supplied import SuppliedSeries
 
 _PUMP_POWER = "Pump_power"
@@ -26,7 +29,10 @@ def choose_sources(
         return choose_series(equipment, flows, among, assets.subject[asset], findings)
 
     needing = [asset for asset, flows in enumerate(assets.flows) if flows]
-    given = {asset: _supplied(system, asset, profiles, supplied) for asset in needing}
+    given = {
+        asset: _supplied(system, asset, profiles, supplied, _may_count(assets.flows[asset]))
+        for asset in needing
+    }
     choices = {asset: choose(asset, given[asset]) for asset in needing}
     # An exchanger's heat only refines the allocation, and is not worth a database by itself.
     is_extra = system.flows.any_by_asset(system.flows.of(Term.EXCHANGED)) & ~system.priced_on(
@@ -48,7 +54,7 @@ def choose_sources(
             pumping[pump] = assets.subject[asset]
         if takes_own:
             choices[asset] = choose(asset, own)
-            if given[asset] and choices[asset]:
+            if choices[asset] and _supplied(system, asset, profiles, supplied, any_name):
                 findings.warn(
                     "column_ignored",
                     "none of the series given for it is its power, so the ESDL's own is used. "
@@ -98,13 +104,26 @@ def choose_prices(
     return prices
 
 
+def _may_count(flows: Sequence[Flow]) -> IsWanted:
+    """A store's power may follow from its mass flow and temperatures."""
+    return any_name if flows[MAIN].term is Term.CHARGE else _may_be_power
+
+
+def _may_be_power(name: str) -> bool:
+    return name == _PUMP_POWER or not is_other_quantity(name)
+
+
 def _supplied(
-    system: System, asset: int, profiles: StatedProfiles, supplied: SuppliedSeries
+    system: System,
+    asset: int,
+    profiles: StatedProfiles,
+    supplied: SuppliedSeries,
+    is_wanted: IsWanted,
 ) -> list[Profile]:
     ports = system.assets.equipment[asset].ports
     at_ports = [(key, ports[at].is_inlet, at) for at, key in enumerate(profiles.port_ids[asset])]
     owners = [(system.assets.key[asset], None, None), *at_ports]
-    return [profile for owner in owners for profile in supplied.profiles(*owner)]
+    return [profile for owner in owners for profile in supplied.profiles(*owner, is_wanted)]
 
 
 def _report_buildings(system: System, supplied: SuppliedSeries, findings: Findings) -> None:
