@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import Findings, Subject
-from kpi_core.model.arrays import Floats, Ints, Mask
+from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.series.choice.choose import StoreFlow
 from kpi_core.series.choice.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
 from kpi_core.series.databases.summary import Summary
 from kpi_core.series.fetch import report_unusable
-from kpi_core.series.steps.integrate import Integral, counted
+from kpi_core.series.steps.integrate import Integral, counted_span
 from kpi_core.series.steps.meter import without_running_total
 from kpi_core.series.steps.timing import Timing, end_of_whole_years, ending_intervals, timing_of
 from kpi_core.units import DAY, WATER_HEAT_CAPACITY, YEAR, Dimension
@@ -59,15 +59,15 @@ class PowerReader:
         else:
             self._check_unit(profile, lambda: _total(samples), subject)
             watts = _watts(profile, samples.values, timing.durations)
-        if not (used := counted(watts, timing)).any():
+        if not (span := counted_span(watts, timing)):
             reason = "it has no value that covers any time. Fill it, or simulate a longer period"
             report_unusable(profile, subject, "series_unusable", reason, self._findings)
             return None
-        return self._in_whole_years(Power(watts, timing, samples.timeless), used)
+        return self._in_whole_years(Power(watts, timing, samples.timeless), *span)
 
-    def _in_whole_years(self, power: Power, used: Mask) -> Power:
+    def _in_whole_years(self, power: Power, first: int, last: int) -> Power:
         """A part of a year beyond the last whole one would give its season too much weight."""
-        timing, first, last = power.timing, used.argmax(), len(used) - 1 - used[::-1].argmax()
+        timing = power.timing
         start, end = timing.starts[first], timing.starts[last] + timing.durations[last]
         if first == last or (cut := end_of_whole_years(start, end, not power.timeless)) == end:
             return power
@@ -81,7 +81,7 @@ class PowerReader:
         starts = timing.starts[kept]
         durations = np.minimum(timing.durations[kept], cut - starts)
         missing = min(timing.missing, max(0.0, cut - start - durations.sum()))
-        timing = timing._replace(starts=starts, durations=durations, missing=missing)
+        timing = replace(timing, starts=starts, durations=durations, missing=missing)
         return power._replace(watts=power.watts[kept], timing=timing)
 
     def integral_of(self, profile: Profile, summary: Summary, subject: Subject) -> Integral:
@@ -164,13 +164,17 @@ def _watts(profile: Profile, values: Floats, durations: Floats) -> Floats:
 
 def _store_power(mass_flow: Samples, inlet: Samples, outlet: Samples) -> Samples:
     """W, positive when charging: mass flow at the inlet x 4180 x (T in - T out)."""
-    in_both = partial(np.intersect1d, assume_unique=True)
-    shared = in_both(mass_flow.times, in_both(inlet.times, outlet.times))
-    flow, warm, cold = (
-        series.values[np.searchsorted(series.times, shared)]
-        for series in (mass_flow, inlet, outlet)
-    )
+    shared, (flow, warm, cold) = _at_shared_times([mass_flow, inlet, outlet])
     return Samples(shared, flow * WATER_HEAT_CAPACITY * (warm - cold), mass_flow.asked)
+
+
+def _at_shared_times(series: Sequence[Samples]) -> tuple[Ints, list[Floats]]:
+    times = series[0].times
+    if all(np.array_equal(own.times, times) for own in series):
+        return times, [own.values for own in series]
+    for own in series[1:]:
+        times = np.intersect1d(times, own.times, assume_unique=True)
+    return times, [own.values[np.searchsorted(own.times, times)] for own in series]
 
 
 def _to_kilograms_a_second(mass_flow: Profile) -> float:

@@ -1,5 +1,6 @@
 """One series to yearly energy and peak power."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -29,26 +30,36 @@ def counted(values: Floats, timing: Timing) -> Mask:
     return mask
 
 
+def counted_span(values: Floats, timing: Timing) -> tuple[int, int] | None:
+    """The positions of the first and the last sample that count, if any does."""
+    last = len(values) - 1
+    if last >= 0 and timing.all_last and math.isfinite(values[0]) and math.isfinite(values[last]):
+        return 0, last
+    used = np.flatnonzero(counted(values, timing))
+    return (used.item(0), used.item(-1)) if len(used) else None
+
+
 def integrate(power: Floats, timing: Timing) -> Integral:
     """Mean power over the covered period, times a year. Some sample must count."""
-    durations, missing = timing.durations, timing.missing
-    weights = durations if len(durations) > 1 else np.nan_to_num(durations, nan=1.0)
-    if not (used := counted(power, timing)).all():
-        missing += float(weights[~used].sum())
-        power, durations, weights = power[used], durations[used], weights[used]
     lowest, highest = float(power.min()), float(power.max())
-    to_a_year = YEAR / weights.sum()
+    # An empty value shows in the extremes, which saves whole series a search for them.
+    if not (timing.all_last and math.isfinite(lowest) and math.isfinite(highest)):
+        used = counted(power, timing)
+        missing = timing.missing + float(timing.durations[~used].sum())
+        return integrate(power[used], Timing(timing.starts[used], timing.durations[used], missing))
 
     def yearly(watts: Floats) -> float:
-        return abs(float((watts * weights).sum() * to_a_year))
+        if len(watts) == 1:  # whose duration may be unknown
+            return abs(float(watts[0] * YEAR))
+        return abs(float((watts * timing.durations).sum() * (YEAR / timing.covered)))
 
     # Most series have one sign, and need no splitting.
     return Integral(
         positive=yearly(np.maximum(power, 0) if lowest < 0 else power) if highest > 0 else 0.0,
         negative=yearly(np.minimum(power, 0) if highest > 0 else power) if lowest < 0 else 0.0,
         peak=max(abs(lowest), abs(highest)),
-        covered=float(durations.sum()),
-        missing=missing,
+        covered=timing.covered,
+        missing=timing.missing,
     )
 
 

@@ -1,6 +1,7 @@
 """How long each sample holds, by its writer's convention, and how much time is missing."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,8 @@ _YEAR_SLACK = 5 * DAY
 _A_MONTH, _A_YEAR = 32 * DAY * MILLISECONDS, 367 * DAY * MILLISECONDS
 
 
-class Timing(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Timing:
     starts: Floats
     """Seconds since 1970."""
     durations: Floats
@@ -23,6 +25,15 @@ class Timing(NamedTuple):
     """Seconds without a sample, within the period that the profile states."""
     doubtful: bool = False
     """The steps have no pattern by which to tell a long one from a gap."""
+
+    @cached_property
+    def covered(self) -> float:
+        """Seconds. Kept, as is `all_last`, since a run's series share one timing."""
+        return float(self.durations.sum())
+
+    @cached_property
+    def all_last(self) -> bool:
+        return bool(self.durations.all())
 
 
 def timing_of(samples: Samples, is_result: bool = False) -> Timing:
