@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from kpi_core.kpis.carrier_figures import carrier_figure
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, look_up, or_zero, ratio
+from kpi_core.model.arrays import (
+    ABSENT,
+    Floats,
+    Ints,
+    Mask,
+    first_known,
+    is_among,
+    look_up,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.carriers import THERMAL
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
 from kpi_core.model.energy.supply import (
@@ -104,7 +114,7 @@ def _with_open_ends(flows: Flows, energy: Floats, bought: Floats) -> Floats:
     known, shortfall = ~np.isnan(energy), flows.on_grid(bought)
     net = flows.on_grid(energy, flows.of(*GIVEN)) - flows.on_grid(energy, flows.of(*TAKEN))
     # What is left of heat includes the network's loss.
-    surplus = np.where(np.isin(flows.kind, THERMAL), np.nan, np.maximum(net + shortfall, 0))
+    surplus = np.where(is_among(flows.kind, THERMAL), np.nan, np.maximum(net + shortfall, 0))
     for term, total, others in ((Term.IMPORT, shortfall, TAKEN), (Term.EXPORT, surplus, GIVEN)):
         follows = is_open(flows, known, term) & (flows.on_grid(known, flows.of(*others)) > 0)
         energy = np.where(follows, ratio(total, flows.on_grid(follows)), energy)

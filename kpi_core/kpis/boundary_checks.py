@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary, has_own_price
-from kpi_core.model.arrays import Mask
+from kpi_core.model.arrays import Mask, is_among
 from kpi_core.model.carriers import THERMAL
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
@@ -25,7 +25,7 @@ def check_boundary(
     taken, given = flows.on_grid(energy, is_taken), flows.on_grid(energy, is_given)
     surplus = flows.on_grid(yearly.energy, is_given) + flows.on_grid(boundary.bought) - taken
     metered = is_metered(flows, ~np.isnan(yearly.energy))
-    is_fuel, lacks_price = ~np.isin(flows.kind, THERMAL), np.isnan(boundary.price)
+    is_fuel, lacks_price = ~is_among(flows.kind, THERMAL), np.isnan(boundary.price)
     own_supply = is_given & (yearly.energy > 0) & ~boundary.from_outside
     is_paid_for = is_fuel | (flows.on_grid(~lacks_price, is_taken) > 0)
     is_used = flows.on_grid(energy, is_taken & ~flows.of(Term.EXPORT)) > 0

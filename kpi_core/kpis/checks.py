@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.ratios import Guess
 from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, Kind
@@ -31,7 +31,7 @@ def check_flows(
     """Those that are unknown, and those that are derived by a guess."""
     flows, assets = system.flows, system.assets
     # Nothing is missing where the grid's users pay for what they take.
-    is_utility = boundary.from_outside & ~np.isin(flows.kind, THERMAL)
+    is_utility = boundary.from_outside & ~is_among(flows.kind, THERMAL)
     is_utility &= flows.on_grid(~np.isnan(yearly.energy), flows.of(Term.IMPORT)) == 0
     lacking = np.isnan(boundary.energy) & ~flows.optional & ~is_utility & ~flows.of(Term.LOSS)
     lacks_all = ~flows.any_by_asset(~np.isnan(boundary.energy))[flows.asset]
@@ -167,7 +167,7 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
 def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> None:
     carriers = system.carriers
     prices = first_known(yearly.mean_price, carriers.price)
-    for at in np.flatnonzero(np.isin(carriers.kind, (Kind.ELECTRICITY, Kind.GAS))).tolist():
+    for at in np.flatnonzero(is_among(carriers.kind, (Kind.ELECTRICITY, Kind.GAS))).tolist():
         warn_of_fuel_price(prices.item(at) * MWH, carriers.subject[at], findings)
 
 

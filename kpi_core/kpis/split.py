@@ -8,7 +8,7 @@ import numpy as np
 
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
 from kpi_core.model.results import AssetFinance, Borne
@@ -78,7 +78,7 @@ class _Split:
         """For each grid, the surplus that serves nobody. That of heat is its users' loss."""
         flows = self._flows
         net = energy * flows.of(*GIVEN) - energy * flows.of(*TAKEN)
-        return np.maximum(self._by_grid(net * ~np.isin(flows.kind, (*THERMAL, self._headline))), 0)
+        return np.maximum(self._by_grid(net * ~is_among(flows.kind, (*THERMAL, self._headline))), 0)
 
     def _as_consumer(self) -> Floats:
         """The part of each consumer, and unknown for any other asset."""

@@ -1,5 +1,7 @@
 """Arithmetic on columns in which NaN means unknown."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -37,6 +39,18 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     positive = np.where(np.greater(denominator, 0), denominator, np.nan)
     quotient: Floats = np.divide(numerator, positive)
     return quotient
+
+
+def is_among(column: Ints | Floats, few: Iterable[int]) -> Mask:
+    """As `np.isin`, which takes ten times as long for a handful of kinds.
+
+    >>> is_among(np.array([1, 2, 3]), (1, 3))
+    array([ True, False,  True])
+    """
+    found = np.zeros(column.shape, dtype=np.bool_)
+    for value in few:
+        found |= column == int(value)
+    return found
 
 
 def look_up(values: Floats, positions: Ints) -> Floats:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import Floats, Ints, Mask, first_known, look_up
+from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, look_up
 from kpi_core.model.asset.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.asset.ratios import ratios_of
 from kpi_core.model.asset.technologies import TECHNOLOGIES, Process, Technology
@@ -140,7 +140,7 @@ class System:
 
     def priced_on(self, *bases: Basis) -> Mask:
         """The assets that have a price on one of these bases."""
-        priced = self.prices.asset[np.isin(self.prices.basis, bases)]
+        priced = self.prices.asset[is_among(self.prices.basis, bases)]
         return np.bincount(priced, minlength=len(self.assets)) > 0
 
     @cached_property
@@ -164,7 +164,7 @@ class System:
     def bought_as(self) -> Ints:
         """For each flow, the kind that is paid for. A HeatingDemand may take in gas."""
         carried = look_up(self.carriers.kind.astype(np.float64), self.flows.carrier)
-        is_fuel = np.isin(carried, UTILITIES)
+        is_fuel = is_among(carried, UTILITIES)
         return np.where(is_fuel, carried, self.flows.kind).astype(np.int64)
 
     @cached_property

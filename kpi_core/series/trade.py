@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among
 from kpi_core.model.carriers import THERMAL, UTILITIES
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
 from kpi_core.model.energy.supply import bought_shares, carrier_with, has_price, is_metered, is_open
@@ -74,10 +74,10 @@ def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) 
     priced_as = carrier_with(system, has_price(system, priced_over_time))
     given, taken = flows.of(*GIVEN) & known, flows.of(*TAKEN) & known
     # A parameter may still give a fuel its price.
-    is_paid_for = (priced_as != ABSENT) | np.isin(system.bought_as, UTILITIES)
+    is_paid_for = (priced_as != ABSENT) | is_among(system.bought_as, UTILITIES)
     buys = taken & is_paid_for & ~is_metered(flows, known)
     sells = is_open(flows, known, Term.EXPORT) & np.isin(priced_as, list(priced_over_time))
-    sells &= ~np.isin(flows.kind, THERMAL)
+    sells &= ~is_among(flows.kind, THERMAL)
     chosen: Mask = (flows.on_grid(given) > 0) & (flows.on_grid(buys | sells) > 0)
     return chosen & (given | taken)
 

@@ -10,7 +10,7 @@ from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.co2.emissions import FACTORS, flow_emissions
 from kpi_core.kpis.co2.origin import is_generic, source_origins
 from kpi_core.kpis.energy import OUTPUTS, supply_of
-from kpi_core.model.arrays import Floats, Mask, or_zero
+from kpi_core.model.arrays import Floats, Mask, is_among, or_zero
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
@@ -62,8 +62,8 @@ def _is_known(
     """The sources that state a factor or emit nothing, or all of whose fuels have a factor."""
     flows, has_factor = system.flows, ~np.isnan(emissions)
     is_fuel = flows.of(Term.FUEL) & ~flows.optional
-    is_burnt = is_fuel & ~np.isin(flows.kind, THERMAL) & (boundary.energy > 0)
-    is_clean = np.isin(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))
+    is_burnt = is_fuel & ~is_among(flows.kind, THERMAL) & (boundary.energy > 0)
+    is_clean = is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))
     by_fuel = (flows.any_by_asset(is_fuel) | is_clean) & ~flows.any_by_asset(is_burnt & ~has_factor)
     known: Mask = (
         flows.any_by_asset(flows.of(*OUTPUTS) & has_factor & ~is_clean[flows.asset]) | by_fuel

@@ -9,7 +9,7 @@ from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
 from kpi_core.kpis.co2.origin import is_generic, on_renewable_carrier, source_origins
 from kpi_core.kpis.energy import OUTPUTS, passed_on
-from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
@@ -51,7 +51,7 @@ def flow_emissions(
     at_use = np.where(is_used, factor * energy * share, np.nan)
 
     emissions = first_known(at_source, at_use, np.where(is_produced, by_origin, np.nan)) / TONNE
-    is_fuel = is_used & (energy * share > 0) & ~np.isin(system.bought_as, THERMAL)
+    is_fuel = is_used & (energy * share > 0) & ~is_among(system.bought_as, THERMAL)
     is_fuel &= ~flows.of(Term.SOURCE_HEAT)
     _report_lacking(system, energy, emissions, is_fuel, findings)
     _report_booking(system, boundary, at_source, at_use, findings)
@@ -85,7 +85,7 @@ def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats
     """kg a year, for the producers that have no factor but whose kind of source is known."""
     flows, factor = system.flows, np.full(len(system.assets), np.nan)
     if parameters.assumptions != NO_SET:
-        factor[np.isin(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))] = 0.0
+        factor[is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))] = 0.0
     if parameters.generic_source == "gas" and parameters.gas_emission_factor is not None:
         has_fuel = flows.any_by_asset(flows.of(Term.FUEL) & ~flows.optional)
         factor[is_generic(system) & ~has_fuel] = parameters.gas_emission_factor / MWH
@@ -101,7 +101,7 @@ def _not_yet_booked(
     is_supply = flows.of(*GIVEN) & ~np.isnan(energy) & ~boundary.from_balance
     is_electric = system.bought_as == Kind.ELECTRICITY
     # Gas that is only let down in pressure has emitted where it went in.
-    fuel_passed_on = passed_on(system, energy) & ~np.isnan(factor) & ~np.isin(flows.kind, THERMAL)
+    fuel_passed_on = passed_on(system, energy) & ~np.isnan(factor) & ~is_among(flows.kind, THERMAL)
     is_booked = ~np.isnan(at_source) | flows.any_by_asset(fuel_passed_on)[flows.asset]
     # The system's own electricity has emitted, if at all, as the fuel that it was made from.
     is_booked |= is_electric & ~boundary.from_outside
@@ -158,7 +158,7 @@ def _report_booking(
         system.subjects_of((at_own_source | is_grid) & is_short & (at_use > 0)),
     )
     converts = flows.of(*OUTPUTS) & np.isnan(at_source) & (flows.by_asset(at_use) > 0)[flows.asset]
-    is_made_here = flows.on_grid(converts & np.isin(flows.kind, THERMAL)) > 0
+    is_made_here = flows.on_grid(converts & is_among(flows.kind, THERMAL)) > 0
     findings.add_shared(
         Severity.WARNING,
         "possibly_counted_twice",

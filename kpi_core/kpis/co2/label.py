@@ -12,7 +12,7 @@ from kpi_core.kpis.co2.origin import (
     source_origins,
 )
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.model.arrays import Floats, first_known, look_up, or_zero, ratio
+from kpi_core.model.arrays import Floats, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
@@ -131,13 +131,13 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
 
     is_electric, is_thermal = (
         system.bought_as == Kind.ELECTRICITY,
-        np.isin(system.bought_as, THERMAL),
+        is_among(system.bought_as, THERMAL),
     )
     is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT)
     is_produced = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
     # An Import without a series only repeats what its users buy.
     is_produced &= ~(flows.of(Term.IMPORT) & is_electric & ~kpis.flows.measured)
-    is_free = np.isin(origin, (Origin.RENEWABLE, Origin.WASTE)) | (kpis.energy.fuel > 0)
+    is_free = is_among(origin, (Origin.RENEWABLE, Origin.WASTE)) | (kpis.energy.fuel > 0)
     # Electricity counts where it enters the system, and a fuel where it is burnt.
     entering = np.select(
         [is_used & is_electric, is_used & ~is_thermal, is_produced & (is_electric | is_thermal)],

@@ -5,7 +5,7 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Category, PricedOn
 from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
@@ -63,7 +63,7 @@ def asset_costs(
     own_costs = _amounts(system, bases) * index
     costs, purchases = own_costs.sum(axis=0), or_zero(system.flows.by_asset(boundary.bill))
     costs[CostType.VARIABLE_OPERATIONAL] += purchases
-    is_energy = np.isin(np.arange(len(Basis)), _BY_ENERGY)[:, np.newaxis]
+    is_energy = is_among(np.arange(len(Basis)), _BY_ENERGY)[:, np.newaxis]
     by_energy = _amounts(system, np.where(is_energy, bases, 0.0)).sum(axis=(0, 1)) * index
     worth = _fuel_worth(system, boundary, by_energy)
     is_fuel = system.flows.of(Term.FUEL) & (boundary.energy > 0)
@@ -106,8 +106,8 @@ def _amounts(system: System, bases: Floats) -> Floats:
     """By driver, cost type and asset."""
     prices = system.prices
     basis = bases[prices.basis, prices.asset]
-    on_capex = np.isin(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)
-    on_energy = np.isin(prices.basis, _BY_ENERGY)
+    on_capex = is_among(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)
+    on_energy = is_among(prices.basis, _BY_ENERGY)
     on_energy &= prices.cost_type == CostType.VARIABLE_OPERATIONAL
     driver = np.select([on_capex, on_energy], [Driver.CAPEX, Driver.ENERGY_PRICE], Driver.NOTHING)
     costs = np.zeros((len(Driver), len(CostType), len(system.assets)))

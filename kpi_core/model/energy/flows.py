@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among
 from kpi_core.model.carriers import Kind
 
 
@@ -88,9 +88,7 @@ class Flows:
         return len(self.asset)
 
     def of(self, *terms: Term) -> Mask:
-        is_chosen = np.zeros(len(Term), dtype=np.bool_)
-        is_chosen[list(terms)] = True
-        return is_chosen[self.term]
+        return is_among(self.term, terms)
 
     def by_asset(self, column: Floats, selected: Mask | bool = True) -> Floats:
         """For each asset, the sum of its selected flows; unknown if none of them is known."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, UTILITIES
 from kpi_core.model.energy.flows import TAKEN, Flows, Term
@@ -27,7 +27,7 @@ def from_outside(system: System, is_priced: Mask | None = None) -> Mask:
     flows, assets = system.flows, system.assets
     has_no_costs = (assets.category == Category.PRODUCTION) & ~system.priced_on(*Basis)
     may_be_free = assets.where(lambda technology: technology.origin is Origin.RENEWABLE)
-    is_sold = np.isin(flows.kind, UTILITIES) & ~may_be_free[flows.asset]
+    is_sold = is_among(flows.kind, UTILITIES) & ~may_be_free[flows.asset]
     if is_priced is not None:
         is_sold |= np.append(is_priced, False)[flows.carrier] & ~flows.carrier_assumed
     is_grid: Mask = flows.of(Term.PRODUCTION) & has_no_costs[flows.asset] & is_sold
@@ -50,7 +50,7 @@ def carrier_with(system: System, has_figure: Mask) -> Ints:
 
     is_user, supplied = flows.of(*TAKEN) & ~flows.of(Term.EXPORT), on_grid(outside)
     # A price on heat that is used may be a tariff, and says nothing of what it is bought for.
-    used = on_grid(is_user & ~np.isin(flows.kind, THERMAL))
+    used = on_grid(is_user & ~is_among(flows.kind, THERMAL))
     cases = [is_user & (supplied != ABSENT), own != ABSENT, outside, flows.of(Term.EXPORT)]
     return np.select(cases, [supplied, own, used, supplied], ABSENT)
 
