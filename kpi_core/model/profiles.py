@@ -151,7 +151,8 @@ class StatedProfiles(NamedTuple):
     port_ids: Sequence[Sequence[str]]
     """By asset."""
     of_asset: Callable[[int], list[Profile]]
-    names_at: Callable[[int], set[str]]
+    may_have: Callable[[int, str], bool]
+    """Whether an asset may have a profile with this name, without reading them."""
     prices: Mapping[int, PriceProfile]
     """By carrier."""
     ids_and_names: Callable[[], Iterable[tuple[str, str]]]

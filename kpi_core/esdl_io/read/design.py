@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from lxml import etree
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import children, class_name_of, tag_of
@@ -15,7 +16,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.network.connections import read_network
 from kpi_core.esdl_io.read.network.route import route_lengths
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
-from kpi_core.esdl_io.read.profiles import field_of, read_profile
+from kpi_core.esdl_io.read.profiles import read_profile
 from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
@@ -28,6 +29,7 @@ from kpi_core.model.system import Assets, System
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0
+_HAS_PART_NAMED = etree.XPath("*/*/@field = $name or */*/@columnName = $name or */*/@name = $name")
 _PRODUCTION_TYPES = {"RENEWABLE": Origin.RENEWABLE, "FOSSIL": Origin.OTHER}
 
 
@@ -48,10 +50,11 @@ def read_design(
     equipment = [read_equipment(document, *pair, carriers, findings) for pair in pairs]
 
     def column(attribute: str, class_name: str = "Asset", default: float = math.nan) -> Floats:
-        return _floats(
-            node.positive(attribute, findings, default) if class_name in node.lineage else math.nan
-            for node in nodes
-        )
+        values = np.full(len(nodes), default)
+        for at, node in enumerate(nodes):
+            if attribute in node.stated and class_name in node.lineage:
+                values[at] = node.positive(attribute, findings)
+        return values
 
     count = column("aggregationCount", default=1.0)
     per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
@@ -88,7 +91,7 @@ def read_design(
         system_id=document.root.get("id", ""),
         port_ids=[[port.get("id", "") for port in node.ports] for node in nodes],
         of_asset=lambda asset: _profiles(document, nodes[asset], ports[asset]),
-        names_at=lambda asset: _profile_names(nodes[asset]),
+        may_have=lambda asset, name: bool(_HAS_PART_NAMED(nodes[asset].element, name=name)),
         prices=carriers.price_profiles,
         ids_and_names=partial(ids_and_names, document),
     )
@@ -107,11 +110,6 @@ def _profiles(document: Document, node: AssetNode, ports: Sequence[Port]) -> lis
         for at, port in enumerate(node.ports)
         for element in children(port, "profile")
     ]
-
-
-def _profile_names(node: AssetNode) -> set[str]:
-    profiles = (element for port in node.ports for element in children(port, "profile"))
-    return {field_of(profile) or profile.get("name", "") for profile in profiles}
 
 
 def _joules_per_cubic_metre(

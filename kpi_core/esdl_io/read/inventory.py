@@ -35,16 +35,13 @@ class AssetNode(NamedTuple):
     technology: Technology
     parts: Mapping[str, Sequence[Element]]
     """Its child elements by tag, since looking for each kind in turn is slow."""
+    ports: Sequence[Element]
+    stated: frozenset[str]
+    """The names of its attributes and child elements. Most that are asked for are absent."""
     place: int
 
-    @property
-    def ports(self) -> Sequence[Element]:
-        return self.parts.get("port", ())
-
-    def positive(self, attribute: str, findings: Findings, default: float = math.nan) -> float:
-        if self.element.get(attribute) is None and attribute not in self.parts:
-            return default
-        return positive(self.element, attribute, findings)
+    def positive(self, attribute: str, findings: Findings) -> float:
+        return positive(self.element, attribute, findings) if attribute in self.stated else math.nan
 
 
 @dataclass(frozen=True)
@@ -166,7 +163,8 @@ class _Walk:
 
         def node(key: str, place: int) -> AssetNode:
             what = lineage, found.attributes, technology_of(lineage)
-            return AssetNode(element, key, subject_of(element), *what, parts, place)
+            held = parts, parts.get("port", ()), frozenset([*element.keys(), *parts])
+            return AssetNode(element, key, subject_of(element), *what, *held, place)
 
         if lineage & {"AbstractBuilding", "CompoundAsset"}:
             key = self.unique_key(element)

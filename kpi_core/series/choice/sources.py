@@ -39,7 +39,7 @@ def choose_sources(
         Basis.ENERGY
     )
     has_all = all(choices[asset] or is_extra[asset] for asset in needing)
-    is_needless = has_all and all(_PUMP_POWER not in profiles.names_at(asset) for asset in needing)
+    is_needless = has_all and not any(profiles.may_have(asset, _PUMP_POWER) for asset in needing)
     stated = {} if is_needless else {asset: profiles.of_asset(asset) for asset in needing}
     run = producing_run(list(stated.values()), profiles.system_id, findings)
 

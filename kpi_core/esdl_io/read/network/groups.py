@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 Key = TypeVar("Key", bound=Hashable)
 
 
@@ -20,8 +22,10 @@ class Groups:
         return member
 
     def join(self, members: Sequence[int]) -> None:
-        for member in members[1:]:
-            self._parent[self._root(member)] = self._root(members[0])
+        if len(members) > 1:
+            root = self._root(members[0])
+            for member in members[1:]:
+                self._parent[self._root(member)] = root
 
     def join_by(self, members: Sequence[int], keys: Iterable[Key]) -> list[Key]:
         """Those with the same key. Returns the keys."""
@@ -31,4 +35,8 @@ class Groups:
         return list(first)
 
     def labels(self) -> list[int]:
-        return [self._root(member) for member in range(len(self._parent))]
+        labels = np.array(self._parent, dtype=np.int64)
+        while ((above := labels[labels]) != labels).any():
+            labels = above
+        self._parent = labels.tolist()
+        return list(self._parent)
