@@ -89,7 +89,7 @@ def _warn(
     code: str = "parameter_suspect",
 ) -> None:
     for slip in slips:
-        if fnmatchcase(name, slip.names) and slip.above < size < slip.below:
+        if slip.above < size < slip.below and fnmatchcase(name, slip.names):
             findings.warn(
                 code,
                 f"{stated} {slip.unit}, and is used as that, but it looks like {slip.likely}. "

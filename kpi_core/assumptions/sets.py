@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -45,13 +46,18 @@ def load_set(name_or_path: str) -> AssumptionSet:
     if (name := set_named(name_or_path)) == NO_SET:
         return AssumptionSet(NO_SET, {}, {})
     if name:
-        return _read(_FOLDER / f"{name}.toml", name)
+        return _shipped(name)
     path, below = Path(name_or_path), load_set(DEFAULT_SET)
     own = _read(path, printable(path.name))
     if not own.values:
         return below
     values, sources = {**below.values, **own.values}, {**below.sources, **own.sources}
     return AssumptionSet(f"{below.name} + {own.name}", values, sources, own.encoding_guess)
+
+
+@cache
+def _shipped(name: str) -> AssumptionSet:
+    return _read(_FOLDER / f"{name}.toml", name)
 
 
 def _read(path: Path, name: str) -> AssumptionSet:
