@@ -44,8 +44,8 @@ class InForce:
         if used:
             findings.info(
                 "assumptions_used",
-                f"Assumed from {self.name}: {self.worded(used)}. For other values, set them in "
-                "the design, on the carriers or in an EnergyMarket 'KPI assumptions'.",
+                f"Assumed from {self.name}: {self.worded(used)}. For other values, use a flag, "
+                "a file of assumptions, or an EnergyMarket 'KPI assumptions' in the design.",
             )
 
 

@@ -86,6 +86,6 @@ def _report_unknown(system: System, shares: Floats, findings: Findings) -> None:
         findings.info(
             "origin_unknown",
             f"it supplies {100 * shares[asset]:.3g} % of the heat, and what that emits is not "
-            f"known. So no emission factor is assumed for any source. {fix}.",
+            f"known. So the emission factors in the assumptions are used for no source. {fix}.",
             assets.subject[asset],
         )
