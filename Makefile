@@ -7,22 +7,19 @@ ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
 PEER := $(VENV)/kpi-calculator
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test bench soak lint lock
+.PHONY: demo test bench soak lint lock servers
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
 
 # In the order of their paths, so that the slow files of tests/integration do not come last.
-test: $(VENV)/.dev $(VENV)/.orchestrator
-	@sh scripts/install_servers.sh
+test: servers $(VENV)/.dev $(VENV)/.orchestrator
 	$(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
-bench: $(VENV)/.dev $(VENV)/.peer
-	@sh scripts/install_servers.sh
+bench: servers $(VENV)/.dev $(VENV)/.peer
 	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(ARGS)
 
-soak: $(VENV)/.runtime
-	@sh scripts/install_servers.sh
+soak: servers $(VENV)/.runtime
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 lint: $(VENV)/.dev
@@ -36,6 +33,9 @@ lock: $(VENV)/.dev
 	$(COMPILE) --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
 	$(COMPILE) --group build -o requirements/build.txt $(ARGS)
 
+servers:
+	@sh scripts/install_servers.sh
+
 $(VENV)/.created:
 	sh scripts/make_venv.sh $(PYTHON) $(VENV)
 	@touch $@
@@ -44,9 +44,12 @@ $(VENV)/.runtime: $(VENV)/.created pyproject.toml requirements/runtime.txt
 	$(PIP) -r requirements/runtime.txt -e .
 	@touch $@
 
-$(VENV)/.dev: $(VENV)/.runtime requirements/dev.txt
-	$(PIP) -r requirements/dev.txt
-	@touch $@
+# uv is among the tools, and installs the rest in a third of pip's time.
+$(VENV)/.dev: $(VENV)/.created pyproject.toml requirements/runtime.txt requirements/dev.txt
+	$(PIP) --constraint requirements/dev.txt uv
+	$(BIN)/uv pip install --quiet --python $(VENV) --compile-bytecode \
+		-r requirements/runtime.txt -r requirements/dev.txt -e .
+	@touch $@ $(VENV)/.runtime
 
 $(VENV)/.orchestrator: $(VENV)/.created requirements/orchestrator.txt
 	$(PIP) --upgrade --no-deps --target $(ORCHESTRATOR_PYESDL) -r requirements/orchestrator.txt
