@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable
 from importlib import import_module
+from importlib.resources import files
+
+from lxml import etree
 
 from kpi_core.esdl_io.schema import describe_all_classes
+from kpi_core.evaluate import evaluate
 from worker.health import Health, serve_health
 from worker.logs import log_json_to_stderr
 from worker.metrics import Metrics
+from worker.orchestrator.loadable import load_obstacles
 from worker.settings import ServiceSettings
 from worker.shutdown import leave_without_broker
 
@@ -28,3 +33,12 @@ def prepare_for_jobs() -> None:
     describe_all_classes()
     for reader in ("influx", "postgres"):
         import_module(f"kpi_core.series.databases.{reader}.reader")
+    _rehearse()
+
+
+def _rehearse() -> None:
+    """Python, numpy and pydantic all prepare things on first use, which a fork would forget."""
+    example = etree.fromstring((files("worker.demo") / "riverside.esdl").read_bytes())
+    etree.strip_elements(example, "profile")
+    document = evaluate(etree.tostring(example)).annotated()
+    list(load_obstacles(document, ()))

@@ -101,7 +101,7 @@ class Flows:
 
     def on_grid(self, column: Floats | Mask, selected: Mask | bool = True) -> Floats:
         """For each flow, the sum of what is known and selected on its grid."""
-        weights = np.where(selected, np.nan_to_num(column.astype(np.float64)), 0.0)
+        weights = np.where(~np.isnan(column) & selected, column, 0.0)
         return np.bincount(self.grid, weights).astype(np.float64)[self.grid]
 
 
