@@ -4,7 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary, has_own_price
-from kpi_core.model.arrays import Mask, is_among
+from kpi_core.model.arrays import Mask, distinct, is_among
 from kpi_core.model.carriers import THERMAL
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
@@ -99,7 +99,7 @@ def _check_prices_over_time(
 ) -> None:
     pays = boundary.over_time & (boundary.bill != 0)
     is_averaged = yearly.undated | np.isnan(np.fmax(yearly.value, yearly.bought_value))
-    for carrier in np.unique(boundary.priced_as[pays]).tolist():
+    for carrier in distinct(boundary.priced_as[pays]).tolist():
         own, subject = pays & (boundary.priced_as == carrier), system.carriers.subject[carrier]
         mean = f"the mean price of {yearly.mean_price[carrier] * MWH:.4g} EUR/MWh"
         if (share := yearly.unpriced[own].max()) > _ROUNDING:

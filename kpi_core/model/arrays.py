@@ -1,6 +1,7 @@
 """Arithmetic on columns in which NaN means unknown."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Number = TypeVar("Number", np.float64, np.int64)
 
 ABSENT = -1
 """In a column of positions or kinds: there is none."""
@@ -51,6 +53,11 @@ def is_among(column: Ints | Floats, few: Iterable[int]) -> Mask:
     for value in few:
         found |= column == int(value)
     return found
+
+
+def distinct(column: NDArray[Number]) -> NDArray[Number]:
+    """In order. Without the counts, `np.unique` imports `numpy.ma`, which is slow."""
+    return np.unique(column, return_counts=True)[0]
 
 
 def look_up(values: Floats, positions: Ints) -> Floats:

@@ -17,6 +17,7 @@ from tests.support.reference import system_kpis
 HOSTILE_NAME = "=1+1 [bold]x\x9b31m"
 NOT_FOR_A_PLAIN_DESIGN = {
     *("esdl", "pyecore", "influxdb", "openpyxl", "jinja2", "structlog"),
+    "numpy.ma",
     *("asyncio", "ssl", "multiprocessing", "rich.progress", "kpi_core.series.files.formats"),
 }
 

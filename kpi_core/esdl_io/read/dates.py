@@ -13,7 +13,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.prices import read_prices
 from kpi_core.esdl_io.read.values import text_of
 from kpi_core.findings import Findings, Severity, listing
-from kpi_core.model.arrays import Floats, Mask, first_known, or_zero
+from kpi_core.model.arrays import Floats, Mask, distinct, first_known, or_zero
 from kpi_core.model.dates import Dates
 from kpi_core.model.prices import CostType
 from kpi_core.parameters import FIRST_YEAR, LAST_YEAR, Parameters
@@ -148,7 +148,7 @@ def _reference_year(node: AssetNode, findings: Findings) -> float:
 
 
 def _check_reference_years(reference: Floats, findings: Findings) -> None:
-    if len(years := np.unique(reference[~np.isnan(reference)])) > 1:
+    if len(years := distinct(reference[~np.isnan(reference)])) > 1:
         findings.warn(
             "reference_years_mixed",
             f"Prices with a referenceYear of {listing([f'{year:g}' for year in years], 5)} are "

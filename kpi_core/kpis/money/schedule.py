@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model.arrays import Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.arrays import Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
@@ -123,7 +123,7 @@ def _customers(
     """
     kinds, taken = system.assets.kind, or_zero(energy.consumption)
     follows = np.full(len(kinds), headline)
-    for kind in map(Kind, np.setdiff1d(kinds[taken > 0], [headline])):
+    for kind in map(Kind, distinct(kinds[(taken > 0) & (kinds != headline)])):
         follows[(kinds == kind) & ((kind in THERMAL) | (taken > 0))] = kind
         yield kind, follows == kind, taken * (kinds == kind)
     yield headline, follows == headline, consumed
@@ -140,7 +140,7 @@ def _loaded(
         # Nothing is known of the consumers, so the ramp stands for them.
         taken, begins, ends = added, np.arange(float(len(added))), np.full(len(added), np.inf)
         full, loss = 1.0, 0.0
-    edges = np.unique(np.maximum(0, np.concatenate([[0, np.inf], begins, ends])))
+    edges = distinct(np.maximum(0, np.concatenate([[0, np.inf], begins, ends])))
     used = np.array([taken[(begins <= at) & (at < ends)].sum() for at in edges[:-1]])
     steps = (used + loss) / (full + loss), edges[:-1], edges[1:], or_zero(ratio(used, used + loss))
     assets = np.flatnonzero(selected)

@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.network.routes import routes_from
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero, ratio
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.energy.flows import TAKEN, Term
 from kpi_core.model.results import Kpis
@@ -122,7 +122,7 @@ def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats
         )
     )
     # The assets come first, so a pipe's point is its own position.
-    keys = np.unique(np.concatenate([np.arange(len(assets)), links.ravel(), *sources, *taking]))
+    keys = distinct(np.concatenate([np.arange(len(assets)), links.ravel(), *sources, *taking]))
     linked = np.searchsorted(keys, links).tolist()
     borne, left = np.zeros((len(takers.asset), amounts.shape[1])), amounts.copy()
     for starts, targets in zip(sources, taking, strict=True):
