@@ -205,11 +205,15 @@ def _merit_order(result: Json, colours: dict[str, str]) -> Section:
         return Section("Merit order", f"No source is known to supply anything. {_NO_SERIES}")
     table = tables.source_table(result, _ASSETS_LISTED)
     text = "The sources by their mean variable cost for each MWh that they add to the network."
-    if any(step["cost"] is None for step in result["merit_order"]):
+    steps = result["merit_order"]
+    if any(step["cost"] is None for step in steps):
         text += " One whose fuel has no price is only in the table."
-    if all(step["cost"] is None for step in result["merit_order"]):
+    if any(step["capacity"] is None for step in steps):
+        text += " One without a rated power or a series is only in the table."
+    known = [step for step in steps if None not in (step["cost"], step["capacity"])]
+    if not known:
         return Section("Merit order", text, tables=[table])
-    drawn = chart(partial(money_charts.draw_merit_order, result, colours), 2.8)
+    drawn = chart(partial(money_charts.draw_merit_order, known, result["assets"], colours), 2.8)
     return Section("Merit order", text, drawn, [table])
 
 

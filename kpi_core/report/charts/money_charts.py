@@ -108,15 +108,17 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
     legend(axes, handles, ["Low end", "High end"])
 
 
-def draw_merit_order(result: Json, colours: dict[str, str], figure: Figure) -> None:
-    steps = [step for step in result["merit_order"] if step["cost"] is not None]
-    assets = [step["asset"] for step in steps]
+def draw_merit_order(
+    steps: Sequence[Json], assets: Json, colours: dict[str, str], figure: Figure
+) -> None:
+    """A bar for each of these steps of the merit order, which have a cost and a capacity."""
+    keys = [step["asset"] for step in steps]
     draw_merit_steps(
         figure.subplots(),
         np.array([step["capacity"] for step in steps]) / 1e6,
         [step["cost"] for step in steps],
-        [colours.get(asset, GREY) for asset in assets],
-        {n: result["assets"][asset]["name"] for n, asset in enumerate(assets) if asset in colours},
+        [colours.get(key, GREY) for key in keys],
+        {n: assets[key]["name"] for n, key in enumerate(keys) if key in colours},
     )
 
 
