@@ -1,6 +1,7 @@
 """Charts of costs, from the JSON result."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -83,20 +84,22 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
         figure.subplots(1, len(known), sharey=True, squeeze=False)[0], known, strict=True
     ):
         base = sensitivity["base"][kpi]
+        # A short horizon may end before any heat is sold, and then has no cost per MWh.
+        ends = np.array([bar[kpi] for bar in bars], dtype=np.float64)
         # Side by side, since both ends can lie on the same side of the base.
         handles = [
             axes.barh(
                 [row + shift for row in rows],
-                [bar[kpi][end] - base for bar in bars],
+                ends[:, end] - base,
                 height=0.38,
                 left=base,
                 color=COLOURS[end],
             )
             for end, shift in enumerate((-0.19, 0.19))
         ]
-        for row, bar in enumerate(bars):
-            if np.allclose(bar[kpi], base, rtol=_UNSEEN):
-                axes.text(base, row, "  next to no effect", va="center", color=GREY)
+        for row, own in enumerate(ends):
+            if remark := _remark_on(own, base):
+                axes.text(base, row, f"  {remark}", va="center", color=GREY)
         axes.use_sticky_edges = False
         axes.axvline(base, color=INK, linewidth=1)
         axes.set_xlabel(kpis[kpi])
@@ -106,6 +109,13 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
     axes.set_yticks(rows, [range_label(bar) for bar in bars])
     axes.invert_yaxis()
     legend(axes, handles, ["Low end", "High end"])
+
+
+def _remark_on(ends: Floats, base: float) -> str:
+    """Why a tornado's row lacks a bar, or nothing if it has both."""
+    if unknown := list(compress(("low", "high"), np.isnan(ends))):
+        return f"unknown at the {' and the '.join(unknown)} end"
+    return "next to no effect" if np.allclose(ends, base, rtol=_UNSEEN) else ""
 
 
 def draw_merit_order(

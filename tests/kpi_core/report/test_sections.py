@@ -1,9 +1,17 @@
 """A figure that is unknown leaves a gap in the report, and the rest is still shown."""
 
+import math
+
+from matplotlib.figure import Figure
+from pytest import approx
+
 from kpi_core.evaluate import evaluate
+from kpi_core.parameters import Parameters
+from kpi_core.report.charts.money_charts import draw_tornado
 from kpi_core.report.sections import design_report
 from tests.support.build import asset
-from tests.support.plant import boiler, design, gives, town
+from tests.support.plans import dates
+from tests.support.plant import boiler, design, gives, takes, town
 
 
 def test_a_source_without_a_capacity_is_only_in_the_merit_orders_table():
@@ -19,3 +27,14 @@ def test_a_source_without_a_capacity_is_only_in_the_merit_orders_table():
     assert "boiler" in section.chart
     assert "neighbour" not in section.chart
     assert "without a rated power or a series is only in the table" in section.text
+
+
+def test_a_horizon_that_ends_before_any_heat_is_sold_has_no_bar_for_the_lcoe():
+    """From year 22 on, 100 MWh take 100 MWh of gas at 30 EUR, so any later horizon gives 30."""
+    late = asset("HeatingDemand", takes("heat", 100), id="town", **dates(2052))
+    evaluation = evaluate(design(boiler(100), late), Parameters(start_year=2030))
+    draw_tornado(evaluation.sensitivity({"system_lifetime": (20, 40)}, 1), figure := Figure())
+    _, lcoe = figure.axes
+    ends = [bar.get_x() + bar.get_width() for bar in lcoe.patches]
+    assert ends == approx([math.nan, 30], nan_ok=True)
+    assert [text.get_text().strip() for text in lcoe.texts] == ["unknown at the low end"]
