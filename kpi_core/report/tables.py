@@ -124,7 +124,8 @@ def source_table(result: Json, most: int) -> Table:
         key = step["asset"]
         energy = result["asset_energy"][key]
         # Like the others, per MWh that it adds, which for a heat pump can be less than it puts out.
-        own_share = energy["supply"] / energy["production"] if energy["supply"] else 1
+        supply, production = energy["supply"], energy["production"]
+        own_share = supply / production if supply and production else 1
         rows.append(
             (
                 result["assets"][key]["name"],

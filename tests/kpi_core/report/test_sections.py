@@ -9,9 +9,10 @@ from kpi_core.evaluate import evaluate
 from kpi_core.parameters import Parameters
 from kpi_core.report.charts.money_charts import draw_tornado
 from kpi_core.report.sections import design_report
-from tests.support.build import asset
+from kpi_core.report.tables import source_table
+from tests.support.build import asset, hourly, inlet
 from tests.support.plans import dates
-from tests.support.plant import boiler, design, gives, takes, town
+from tests.support.plant import boiler, design, gives, run, takes, town
 
 
 def test_a_source_without_a_capacity_is_only_in_the_merit_orders_table():
@@ -38,3 +39,11 @@ def test_a_horizon_that_ends_before_any_heat_is_sold_has_no_bar_for_the_lcoe():
     ends = [bar.get_x() + bar.get_width() for bar in lcoe.patches]
     assert ends == approx([math.nan, 30], nan_ok=True)
     assert [text.get_text().strip() for text in lcoe.texts] == ["unknown at the low end"]
+
+
+def test_a_heat_pump_that_takes_heat_and_delivers_none_has_no_cost_per_mwh():
+    """It adds -10 of the 110 - 10 MWh that are supplied."""
+    source = inlet(hourly("profile", [10], "MWh/yr", name="heat_power_primary"), carrier="low")
+    pump = asset("HeatPump", takes("el"), source, gives("heat", 0), id="pump", COP=4)
+    *_, row = source_table(run(pump, boiler(110), town(100)), most=2).rows
+    assert row == ("pump", "-10.0", "-", "-", "-", "-", "-")
