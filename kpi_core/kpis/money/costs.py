@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.boundary import Boundary
+from kpi_core.kpis.boundary import Boundary, has_own_price
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.equipment import Equipment
@@ -98,7 +98,9 @@ def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Fl
         flows.on_grid(variable_cost[flows.asset], imports), flows.on_grid(boundary.energy, imports)
     )
     worth = np.where(own_price > 0, own_price * boundary.energy, boundary.worth)
-    drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & (boundary.bill != 0))
+    # An Import without a series has no bill, since its users pay for what it brings.
+    is_bought = (boundary.bill != 0) | (boundary.from_balance & ~has_own_price(system))
+    drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & is_bought)
     return np.where(drives, worth, np.nan)
 
 

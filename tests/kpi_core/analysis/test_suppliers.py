@@ -6,6 +6,7 @@ from pytest import approx
 from kpi_core.evaluate import evaluate
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
 from kpi_core.parameters import Parameters
+from tests.support import plant
 from tests.support.build import (
     MW,
     MWH,
@@ -42,6 +43,17 @@ def test_the_merit_order_starts_with_the_cheapest():
     waste, boiler = ([step[n] for n in names] for step in three_hours().to_dict()["merit_order"])
     assert waste == approx(["waste", 10, None, 2 * MW, 2 * MW])
     assert boiler == approx(["boiler", 50, 250, 5 * MW, 7 * MW])
+
+
+@pytest.mark.parametrize("brought", [75, None])
+@pytest.mark.parametrize(("own_costs", "price"), [("", 40), (plant.per_mwh(55), 55)])
+def test_an_import_stands_at_its_price_with_or_without_a_series(brought, own_costs, price):
+    """The boiler's heat costs what its gas does: 30 EUR/MWh."""
+    bought = asset("Import", plant.gives("heat", brought), own_costs, id="import")
+    result = plant.run(plant.boiler(25), bought, plant.town(100), carriers={"heat": plant.heat(40)})
+    order = [(step["asset"], step["cost"]) for step in result["merit_order"]]
+    assert order == [("boiler", approx(30)), ("import", approx(price))]
+    assert plant.opex(result) == 25 * 30 + 75 * price
 
 
 def test_each_supplier_has_its_figures_in_each_step():
