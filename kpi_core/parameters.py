@@ -39,6 +39,9 @@ def _check_ramp(shares: tuple[float, ...]) -> tuple[float, ...]:
 
 _Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 _Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
+# The bounds go before the validator, or the JSON schema would lack its minimum and maximum.
+_Growth = Annotated[float, Field(ge=-50, le=100), BeforeValidator(_refuse_boolean)]
+_Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR), BeforeValidator(_refuse_boolean)]
 
 # The headings under which --help lists them.
 _MONEY: JsonDict = {"group": "Costs and revenue"}
@@ -182,42 +185,32 @@ class Parameters(TypedModel):
         description="EUR received in year 0. It counts in the business case, not in the NPV.",
         json_schema_extra=_MONEY,
     )
-    start_year: _Whole | None = Field(
+    start_year: _Year | None = Field(
         default=None,
-        ge=FIRST_YEAR,
-        le=LAST_YEAR,
         title="Start year",
         description="The calendar year of year 0. With it, older assets count as paid for.",
         json_schema_extra=_YEARS,
     )
-    assumptions_year: _Whole | None = Field(
+    assumptions_year: _Year | None = Field(
         default=None,
-        ge=FIRST_YEAR,
-        le=LAST_YEAR,
         title="Year of the assumptions",
         description="Year 0, unless start_year or the assets' dates give one.",
         json_schema_extra=_YEARS,
     )
-    inflation: _Number = Field(
+    inflation: _Growth = Field(
         default=0.0,
-        ge=-50,
-        le=100,
         title="Inflation (%)",
         description="Percent a year, on CAPEX and fixed costs. It makes discount_rate nominal.",
         json_schema_extra=_YEARS,
     )
-    energy_price_growth: _Number | None = Field(
+    energy_price_growth: _Growth | None = Field(
         default=None,
-        ge=-50,
-        le=100,
         title="Energy price growth (%)",
         description="Percent a year, on variable costs and fuel, in place of inflation.",
         json_schema_extra=_YEARS,
     )
-    tariff_growth: _Number | None = Field(
+    tariff_growth: _Growth | None = Field(
         default=None,
-        ge=-50,
-        le=100,
         title="Tariff growth (%)",
         description="Percent a year, on tariff, charge and fee, in place of inflation.",
         json_schema_extra=_YEARS,
