@@ -11,6 +11,7 @@ from kpi_core.findings import InputError, SourceError, SourceUnavailableError
 from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
 from tests.support.build import (
+    YEAR_OF_1_W,
     asset,
     codes,
     data_table_system,
@@ -25,25 +26,19 @@ from tests.support.build import (
     unit,
 )
 from tests.support.certificate import self_signed
+from tests.support.databases import access_with, mean_watts
 from tests.support.tap import tap_on
 from worker.demo.processes import free_ports
-
-YEAR_OF_1_W = 8760 * 3600
 
 
 @pytest.fixture
 def access(influx, tap):
     """db.test is read through the tap, with the real server's credentials."""
-
-    def with_variables(**changed):
-        variables = {
-            "INFLUXDB_PORT": str(tap.server_port),
-            "KPI_DB_HOST_MAP": f"db.test:8086={tap.address}",
-            "KPI_DB_ATTEMPTS": "2",
-        }
-        return DatabaseAccess(influx.variables | variables | {"KPI_DB_SUMS": "true"} | changed)
-
-    return with_variables
+    tapped = {
+        "INFLUXDB_PORT": str(tap.server_port),
+        "KPI_DB_HOST_MAP": f"db.test:8086={tap.address}",
+    }
+    return access_with(influx.variables | tapped)
 
 
 @pytest.fixture
@@ -56,10 +51,6 @@ def design(load):
 def source(database, field="heat_supplied", *inner, **attributes):
     profile = result_profile(field, *inner, database=database, **attributes)
     return system(asset("HeatProducer", outlet(profile)), id=database)
-
-
-def mean_watts(esdl, databases):
-    return kpis(esdl, databases=databases)["energy"]["production"] / YEAR_OF_1_W
 
 
 def test_a_chunked_reply_is_read_whole(design, access, tap):

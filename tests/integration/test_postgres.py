@@ -13,8 +13,10 @@ from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
 from tests.support.build import (
     MWH,
+    YEAR_OF_1_W,
     asset,
     codes,
+    database_configuration,
     element,
     hourly,
     inlet,
@@ -22,13 +24,13 @@ from tests.support.build import (
     message,
     outlet,
     system,
+    table_profile,
     unit,
 )
+from tests.support.databases import access_with, mean_watts
 from tests.support.link import link_to
 from tests.support.postgres import PASSWORD, USER
 from tests.support.reference import DATA, needs_reference_data
-
-YEAR_OF_1_W = 8760 * 3600
 
 
 def name_of(*parts):
@@ -54,24 +56,17 @@ def table(values_by_asset, name="heat", column="Heat_flow", schema="public", tim
 def design(
     database, asset_ids=("a",), host="db.test", port=None, tls=None, spelling="W", **changed
 ):
+    attributes = {
+        "startDate": "2019-01-01T00:00:00.000000+0000",
+        "endDate": "2020-01-01T00:00:00.000000+0000",
+    } | changed
+    inner = unit(spelling), element("dataSource", "DataSource", name="Optimizer")
+
     def source(position, asset_id):
-        escaped = asset_id.replace("\\", "\\\\").replace("'", "\\'")
-        attributes = {
-            "tableName": "heat",
-            "columnName": "Heat_flow",
-            "filter": f"\"assetId\"='{escaped}'",
-            "startDate": "2019-01-01T00:00:00.000000+0000",
-            "endDate": "2020-01-01T00:00:00.000000+0000",
-        } | changed
-        made_by = element("dataSource", "DataSource", name="Optimizer")
-        profile = element(
-            "profile", "DataTableProfile", unit(spelling), made_by, configuration="c", **attributes
-        )
+        profile = table_profile("Heat_flow", *inner, asset_id=asset_id, **attributes)
         return asset("HeatProducer", outlet(profile), id=f"source{position}")
 
-    where = {"host": host, "port": port, "tls": tls, "database": database}
-    server = element("configurations", "DatabaseConfiguration", id="c", type="POSTGRESQL", **where)
-    information = element("dataconfigurations", "DataConfigurations", server)
+    information = database_configuration(database, host=host, port=port, tls=tls)
     return system(*(source(*pair) for pair in enumerate(asset_ids)), information=information)
 
 
@@ -83,15 +78,8 @@ def link(postgres):
 
 @pytest.fixture
 def access(postgres, link):
-    def with_variables(**changed):
-        variables = {
-            "DB_PORT": str(link.port),
-            "KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{link.port}",
-            "KPI_DB_ATTEMPTS": "2",
-        }
-        return DatabaseAccess(postgres.variables | variables | {"KPI_DB_SUMS": "true"} | changed)
-
-    return with_variables
+    linked = {"DB_PORT": str(link.port), "KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{link.port}"}
+    return access_with(postgres.variables | linked)
 
 
 @pytest.fixture
@@ -109,10 +97,6 @@ def run(postgres):
     """10 W for a tenth of the year and 1 W for the rest: a mean of 1.9 W."""
     postgres.load("run", table({"a": [99, 10, 1], "b": [0, 5, 5]}))
     return "run"
-
-
-def mean_watts(esdl, databases):
-    return kpis(esdl, databases=databases)["energy"]["production"] / YEAR_OF_1_W
 
 
 @needs_reference_data
@@ -148,12 +132,10 @@ def bought(database, heat, *price, **dates):
     """An electric boiler whose price is in the database."""
     names = {"tableName": "heat", "configuration": "c"} | dates
     cost = element("cost", "DataTableProfile", *price, columnName="price", **names)
-    where = {"type": "POSTGRESQL", "host": "db.test", "database": database}
-    server = element("configurations", "DatabaseConfiguration", id="c", **where)
     return system(
         asset("ElectricBoiler", inlet(carrier="e"), outlet(heat), efficiency=1),
         carriers=[element("carrier", "ElectricityCommodity", cost, id="e")],
-        information=element("dataconfigurations", "DataConfigurations", server),
+        information=database_configuration(database),
     )
 
 

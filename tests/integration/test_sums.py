@@ -1,8 +1,5 @@
 """A database's sums give what its samples give, and are used only where that is so."""
 
-import json
-import uuid
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -12,93 +9,28 @@ from kpi_core.findings import InputError, KpiError, SourceError
 from kpi_core.parameters import Limits
 from kpi_core.series.access import DatabaseAccess
 from tests.support.build import (
-    NEW_YEAR_NS,
+    YEAR_OF_1_W,
     asset,
     element,
     hourly,
     inlet,
     outlet,
-    result_profile,
     system,
     unit,
 )
 from tests.support.command import omotes_kpi
+from tests.support.databases import InInflux, InPostgres, behind, date
 from tests.support.reference import flattened
 
-START, SAMPLES, HOUR = NEW_YEAR_NS // 10**9, 1201, 3600
+SAMPLES, HOUR = 1201, 3600
 HOURS = np.arange(SAMPLES) * HOUR
-YEAR_OF_1_W = 8760 * HOUR
-
-
-def date(seconds):
-    return f"{np.datetime64(START + int(seconds), 's')}+0000"
-
-
-class InInflux:
-    information = ""
-
-    def __init__(self, server, series):
-        self.name = str(uuid.uuid4())
-        self.variables = server.variables | {"KPI_DB_HOST_MAP": f"db.test=127.0.0.1:{server.port}"}
-        lines = (
-            f"heat,assetId={key},run={run} {field}={value} {(START + time) * 10**9}\n"
-            for run, (key, field, times, values) in enumerate(series)
-            for time, value in zip(times.tolist(), values.tolist(), strict=True)
-            if not np.isnan(value)
-        )
-        server.load(self.name, "".join(lines).encode())
-
-    def profile(self, key, field, *inner, **attributes):
-        return result_profile(field, *inner, asset_id=key, database=self.name, **attributes)
-
-
-class InPostgres:
-    def __init__(self, server, series):
-        self.name = str(uuid.uuid4())
-        self.variables = server.variables | {
-            "KPI_DB_HOST_MAP": f"db.test:5432=127.0.0.1:{server.port}"
-        }
-        fields = sorted({field for _, field, _, _ in series})
-        rows = {}
-        for key, field, times, values in series:
-            for time, value in zip(times.tolist(), values.tolist(), strict=True):
-                repeated = field in rows.get((key, time, False), ())
-                rows.setdefault((key, time, repeated), {})[field] = str(value)
-        lines = (
-            [date(time), json.dumps({"assetId": key}), *(row.get(f, "\\N") for f in fields)]
-            for (key, time, _), row in rows.items()
-        )
-        columns = ", ".join(f'"{field}" float8' for field in fields)
-        server.load(
-            self.name,
-            f"CREATE TABLE heat (datetime timestamp, tags jsonb, {columns});"
-            + "COPY heat FROM STDIN;\n"
-            + "".join("\t".join(line) + "\n" for line in lines),
-        )
-        where = {"type": "POSTGRESQL", "host": "db.test", "database": self.name}
-        own = element("configurations", "DatabaseConfiguration", id="c", **where)
-        self.information = element("dataconfigurations", "DataConfigurations", own)
-
-    def profile(self, key, field, *inner, **attributes):
-        names = {"tableName": "heat", "columnName": field, "filter": f"\"assetId\"='{key}'"}
-        return element(
-            "profile", "DataTableProfile", *inner, configuration="c", **names, **attributes
-        )
 
 
 @pytest.fixture(params=["influx", "postgres"])
 def store(request):
-    """Takes series of (asset id, field, seconds since new year, values) into a new database."""
+    """Takes series into a new database of either kind."""
     kind = InInflux if request.param == "influx" else InPostgres
     return lambda *series: kind(request.getfixturevalue(request.param), series)
-
-
-def behind(tap, database):
-    database.variables |= {
-        "INFLUXDB_PORT": str(tap.server_port),
-        "KPI_DB_HOST_MAP": f"db.test={tap.address}",
-    }
-    return database
 
 
 def source(database, key="a", *inner, end=HOURS[-1], field="heat_supplied", **attributes):

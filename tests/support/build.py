@@ -11,6 +11,7 @@ from kpi_core.parameters import Parameters
 
 MW = 1e6
 MWH = 3.6e9
+YEAR_OF_1_W = 8760 * 3600
 HOUR_NS = 3600 * 10**9
 NEW_YEAR_NS = pd.Timestamp("2019-01-01", tz="UTC").value
 
@@ -113,20 +114,24 @@ def result_profile(field, *inner, asset_id="a", **attributes):
     return element("profile", "InfluxDBProfile", *inner, field=field, **(usual | attributes))
 
 
+def database_configuration(database, engine="POSTGRESQL", host="db.test", **attributes):
+    """A system's `information`, for DataTableProfiles with the configuration "c"."""
+    where = {"type": engine, "host": host, "database": database} | attributes
+    server = element("configurations", "DatabaseConfiguration", id="c", **where)
+    return element("dataconfigurations", "DataConfigurations", server)
+
+
+def table_profile(field, *inner, asset_id="a", **attributes):
+    """As `result_profile`, in the database of a `database_configuration`."""
+    escaped = asset_id.replace("\\", "\\\\").replace("'", "\\'")
+    usual = {"tableName": "heat", "columnName": field, "filter": f"\"assetId\"='{escaped}'"}
+    return element("profile", "DataTableProfile", *inner, configuration="c", **(usual | attributes))
+
+
 def data_table_system(esdl_class, database="run", engine="INFLUXDB"):
     """One asset with a Heat_flow result, as the newer optimizer writes it."""
-    server = element(
-        "configurations",
-        "DatabaseConfiguration",
-        id="c",
-        type=engine,
-        host="db.test",
-        database=database,
-    )
-    names = {"tableName": "heat", "columnName": "Heat_flow", "filter": "\"assetId\"='a'"}
-    profile = element("profile", "DataTableProfile", unit("W"), configuration="c", **names)
-    information = element("dataconfigurations", "DataConfigurations", server)
-    return system(asset(esdl_class, outlet(profile)), information=information)
+    port = outlet(table_profile("Heat_flow", unit("W")))
+    return system(asset(esdl_class, port), information=database_configuration(database, engine))
 
 
 def points(field, values, hours=None, tags="assetId=a", measurement="heat"):
