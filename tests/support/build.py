@@ -57,10 +57,10 @@ def value(tag, amount, spelling):
     return element(tag, "SingleValue", unit(spelling), value=amount)
 
 
-def costs(*inner, **entries):
+def costs(*inner, year=None, **entries):
     """`costs(investment=(100, "EUR/kW"))` holds one investmentCosts."""
     values = (value(f"{name}Costs", *entry) for name, entry in entries.items())
-    return element("costInformation", "CostInformation", *inner, *values)
+    return element("costInformation", "CostInformation", *inner, *values, referenceYear=year)
 
 
 def asset(esdl_class, *inner, id="a", **attributes):

@@ -6,19 +6,13 @@ from dataclasses import dataclass, replace
 
 from kpi_core.evaluate import evaluate
 from kpi_core.parameters import Parameters
-from tests.support.build import asset, carrier, element, inlet, outlet, system, value
+from tests.support.build import asset, carrier, costs, inlet, outlet, system, value
 
 YEAR_0, GAS_PRICE = 2030, 25
 
 
 def yearly(mwh):
     return value("profile", mwh, "MWh")
-
-
-def priced(*inner, year=None, **entries):
-    """As `costs`, with a referenceYear."""
-    values = (value(f"{name}Costs", *entry) for name, entry in entries.items())
-    return element("costInformation", "CostInformation", *inner, *values, referenceYear=year)
 
 
 def dates(built=None, retired=None):
@@ -44,7 +38,7 @@ class Part:
     price_year: int | None
 
     def as_esdl(self, id, rate):
-        prices = priced(
+        prices = costs(
             value("discountRate", rate + self.premium, "%") if self.premium else "",
             year=self.price_year,
             investment=(self.investment, "EUR"),

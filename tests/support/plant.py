@@ -46,19 +46,19 @@ USUAL_CARRIERS = {
 }
 
 
-def _series(amount, name):
+def _series(amount):
     """A number is a year's energy. A list is hourly, and its mean is the year's energy."""
     if isinstance(amount, list):
-        return hourly("profile", amount, "MWh/yr", name=name)
+        return hourly("profile", amount, "MWh/yr")
     return "" if amount is None else value("profile", amount, "MWh")
 
 
-def takes(carrier=None, amount=None, name=None, **attributes):
-    return inlet(_series(amount, name), carrier=carrier, **attributes)
+def takes(carrier=None, amount=None, **attributes):
+    return inlet(_series(amount), carrier=carrier, **attributes)
 
 
-def gives(carrier=None, amount=None, name=None, **attributes):
-    return outlet(_series(amount, name), carrier=carrier, **attributes)
+def gives(carrier=None, amount=None, **attributes):
+    return outlet(_series(amount), carrier=carrier, **attributes)
 
 
 def relation(main, main_unit=None, **ratios):
@@ -85,8 +85,8 @@ def boiler(mwh, *inner, id="boiler", **attributes):
     return asset("GasHeater", *ports, *inner, id=id, efficiency=1, **attributes)
 
 
-def heat_pump(mwh, on="el", id="pump"):
-    return asset("HeatPump", takes(on), gives("heat", mwh), id=id, COP=4)
+def heat_pump(mwh):
+    return asset("HeatPump", takes("el"), gives("heat", mwh), id="pump", COP=4)
 
 
 def chp(mwh, *inner):
@@ -94,8 +94,8 @@ def chp(mwh, *inner):
     return asset("CHP", *ports, *inner, id="chp", heatEfficiency=0.5, electricalEfficiency=0.4)
 
 
-def turbine(mwh, euro=1000, on="el"):
-    return asset("WindTurbine", yearly_cost(euro), gives(on, mwh), id="turbine")
+def turbine(mwh, euro=1000):
+    return asset("WindTurbine", yearly_cost(euro), gives("el", mwh), id="turbine")
 
 
 def town(mwh, *inner):

@@ -15,7 +15,7 @@ from tests.support.build import (
     outlet,
     system,
 )
-from tests.support.plans import dates, priced, yearly
+from tests.support.plans import dates, yearly
 
 GROWING = {
     "discount_rate": 6,
@@ -30,7 +30,7 @@ GROWING = {
 
 
 def plant(id, built=None, retired=None, *, capex=1e6, life=30, mwh=500, year=None, **prices):
-    prices = priced(year=year, investment=(capex, "EUR"), **prices)
+    prices = costs(year=year, investment=(capex, "EUR"), **prices)
     own = {"technicalLifetime": life, **dates(built, retired)}
     return asset("GenericProducer", prices, outlet(yearly(mwh)), id=id, **own)
 
@@ -180,7 +180,7 @@ def test_prices_of_several_years_are_brought_to_year_0_or_warn():
     ],
 )
 def test_a_date_that_makes_no_sense_is_ignored_with_a_warning(attributes, year, cause):
-    design = system(asset("Pipe", priced(year=year, investment=(7, "EUR")), **attributes))
+    design = system(asset("Pipe", costs(year=year, investment=(7, "EUR")), **attributes))
     result = kpis(design, inflation=2)
     assert cause in message(result, "attribute_invalid")
     assert result["financials"]["npv"] == 7
