@@ -26,6 +26,12 @@ class InputFile:
     def subject(self) -> Subject:
         return Subject(self.label, None)
 
+    def warn(self, code: str, message: str) -> None:
+        self.findings.warn(code, message, self.subject)
+
+    def info(self, code: str, message: str) -> None:
+        self.findings.info(code, message, self.subject)
+
     def unusable(self, problem: str) -> InputError:
         return InputError(self.error_code, f"{self.label}: {problem}.")
 

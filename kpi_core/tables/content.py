@@ -4,7 +4,7 @@ from pathlib import Path
 
 from kpi_core.packing import XLSX, PackingError, binary_format, unpacked
 from kpi_core.tables.cells import InputFile
-from kpi_core.text import read_at_most
+from kpi_core.text import as_utf8, read_at_most
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xml")
 
@@ -23,3 +23,11 @@ def content_of(path: Path, source: InputFile) -> bytes:
     if (other := binary_format(content)) not in (None, XLSX):
         raise source.unusable(f"it is {other}. Save it as plain xlsx or CSV")
     return content
+
+
+def utf8_of(content: bytes, source: InputFile) -> bytes:
+    """The text of a file as UTF-8, with a finding if its encoding had to be guessed."""
+    utf8, guess = as_utf8(content)
+    if guess:
+        source.info("encoding_assumed", guess)
+    return utf8

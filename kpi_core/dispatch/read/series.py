@@ -29,7 +29,7 @@ class Series(NamedTuple):
 
     def ignore(self, reason: str) -> None:
         message = f"the {self.place} is not used: {reason}."
-        self.source.findings.warn("column_ignored", message, self.source.subject)
+        self.source.warn("column_ignored", message)
 
 
 def _place(region: str, name: str) -> str:
@@ -93,7 +93,7 @@ def _warn_unless_hourly(sheet: Sheet, steps: Floats, spare: int) -> None:
     if np.count_nonzero(~np.isclose(steps, 1)) <= spare and not (steps < 0).any():
         return
     message = "its first column does not count up by one hour. Each row is taken as the next hour."
-    sheet.source.findings.warn("scenario_suspect", message, sheet.source.subject)
+    sheet.source.warn("scenario_suspect", message)
 
 
 def _numbers(

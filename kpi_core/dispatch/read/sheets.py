@@ -19,9 +19,8 @@ from kpi_core.dispatch.read.titles import title_rows
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_hidden
 from kpi_core.tables.cells import Cell, InputFile
-from kpi_core.tables.content import content_of
+from kpi_core.tables.content import content_of, utf8_of
 from kpi_core.tables.csv_rows import csv_rows, likely_delimiter, reading_csv
-from kpi_core.text import as_utf8
 
 _MOST_CELLS = 20_000_000
 _STATED_DELIMITER = re.compile(rb'\A"?sep=[^\r\n]*')
@@ -95,7 +94,7 @@ def _wanted(stated: Sequence[str], source: InputFile) -> Iterator[tuple[int, str
             raise source.unusable(f"there is no table '{stated[position]}'. Rename it to '{meant}'")
         else:
             message = f"'{stated[position]}' is none of a scenario's tables, and is not used."
-            source.findings.warn("table_ignored", message, source.subject)
+            source.warn("table_ignored", message)
 
 
 def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
@@ -105,10 +104,7 @@ def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
         raise source.unusable(f"'{others[0]}' is no CSV file. Save it as one, or rename it")
     for position, name in _wanted([file.stem for file in files], source):
         own = replace(source, label=f"{source.label}, table '{files[position].stem}'")
-        utf8, guess = as_utf8(content_of(files[position], own))
-        if guess:
-            own.findings.info("encoding_assumed", guess, own.subject)
-        utf8 = _STATED_DELIMITER.sub(b"", utf8)
+        utf8 = _STATED_DELIMITER.sub(b"", utf8_of(content_of(files[position], own), own))
         with reading_csv(own):
             delimiter = likely_delimiter(utf8)
             yield name, _sheet(csv_rows(utf8, delimiter), name, own, delimiter)

@@ -167,7 +167,7 @@ def positions_of(
         # One may still be another name for a column that would count.
         words = {word for name in absent for word in name.split()}
         is_doubtful = any(words & {*plain(text).split()} for text in others)
-        report = source.findings.warn if is_doubtful else source.findings.info
+        report = source.warn if is_doubtful else source.info
         message = f"these columns are not used: {listing(others, most=10)}."
-        report("column_ignored", message, source.subject)
+        report("column_ignored", message)
     return found

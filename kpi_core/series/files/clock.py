@@ -49,7 +49,7 @@ def in_utc(
                 return times, kept
             if times is not None and _odd_steps(times) < _odd_steps(local):
                 message = f"its times change the clock as {name} does, and are read in that zone."
-                source.findings.info("time_zone_assumed", message, source.subject)
+                source.info("time_zone_assumed", message)
                 return times, kept
     if re.search(r"\b(CET|MEZ)\b", heading):
         return local - 60 * _MINUTE, _ALL

@@ -10,8 +10,7 @@ from kpi_core.packing import ZIP
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.csv_file import csv_columns
-from kpi_core.tables.content import content_of
-from kpi_core.text import as_utf8
+from kpi_core.tables.content import content_of, utf8_of
 
 _MISSING_MARKERS = (-999, -9999, -99999)
 _OTHER_TEXTS = {
@@ -26,7 +25,7 @@ def read_series_file(path: Path, source: Source) -> list[Column]:
     columns = _columns(content_of(path, source), source)
     if unitless := sum(column.unit is None for column in columns):
         message = f"{unitless} series state no unit, so any power among them is read as watts."
-        source.findings.info("unit_assumed", message, source.subject)
+        source.info("unit_assumed", message)
     for column in columns:
         _clear_markers(column, source)
     return columns
@@ -36,11 +35,10 @@ def _clear_markers(column: Column, source: Source) -> None:
     values = column.samples.values
     marked = np.isin(values, _MISSING_MARKERS)
     if marked.any() and not (values[~marked] < 0).any() and (values > 0).any():
-        source.findings.warn(
+        source.warn(
             "number_assumed",
             f"{values[marked][0]:g} in the series of '{column.owner}' is read as a missing value, "
             "since no other is negative. Leave such a cell empty.",
-            source.subject,
         )
         values[marked] = np.nan
 
@@ -51,9 +49,7 @@ def _columns(content: bytes, source: Source) -> list[Column]:
         from kpi_core.series.files.table.workbook import workbook_columns
 
         return workbook_columns(content, source)
-    text, guess = as_utf8(content)
-    if guess:
-        source.findings.info("encoding_assumed", guess, source.subject)
+    text = utf8_of(content, source)
     head = text[:4096]
     for sign, name in _OTHER_TEXTS.items():
         if re.search(sign, head):

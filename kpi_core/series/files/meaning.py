@@ -49,7 +49,7 @@ def _field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, 
     if not is_other_quantity(field) or price_unit(symbol):
         fix = " Head a price with its carrier." if price_unit(symbol) else ""
         message = f"{where} is not used, since '{symbol:.20}' is no unit of power or energy.{fix}"
-        source.findings.warn("column_ignored", message, source.subject)
+        source.warn("column_ignored", message)
     # In another unit it gets another name, so that no store's power is derived from it.
     is_usual = symbol.casefold().replace(" ", "") in _STORE_UNITS.get(field, ())
     return field if is_usual else f"{field} [{symbol}]", parse_unit({"unit": "OTHER"})

@@ -53,11 +53,10 @@ def pi_columns(utf8: bytes, source: Source) -> list[Column]:
     if not columns:
         raise source.no_series(f"Its locations are {names}" if unknown else "It has no <series>")
     if unknown:
-        source.findings.warn(
+        source.warn(
             "column_ignored",
             f"no asset or port is called {names}, so that is not "
             "used. Put an id from the ESDL in each locationId.",
-            source.subject,
         )
     return columns
 

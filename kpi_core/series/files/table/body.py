@@ -130,14 +130,14 @@ class Body:
                 "with semicolons between the columns"
             )
         message = "the cells that stand under no heading are not used."
-        self._source.findings.warn("column_ignored", message, self._source.subject)
+        self._source.warn("column_ignored", message)
 
     def _skip(self, number: int, row: Sequence[Cell], values: Sequence[Cell]) -> None:
         """An empty row, a note, a repeated heading or a total."""
         label, texts = next(filter(None, map(text_of, row)), ""), list(map(text_of, values))
         if _SUMMARY.match(label) or label.startswith("#"):
             message = f"row {number}, '{label:.30}', is not used."
-            self._source.findings.info("text_ignored", message, self._source.subject)
+            self._source.info("text_ignored", message)
         elif any(texts == [at(own, n) for n in self._used] for own in self._layout.heading_rows):
             pass
         elif any(map(looks_like_number, texts)):

@@ -91,12 +91,11 @@ def _used_in_wide(found: Mapping[int, Stated], layout: Layout, source: Source) -
         if (heading := stated.heading(source.owners)).is_carrier and not heading.unit:
             unknown.append(used.pop(column).text)
     if unused := [*unknown, *remarks]:
-        source.findings.warn(
+        source.warn(
             "column_ignored",
             f"{source.owners.shown_with_nearest(unused)} holds text or names no asset or port, "
             "and is not used. Head each series with an id or a name from the ESDL, and put a | "
             "before any other words.",
-            source.subject,
         )
     return used
 
@@ -112,7 +111,7 @@ def _used_in_long(found: Mapping[int, Stated], layout: Layout, source: Source) -
     } or numeric
     if unused := [f"'{own.text:.60}'" for column, own in numeric.items() if column not in used]:
         message = f"{', '.join(unused[:10])} has no unit or known field, and is not used."
-        source.findings.warn("column_ignored", message, source.subject)
+        source.warn("column_ignored", message)
     return used
 
 
@@ -122,7 +121,7 @@ def _report_unknown(body: Body, source: Source) -> None:
         raise source.no_series(f"Its rows name {names}")
     if body.unknown:
         message = f"no asset or port is called {names}, so those rows are not used."
-        source.findings.warn("column_ignored", message, source.subject)
+        source.warn("column_ignored", message)
 
 
 def _check_headings(layout: Layout, source: Source) -> None:

@@ -94,7 +94,7 @@ def with_unit_from_elsewhere(
         return heading
     if stated.merged_unit:
         message = f"a column under an empty cell is in {stated.merged_unit}, as the one before it."
-        source.findings.info("unit_assumed", message, source.subject)
+        source.info("unit_assumed", message)
         return heading._replace(unit=stated.merged_unit)
     read = price_unit if heading.is_carrier else symbol_unit
     units = {own for own in _SYMBOL_IN_TITLE.findall(layout.title) if own[1:] and read(own)}
@@ -105,6 +105,6 @@ def with_unit_from_elsewhere(
         )
     for unit in units:
         message = f"its title says {unit}, which is taken for each column without a unit."
-        source.findings.warn("unit_assumed", message, source.subject)
+        source.warn("unit_assumed", message)
         return heading._replace(unit=unit)
     return heading

@@ -124,7 +124,7 @@ class TimeColumn:
             if counts.max() < 24:
                 return 0
             message = "its hours run from 1 to 24, so hour 1 is taken to start at midnight."
-            self._source.findings.info("dates_assumed", message, self._source.subject)
+            self._source.info("dates_assumed", message)
         return 1
 
     def _step_in(self, counts: Floats) -> str:
@@ -137,7 +137,7 @@ class TimeColumn:
             )
         part = _STEP_BY_ROWS[len(steps)]
         message = f"its {len(steps):,} numbered rows are taken for each {part} of a year."
-        self._source.findings.info("dates_assumed", message, self._source.subject)
+        self._source.info("dates_assumed", message)
         return part
 
     def _check_counts(self, counts: Floats, part: str, most: float) -> None:
@@ -163,7 +163,7 @@ class TimeColumn:
                 f"{' or '.join(ORDERS[order] for order in candidates)}. Write them like 2019-01-31"
             )
         message = f"its dates are read {ORDERS[plausible[0]]}, as they then follow each other."
-        self._source.findings.info("dates_assumed", message, self._source.subject)
+        self._source.info("dates_assumed", message)
         return candidates[plausible[0]]
 
 

@@ -43,8 +43,8 @@ def _sheet_columns(sheet: Any, source: Source) -> list[Column]:
         )
     if layout and layout.recognised:
         message = "it names assets but has no dates below them, so it is not used."
-        source.findings.warn("column_ignored", message, source.subject)
+        source.warn("column_ignored", message)
     elif found := what_is_found(rows(), source.owners):
         message = f"it names no asset or port, so it is not used. {found}."
-        source.findings.info("column_ignored", message, source.subject)
+        source.info("column_ignored", message)
     return []

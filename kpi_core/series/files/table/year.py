@@ -34,11 +34,10 @@ def in_assumed_year(dates: Ints, counted: Ints, title: str, source: Source) -> I
     named = {int(own) for own in _YEAR_ALONE.findall(title)}
     if len(named) == 1 and (calendar.isleap(min(named) + to_leap_year) or not on_leap_day.any()):
         year = min(named)
-    source.findings.info(
+    source.info(
         "year_assumed",
         f"its times state no year, so they are taken to start in the year {year}. That matters "
         "beside prices or other series over time; if so, add a column 'year'.",
-        source.subject,
     )
     moved = months + 12 * (year - PLACEHOLDER_YEAR + later)
     shift = moved.astype("datetime64[ms]") - months.astype("datetime64[ms]")
