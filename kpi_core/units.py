@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 
 HOUR = 3600.0
@@ -137,7 +137,8 @@ def _unless_unset(literal: str) -> str:
     return "" if literal in ("NONE", "UNDEFINED") else literal
 
 
-_PREFIXES = {"": "", "K": "KILO", "M": "MEGA", "G": "GIGA", "T": "TERA", "P": "PETA"}
+PREFIXES = {"": "", "K": "KILO", "M": "MEGA", "G": "GIGA", "T": "TERA", "P": "PETA"}
+"""The multiplier that each capital letter stands for."""
 _SYMBOLS = {"WH": "WATTHOUR", "W": "WATT", "J": "JOULE", "EUR": "EURO"}
 _LEGACY_TYPE = re.compile(r"(?:ENERGY|POWER|MONEY)_IN_([KMGTP]?)(WH|W|J|EUR)(?:_PER_(K)(WH|W))?")
 
@@ -152,9 +153,9 @@ def legacy_unit(profile_type: str) -> Unit | None:
         prefix, symbol, per_prefix, per_symbol = match.groups("")
         return parse_unit(
             {
-                "multiplier": _PREFIXES[prefix],
+                "multiplier": PREFIXES[prefix],
                 "unit": _SYMBOLS[symbol],
-                "perMultiplier": _PREFIXES[per_prefix],
+                "perMultiplier": PREFIXES[per_prefix],
                 "perUnit": _SYMBOLS.get(per_symbol, ""),
             }
         )
@@ -163,70 +164,3 @@ def legacy_unit(profile_type: str) -> Unit | None:
     if "_IN_" in profile_type:
         return parse_unit({"unit": profile_type})
     return None
-
-
-# How people write units, in lower case and without spaces.
-_PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t", "peta": "p"}
-_BASE_WORDS = {
-    "wh": "WATTHOUR",
-    **dict.fromkeys(("watthour", "watthours", "wattuur", "wattstunde", "wattstunden"), "WATTHOUR"),
-    **dict.fromkeys(("w", "watt", "watts"), "WATT"),
-    **dict.fromkeys(("j", "joule", "joules"), "JOULE"),
-}
-_TIME_WORDS = {
-    "SECOND": "s sec second",
-    "MINUTE": "min minute",
-    "QUARTER": "15min kwartier viertelstunde",
-    "HOUR": "h hr hour u uur std stunde",
-    "DAY": "d day dag tag",
-    "WEEK": "wk week woche",
-    "MONTH": "mo month mnd maand monat",
-    "YEAR": "a y yr year annum jr jaar jahr",
-    "STEP": "step timestep interval stap schritt",
-}
-_TIMES = {word: time for time, words in _TIME_WORDS.items() for word in words.split()}
-_EUROS = {
-    **dict.fromkeys(("eur", "euro", "euros", "€"), 1.0),
-    **dict.fromkeys(("c", "ct", "cent", "cents", "eurocent", "eurct", "€ct", "c€"), 0.01),
-}
-_OF_WHAT = r"[_,(-]?(?:th?|thermal|thermisch|el?|elec|electric)\)?"
-_SYMBOL = re.compile(
-    rf"({'|'.join(_PREFIX_WORDS)}|[kmgtp]?)({'|'.join(_BASE_WORDS)})(?:{_OF_WHAT})?(?:/(\w+))?"
-)
-
-
-def symbol_unit(symbol: str) -> Unit | None:
-    """A unit of power or energy as people write it, in any case. mW is too doubtful to read.
-
-    >>> symbol_unit("GJ/h").factor, symbol_unit("kWth").factor, symbol_unit("MWh per dag").period
-    (1000000000.0, 1000.0, 86400.0)
-    """
-    match = _SYMBOL.fullmatch(_plain_symbol(symbol))
-    if not match or symbol.startswith(("mW", "mJ")):
-        return None
-    prefix, base, per = match.groups("")
-    if per and (_BASE_WORDS[base] == "WATT" or per not in _TIMES):
-        return None
-    time = _TIMES.get(per, "")
-    multiplier = _PREFIXES[_PREFIX_WORDS.get(prefix, prefix).upper()]
-    attributes = {"multiplier": multiplier, "unit": _BASE_WORDS[base]}
-    if time == "STEP":
-        return replace(parse_unit(attributes), is_cumulative=False)
-    return parse_unit(attributes | {"perTimeUnit": time})
-
-
-def price_unit(symbol: str) -> Unit | None:
-    """A price of energy as people write it.
-
-    >>> round(price_unit("ct/kWh").factor * MWH, 9), price_unit("USD/MWh")
-    (10.0, None)
-    """
-    money, _, amount = _plain_symbol(symbol).partition("/")
-    per = symbol_unit(amount)
-    if money not in _EUROS or per is None or per.dimension is not Dimension.ENERGY or per.period:
-        return None
-    return Unit(Dimension.MONEY, Dimension.ENERGY, None, _EUROS[money] / per.factor, symbol)
-
-
-def _plain_symbol(symbol: str) -> str:
-    return re.sub(r"\s", "", re.sub(r"[\s_](?:per|pro|je)[\s_]", "/", symbol[:50].casefold()))

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from kpi_core.findings import Severity
 from kpi_core.tables.cells import Cell, InputFile, text_of
+from kpi_core.tables.symbols import known_unit
 from kpi_core.typed import decimal_marks, tidied_number, with_decimal_mark
-from kpi_core.units import price_unit, symbol_unit
 
 Cells = Callable[[], Iterable[Cell]]
 """Each call starts at the first again."""
@@ -26,7 +26,7 @@ _FIX = "Save the numbers without thousands marks, and with 2 or 4 decimals"
 def looks_like_number(text: str) -> bool:
     """Also as a percentage, or with a unit of power, energy or price."""
     number, symbol = split_symbol(text)
-    is_amount = symbol in ("", "%", "€") or symbol_unit(symbol) or price_unit(symbol)
+    is_amount = symbol in ("", "%", "€") or known_unit(symbol)
     return bool(is_amount and decimal_marks(tidied_number(number)))
 
 

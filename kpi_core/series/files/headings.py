@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kpi_core.series.choice.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.series.files.owners import Names, Owners
 from kpi_core.series.files.words import senses_in
-from kpi_core.units import price_unit, symbol_unit
+from kpi_core.tables.symbols import known_unit, price_unit, symbol_unit
 
 _LONGEST, _LONGEST_UNIT = 500, 40
 _BRACKETS = re.compile(r"\[(?:in )?([^\[\]]*)\]|\((?:in )?((?:[^()]|\(\w+\))*)\)|\{([^{}]*)\}")
@@ -77,7 +77,7 @@ def is_known_field(field: str) -> bool:
 
 
 def is_unit(symbol: str) -> bool:
-    return bool(symbol_unit(symbol) or price_unit(symbol) or _OTHER_UNIT.fullmatch(symbol))
+    return bool(known_unit(symbol) or _OTHER_UNIT.fullmatch(symbol))
 
 
 def split_unit(text: str) -> tuple[str, str]:

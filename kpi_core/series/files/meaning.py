@@ -9,7 +9,8 @@ from kpi_core.series.choice.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.series.files.headings import Heading
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.words import Sense, senses_in
-from kpi_core.units import DAY, HOUR, YEAR, Dimension, Unit, parse_unit, price_unit, symbol_unit
+from kpi_core.tables.symbols import price_unit, symbol_unit
+from kpi_core.units import DAY, HOUR, YEAR, Dimension, Unit, parse_unit
 
 # A store's power is derived from these, so their units matter too.
 _STORE_UNITS = {

@@ -17,7 +17,7 @@ from kpi_core.series.files.table.time_cells import TimeCells
 from kpi_core.series.files.table.time_column import TimeColumn
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.numbers import NumberReader, looks_like_number
-from kpi_core.units import symbol_unit
+from kpi_core.tables.symbols import symbol_unit
 
 Rows = Callable[[], Iterator[Sequence[Cell]]]
 """Each call starts at the top again."""

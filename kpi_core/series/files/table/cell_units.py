@@ -12,7 +12,7 @@ from kpi_core.series.files.headings import is_unit
 from kpi_core.series.files.source import Source
 from kpi_core.tables.cells import Cell
 from kpi_core.tables.numbers import split_symbol
-from kpi_core.units import Unit, price_unit, symbol_unit
+from kpi_core.tables.symbols import known_unit, price_unit
 
 _is_unit = lru_cache(maxsize=256)(is_unit)
 
@@ -70,12 +70,8 @@ def _among(rows: Ints, rising: Ints) -> Mask:
 
 def _factor(symbol: str, target: str) -> float | None:
     """From one unit to the other, or None if they measure different things."""
-    one, other = _unit(symbol), _unit(target)
+    one, other = known_unit(symbol), known_unit(target)
     if one is None or other is None:
         return 1.0 if symbol.casefold() == target.casefold() else None
     is_alike = (one.dimension, one.period) == (other.dimension, other.period)
     return one.factor / other.factor if is_alike else None
-
-
-def _unit(symbol: str) -> Unit | None:
-    return symbol_unit(symbol) or price_unit(symbol)

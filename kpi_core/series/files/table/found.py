@@ -9,7 +9,7 @@ from kpi_core.series.files.table.layout import ROWS_SEARCHED, is_unit_row, texts
 from kpi_core.series.files.words import names_time
 from kpi_core.tables.cells import Cell
 from kpi_core.tables.numbers import looks_like_number
-from kpi_core.units import price_unit
+from kpi_core.tables.symbols import price_unit
 
 
 def what_is_found(rows: Iterable[Sequence[Cell]], owners: Owners) -> str | None:

@@ -12,7 +12,7 @@ from kpi_core.series.files.table.time_cells import TimeCells, find_time_cells
 from kpi_core.series.files.words import label_in, names_time, time_part
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.numbers import is_word, looks_like_number
-from kpi_core.units import symbol_unit
+from kpi_core.tables.symbols import symbol_unit
 
 ROWS_SEARCHED = 200
 # A very wide table has no long title, and reading its values as headings is slow.

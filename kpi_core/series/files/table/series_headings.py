@@ -15,7 +15,7 @@ from kpi_core.series.files.headings import (
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.layout import Layout, Texts, at, is_field, is_unit_row
-from kpi_core.units import price_unit, symbol_unit
+from kpi_core.tables.symbols import price_unit, symbol_unit
 
 # Not a size, as in 'Boiler of 500 kW', and not the German for a week, as in 'KW 12'.
 _SYMBOL_IN_TITLE = re.compile(
