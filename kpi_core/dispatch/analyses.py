@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from kpi_core.dispatch.network import Node, Plant, electricity_bus, flow_name
+from kpi_core.dispatch.network import Node, Plant, feed_in_name
 from kpi_core.dispatch.results import Results
 from kpi_core.dispatch.scenario import Scenario
 from kpi_core.kpis.merit import FlowResults, flow_results, marginal_supplier, merit_order
@@ -66,7 +66,7 @@ def get_flow_results(results: Results) -> pd.DataFrame:
 def _flows(results: Results, suppliers: Sequence[Node]) -> FlowResults:
     figures = {own.node: (own.cost(results.co2_price), own.emission) for own in results.plants}
     known = [figures.get(node, (np.nan, np.nan)) for node in suppliers]
-    names = [flow_name(node, electricity_bus(node.region)) for node in suppliers]
+    names = [feed_in_name(node) for node in suppliers]
     return flow_results(results.flows[names], *np.reshape(known, (-1, 2)).T)
 
 

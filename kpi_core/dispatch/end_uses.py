@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from kpi_core.dispatch.buses import Builder, efficiency_in
 from kpi_core.dispatch.network import Fuel, Node, Plant, Unit, electricity_bus
-from kpi_core.dispatch.read.names import plain
 from kpi_core.dispatch.read.series import Series
 from kpi_core.dispatch.read.tables import Row
+from kpi_core.tables.cells import plain
 
 _HIGHEST_COP = 15
 _KINDS = ("heat chp", "hp")

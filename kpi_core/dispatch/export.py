@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from kpi_core.dispatch.analyses import get_flow_results, key_values, merit_order_from_results
-from kpi_core.dispatch.network import flow_name
 from kpi_core.dispatch.results import Results
 from kpi_core.model.results import Json, findings_json
 from kpi_core.output import write_whole
@@ -18,7 +17,7 @@ from kpi_core.units import TONNE
 def summary(results: Results) -> Json:
     totals = {str(name): float(total) for name, total in results.flows.sum().items()}
     hourly = key_values(results)
-    emitted = (fuel.emission * totals[flow_name(fuel.source, fuel.bus)] for fuel in results.fuels)
+    emitted = (fuel.emission * totals[fuel.purchase_name] for fuel in results.fuels)
     order = merit_order_from_results(results).reset_index().to_dict("records")
     return {
         "name": results.meta["name"],

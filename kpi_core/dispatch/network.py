@@ -32,6 +32,11 @@ def flow_name(origin: Node, target: Node) -> str:
     return f"{origin} -> {target}"
 
 
+def feed_in_name(supplier: Node) -> str:
+    """The name of its flow into its region's electricity bus."""
+    return flow_name(supplier, electricity_bus(supplier.region))
+
+
 @dataclass(frozen=True)
 class Unit:
     """One amount in each step. The mappings hold what goes with each MWh of it."""
@@ -65,6 +70,11 @@ class Fuel(NamedTuple):
     @property
     def source(self) -> Node:
         return self.bus._replace(cat="source")
+
+    @property
+    def purchase_name(self) -> str:
+        """The name of the flow in which it is bought."""
+        return flow_name(self.source, self.bus)
 
     def price(self, co2_price: float) -> float:
         return self.costs + self.emission / TONNE * co2_price

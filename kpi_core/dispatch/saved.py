@@ -14,13 +14,13 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
-from kpi_core.dispatch.network import Fuel, Node, Plant, electricity_bus, flow_name
-from kpi_core.dispatch.read.names import plain
+from kpi_core.dispatch.network import Fuel, Node, Plant, feed_in_name
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity
 from kpi_core.model.results import findings_json
 from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.tables.cells import plain
 
 logger = logging.getLogger(__name__)
 
@@ -100,8 +100,8 @@ def _restored(path: Path) -> Results:
             fuels=tuple(Fuel(**fuel) for fuel in header["fuels"]),
             **{name: _frame(archive, name, header) for name in _FRAMES},
         )
-        needed = {flow_name(node, electricity_bus(node.region)) for node in results.suppliers}
-        needed |= {flow_name(fuel.source, fuel.bus) for fuel in results.fuels}
+        needed = {feed_in_name(node) for node in results.suppliers}
+        needed |= {fuel.purchase_name for fuel in results.fuels}
         if not needed <= {*results.flows.columns}:
             raise ValueError("a flow is missing")
         return results

@@ -1,5 +1,6 @@
 """A cell, and the file or sheet that it is read from."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 
@@ -13,6 +14,15 @@ def text_of(cell: Cell) -> str:
     """The same from a workbook as from a CSV file, though a workbook makes a number of an id."""
     is_whole = isinstance(cell, float) and cell.is_integer()
     return (f"{cell:.0f}" if is_whole else str(cell)).strip()
+
+
+def plain(name: str) -> str:
+    """A name in lower case with single spaces between its words, for comparing it.
+
+    >>> plain(" Variable_costs"), plain("Chp - heat plants")
+    ('variable costs', 'chp heat plants')
+    """
+    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
 
 
 @dataclass(frozen=True)

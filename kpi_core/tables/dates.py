@@ -11,6 +11,7 @@ from kpi_core.units import DAY, HOUR
 
 PLACEHOLDER_YEAR = 2020
 """For dates without a year. It has a leap day, so that every day fits."""
+DAY_IN_MS = int(DAY) * MILLISECONDS
 
 # English, Dutch and German. Any start of three letters or more stands for the name.
 _MONTH_NAMES = (
@@ -33,7 +34,8 @@ _CLOCK = (
     rf"\s?(?P<zone>{'|'.join(_ZONES)})?"
     r"\s?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
-_PART = r"\d{1,4}|[^\W\d_]{3,9}"
+_NAME = r"[^\W\d_]{3,9}"
+_PART = rf"\d{{1,4}}|{_NAME}"
 _MOMENT = re.compile(
     r"(?:[^\W\d_]{2,10}\.?,? )??"  # a weekday
     rf"(?:(?P<a>{_PART})(?P<mark>[-/. ])\s?(?P<b>{_PART})[-/.,]?[-/., ]\s?(?P<c>\d{{1,4}})"
@@ -41,7 +43,6 @@ _MOMENT = re.compile(
     rf"(?:(?:t|,? |_|(?<=\d{{8}})){_CLOCK})?"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
-_NAME = r"[^\W\d_]{3,9}"
 _MONTH_AND_YEAR = tuple(
     map(
         re.compile,
@@ -58,6 +59,7 @@ _WITHOUT_YEAR = re.compile(
     rf"(?P<day>\d\d?(?P<mark>[-/. ]) ?(?:{_NAME}|\d\d?(?=\.? .*:))|{_NAME} \d\d?(?= .*:))"
     r"\.?(?P<clock> .*:.*)?"
 )
+_EPOCH_DAY = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = 25569
 """The spreadsheet's number for 1970-01-01."""
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -102,7 +104,7 @@ def read_date(cell: Cell, may_be_number: bool = True) -> Reading | None:
             )
     if isinstance(cell, date):
         # An xlsx date has no zone.
-        midnight = (cell.toordinal() - date(1970, 1, 1).toordinal()) * DAY
+        midnight = (cell.toordinal() - _EPOCH_DAY) * DAY
         return _any_order(
             midnight + (_seconds_in(cell.time()) if isinstance(cell, datetime) else 0)
         )
@@ -194,7 +196,7 @@ def _day(parts: dict[str, str]) -> int | None:
         with suppress(ValueError):
             number = _MONTHS.get(month) or int(month)
             whole_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
-            return date(whole_year, number, int(day)).toordinal() - date(1970, 1, 1).toordinal()
+            return date(whole_year, number, int(day)).toordinal() - _EPOCH_DAY
     return None
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from kpi_core.dispatch.read.names import GENERAL, plain
+from kpi_core.dispatch.read.names import GENERAL
 from kpi_core.dispatch.read.sheets import Sheet
 from kpi_core.dispatch.read.tables import (
     LARGEST,
@@ -14,7 +14,7 @@ from kpi_core.dispatch.read.tables import (
     positions_of,
     refuse_stray_numbers,
 )
-from kpi_core.tables.cells import Cell
+from kpi_core.tables.cells import Cell, plain
 
 
 class General(NamedTuple):
@@ -39,9 +39,8 @@ def read_general(general: Sheet, info: Sheet | None, path: Path) -> General:
     hours = row("number of time steps")
     if not (steps := hours.number("value", 1)).is_integer():
         raise hours.invalid("value", f"it is {steps:g}, and must be a whole number")
-    known = (*GENERAL.required, *GENERAL.optional)
     meta = {
-        plain(key) if plain(key) in known else key: name_in(value)
+        plain(key) if plain(key) in GENERAL.known else key: name_in(value)
         for key, value, _ in [*(_pairs(info).values() if info else ()), *pairs.values()]
     }
     meta["name"] = meta.get("name") or path.name.removesuffix(".xlsx").removesuffix("_csv")

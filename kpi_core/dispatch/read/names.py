@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from kpi_core.tables.cells import plain
+
 
 class Shape(NamedTuple):
     key_columns: int
@@ -12,6 +14,10 @@ class Shape(NamedTuple):
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     aliases: Mapping[str, str] = {}
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        return (*self.required, *self.optional)
 
 
 GENERAL = Shape(1, ("number of time steps", "co2 price"), ("year", "name"))
@@ -65,14 +71,6 @@ _TABLE_ALIASES = {
     "decentralized heat": "decentralised heat",
     "volatiles plants": "volatile plants",
 }
-
-
-def plain(name: str) -> str:
-    """
-    >>> plain(" Variable_costs"), plain("Chp - heat plants")
-    ('variable costs', 'chp heat plants')
-    """
-    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
 
 
 class Regions:

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from kpi_core.dispatch.read.names import GENERAL, TEXT_COLUMNS, Regions, Shape, near_miss, plain
+from kpi_core.dispatch.read.names import GENERAL, TEXT_COLUMNS, Regions, Shape, near_miss
 from kpi_core.dispatch.read.sheets import Sheet
 from kpi_core.findings import InputError, Subject, listing
-from kpi_core.tables.cells import Cell, InputFile, text_of
+from kpi_core.tables.cells import Cell, InputFile, plain, text_of
 from kpi_core.tables.numbers import NumberReader, looks_like_number
 
 LARGEST = 1e15
@@ -147,7 +147,7 @@ def _keys(sheet: Sheet, columns: int, regions: Regions) -> dict[tuple[str, ...],
 def positions_of(
     stated: Mapping[int, str], shape: Shape, what: str, source: InputFile
 ) -> dict[str, int]:
-    known, found, others = (*shape.required, *shape.optional), dict[str, int](), []
+    known, found, others = shape.known, dict[str, int](), []
     for position, text in stated.items():
         name = shape.aliases.get(plain(text), plain(text))
         if name not in known:

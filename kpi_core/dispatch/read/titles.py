@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from kpi_core.dispatch.read.names import GENERAL, SERIES, SHAPES, plain
-from kpi_core.tables.cells import Cell, text_of
+from kpi_core.dispatch.read.names import GENERAL, SERIES, SHAPES
+from kpi_core.tables.cells import Cell, plain, text_of
 from kpi_core.tables.dates import read_date
 from kpi_core.tables.numbers import looks_like_number
 
@@ -16,10 +16,10 @@ def title_rows(rows: Sequence[Sequence[Cell]], table: str) -> int:
     if table in SERIES:
         return _above_series(head)
     if shape := SHAPES.get(table):
-        known = {*shape.required, *shape.optional, *shape.aliases}
+        known = {*shape.known, *shape.aliases}
         counts = [sum(plain(text) in known for text in texts) for texts in head]
         return counts.index(max(counts)) if any(counts) else 0
-    keys = {*GENERAL.required, *GENERAL.optional} if table == "general" else set()
+    keys = {*GENERAL.known} if table == "general" else set()
     for position, texts in enumerate(head):
         if "value" in map(plain, texts) or keys & {*map(plain, texts)}:
             return position

@@ -1,6 +1,5 @@
 """The assets, ports and carriers that a caller's series can be for, by id and by name."""
 
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from kpi_core.findings import listing
+from kpi_core.tables.cells import plain
 
 _NAMES_COMPARED = 20_000
 
@@ -71,4 +71,4 @@ def _ids_by(keys_and_ids: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
 
 
 def _plain(text: str) -> str:
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
+    return plain(unicodedata.normalize("NFKC", text))

@@ -13,10 +13,16 @@ from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.time_cells import TimeCells, count_in
 from kpi_core.series.files.table.year import in_assumed_year
 from kpi_core.tables.cells import Cell, text_of
-from kpi_core.tables.dates import ORDERS, Reading, at_time_of_day, date_from_parts, read_date
+from kpi_core.tables.dates import (
+    DAY_IN_MS,
+    ORDERS,
+    Reading,
+    at_time_of_day,
+    date_from_parts,
+    read_date,
+)
 from kpi_core.units import DAY, HOUR
 
-_A_DAY = int(DAY) * MILLISECONDS
 _LARGEST_OFFSET = 14 * HOUR * MILLISECONDS
 # The seconds in one, and how many of them fit in the part before it.
 _COUNTED = {
@@ -84,7 +90,9 @@ class TimeColumn:
         local = dates + counted
         offsets = _milliseconds(np.asarray(self._offsets)[rows if self._offsets else slice(0)])
         # In 13:00-14:00 the second time is no offset, but moves along with the first.
-        are_ranges = len(np.unique(offsets)) > 1 and len(np.unique((local + offsets) % _A_DAY)) == 1
+        are_ranges = (
+            len(np.unique(offsets)) > 1 and len(np.unique((local + offsets) % DAY_IN_MS)) == 1
+        )
         if not len(offsets) or are_ranges:
             return local, None
         if np.abs(offsets).max() > _LARGEST_OFFSET:
@@ -155,7 +163,7 @@ class TimeColumn:
         plausible = (
             [order for order, times in candidates.items() if _are_twelve_firsts(times)]
             or [order for order, own in steps.items() if _is_unbroken(own)]
-            or [order for order, own in steps.items() if own.max(initial=0) < 300 * _A_DAY]
+            or [order for order, own in steps.items() if own.max(initial=0) < 300 * DAY_IN_MS]
         )
         if not plausible or not _all_equal([candidates[order] for order in plausible]):
             raise self._source.unusable(
@@ -210,4 +218,4 @@ def _are_twelve_firsts(times: Ints) -> bool:
 def _is_unbroken(steps: Ints) -> bool:
     """With no gap of weeks, or monthly."""
     longest = steps.max(initial=0)
-    return bool(longest < 20 * _A_DAY or longest <= min(32 * _A_DAY, 1.2 * steps.min()))
+    return bool(longest < 20 * DAY_IN_MS or longest <= min(32 * DAY_IN_MS, 1.2 * steps.min()))

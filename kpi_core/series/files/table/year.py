@@ -6,14 +6,11 @@ import re
 import numpy as np
 
 from kpi_core.model.arrays import Ints
-from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.files.source import Source
-from kpi_core.tables.dates import PLACEHOLDER_YEAR
-from kpi_core.units import DAY
+from kpi_core.tables.dates import DAY_IN_MS, PLACEHOLDER_YEAR
 
 # OMOTES's own profiles are of 2019.
 _USUAL_YEAR, _USUAL_LEAP_YEAR = 2019, 2020
-_A_DAY = int(DAY) * MILLISECONDS
 _LEAP_DAY = int(np.datetime64(f"{PLACEHOLDER_YEAR}-02-29", "ms").astype(np.int64))
 _YEAR_ALONE = re.compile(r"(?<![\w./-])(?:19|20)\d\d(?![\w./:-]| ?[kMG]?[WJ])")
 
@@ -25,10 +22,10 @@ def in_assumed_year(dates: Ints, counted: Ints, title: str, source: Source) -> I
     # October to March runs into the next year. Months in any other order do not.
     later = np.cumsum(steps == -11) if np.isin(steps, (0, 1, -11)).all() else 0 * steps
     # Midnight alone may be the 28th at 24:00.
-    on_leap_day = (dates > _LEAP_DAY) & (dates < _LEAP_DAY + _A_DAY)
-    on_leap_day |= (dates == _LEAP_DAY) & (dates == _LEAP_DAY + _A_DAY).any()
+    on_leap_day = (dates > _LEAP_DAY) & (dates < _LEAP_DAY + DAY_IN_MS)
+    on_leap_day |= (dates == _LEAP_DAY) & (dates == _LEAP_DAY + DAY_IN_MS).any()
     step = np.diff(np.unique(counted)).max(initial=0)
-    is_leap = on_leap_day.any() or counted.max() + step == 366 * _A_DAY
+    is_leap = on_leap_day.any() or counted.max() + step == 366 * DAY_IN_MS
     to_leap_year = int(later[on_leap_day.argmax()])
     year = _USUAL_LEAP_YEAR - to_leap_year if is_leap else _USUAL_YEAR - int(later[-1])
     named = {int(own) for own in _YEAR_ALONE.findall(title)}
