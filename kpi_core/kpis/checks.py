@@ -7,7 +7,7 @@ from kpi_core.kpis.boundary import Boundary
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.ratios import Guess
 from kpi_core.model.asset.technologies import Category, Process
-from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.carriers import THERMAL, UTILITIES, Kind
 from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
 from kpi_core.model.results import Kpis
@@ -167,7 +167,7 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
 def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> None:
     carriers = system.carriers
     prices = first_known(yearly.mean_price, carriers.price)
-    for at in np.flatnonzero(is_among(carriers.kind, (Kind.ELECTRICITY, Kind.GAS))).tolist():
+    for at in np.flatnonzero(is_among(carriers.kind, UTILITIES)).tolist():
         warn_of_fuel_price(prices.item(at) * MWH, carriers.subject[at], findings)
 
 

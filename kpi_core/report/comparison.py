@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from kpi_core.kpis.money.alternatives import LEAST_AVOIDED
 from kpi_core.model.results import Json
 from kpi_core.report.business import COMPARED, business_summary, compared_cases
 from kpi_core.report.label import efficient_until, renewable_share
@@ -31,8 +32,6 @@ COLUMNS = (
 
 _SHOWN = ("capex_eur", "opex_eur_per_year", "npv_eur", "lcoe_eur_per_mwh", "emissions_t_per_year")
 _ALIKE = 0.01
-# A difference below this share is rounding, and dividing by it would give nonsense.
-_NOISE = 1e-9
 
 
 def summary(result: Json) -> Json:
@@ -76,7 +75,7 @@ def _against(own: Json, baseline: Json) -> Json:
 
     row: Json = {f"{name}_difference": change(name) for name in FIGURES}
     avoided = -(change("emissions_t_per_year") or 0)
-    if avoided > _NOISE * abs(baseline["emissions_t_per_year"] or 0):
+    if avoided > LEAST_AVOIDED * abs(baseline["emissions_t_per_year"] or 0):
         row[ABATEMENT] = row["eac_eur_per_year_difference"] / avoided
     consumed, before = (side["consumption_mwh_per_year"] or 0 for side in (own, baseline))
     remarks = []

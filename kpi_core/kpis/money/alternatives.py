@@ -17,8 +17,8 @@ from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
 
 _FULL_LOAD_HOURS = 2000
-# A difference below this share is rounding, and dividing by it would give nonsense.
-_NOISE = 1e-9
+LEAST_AVOIDED = 1e-9
+"""As a share of the emissions. Less is rounding, and would give an absurd cost per tonne."""
 
 
 class Heater(NamedTuple):
@@ -91,7 +91,7 @@ def alternatives(
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
         emissions = fuel * (np.nan if factor is None else factor) / TONNE
         extra, avoided = by_place(allocation.eac) - eac, emissions - of_network
-        per_tonne = ratio(extra, np.where(avoided > _NOISE * emissions, avoided, np.nan))
+        per_tonne = ratio(extra, np.where(avoided > LEAST_AVOIDED * emissions, avoided, np.nan))
         found[name] = Alternative(eac, eac / mwh, emissions, extra, per_tonne)
     return found
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from kpi_core.kpis.money.timing import Outlook
 from kpi_core.kpis.money.valuation import discounted_consumption, present_values
-from kpi_core.kpis.network.takers import Takers, pipe_shares, takers_of
-from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, or_zero, ratio
+from kpi_core.kpis.network.pipe_shares import pipe_shares
+from kpi_core.kpis.network.takers import Takers, takers_of
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, or_zero, ratio
 from kpi_core.model.payments import Item
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Kpis
@@ -23,10 +24,10 @@ def allocate(kpis: Kpis) -> Allocation:
     amounts = np.column_stack(
         [kpis.finance.npv * share, kpis.finance.eac * share, or_zero(kpis.borne.emissions)]
     )
-    npv, eac, emissions = share_out(system, takers, amounts).T
+    npv, eac, emissions = _share_out(system, takers, amounts).T
     if np.isnan(kpis.totals.emissions[0]):
         emissions = np.full_like(emissions, np.nan)
-    energy = _by(takers.asset[takers.is_consumer], takers.energy[takers.is_consumer], len(npv))
+    is_consumer, energy = _consumers(takers, len(npv))
 
     levelised_by = discounted_consumption(kpis.schedule, len(npv), parameters)
     if system.dates.start.any() or np.isfinite(system.dates.end).any():
@@ -37,7 +38,7 @@ def allocate(kpis: Kpis) -> Allocation:
 
     place_emissions = by_place(emissions) + 0 * kpis.totals.emissions[0]
     return Allocation(
-        is_consumer=np.isin(np.arange(len(npv)), takers.asset[takers.is_consumer]),
+        is_consumer=is_consumer,
         npv=npv,
         eac=eac,
         lcoe=ratio(npv, levelised_by),
@@ -55,10 +56,10 @@ def _npv_in_time(kpis: Kpis, takers: Takers, mwh: Floats, levelised_by: Floats) 
     variable = present_values(kpis.schedule, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
     years = ratio(levelised_by, mwh)
     in_time = _weighted(takers, or_zero(years))
-    fixed = share_out(system, in_time, (kpis.finance.npv[:, np.newaxis] - variable) * share)[:, 0]
+    fixed = _share_out(system, in_time, (kpis.finance.npv[:, np.newaxis] - variable) * share)[:, 0]
     # The schedule runs every asset for the mean of all consumers' years, even one that serves a
     # single district. So each takes its part for its own years, and all share the difference.
-    for_mean_years = share_out(system, takers, variable * share)[:, 0]
+    for_mean_years = _share_out(system, takers, variable * share)[:, 0]
     for_own_years = for_mean_years * first_known(
         ratio(years, ratio(levelised_by.sum(), mwh.sum())), 1
     )
@@ -83,12 +84,10 @@ def _weighted(takers: Takers, years: Floats) -> Takers:
     return replace(takers, energy=takers.energy * own)
 
 
-def share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
+def _share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
     """From a row for each asset to a row for each consumer, with the same sum in each column."""
-    assets = len(system.assets)
-    consumers = takers.is_consumer
-    energy = _by(takers.asset[consumers], takers.energy[consumers], assets)
-    is_consumer = np.isin(np.arange(assets), takers.asset[consumers])
+    assets, consumers = len(system.assets), takers.is_consumer
+    is_consumer, energy = _consumers(takers, assets)
     own = amounts * is_consumer[:, np.newaxis]
     of_buildings, rest = _in_buildings(system, amounts - own, energy)
     of_pipes, rest = pipe_shares(system, takers, rest)
@@ -100,6 +99,12 @@ def share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
     unshared[np.abs(unshared) < 1e-12 * np.abs(amounts).sum(axis=0)] = 0.0
     shared: Floats = own + np.outer(or_zero(ratio(weights, weights.sum())), unshared)
     return shared
+
+
+def _consumers(takers: Takers, assets: int) -> tuple[Mask, Floats]:
+    """For each asset, whether it is a consumer, and the energy that it takes as one."""
+    own, energy = takers.asset[takers.is_consumer], takers.energy[takers.is_consumer]
+    return np.isin(np.arange(assets), own), _by(own, energy, assets)
 
 
 def _in_buildings(system: System, amounts: Floats, energy: Floats) -> tuple[Floats, Floats]:

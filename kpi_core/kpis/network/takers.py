@@ -1,13 +1,11 @@
-"""Those that take heat from each network, and what they bear of the pipes that serve them."""
+"""From the yearly flows to those that take heat from each network, and how much."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.kpis.network.routes import routes_from
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, distinct, or_zero, ratio
-from kpi_core.model.asset.technologies import Category
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero
 from kpi_core.model.energy.flows import TAKEN, Term
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import System
@@ -96,43 +94,3 @@ def _with_exchangers(
         if np.array_equal(before, taken[is_exchanger]):
             break
     return taken
-
-
-def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats, Floats]:
-    """What each taker bears of the pipes, joints and pumps that serve it, and what is left."""
-    assets, ports, ends = system.assets, system.ports, system.connections
-    carries = assets.where(lambda own: own.category is Category.TRANSPORT and not own.two_sided)
-
-    size = max(len(assets), ends.asset.max(initial=0) + 1)
-    is_one_point = np.pad(carries, (0, size - len(assets)), constant_values=True)
-
-    def key(asset: Ints, network: Ints, is_inlet: Mask | bool) -> Ints:
-        """A pipe is one point. Any other asset has one on each line, so no route crosses it."""
-        keys: Ints = asset + size * np.where(is_one_point[asset], 0, 3 + 2 * network + is_inlet)
-        return keys
-
-    links, on_line = ends.asset.copy(), ~is_one_point[ends.asset]
-    at = ports.first[ends.asset[on_line]] + ends.port[on_line]
-    links[on_line] = key(ends.asset[on_line], ports.network[at], ports.is_inlet[at])
-    sources, taking = (
-        [key(asset, network, is_inlet) for is_inlet in lines]
-        for asset, network, lines in (
-            (takers.running[:, 0], takers.running[:, 1], (False, True)),
-            (takers.asset, takers.network, (True, False)),
-        )
-    )
-    # The assets come first, so a pipe's point is its own position.
-    keys = distinct(np.concatenate([np.arange(len(assets)), links.ravel(), *sources, *taking]))
-    linked = np.searchsorted(keys, links).tolist()
-    borne, left = np.zeros((len(takers.asset), amounts.shape[1])), amounts.copy()
-    for starts, targets in zip(sources, taking, strict=True):
-        routes = routes_from(np.searchsorted(keys, starts).tolist(), linked, len(keys))
-        points = np.searchsorted(keys, targets)
-        taken = np.bincount(points, takers.energy, len(keys)).astype(np.float64)
-        served = routes.beyond(taken)[: len(assets)] * carries
-        for column, own in enumerate(left.T):
-            if own[served > 0].any():
-                per_joule = np.pad(or_zero(ratio(own, served)), (0, len(keys) - len(assets)))
-                borne[:, column] += routes.on_the_way(per_joule)[points] * takers.energy
-        left[served > 0] = 0.0
-    return borne, left
