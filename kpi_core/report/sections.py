@@ -34,6 +34,7 @@ from kpi_core.report.label import (
     label_table,
     renewable_share,
 )
+from kpi_core.report.sensitivity import spread_table
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
@@ -225,7 +226,7 @@ def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
     if not ranges:
         text += " These ranges are examples; give your own with --range."
     drawn = chart(partial(money_charts.draw_tornado, found), 1.2 + 0.36 * len(found["tornado"]))
-    return Section("Sensitivity", text, drawn, [tables.spread_table(found)])
+    return Section("Sensitivity", text, drawn, [spread_table(found)])
 
 
 def _map(evaluation: Evaluation, kpi: str) -> Section:

@@ -1,21 +1,13 @@
 """The JSON result as tables of text, with units."""
 
 from kpi_core.model.results import Json
-from kpi_core.report.business import alternative_tables, business_figures, differs
+from kpi_core.report.business import alternative_tables, business_figures
 from kpi_core.report.label import consumer_table, label_table
+from kpi_core.report.sensitivity import spread_table, tornado_table
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
 _LARGEST_ASSETS, _MOST_AREAS = 15, 50
-_RANGE_LABELS = {
-    "discount_rate": ("Discount rate", "{low:g} to {high:g} %"),
-    "system_lifetime": ("System lifetime", "{low:.4g} to {high:.4g} years"),
-    "technical_lifetime": ("Assets' lifetimes", "{less:+.0%} to {more:+.0%}"),
-    "capex": ("CAPEX", "{less:+.0%} to {more:+.0%}"),
-    "energy_price": ("Energy prices", "{less:+.0%} to {more:+.0%}"),
-    "inflation": ("Inflation", "{low:g} to {high:g} %"),
-    "connection_share": ("Connected in the end", "{low:g} to {high:g} %"),
-}
 _ENERGY_LABELS = {
     "demand": "Demand",
     "consumption": "Consumption",
@@ -38,7 +30,7 @@ def tables(result: Json) -> list[Table]:
     every += alternative_tables(result, _MOST_AREAS)
     every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
     if found := result.get("sensitivity"):
-        every += [_tornado(found), spread_table(found)]
+        every += [tornado_table(found), spread_table(found)]
     return [table for table in every if table.rows]
 
 
@@ -165,38 +157,3 @@ def asset_table(result: Json, most: int) -> Table:
     title = "Assets" if len(rows) == len(known) else f"The {len(rows)} dearest of {len(known)}"
     header = ("Asset", "CAPEX\nEUR", "OPEX\nEUR/yr", "NPV\nEUR", "Energy\nMWh/yr", "Peak\nMW")
     return Table(title, header, rows)
-
-
-def range_label(bar: Json) -> str:
-    name, spelling = _RANGE_LABELS[bar["input"]]
-    low, high = bar["range"]
-    return f"{name} {spelling.format(low=low, high=high, less=low - 1, more=high - 1)}"
-
-
-def outcomes(found: Json) -> dict[str, tuple[str, str, int]]:
-    """Of a sensitivity analysis: each one's name, unit and decimals."""
-    shown = {"npv": ("NPV", "EUR", 0), "lcoe": ("LCOE", "EUR/MWh", 2)}
-    if differs(found["base"]["break_even_tariff"], found["base"]["lcoe"]):
-        shown["break_even_tariff"] = "Break-even", "EUR/MWh", 2
-    return shown
-
-
-def _tornado(found: Json) -> Table:
-    shown = outcomes(found)
-    rows = [
-        (range_label(bar), *(figure(end, shown[kpi][2]) for kpi in shown for end in bar[kpi]))
-        for bar in found["tornado"]
-    ]
-    ends = (f"{name} at\n{end} end" for name, _, _ in shown.values() for end in ("low", "high"))
-    return Table("One input at a time", ("Input", *ends), rows)
-
-
-def spread_table(found: Json) -> Table:
-    rows = [
-        (f"{name} ({unit})", *(figure(own, decimals) for own in found["percentiles"][kpi].values()))
-        for kpi, (name, unit, decimals) in outcomes(found).items()
-    ]
-    title = f"All inputs at once, in {found['scenarios']:,} scenarios"
-    return Table(
-        title, ("KPI", "P10\n10 % are lower", "P50\nthe median", "P90\n10 % are higher"), rows
-    )

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from kpi_core.model.arrays import Floats
 from kpi_core.model.results import CATEGORY_NAMES, Json
 from kpi_core.report.charts.drawing import COLOURS, GREY, INK, label, legend, short
-from kpi_core.report.tables import outcomes, range_label
+from kpi_core.report.sensitivity import outcomes, range_label
 
 _DEAREST = 8
 _MOST_LABELLED = 12
