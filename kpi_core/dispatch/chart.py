@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kpi_core.report.charts.drawing import COLOURS, GREY, INK, chart, label
+from kpi_core.report.charts.drawing import COLOURS, GREY, INK, chart, label, set_title
 from kpi_core.report.charts.money_charts import draw_merit_steps
 
 
@@ -25,4 +25,4 @@ def _draw(order: pd.DataFrame, title: str, figure: Figure) -> None:
     draw_merit_steps(
         axes, widths, order["costs_total"].to_list(), [colours[fuel] for fuel in fuels], named
     )
-    axes.set_title(label(title), loc="left", fontsize="medium", fontweight="bold")
+    set_title(axes, label(title))

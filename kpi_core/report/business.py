@@ -73,11 +73,16 @@ def cash_flow_table(result: Json) -> Table:
     return Table("", ("Year", *(_CASH_FLOW[name] for name in shown)), rows)
 
 
+def compared_alternatives(result: Json) -> list[str]:
+    """The keys of those that the result has figures for."""
+    return [name for name, own in (result["alternatives"] or {}).items() if own]
+
+
 def alternative_tables(result: Json, most: int) -> list[Table]:
     """One for each alternative: the system, and the first districts that take heat."""
     header = ("Area", "Network\nEUR/MWh", "Individual\nEUR/MWh", "Network's extra\nEUR/yr")
     tables = []
-    for name in (name for name, own in (result["alternatives"] or {}).items() if own):
+    for name in compared_alternatives(result):
         rows = []
         for area in result["areas"].values():
             if (own := area["alternatives"][name])["eac"] is not None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from kpi_core.kpis.money.alternatives import LEAST_AVOIDED
 from kpi_core.model.results import Json
 from kpi_core.report.business import COMPARED, business_summary, compared_cases
-from kpi_core.report.label import efficient_until, renewable_share
+from kpi_core.report.label import efficient_until, known_renewable_share
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
@@ -48,7 +48,7 @@ def summary(result: Json) -> Json:
     return dict(zip(FIGURES, values, strict=True)) | {
         "warnings": " ".join(dict.fromkeys(codes)),
         "co2_kg_per_gj": label["co2_per_gj"],
-        "renewable_share": label["renewable_share"] if renewable_share(label) != "-" else None,
+        "renewable_share": known_renewable_share(label),
         "efficient": efficient_until(label),
         "highest_consumer_lcoe_eur_per_mwh": max(filter(None, costs), default=None),
         **business_summary(result),

@@ -6,7 +6,8 @@ from kpi_core.units import MWH
 
 CAUTION = "This label is an indication, and no certificate."
 
-_ORIGINS = {"renewable": "Renewable", "waste": "Waste heat", "chp": "CHP", "unknown": "Unknown"}
+_ORIGINS = {"renewable": "Renewable", "waste": "Waste heat", "chp": "CHP"}
+_NEGLIGIBLE = 1e-3
 
 
 def origin_shares(label: Json) -> dict[str, float]:
@@ -14,7 +15,7 @@ def origin_shares(label: Json) -> dict[str, float]:
     if label["renewable_share"] is None:
         return {}
     shares = {title: label[f"{key}_share"] for key, title in _ORIGINS.items()}
-    unknown = shares.pop("Unknown")
+    unknown = label["unknown_share"]
     return shares | {"Other": max(0.0, 1 - sum(shares.values()) - unknown), "Unknown": unknown}
 
 
@@ -31,12 +32,17 @@ def efficient_until(label: Json) -> str:
     return "also after 2050"
 
 
+def known_renewable_share(label: Json) -> float | None:
+    """As a fraction. None in place of a 0 that says nothing, since some origin is unknown."""
+    share: float | None = label["renewable_share"]
+    return None if share == 0 and label["unknown_share"] > _NEGLIGIBLE else share
+
+
 def renewable_share(label: Json) -> str:
     """In percent. It is only a lower bound if some heat has no known origin."""
-    known, unknown = label["renewable_share"], label["unknown_share"]
-    if known is None or (unknown > 1e-3 and not known):
+    if (share := known_renewable_share(label)) is None:
         return "-"
-    return f"{'at least ' * (unknown > 1e-3)}{figure(known, 0, unit=0.01)}"
+    return f"{'at least ' * (label['unknown_share'] > _NEGLIGIBLE)}{figure(share, 0, unit=0.01)}"
 
 
 def label_table(result: Json) -> Table:

@@ -76,8 +76,8 @@ def design_report(
         _merit_order(result, colours),
         _sensitivity(evaluation, ranges),
         _map(evaluation, map_kpi),
-        _listed("Energy", [tables.energy_table(result)], f"No asset has a series. {_NO_SERIES}"),
-        _listed("Areas", [tables.area_table(result)], "The design has no sub-areas."),
+        _listed("Energy", tables.energy_table(result), f"No asset has a series. {_NO_SERIES}"),
+        _listed("Areas", tables.area_table(result), "The design has no sub-areas."),
         _consumers(result),
         _assets(result),
     ]
@@ -242,9 +242,10 @@ def _map(evaluation: Evaluation, kpi: str) -> Section:
     return Section("Map", text, drawn)
 
 
-def _listed(title: str, own: Sequence[Table], reason: str) -> Section:
-    filled = [table._replace(title="") for table in own if table.rows]
-    return Section(title, "" if filled else reason, tables=filled)
+def _listed(title: str, table: Table, if_empty: str) -> Section:
+    if not table.rows:
+        return Section(title, if_empty)
+    return Section(title, tables=[table._replace(title="")])
 
 
 def _assets(result: Json) -> Section:

@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.findings import InputError
 from kpi_core.kpis.money.finance import ROUNDING_MARGIN, present_value
 from kpi_core.kpis.money.timing import Outlook, moments, worth
-from kpi_core.model.arrays import Floats
+from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.payments import CAPITAL, Item, Schedule
 
 CELLS_AT_ONCE = 20_000
@@ -76,6 +76,11 @@ def payback_years(net: Floats, horizon: float) -> float:
     return float(np.interp(0, total[last : last + 2], elapsed[last : last + 2]))
 
 
+def turns_to_a_loss(values: Floats) -> Mask:
+    """For each present value but the last, whether it is a profit and the next is none."""
+    return (values[:-1] > 0) & (values[1:] <= 0)
+
+
 def internal_rate_of_return(net: Floats) -> float:
     """The highest rate above which the present value turns negative; NaN if there is none.
 
@@ -87,7 +92,7 @@ def internal_rate_of_return(net: Floats) -> float:
     # A long horizon overflows at the lowest rates, where only the sign matters.
     with np.errstate(over="ignore", invalid="ignore"):
         values = present_value(_RATES_TRIED[:, np.newaxis], net)
-        if not (turns := np.flatnonzero((values[:-1] > 0) & (values[1:] <= 0))).size:
+        if not (turns := np.flatnonzero(turns_to_a_loss(values))).size:
             return math.nan
         low, high = _RATES_TRIED[turns[-1] : turns[-1] + 2]
         for _ in range(_BISECTIONS):

@@ -54,6 +54,10 @@ def label(name: str) -> str:
     return name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"
 
 
+def set_title(axes: Axes, text: str) -> None:
+    axes.set_title(text, loc="left", fontsize="medium", fontweight="bold")
+
+
 def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:
     """Beside the chart, where it hides nothing."""
     # Matplotlib leaves out a name that starts with an underscore.

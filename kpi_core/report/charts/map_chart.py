@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -85,9 +86,7 @@ def draw_map(
     if points:
         figure.legend(loc="outside lower left", ncols=len(_MARKERS))
     if not np.isnan(values).all():
-        bar = figure.colorbar(scale, ax=axes, label=title, shrink=0.8, format=FuncFormatter(short))
-        bar.ax.yaxis.set_minor_formatter(NullFormatter())
-        bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+        _colour_bar(scale, title, axes, figure).ax.yaxis.set_minor_formatter(NullFormatter())
     figure.draw_without_rendering()
     costs = [
         (f"{lcoe:,.0f} EUR/MWh", (own.min(axis=0) + own.max(axis=0)) / 2)
@@ -112,9 +111,13 @@ def _draw_districts(shapes: Shapes, axes: Axes, figure: Figure) -> None:
     colours = scale.to_rgba(shapes.area_lcoe)
     axes.add_collection(PolyCollection(shapes.areas, facecolor=colours, edgecolor="#cfd6dc"))
     if known.size:
-        title = "Districts' full cost, EUR/MWh"
-        bar = figure.colorbar(scale, ax=axes, label=title, shrink=0.8, format=FuncFormatter(short))
-        bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+        _colour_bar(scale, "Districts' full cost, EUR/MWh", axes, figure)
+
+
+def _colour_bar(scale: ScalarMappable, title: str, axes: Axes, figure: Figure) -> Colorbar:
+    bar = figure.colorbar(scale, ax=axes, label=title, shrink=0.8, format=FuncFormatter(short))
+    bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+    return bar
 
 
 def _norm(values: Floats) -> Normalize:

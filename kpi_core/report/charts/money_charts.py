@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from kpi_core.model.arrays import Floats
 from kpi_core.model.results import CATEGORY_NAMES, Json
-from kpi_core.report.charts.drawing import COLOURS, GREY, INK, label, legend, short
+from kpi_core.report.charts.drawing import COLOURS, GREY, INK, label, legend, set_title, short
 from kpi_core.report.sensitivity import outcomes, range_label
 
 _DEAREST = 8
@@ -23,7 +23,7 @@ def _bars(
     bars = axes.barh(range(len(names)), values, color=colour)
     axes.bar_label(bars, [short(float(f"{value:.3g}")) for value in values], padding=3)
     axes.set_yticks(range(len(names)), list(map(label, names)))
-    axes.set_title(title, loc="left", fontsize="medium", fontweight="bold")
+    set_title(axes, title)
     axes.set_xticks([])
     axes.margins(x=0.3)
     axes.invert_yaxis()

@@ -6,7 +6,7 @@ from kpi_core.evaluation import Evaluation
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.results import Json
 from kpi_core.parameters import Parameters
-from kpi_core.report.business import ALTERNATIVES, COMPARISON_LIMITS
+from kpi_core.report.business import ALTERNATIVES, COMPARISON_LIMITS, compared_alternatives
 from kpi_core.report.plan.live import Rows, live_sheets
 from kpi_core.report.workbook import Figure, sheets_as_xlsx
 from kpi_core.typed import as_typed, unit_of
@@ -86,7 +86,7 @@ def _districts(result: Json) -> Rows:
     """The first is the whole system, and each holds all that lies in it."""
     header = ["District", "Part of", "Consumption (MWh/yr)", "Own CAPEX (EUR)", "Own OPEX (EUR/yr)"]
     header += ["Full cost (EUR/MWh)", "Full CO2 (kg/GJ)"]
-    compared = [name for name, own in (result["alternatives"] or {}).items() if own]
+    compared = compared_alternatives(result)
     figures = {
         "cost_per_mwh": "{}: cost (EUR/MWh)",
         "emissions": "{}: CO2 (t/yr)",

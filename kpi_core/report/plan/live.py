@@ -8,7 +8,7 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 
 from kpi_core.analysis.business import cash_flow
-from kpi_core.kpis.money.cash_flow import internal_rate_of_return, within_years
+from kpi_core.kpis.money.cash_flow import internal_rate_of_return, turns_to_a_loss, within_years
 from kpi_core.kpis.money.finance import present_value
 from kpi_core.kpis.money.tariff import business_outlook
 from kpi_core.model.arrays import Floats, or_zero
@@ -97,57 +97,54 @@ def _outcomes(flow: dict[str, Floats], tariff: float) -> Rows:
     mwh = float(flow["heat_sold"] @ (flow["index"] * flow["factor"]))
     sold = "SUMPRODUCT({heat_sold},{index},{factor})".format(**column)
     turns = f"'{_RATES}'!$C$2:$C${len(_PERCENTS) + 1}"
+
+    def row(name: str, value: float | str, unit: str, formula: str, note: str) -> Sequence[object]:
+        number_format = "#,##0" if unit == "EUR" else "0.00"
+        return name, Figure(value, number_format, formula.format(**column)), unit, note
+
     return [
-        (
-            name,
-            Figure(value, "#,##0" if unit == "EUR" else "0.00", formula.format(**column)),
-            unit,
-            note,
-        )
-        for name, value, formula, unit, note in (
-            (
-                "Revenue",
-                revenue,
-                "SUMPRODUCT({revenue},{factor})",
-                "EUR",
-                "Present value of heat sales, standing charges and connection fees",
-            ),
-            (
-                "Profit",
-                profit,
-                "SUM({present})",
-                "EUR",
-                "Present value of revenue and subsidy, less costs",
-            ),
-            (
-                "IRR",
-                _NONE if math.isnan(irr) else irr,
-                f'IF(COUNT({turns})=0,"{_NONE}",100*IRR({{net}},MAX({turns})/100))',
-                "%",
-                "The rate at which the yearly net flow is worth 0",
-            ),
-            (
-                "Funding gap",
-                max(0.0, -profit),
-                "MAX(0,-B5)",
-                "EUR",
-                "The further subsidy in year 0 that brings the profit to 0",
-            ),
-            (
-                "Peak funding",
-                max(0.0, -flow["so_far"].min()),
-                "MAX(0,-MIN({so_far}))",
-                "EUR",
-                "How far the undiscounted total falls below 0",
-            ),
-            (
-                "Break-even tariff",
-                tariff - profit / mwh if mwh > 0 else _NONE,
-                f'IF({sold}>0,B2-B5/{sold},"{_NONE}")',
-                "EUR/MWh",
-                "The tariff at which the profit is 0",
-            ),
-        )
+        row(
+            "Revenue",
+            revenue,
+            "EUR",
+            "SUMPRODUCT({revenue},{factor})",
+            "Present value of heat sales, standing charges and connection fees",
+        ),
+        row(
+            "Profit",
+            profit,
+            "EUR",
+            "SUM({present})",
+            "Present value of revenue and subsidy, less costs",
+        ),
+        row(
+            "IRR",
+            _NONE if math.isnan(irr) else irr,
+            "%",
+            f'IF(COUNT({turns})=0,"{_NONE}",100*IRR({{net}},MAX({turns})/100))',
+            "The rate at which the yearly net flow is worth 0",
+        ),
+        row(
+            "Funding gap",
+            max(0.0, -profit),
+            "EUR",
+            "MAX(0,-B5)",
+            "The further subsidy in year 0 that brings the profit to 0",
+        ),
+        row(
+            "Peak funding",
+            max(0.0, -flow["so_far"].min()),
+            "EUR",
+            "MAX(0,-MIN({so_far}))",
+            "How far the undiscounted total falls below 0",
+        ),
+        row(
+            "Break-even tariff",
+            tariff - profit / mwh if mwh > 0 else _NONE,
+            "EUR/MWh",
+            f'IF({sold}>0,B2-B5/{sold},"{_NONE}")',
+            "The tariff at which the profit is 0",
+        ),
     ]
 
 
@@ -192,7 +189,7 @@ def _rate_search(net: Floats) -> Rows:
     with np.errstate(over="ignore", invalid="ignore"):
         values = present_value(np.array(_PERCENTS)[:, np.newaxis] / 100, net)
     values = np.nan_to_num(values, posinf=0, neginf=0)
-    turns = np.append((values[:-1] > 0) & (values[1:] <= 0), False)
+    turns = np.append(turns_to_a_loss(values), False)
     today, later = f"'{_FLOW}'!${_LETTERS['net']}$2", _column("net", len(net), first=1)
     rows: Rows = [("Rate (%)", "Value of the net flow", "Turns to a loss after (%)")]
     for line, (percent, value, is_turn) in enumerate(zip(_PERCENTS, values, turns, strict=True), 2):
