@@ -45,7 +45,7 @@ def orchestrator(settings: ClientSettings) -> Iterator["OmotesInterface"]:
 
 
 def remove_queues(settings: ClientSettings, job_id: uuid.UUID) -> None:
-    """For when the client has stopped; the SDK's own way races with its result's consumer."""
+    """Deletes a job's queues once the client has stopped. The SDK's way races with its consumer."""
     from omotes_sdk.queue_names import OmotesQueueNames as Names
 
     # Any that are left expire after two days.
@@ -65,7 +65,7 @@ def _import_quietly() -> None:
 
 
 def _check_login(settings: ClientSettings) -> None:
-    """The SDK would try for ever, without a word."""
+    """Raises if the broker cannot be used, where the SDK would try for ever without a word."""
     try:
         disconnect(connect(settings))
     except BROKER_ERRORS as error:

@@ -104,7 +104,7 @@ class Submission:
         return None
 
     def cancel(self) -> JobResult | None:
-        """None if the orchestrator does not answer. The job may also have ended just before."""
+        """Cancels the job, which may just have ended. Returns its result, if one comes."""
         # It ignores a deletion that overtakes the job, so this asks until it answers.
         for _ in range(round(_CANCEL_TIME / _CANCEL_INTERVAL)):
             try:
@@ -120,6 +120,6 @@ class Submission:
 
 
 def after(seconds: float | None) -> Callable[[], bool]:
-    """Says whether that much time has passed. None is never."""
+    """A function that says whether that many seconds have passed. With None, they never have."""
     began = time.monotonic()
     return lambda: seconds is not None and time.monotonic() - began >= seconds

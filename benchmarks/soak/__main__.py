@@ -41,7 +41,7 @@ def ended(client: Client, jobs: Sequence[Kind], meanwhile: Callable[[], None]) -
 
 
 def second_starts(client: Client, cluster: Cluster) -> int:
-    """Those that arrived, and by the workers' logs any that looked like the broker's repeat."""
+    """The jobs that started twice, by their events or, for a seeming repeat, the workers' logs."""
     logs = "".join(service.log.read_text() for service in cluster.services)
     begun = Counter(re.findall(r'"Job (\S+) started"', logs))
     return sum(max(job.starts, begun[job_id]) > 1 for job_id, job in client.jobs.items())

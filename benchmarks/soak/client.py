@@ -52,7 +52,7 @@ class Client:
             send_job(settings, [job_id, None, kind.esdl, {}])
 
     def receive(self) -> bool:
-        """For a moment. False if the broker is away."""
+        """Takes what arrives within a moment. False if the broker is away."""
         try:
             self._connection = self._connection or self._subscribe()
             self._connection.process_data_events(0.05)
@@ -67,7 +67,7 @@ class Client:
         self._connection = None
 
     def tally(self) -> Counter[str]:
-        """By the first result, which is the one that counts. Any wrong one makes a job wrong."""
+        """The number of jobs with each verdict: that of the first result, unless any is wrong."""
         return Counter(
             WRONG if WRONG in job.verdicts else next(iter(job.verdicts), "lost")
             for job in self.jobs.values()

@@ -70,7 +70,7 @@ class Service(Program):
 
 
 class Cluster:
-    """With the settings of the compose overlay, and every connection through a link."""
+    """The servers and services, set as in the compose overlay and connected through links."""
 
     def __init__(self, folder: Path, stack: ExitStack) -> None:
         with private_influxdb(folder / "influxdb") as influx:

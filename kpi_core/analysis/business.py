@@ -50,7 +50,7 @@ def cash_flow(kpis: Kpis, parameters: Parameters, outlook: Outlook) -> dict[str,
 
 
 def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
-    """None without a tariff, or without heat to sell."""
+    """Revenue, profit, payback, IRR and funding as JSON. None without a tariff or heat to sell."""
     if (tariff := _tariff(kpis, parameters)) is None:
         return None
     net = cash_flow(kpis, parameters, business_outlook(parameters))["net"]

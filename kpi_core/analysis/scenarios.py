@@ -90,7 +90,7 @@ class Scenarios:
         return values.T
 
     def _block(self, table: _Merged, inputs: Mapping[str, Floats], outlook: Outlook) -> Floats:
-        """The inputs have a row a scenario."""
+        """The two present values of one table, for inputs that have a row a scenario."""
         rate = inputs["discount_rate"] / 100
         if table.premium.any():
             rate = np.maximum(0, rate + table.premium)

@@ -51,7 +51,7 @@ def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
 
 
 def _each_making_one_mwh(kpis: Kpis) -> Kpis:
-    """For the place in the order of a source that never runs."""
+    """The KPIs if each source made 1 MWh, which give a price to one that never runs."""
     system, flows = kpis.system, kpis.system.flows
     yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
     runs = flows.of(*OUTPUTS) & (flows.kind == kpis.totals.headline) & ~flows.optional

@@ -43,14 +43,14 @@ def suppliers_in(kpis: Kpis) -> Ints:
 
 
 def variable_cost(kpis: Kpis) -> Floats:
-    """EUR a year, with its fuel at full price. A source is not free for lack of a price."""
+    """EUR a year for each asset, with its fuel at full price. NaN, not 0, for lack of a price."""
     fuel = or_zero(kpis.system.flows.by_asset(kpis.drivers.fuel_worth))
     cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0) - kpis.drivers.purchases + fuel
     return np.where((cost == 0) & kpis.drivers.fuel_unpriced, np.nan, cost)
 
 
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:
-    """The axis has every edge of every series. None if no series has dates."""
+    """Supply, cost and emission on an axis with all series' edges. None if none has dates."""
     flows, suppliers = kpis.system.flows, suppliers_in(kpis)
     power = FlowPower(kpis.system, series.by_flow, series.all_samples, kpis.flows.measured)
     outputs, consumed, charged, discharged = (

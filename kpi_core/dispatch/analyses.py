@@ -54,7 +54,10 @@ def _merit_order(plants: Sequence[Plant], co2_price: float, index: pd.MultiIndex
 
 
 def get_flow_results(results: Results) -> pd.DataFrame:
-    """Columns are (values, cost or emission; absolute or specific; the supplier's node)."""
+    """Each electricity supplier's energy, cost and emission, with a row for each step.
+
+    Columns are (values, cost or emission; absolute or specific; the supplier's node).
+    """
     tables = _flows(results, results.suppliers)._asdict()
     forms = [name.replace("energy", "values").split("_")[::-1] for name in tables]
     labels = [(*form, *node) for form in forms for node in results.suppliers]
@@ -71,7 +74,10 @@ def _flows(results: Results, suppliers: Sequence[Node]) -> FlowResults:
 
 
 def key_values(results: Results) -> pd.DataFrame:
-    """Those of the dearest power plant that runs in any region, CHP aside. 0 if none does."""
+    """For each step, the cost and emission of the dearest power plant that runs.
+
+    That is in any region, CHP aside. They are 0 if none runs.
+    """
     plants = [node for node in results.suppliers if node[:2] == ("trsf", "pp")]
     dearest = marginal_supplier(_flows(results, plants))
     columns = dict(zip(_KEY_VALUES, (dearest.cost, dearest.emission), strict=True))
@@ -79,19 +85,25 @@ def key_values(results: Results) -> pd.DataFrame:
 
 
 def calculate_market_clearing_price(results: Results) -> "pd.Series[float]":
-    """EUR/MWh. It knows no congestion, limit or shortage, as `results.prices` does."""
+    """For each step, the cost of the dearest power plant that runs.
+
+    In EUR/MWh. It knows no congestion, limit or shortage, as `results.prices` does.
+    """
     return key_values(results)["mcp"]
 
 
 def calculate_emissions_most_expensive_pp(results: Results) -> "pd.Series[float]":
-    """kg/MWh."""
+    """For each step, the kg/MWh of the dearest power plant that runs."""
     return key_values(results)["emissions_most_expensive_pp"]
 
 
 def get_key_values_from_results(
     results: Iterable[Results], *, mcp: bool = True, emissions_most_expensive_pp: bool = True
 ) -> pd.DataFrame:
-    """Columns are (value, scenario). A repeated name gets a number, and a short scenario NaN."""
+    """The key values of several results, side by side.
+
+    Columns are (value, scenario). A repeated name gets a number, and a short scenario NaN.
+    """
     wanted = list(compress(_KEY_VALUES, (mcp, emissions_most_expensive_pp)))
     return side_by_side([(own.meta["name"], key_values(own)[wanted]) for own in results])
 

@@ -53,7 +53,7 @@ class Builder:
         return electricity_bus(region)
 
     def add_demand(self, series: Series, node: Node, bus: Node) -> bool:
-        """False if there is none."""
+        """Adds a series as a fixed demand on a bus. False if it holds no demand."""
         if is_demand := bool(series.values.sum() > 0):
             self.units.append(Unit(node, {bus: -1}, fixed=series.values))
         elif series.values.any():
@@ -61,7 +61,7 @@ class Builder:
         return is_demand
 
     def finish(self, co2_price: float) -> None:
-        """Each fuel gets its source, and each bus a way to be short and a way to be rid."""
+        """Adds a source for each fuel, and a shortage and an excess for each bus."""
         for fuel, row in self.fuels.items():
             price, limit = fuel.price(co2_price), row.limit("annual limit")
             if price < 0 and limit > LARGEST:

@@ -82,7 +82,10 @@ def add_storages(builder: Builder, rows: Sequence[Row], steps: int, inflow: str)
 
 
 def _inflow(row: Row, steps: int, inflow: str) -> float:
-    """deflex does not read it, so a scenario that was cut short may still have the year's."""
+    """The MWh that flow into a storage over all steps, or 0 if they are left out.
+
+    deflex does not read it, so a scenario that was cut short may still have the year's.
+    """
     energy = 0.0 if inflow == "none" else row.number("energy inflow", default=0)
     content, days = row.limit("energy content"), max(steps, _HOURS_IN_A_WEEK) / 24
     if inflow == "checked" and steps < _HOURS_IN_A_YEAR and energy > content * days > 0:
@@ -105,7 +108,7 @@ def _inflow(row: Row, steps: int, inflow: str) -> float:
 
 
 def add_lines(builder: Builder, rows: Sequence[Row]) -> set[str]:
-    """Returns the regions that have one."""
+    """Adds each line in both directions, and returns the regions that have one."""
     linked: set[str] = set()
     for row in rows:
         ends = _ends(row, builder)

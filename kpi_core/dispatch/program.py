@@ -75,7 +75,7 @@ def _entries(unit: Unit, steps: int) -> dict[tuple[Node, int], float]:
 
 
 def loaded(program: Program) -> Any:
-    """A solver that is ready to run."""
+    """A HiGHS solver that holds the program, and is ready to run."""
     highspy = from_extra("dispatch", "highspy")
     highs = highspy.Highs()
     highs.silent()

@@ -18,7 +18,7 @@ _PRICED = {("electricity", "all"): "electricity", ("heat", "district"): "distric
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Each frame has a row for each step."""
+    """A solved scenario. Each frame has a row for each step."""
 
     meta: Mapping[str, str]
     findings: tuple[Finding, ...]
@@ -66,7 +66,7 @@ def _by_step(columns: Mapping[str, Floats], steps: int) -> pd.DataFrame:
 
 
 def _flows(amounts: Sequence[tuple[Unit, Floats]]) -> dict[str, Floats]:
-    """Two units with one name add up, as a line that is given both ways does."""
+    """MWh by each flow's name. Units with one name add up, as a line given both ways does."""
     flows: dict[tuple[Node, Node], Floats] = defaultdict(lambda: np.zeros(1))
     for unit, own in amounts:
         for node, share in unit.gives.items():

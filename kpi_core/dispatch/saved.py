@@ -79,7 +79,7 @@ def restore_results(path: str | PathLike[str]) -> Results: ...  # type: ignore[o
 @overload
 def restore_results(path: Iterable[str | PathLike[str]]) -> list[Results]: ...
 def restore_results(path: Any) -> Results | list[Results]:
-    """One for a path, and a list for a list."""
+    """The results saved at a path or, for several paths, a list of them."""
     if isinstance(path, str | PathLike):
         return _restored(Path(path))
     return [_restored(Path(own)) for own in path]
@@ -166,7 +166,7 @@ def _values(stated: object) -> Iterable[object]:
 
 
 def _comparable(value: object) -> str:
-    """So that True is `true`, and 3 is `3.0` and `3,0`."""
+    """A tag's value as text in which True is `true`, and 3 is also `3.0` and `3,0`."""
     text = str(value).strip().casefold()
     if not text.isdigit():
         with suppress(ValueError):

@@ -29,7 +29,7 @@ class UnlimitedFuels:
         return [self._paying(unit) for unit in self._units if not self._own_bus(unit)]
 
     def all_amounts(self, of_the_others: Sequence[Floats]) -> list[Floats]:
-        """In the order of all units."""
+        """From the amounts of `other_units` to those of all units, in their order."""
         nothing = np.zeros_like(of_the_others[0])
         others = (unit for unit in self._units if not self._own_bus(unit))
         burnt = dict.fromkeys(self._prices, nothing)
@@ -45,7 +45,7 @@ class UnlimitedFuels:
         ]
 
     def _own_bus(self, unit: Unit) -> Node | None:
-        """If the unit is such a fuel's source, shortage or excess."""
+        """The bus of the unlimited fuel whose source, shortage or excess this is, if any."""
         bus = unit.node._replace(cat="bus")
         return bus if bus in self._prices else None
 

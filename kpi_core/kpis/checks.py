@@ -28,7 +28,7 @@ _STORE_SURPLUS = 1.05
 def check_flows(
     system: System, yearly: YearlyFlows, boundary: Boundary, findings: Findings
 ) -> None:
-    """Those that are unknown, and those that are derived by a guess."""
+    """Adds findings for the flows that are unknown, and for those derived by a guess."""
     flows, assets = system.flows, system.assets
     # Nothing is missing where the grid's users pay for what they take.
     is_utility = boundary.from_outside & ~is_among(flows.kind, THERMAL)
@@ -75,7 +75,7 @@ def check_flows(
 
 
 def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
-    """Those that no warning asks for, since an asset may well do without them."""
+    """Adds a note for each running asset whose fuel is left out, as it may need none."""
     flows, assets = system.flows, system.assets
     is_fuel, known = flows.of(Term.FUEL), ~np.isnan(energy)
     runs = flows.any_by_asset(flows.of(Term.PRODUCTION) & (energy > 0))

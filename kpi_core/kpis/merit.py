@@ -40,7 +40,10 @@ class Marginal(NamedTuple):
 def flow_results(
     energy: ArrayLike, cost: ArrayLike, emission: ArrayLike, idle_below: ArrayLike = 0.0
 ) -> FlowResults:
-    """A supplier runs in a step if the size of its energy is above `idle_below`."""
+    """From each supplier's energy, cost and emission to its figures in each step.
+
+    A supplier runs in a step if the size of its energy is above `idle_below`.
+    """
     energy, cost, emission = (np.asarray(own, dtype=np.float64) for own in (energy, cost, emission))
     running = (np.abs(energy) > np.asarray(idle_below)).astype(np.float64)
     return FlowResults(
@@ -49,7 +52,7 @@ def flow_results(
 
 
 def merit_order(cost: ArrayLike, capacity: ArrayLike) -> MeritOrder:
-    """By cost, and then by capacity.
+    """The suppliers' order by cost and then by capacity, and their capacity added up in it.
 
     >>> merit_order([30, 10, 30], [5, 2, 1])
     MeritOrder(order=array([1, 2, 0]), cumulative_capacity=array([2., 3., 8.]))
@@ -60,7 +63,7 @@ def merit_order(cost: ArrayLike, capacity: ArrayLike) -> MeritOrder:
 
 
 def marginal_supplier(flows: FlowResults) -> Marginal:
-    """Of those with a known cost. The first of equals counts."""
+    """For each step, the dearest running supplier with a known cost; of equals, the first."""
     bidding = (flows.specific_energy > 0) & ~np.isnan(flows.specific_cost)
     # A last column stands for nobody, and wins only where no other bids.
     nobody = np.full((len(bidding), 1), np.finfo(np.float64).min)

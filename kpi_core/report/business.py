@@ -41,7 +41,7 @@ def differs(break_even: float | None, lcoe: float | None) -> bool:
 
 
 def business_figures(result: Json) -> list[tuple[str, str, str]]:
-    """Label, figure and unit."""
+    """The business case's figures, each as a label, a text and a unit."""
     money, case = result["financials"], result["business_case"]
     figures = []
     if case or differs(money["break_even_tariff"], money["lcoe"]):
@@ -79,7 +79,7 @@ def compared_alternatives(result: Json) -> list[str]:
 
 
 def alternative_tables(result: Json, most: int) -> list[Table]:
-    """One for each alternative: the system, and the first districts that take heat."""
+    """A table for each alternative, with the system and the first districts that take heat."""
     header = ("Area", "Network\nEUR/MWh", "Individual\nEUR/MWh", "Network's extra\nEUR/yr")
     tables = []
     for name in compared_alternatives(result):
@@ -115,7 +115,7 @@ def business_summary(result: Json) -> Json:
 
 
 def compared_cases(rows: Sequence[Json]) -> list[Table]:
-    """Of the rows of a comparison. There is none if it would only repeat the LCOE."""
+    """A comparison's rows as a table of business cases; none if it would only repeat the LCOE."""
     break_even, *_ = COMPARED
     known = [name for name in COMPARED if any(row[name] is not None for row in rows)]
     if len(known) < 2 and not any(

@@ -11,7 +11,7 @@ _NEGLIGIBLE = 1e-3
 
 
 def origin_shares(label: Json) -> dict[str, float]:
-    """By the name to show. Empty if no heat is known to be supplied."""
+    """Each origin's share of the heat, by the name to show. Empty if no supply is known."""
     if label["renewable_share"] is None:
         return {}
     shares = {title: label[f"{key}_share"] for key, title in _ORIGINS.items()}

@@ -12,7 +12,7 @@ from kpi_core.report.sections import DesignReport, Section
 
 
 def html_report(designs: Mapping[str, DesignReport | str]) -> str:
-    """By the name to show. A design that failed is the reason why."""
+    """The page for these designs, by the name to show. A text says why one has failed."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("kpi_core.report", "."),
         autoescape=True,

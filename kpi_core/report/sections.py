@@ -92,7 +92,7 @@ def design_report(
 
 
 def _assumptions(in_force: InForce) -> str:
-    """What was chosen. A finding lists what comes from the set."""
+    """One line on the parameters that were chosen. A finding lists those from the set."""
     given, usual = dict(in_force.parameters), dict(Parameters())
     shown_apart = {"system_lifetime", "discount_rate", "level", "assumptions", *in_force.assumed}
     others = [name for name in given if given[name] != usual[name] and name not in shown_apart]

@@ -22,7 +22,7 @@ def range_label(bar: Json) -> str:
 
 
 def outcomes(found: Json) -> dict[str, tuple[str, str, int]]:
-    """Of a sensitivity analysis: each one's name, unit and decimals."""
+    """The KPIs of a sensitivity analysis that are shown, each with name, unit and decimals."""
     shown = {"npv": ("NPV", "EUR", 0), "lcoe": ("LCOE", "EUR/MWh", 2)}
     if differs(found["base"]["break_even_tariff"], found["base"]["lcoe"]):
         shown["break_even_tariff"] = "Break-even", "EUR/MWh", 2

@@ -78,7 +78,7 @@ def _row(
 
 
 def _cell(value: object) -> str:
-    """Keep a spreadsheet from running a name, or a piece of one, as a formula."""
+    """A value as a CSV cell, of which a spreadsheet runs no part as a formula."""
     if not isinstance(value, str):
         return "" if value is None else str(value)
     text = _CONTROL.sub("", value)

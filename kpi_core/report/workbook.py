@@ -33,7 +33,10 @@ def sheets_as_xlsx(
     number_format: str | None = None,
     widths: Mapping[str, int] | None = None,
 ) -> bytes:
-    """The first row of each is its header. `widths` are those of columns, by their heading."""
+    """From the rows of each sheet, by its title, to an xlsx file.
+
+    The first row of each is its header. `widths` are those of columns, by their heading.
+    """
     book = Workbook(write_only=True)
     results: dict[str, dict[str, object]] = {}
     for number, (title, content) in enumerate(sheets.items(), 1):
@@ -59,7 +62,10 @@ def sheets_as_xlsx(
 
 
 def _with_results(saved: io.BytesIO, results: Mapping[str, Mapping[str, object]]) -> bytes:
-    """openpyxl stores no result beside a formula, and a viewer or a preview calculates none."""
+    """The saved workbook, with each formula's result stored beside it.
+
+    openpyxl stores no result beside a formula, and a viewer or a preview calculates none.
+    """
     filled = io.BytesIO()
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(filled, "w") as new:
         for part in old.infolist():

@@ -36,7 +36,7 @@ def csv_rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
 
 
 def likely_delimiter(utf8: bytes) -> str:
-    """The one that gives most rows near the top the same number of cells."""
+    """The delimiter that gives most rows near the top the same number of cells."""
 
     def fit(delimiter: str) -> tuple[int, int]:
         widths = Counter(map(len, islice(csv_rows(utf8, delimiter), _ROWS_COMPARED)))

@@ -24,7 +24,7 @@ _FIX = "Save the numbers without thousands marks, and with 2 or 4 decimals"
 
 
 def looks_like_number(text: str) -> bool:
-    """Also as a percentage, or with a unit of power, energy or price."""
+    """Whether it is a number, also as a percentage or with a unit of power, energy or price."""
     number, symbol = split_symbol(text)
     is_amount = symbol in ("", "%", "€") or known_unit(symbol)
     return bool(is_amount and decimal_marks(tidied_number(number)))
@@ -59,11 +59,11 @@ class NumberReader:
         self._has_reported = False
 
     def row(self, cells: Sequence[Cell], number: int) -> list[float]:
-        """NaN for an empty cell."""
+        """A row's cells as numbers, with NaN for an empty one. `number` names it in a message."""
         return self.plain_row(cells) or [self.number(cell, f"row {number}") for cell in cells]
 
     def plain_row(self, cells: Sequence[Cell]) -> list[float] | None:
-        """By `float`, which is far quicker. Nothing passes that the slow way reads otherwise."""
+        """A row's numbers by `float`, which is far quicker; None if the slow way might differ."""
         if self._mark != ".":
             texts = "\0".join(cell for cell in cells if isinstance(cell, str))
             if "." in texts or (self._mark is None and "," in texts):
@@ -93,12 +93,12 @@ class NumberReader:
         raise self._source.unusable(f"'{text:.30}' in {place} is not a number{how}. Correct it")
 
     def _shown_mark(self) -> str | None:
-        """That of the first number that can be read in one way only."""
+        """The decimal mark of the first number that can be read in one way only."""
         texts = (text for cells in (self._cells, self._beside or tuple) for text in _texts(cells))
         return next((marks[0] for text in texts if len(marks := decimal_marks(text)) == 1), None)
 
     def _guess_mark(self, text: str, place: str) -> str:
-        """Every number with a mark is like 1.234, so the others and the delimiter must tell."""
+        """The decimal mark if all that have one are like 1.234, by the rest and the delimiter."""
         used, usual = "." if "." in text else ",", _USUAL_MARK.get(self._delimiter)
         digits, is_padded = set(), False
         for cell in self._cells():

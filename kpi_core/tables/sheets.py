@@ -61,7 +61,10 @@ def shown_suffixes(sheet: Any, row: int, source: InputFile) -> list[str]:
 
 
 def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:
-    """Their rows and columns, from 0. openpyxl lists them only after making every cell of each."""
+    """The rows and columns of each merged range, from 0.
+
+    openpyxl lists them only after making every cell of each.
+    """
     with _reading(source), sheet._get_source() as xml:
         found = _MERGED.findall(xml.read())
         corners = (openpyxl.utils.range_boundaries(own.decode()) for own in found)

@@ -38,7 +38,7 @@ def private_worker(
 
 
 def send_job(settings: WorkerSettings, arguments: Sequence[object]) -> str:
-    """Returns the Celery task id."""
+    """Queues a job with these arguments, and returns its Celery task id."""
     name = settings.kpi_task_type
     with celery_app(settings) as app:
         return app.send_task(name, args=tuple(arguments), queue=name).id

@@ -18,7 +18,7 @@ def esdl() -> str:
 
 
 def frames() -> dict[str, pd.DataFrame]:
-    """By port id."""
+    """The example's series, as a frame for each port id."""
     with (_FOLDER / "riverside.csv.gz").open("rb") as file:
         table = pd.read_csv(file, compression="gzip", header=[0, 1], index_col=0, parse_dates=True)
     return {port: pd.DataFrame(table[port]) for port in table.columns.unique(0)}

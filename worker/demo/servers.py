@@ -40,7 +40,7 @@ def _password() -> str:
 
 
 class RabbitMq:
-    """It keeps its address and its messages from one run to the next."""
+    """A broker in a folder, which keeps its address and its messages from one run to the next."""
 
     def __init__(self, folder: Path, extra_config: str = "") -> None:
         self._folder = folder
@@ -138,7 +138,7 @@ class Influx:
 
 @contextmanager
 def private_influxdb(folder: Path, again: Influx | None = None) -> Iterator[Influx]:
-    """`again` is what an earlier run in this folder yielded."""
+    """Runs an InfluxDB in a folder. `again` is what an earlier run there yielded."""
     port, backup_port = free_ports(2)
     server = again or Influx(port, _password())
     folder.mkdir(parents=True, exist_ok=True)

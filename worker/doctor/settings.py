@@ -16,7 +16,7 @@ class Settings(NamedTuple):
 
 
 def read_settings() -> Settings:
-    """Raises one error that names the bad variables of all three."""
+    """All settings from the environment. One error names the bad variables of all three."""
     problems: dict[str, None] = {}
     for reader in (_worker, _relay, CalculationSettings.from_environment):
         try:

@@ -69,7 +69,7 @@ def _headings(sheet: Sheet, regions: Regions) -> dict[int, tuple[str, str]]:
 
 
 def _check_first_column(sheet: Sheet, body: Sequence[Sequence[Cell]]) -> None:
-    """Its values are not used. This guards against a series in its place, and against sorting."""
+    """Refuses a series in place of the steps, and warns if those do not rise by the hour."""
     labels = [row[0] for row in body]
     with suppress(ValueError):
         _warn_unless_hourly(sheet, np.diff([_hours(label) for label in labels]), spare=2)
@@ -89,7 +89,7 @@ def _hours(label: Cell) -> float:
 
 
 def _warn_unless_hourly(sheet: Sheet, steps: Floats, spare: int) -> None:
-    """`spare` steps may differ, for the changes of the clock."""
+    """Warns if over `spare` steps are not 1 hour. Those are for the changes of the clock."""
     if np.count_nonzero(~np.isclose(steps, 1)) <= spare and not (steps < 0).any():
         return
     message = "its first column does not count up by one hour. Each row is taken as the next hour."

@@ -27,7 +27,7 @@ _STATED_DELIMITER = re.compile(rb'\A"?sep=[^\r\n]*')
 
 
 class Sheet(NamedTuple):
-    """Without its empty rows and columns."""
+    """One table's cells, without its title and its empty rows and columns."""
 
     source: InputFile
     delimiter: str
@@ -57,7 +57,7 @@ def _csv_files(folder: Path) -> list[Path]:
 
 
 def visible_in(folder: Path) -> list[Path]:
-    """Without hidden files, and those by which Excel locks an open one."""
+    """A folder's entries by name, without hidden files and Excel's locks."""
     try:
         return sorted(path for path in folder.iterdir() if not is_hidden(Path(path.name)))
     except OSError as error:

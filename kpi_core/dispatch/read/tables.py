@@ -43,7 +43,7 @@ class Row:
         return value
 
     def limit(self, column: str) -> float:
-        """Unlimited if it is `inf`, or the table has no such column."""
+        """A column's number as an upper bound: infinite if it is `inf` or the column is absent."""
         value = self.number(column, most=math.inf, default=math.inf)
         return value if value <= LARGEST else math.inf
 
@@ -89,7 +89,10 @@ def empty_cell(place: str, sheet: Sheet) -> InputError:
 
 
 def refuse_stray_numbers(sheet: Sheet, row: int, cells: Iterable[Cell]) -> None:
-    """A decimal comma in a file with commas between its cells moves the rest of the row on."""
+    """Raises if any of these cells, which have no heading, holds a number.
+
+    A decimal comma in a file with commas between its cells moves the rest of the row on.
+    """
     for text in map(name_in, cells):
         if sheet.delimiter == "," and looks_like_number(text):
             raise sheet.source.unusable(

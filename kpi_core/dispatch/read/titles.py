@@ -11,7 +11,7 @@ _ROWS_SEARCHED = 20
 
 
 def title_rows(rows: Sequence[Sequence[Cell]], table: str) -> int:
-    """0 if the headings are not recognised, and reading them then says what is wrong."""
+    """How many rows stand above a table's headings. 0 if those are not recognised."""
     head = [list(map(text_of, row)) for row in rows[:_ROWS_SEARCHED]]
     if table in SERIES:
         return _above_series(head)
@@ -27,7 +27,10 @@ def title_rows(rows: Sequence[Sequence[Cell]], table: str) -> int:
 
 
 def _above_series(head: Sequence[Sequence[str]]) -> int:
-    """Two rows of headings stand above the first step, and at times one that names the index."""
+    """How many rows stand above the headings of a table of series.
+
+    Two rows of headings stand above the first step, and at times one that names the index.
+    """
     for first, texts in enumerate(head[2:], start=2):
         label, *values = [*filter(None, texts)] or [""]
         is_step = label in ("0", "1") or read_date(label, may_be_number=False)

@@ -22,7 +22,7 @@ LEAST_AVOIDED = 1e-9
 
 
 class Heater(NamedTuple):
-    """The names of its parameters."""
+    """The names of the parameters that describe one kind of individual heater."""
 
     retail_price: str
     emission_factor: str
@@ -61,7 +61,10 @@ def individual_eac(
 def alternatives(
     kpis: Kpis, allocation: Allocation, parameters: Parameters, findings: Findings
 ) -> dict[str, Alternative | None]:
-    """None for one without a retail price. `parameters` has the assumed emission factors too."""
+    """Each kind of heater's cost and CO2 by place; None for one without a retail price.
+
+    `parameters` has the assumed emission factors too.
+    """
     system, given = kpis.system, dict(parameters)
     found: dict[str, Alternative | None] = dict.fromkeys(HEATERS)
     asked = {name: own for name, own in HEATERS.items() if given[own.retail_price] is not None}

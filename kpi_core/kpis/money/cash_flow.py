@@ -21,7 +21,7 @@ _MOST_MOMENTS = 500_000
 
 
 def years_elapsed(horizon: float) -> Floats:
-    """At the end of each year, of which the last may be a part."""
+    """The years that have passed at each year's end. The last may be a part of a year."""
     years: Floats = np.minimum(np.arange(math.ceil(horizon) + 1.0), horizon)
     return years
 

@@ -80,7 +80,7 @@ def asset_costs(
 
 
 def _advice(equipment: Equipment, basis: Basis) -> str:
-    """It names only attributes that the asset's class has."""
+    """The fix for a size that is lacking, which names only attributes of the asset's class."""
     technology = equipment.technology
     names: tuple[str, ...] = (_SIZES.get(basis, ""),)
     if basis is Basis.POWER:
@@ -105,7 +105,7 @@ def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Fl
 
 
 def _amounts(system: System, bases: Floats) -> Floats:
-    """By driver, cost type and asset."""
+    """Each price times its basis, in EUR by driver, cost type and asset."""
     prices = system.prices
     basis = bases[prices.basis, prices.asset]
     on_capex = is_among(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)

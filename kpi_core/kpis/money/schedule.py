@@ -43,7 +43,10 @@ def payment_schedule(
     headline: Kind,
     parameters: Parameters,
 ) -> Schedule:
-    """`consumed` is J a year of the headline kind, for each asset."""
+    """From each asset's costs, dates and energy to the payments of each item.
+
+    `consumed` is J a year of the headline kind, for each asset.
+    """
     added = np.diff(parameters.connection_ramp, prepend=0) / 100
     in_service = _in_service(system, added)
 
@@ -91,7 +94,7 @@ def payment_schedule(
 
 
 def connections(system: System, consumed: Floats, parameters: Parameters) -> Floats:
-    """For each asset. A number that is given for all is shared by the heat that each takes."""
+    """Each asset's connections. A number given for all is shared by the heat that each takes."""
     if parameters.connections is not None:
         return parameters.connections * or_zero(ratio(consumed, consumed.sum()))
     flows = system.flows

@@ -17,7 +17,10 @@ _INCOME = ("heat_tariff", "standing_charge", "connection_fee", "subsidy")
 def check_schedule(
     kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings
 ) -> None:
-    """`consumed` is J a year of the headline kind, for each asset."""
+    """Adds findings about the assets' dates and about the income.
+
+    `consumed` is J a year of the headline kind, for each asset.
+    """
     _check_dates(kpis, parameters, findings)
     _check_income(kpis, consumed, parameters, findings)
 

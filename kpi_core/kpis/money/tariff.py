@@ -21,12 +21,15 @@ class ToRecover(NamedTuple):
 
 
 def business_outlook(parameters: Parameters) -> Outlook:
-    """Whatever the NPV assumes, a business pays for replacements when they are due."""
+    """The outlook in which replacements are paid when due, whatever the NPV assumes."""
     return Outlook.of(parameters)._replace(round_up=True)
 
 
 def to_recover(schedule: Schedule, assets: int, parameters: Parameters) -> ToRecover:
-    """Costs have the same rate as revenue. Or a yearly loss could show as a profit."""
+    """The present values of what heat sales must bring in, and of the heat that is sold.
+
+    Costs have the same rate as revenue. Or a yearly loss could show as a profit.
+    """
     rate = np.full(assets, parameters.discount_rate / 100)
     costs, charges, mwh = (
         present_values(schedule, items, rate, business_outlook(parameters))

@@ -46,13 +46,13 @@ class Outlook(NamedTuple):
         return cls(horizon, general / 100, energy, tariff, round_up)
 
     def growth(self, item: Item) -> float | Floats:
-        """A MWh that is consumed grows in worth as the tariff does."""
+        """The yearly growth of an item's price. A MWh that is consumed grows as the tariff does."""
         if item in (Item.CONSUMPTION, *CHARGES):
             return self.tariff_growth
         return self.energy_price_growth if item is Item.VARIABLE_COST else self.inflation
 
     def levelising(self) -> "Outlook":
-        """In which a MWh grows with inflation, so that a cost over it is in money of year 0."""
+        """This outlook with a MWh growing as inflation, so a cost over it is in money of year 0."""
         return self._replace(tariff_growth=self.inflation)
 
 
@@ -91,7 +91,7 @@ def purchases(start: Floats, end: Floats, life: Floats, horizon: ArrayLike, roun
 
 
 def moments(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlook) -> list[Due]:
-    """Of an item that is not yearly."""
+    """When an item that is not yearly falls due, as one or two runs of payments."""
     horizon = outlook.horizon
     if item is Item.PURCHASE:
         return [purchases(start, end, life, horizon, outlook.round_up)]

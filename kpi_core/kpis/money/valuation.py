@@ -19,7 +19,7 @@ from kpi_core.parameters import Parameters
 def present_values(
     schedule: Schedule, items: Iterable[Item], rate: Floats, outlook: Outlook
 ) -> Floats:
-    """Of these items together, for each asset, at the `rate` for each."""
+    """For each asset, the present value of these items together, at its own `rate`."""
     values = np.zeros(len(rate))
     for item in items:
         if (own := schedule[item]).asset.size:
@@ -64,7 +64,7 @@ def discounted_consumption(schedule: Schedule, assets: int, parameters: Paramete
 
 
 def _levelised_cost(dates: Dates, schedule: Schedule, rate: Floats, outlook: Outlook) -> Floats:
-    """Of each asset's output, over the years in which it runs."""
+    """EUR/MWh of each asset's output, over the years in which it runs."""
 
     def while_it_runs(own: Payments) -> Payments:
         start, end = dates.start[own.asset], dates.end[own.asset]

@@ -50,7 +50,7 @@ def allocate(kpis: Kpis) -> Allocation:
 
 
 def _npv_in_time(kpis: Kpis, takers: Takers, mwh: Floats, levelised_by: Floats) -> Floats:
-    """A district that comes later has no part in the years before."""
+    """Each consumer's NPV, where a district that comes later has no part in the years before."""
     system, share = kpis.system, kpis.borne.cost_share[:, np.newaxis]
     rate, outlook = kpis.drivers.discount_rate, Outlook.of(kpis.parameters)
     variable = present_values(kpis.schedule, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
@@ -85,7 +85,7 @@ def _weighted(takers: Takers, years: Floats) -> Takers:
 
 
 def _share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
-    """From a row for each asset to a row for each consumer, with the same sum in each column."""
+    """Shares each asset's row of amounts among the consumers. Each column keeps its sum."""
     assets, consumers = len(system.assets), takers.is_consumer
     is_consumer, energy = _consumers(takers, assets)
     own = amounts * is_consumer[:, np.newaxis]

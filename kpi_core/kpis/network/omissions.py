@@ -19,7 +19,7 @@ _OPTIMIZERS_LIFETIME = 30.0
 
 
 def check_pipe_costs(kpis: Kpis, pipes: Pipes, findings: Findings) -> None:
-    """A supply pipe's price usually covers its return pipe."""
+    """Warns of pipes without costs. A supply pipe's price usually covers its return pipe."""
     assets, has_price = kpis.system.assets, kpis.system.priced_on(*Basis)
     is_covered = has_price[pipes.asset] | ((pipes.related != ABSENT) & has_price[pipes.related])
     unpriced = pipes.asset[~is_covered & (assets.route_length[pipes.asset] != 0)]
@@ -50,7 +50,10 @@ def check_simulated_loss(kpis: Kpis, estimate: float, findings: Findings) -> Non
 def check_optimizer_costs(
     kpis: Kpis, theirs: OptimizerCosts, is_its_run: bool, findings: Findings
 ) -> None:
-    """Its OPEX is that of its own run, and so is not compared with a later simulation's."""
+    """Adds a note where the optimizer's own CAPEX or OPEX differs from ours.
+
+    Its OPEX is that of its own run, and so is not compared with a later simulation's.
+    """
     assets, finance = kpis.system.assets, kpis.finance
     lifetime = first_known(assets.lifetime, _OPTIMIZERS_LIFETIME)
     if theirs.is_annualised:

@@ -66,7 +66,7 @@ def takers_of(kpis: Kpis) -> Takers:
 
 
 def _networks_of_assets(system: System) -> tuple[Ints, Ints]:
-    """The one that each delivers to or stands in, and the one on its primary side."""
+    """For each asset, the network that it delivers to or stands in, and its primary one."""
     ports, flows = system.ports, system.flows
     home, primary = np.full((2, len(system.assets)), ABSENT)
     for column, selected in ((home, ~ports.is_primary), (primary, ports.is_primary)):
@@ -81,7 +81,7 @@ def _networks_of_assets(system: System) -> tuple[Ints, Ints]:
 def _with_exchangers(
     taken: Floats, network: Ints, feeds: Ints, is_exchanger: Mask, supplied: Floats
 ) -> Floats:
-    """One without a series takes what its network lacks. Several share that equally."""
+    """`taken`, where exchangers without a series share equally what their network lacks."""
     taken, fed, placed = np.where(is_exchanger, 0.0, taken), feeds[is_exchanger], network != ABSENT
     count = np.bincount(fed, minlength=len(supplied))
     # Each round settles one more level of a cascade.

@@ -35,7 +35,7 @@ _STYLE: dict[Any, Any] = {
 
 
 def chart(draw: Callable[[Figure], None], height: float = 3.2) -> Markup:
-    """As SVG, with `height` in inches."""
+    """What `draw` puts on a figure, as SVG. `height` is in inches."""
     with warnings.catch_warnings(), matplotlib.style.context(["default", _STYLE]):
         # The browser has fonts that this machine may lack, and a crowded chart is still one.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently|constrained_layout")
@@ -59,7 +59,7 @@ def set_title(axes: Axes, text: str) -> None:
 
 
 def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:
-    """Beside the chart, where it hides nothing."""
+    """Adds a legend beside the chart, where it hides nothing."""
     # Matplotlib leaves out a name that starts with an underscore.
     shown = [f"\N{ZERO WIDTH SPACE}{label(name)}" for name in names]
     axes.legend(handles, shown, loc="upper left", bbox_to_anchor=(1.01, 1))

@@ -28,7 +28,7 @@ _LABELLED = 12
 
 
 class Shapes(NamedTuple):
-    """In metres east and north."""
+    """The outlines of the assets and the areas, in metres east and north."""
 
     assets: Sequence[Floats]
     areas: Sequence[Floats]
@@ -37,7 +37,7 @@ class Shapes(NamedTuple):
 
 
 def shapes_of(evaluation: Evaluation) -> Shapes | None:
-    """None if no asset has a place."""
+    """The outlines to draw, around their centre. None if no asset has a geometry."""
     inventory = evaluation.inventory
     assets = [outline(node.element) for node in inventory.assets]
     outlines = [outline(place.element) for place in inventory.places]
@@ -99,7 +99,7 @@ def draw_map(
 
 
 def _draw_districts(shapes: Shapes, axes: Axes, figure: Figure) -> None:
-    """In pale colours, so that the assets show on them."""
+    """Fills each area by its full cost, in pale colours so that the assets show on them."""
     pale = ListedColormap(colormaps["Oranges"](np.linspace(0.08, 0.55, 64)))
     known = shapes.area_lcoe[~np.isnan(shapes.area_lcoe)]
     # A range of a few percent must not look like a large difference.
@@ -128,7 +128,7 @@ def _norm(values: Floats) -> Normalize:
 
 
 def _add_names(axes: Axes, named: Sequence[tuple[str, Floats]]) -> None:
-    """Each at the first side where it covers no other, or not at all."""
+    """Writes each name above or below its point where it covers no other, or not at all."""
     taken: list[Bbox] = []
     for name, (east, north) in named:
         for offset in ((0, 9), (0, -16), (0, 21), (0, -28)):

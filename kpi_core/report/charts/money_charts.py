@@ -135,7 +135,7 @@ def draw_merit_order(
 def draw_merit_steps(
     axes: Axes, megawatts: Floats, costs: list[float], colours: list[str], named: dict[int, str]
 ) -> None:
-    """`named` holds the steps that stand in the legend."""
+    """Draws bars as wide as each capacity and as high as its cost. `named` is the legend."""
     left = np.cumsum(megawatts) - megawatts
     is_sparse = len(costs) <= _MOST_LABELLED
     edge = "white" if is_sparse else None

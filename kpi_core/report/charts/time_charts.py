@@ -18,7 +18,7 @@ _STORAGE = "#c9b8e8"
 
 
 def is_averaged(steps: TimeSteps) -> bool:
-    """A year of hours would be a blur, and make the page large."""
+    """Whether the steps are drawn as means, since so many would blur and swell the page."""
     return len(steps.starts) > _MOST_STEPS
 
 

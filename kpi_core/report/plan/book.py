@@ -83,7 +83,7 @@ def _assets(evaluation: Evaluation, result: Json) -> Rows:
 
 
 def _districts(result: Json) -> Rows:
-    """The first is the whole system, and each holds all that lies in it."""
+    """A row for each area, with all that lies in it. The first is the whole system."""
     header = ["District", "Part of", "Consumption (MWh/yr)", "Own CAPEX (EUR)", "Own OPEX (EUR/yr)"]
     header += ["Full cost (EUR/MWh)", "Full CO2 (kg/GJ)"]
     compared = compared_alternatives(result)

@@ -46,7 +46,7 @@ _LETTERS = {name: get_column_letter(at) for at, name in enumerate(_COLUMNS, 1)}
 
 
 def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
-    """Without a `heat_tariff`, the tariff starts at the one that breaks even."""
+    """The rows of each sheet, by its title. Without a `heat_tariff`, the tariff breaks even."""
     tariff, note = parameters.heat_tariff, "Change this. In year 0; it grows by the tariff index"
     if tariff is None:
         tariff = float(or_zero(kpis.totals.break_even_tariff[0]))
@@ -90,7 +90,7 @@ def _column(name: str, years: int, first: int = 0) -> str:
 
 
 def _outcomes(flow: dict[str, Floats], tariff: float) -> Rows:
-    """They start in row 4."""
+    """The business case's rows below its two inputs. Their formulas take the first for row 4."""
     column = {name: _column(name, len(flow["year"])) for name in _COLUMNS}
     profit, irr = flow["present"].sum(), 100 * internal_rate_of_return(flow["net"])
     revenue = float(flow["revenue"] @ flow["factor"])
@@ -165,7 +165,10 @@ def _cash_flow(flow: dict[str, Floats]) -> Rows:
 
 
 def _paid_early(times: Floats, amounts: Floats, interest: Floats) -> Rows:
-    """A life of 12.5 years ends within year 13, and its replacement is discounted from then."""
+    """The rows of what is paid before a year's end, with what that adds to its present value.
+
+    A life of 12.5 years ends within year 13, and its replacement is discounted from then.
+    """
     formula = f"C{{0}}*((1+{_RATE})^-B{{0}}-(1+{_RATE})^-A{{0}})"
     header = ("Listed in year", "Paid after (years)", "Amount", "Present value of paying early")
     return [
@@ -185,7 +188,10 @@ def _paid_early(times: Floats, amounts: Floats, interest: Floats) -> Rows:
 
 
 def _rate_search(net: Floats) -> Rows:
-    """A spreadsheet's IRR finds the root nearest its guess, and replacements can give several."""
+    """The rows that value the net flow at many rates, to give the IRR its first guess.
+
+    A spreadsheet's IRR finds the root nearest its guess, and replacements can give several.
+    """
     with np.errstate(over="ignore", invalid="ignore"):
         values = present_value(np.array(_PERCENTS)[:, np.newaxis] / 100, net)
     values = np.nan_to_num(values, posinf=0, neginf=0)

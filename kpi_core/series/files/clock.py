@@ -28,9 +28,10 @@ _LATEST = 250_000_000_000 * MILLISECONDS
 def in_utc(
     local: Ints, offsets: Ints | None, is_empty: Mask, heading: str, source: Source
 ) -> tuple[Ints, Mask | slice]:
-    """By each time's offset, else the heading's zone, else a clock change. Else they are UTC.
+    """A table's times in UTC, and the rows that are kept.
 
-    With the rows that are kept: exports have an empty one for the hour that the clock skips.
+    It goes by each time's offset, else the heading's zone, else a clock change; else they are UTC.
+    Exports have an empty row for the hour that the clock skips, which is not kept.
     """
     if offsets is not None:
         return local - offsets, _ALL
@@ -62,14 +63,17 @@ def _exists(reading: int, zone: ZoneInfo) -> bool:
 
 
 def _odd_steps(times: Ints) -> int:
-    """How many differ from the most common one."""
+    """How many of the steps between these times differ from the most common one."""
     steps = np.diff(np.sort(times))
     _, counts = np.unique(steps[steps > 0], return_counts=True)
     return len(steps) - int(counts.max(initial=0))
 
 
 def in_zone(local: Ints, zone: ZoneInfo) -> Ints | None:
-    """None if a time does not exist there. Of one that occurs twice, the first is the earlier."""
+    """A zone's clock readings as times in UTC.
+
+    None if a time does not exist there. Of one that occurs twice, the first is the earlier.
+    """
     newest_first = len(local) > 1 and bool(np.median(np.diff(local)) < 0)
     seen, times = set(), []
     for reading in local[:: -1 if newest_first else 1].tolist():
@@ -85,7 +89,7 @@ def in_zone(local: Ints, zone: ZoneInfo) -> Ints | None:
 def in_order(
     times: Ints, values: Floats, numbers: Sequence[int], source: Source, unit: str = "rows"
 ) -> tuple[Ints, Floats]:
-    """Sorted, with a row that is there twice taken once."""
+    """The times and their rows of values, sorted. A row that is there twice is taken once."""
     if (np.diff(times) > 0).all():
         return times, values
     order = np.argsort(times, kind="stable")

@@ -34,7 +34,7 @@ class Heading(NamedTuple):
 
 
 def read_heading(text: str, owners: Owners) -> Heading:
-    """From a name, with or without a field or known words beside it, and a unit."""
+    """What a heading says: a name, with or without a field or known words, and a unit."""
     text = text.strip()[:_LONGEST]
     of_asset = _heading_among(text, owners)
     if of_asset.owners and not price_unit(of_asset.unit):
@@ -58,7 +58,7 @@ def _heading_among(text: str, names: Names) -> Heading:
 
 
 def _names_and_fields(text: str) -> Iterator[tuple[str, str]]:
-    """Each way to cut it, with the longest name first."""
+    """Each way to cut a heading into a name and a field, with the longest name first."""
     yield text, ""
     marks = list(_BETWEEN_NAMES.finditer(text))
     for mark in reversed(marks):

@@ -20,7 +20,7 @@ _STORE_UNITS = {
 
 
 def column_of(heading: Heading, samples: Samples, where: str, source: Source) -> Column:
-    """`where` names the series in a message."""
+    """Samples as the series that their heading says. `where` names it in a message."""
     if len(heading.owners) > 1:
         kind = "carriers" if heading.is_carrier else "assets"
         raise source.unusable(f"{where} fits {len(heading.owners)} {kind}. Use the id of one")
@@ -57,7 +57,7 @@ def _field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, 
 
 
 def _of_a_meter(unit: Unit | None, where: str, source: Source) -> Unit:
-    """A meter also gives power, and amounts per step. Only plain energy is its reading."""
+    """A meter's unit, marked as cumulative if it is plain energy and no amount per step."""
     if unit is None:
         raise source.unusable(f"{where} is a meter's, and has no unit. Add one, such as GJ")
     is_reading = unit.dimension is Dimension.ENERGY and unit.is_cumulative is None
@@ -65,7 +65,7 @@ def _of_a_meter(unit: Unit | None, where: str, source: Source) -> Unit:
 
 
 def _for_these_steps(unit: Unit, samples: Samples) -> Unit:
-    """Months differ in length, so MWh/month in a row for each is no rate."""
+    """The unit, but MWh/month in monthly rows is an amount per step, as months differ in length."""
     steps = np.diff(samples.times) / MILLISECONDS
     if unit.period == YEAR / 12 and len(steps) and 27 * DAY < np.median(steps) < 32 * DAY:
         return replace(unit, period=None, is_cumulative=False)
@@ -73,7 +73,10 @@ def _for_these_steps(unit: Unit, samples: Samples) -> Unit:
 
 
 def _held_for_the_hour(prices: Samples) -> Samples:
-    """A market can change from hours to quarters within one file, and an hour is then no gap."""
+    """The prices, each ending at the next or after an hour, if some steps are shorter than that.
+
+    A market can change from hours to quarters within one file, and an hour is then no gap.
+    """
     steps, hour = np.diff(prices.times), round(HOUR * MILLISECONDS)
     if prices.ends is not None or not len(steps) or steps.min() >= hour:
         return prices

@@ -54,7 +54,7 @@ class Names:
 
 
 class Owners(Names):
-    """Those of power and energy, which are assets and ports. Prices belong to `carriers`."""
+    """The assets and ports, which own series of power and energy. Prices belong to `carriers`."""
 
     def __init__(
         self, ids_and_names: Iterable[tuple[str, str]], carriers: Iterable[tuple[str, str]] = ()

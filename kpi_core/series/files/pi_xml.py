@@ -62,7 +62,7 @@ def pi_columns(utf8: bytes, source: Source) -> list[Column]:
 
 
 def _all_series(utf8: bytes, source: Source) -> Iterator[tuple[_Series, float | ZoneInfo]]:
-    """With the file's zone, or its offset in hours. No tree is kept, as it would be large."""
+    """Each series, with the file's zone or offset in hours. No tree is kept, as it is large."""
     xml, _ = without_preamble(utf8, source.label)
     series = _Series()
     zone: float | ZoneInfo = 0.0

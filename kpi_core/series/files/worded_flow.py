@@ -23,7 +23,7 @@ _TERMS_BY_SENSE = {
 
 
 def flow_by_words(senses: Collection[Sense], flows: Sequence[Flow]) -> int | None:
-    """For a name such as 'gas use' or 'vermogen'. The main flow goes first, and then fuel."""
+    """The position of the flow that words such as 'gas use' mean: the main one, else a fuel."""
     kinds = [kind for sense in senses for kind in _KINDS_BY_SENSE.get(sense, ())] or list(Kind)
     terms = next((own for sense, own in _TERMS_BY_SENSE.items() if sense in senses), tuple(Term))
     if Sense.GIVEN in senses and flows[MAIN].term is Term.CONSUMPTION and flows[MAIN].kind in kinds:

@@ -89,7 +89,7 @@ def _words(text: str) -> list[str]:
 
 
 def senses_in(text: str) -> frozenset[Sense] | None:
-    """None unless it has words and all are known.
+    """What a text's words say about a series. None unless it has words and all are known.
 
     >>> sorted(sense.name for sense in senses_in("Warmtevraag")), senses_in("heat annex")
     (['DEMAND', 'HEAT'], None)

@@ -60,7 +60,7 @@ def connect(access: DatabaseAccess, endpoint: Endpoint, database: str) -> psycop
 
 @contextmanager
 def transaction(connection: psycopg.Connection[Any], timeout: float) -> Iterator[None]:
-    """One of ABSENT passes through. Any other fault closes the connection."""
+    """A read with a time limit. One of ABSENT passes through; another fault disconnects."""
     settings = sql.SQL("SET LOCAL TIME ZONE 'UTC'; SET LOCAL statement_timeout = {}")
     try:
         # The server's own timeout does not help if the server hangs.
@@ -91,7 +91,7 @@ def _cut_after(connection: psycopg.Connection[Any], seconds: float) -> Iterator[
 
 
 def _connection_fault(error: psycopg.Error) -> Exception:
-    """libpq gives no code for these, only text."""
+    """Our error for a failed connection, by libpq's text, since it gives no code."""
     text = str(error)
     if isinstance(error, errors.ConnectionTimeout):
         return InterruptedReplyError("it did not answer in time")

@@ -13,7 +13,7 @@ from kpi_core.units import ATTRIBUTES, Unit, parse_unit
 
 
 def stored_units(batch: Sequence[Query], ask: Ask) -> dict[Query, Unit | Unreadable]:
-    """For those that have one. The queries have one schema."""
+    """The unit of each query whose table states one. The queries have one schema."""
     statement = SQL(
         "SELECT table_name::text, column_name::text, left(unit::text, 32) FROM {} "
         "WHERE table_name = ANY({}) AND column_name = ANY({}) AND unit NOT IN ('', '-') LIMIT {}"

@@ -38,7 +38,10 @@ _TABLES, _SCHEMAS = "r", "n"
 
 
 def is_postgres(address: Address) -> bool:
-    """Found out without credentials, which must not go to a server in another protocol."""
+    """Whether the server at this address answers as PostgreSQL does.
+
+    It asks without credentials, which must not go to a server in another protocol.
+    """
     target = address.host.strip("[]"), address.port
     with suppress(OSError), socket.create_connection(target, _GREETING_TIMEOUT) as link:
         link.sendall(_ASKS_FOR_TLS)
@@ -47,7 +50,7 @@ def is_postgres(address: Address) -> bool:
 
 
 def postgres_rights(access: DatabaseAccess, endpoint: Endpoint, most: int) -> Rights:
-    """Looks for results in the `most` newest databases."""
+    """What the account may read of new runs, and in the `most` newest databases."""
 
     def ask(database: str, *statements: str) -> list[list[Any]]:
         with (

@@ -16,7 +16,7 @@ def count(batch: Sequence[Query]) -> Composed:
 
 
 def samples(batch: Sequence[Query], most: int | None) -> Composed:
-    """A row for each series, since a row for each sample is slow to receive."""
+    """Selects the samples packed in a row for each series, which is far quicker to receive."""
     # A sum and not a cast, which would also take text and quote it in an error.
     return SQL(
         "SELECT series, string_agg(float8send(seconds) || float8send(value), '') FROM "
@@ -31,7 +31,7 @@ def samples(batch: Sequence[Query], most: int | None) -> Composed:
 
 
 def _seconds(query: Query) -> Composed:
-    """Since 1970. A time without a zone has the offset of the profile's first date."""
+    """A row's time in seconds since 1970. One without a zone has the first date's offset."""
     time, offset = Identifier("stored", query.time_column), query.offsets[0].total_seconds()
     shift = SQL(" - CASE pg_typeof({}) WHEN 'timestamptz'::regtype THEN 0 ELSE {}::float8 END")
     seconds = SQL("date_part('epoch', {})").format(time)
@@ -39,7 +39,7 @@ def _seconds(query: Query) -> Composed:
 
 
 def _date(milliseconds: int, offset: timedelta) -> Literal:
-    """As text, which takes the column's type: one without a zone then ignores the offset."""
+    """A date as text, which takes the column's type: one without a zone ignores the offset."""
     return Literal(
         datetime.fromtimestamp(milliseconds / MILLISECONDS, timezone(offset)).isoformat()
     )
@@ -83,7 +83,7 @@ def _listed(items: Sequence[Composable]) -> Composed:
 
 
 def unpacked(series: bytes) -> Floats:
-    """Its rows of (time in ms, value), in order of time."""
+    """One series of the reply to `samples` as rows of (time in ms, value), in order of time."""
     seconds, values = np.frombuffer(series, dtype=">f8").reshape(-1, 2).T
     order = np.argsort(seconds, kind="stable")
     return np.column_stack([np.round(seconds[order] * MILLISECONDS), values[order]])

@@ -21,7 +21,10 @@ _MOST_SERIES = 500_000
 
 
 def summaries(batch: Sequence[Query], ask: Ask) -> dict[Query, Summary]:
-    """Of those that are exact. The queries differ only in their field and their tags' values."""
+    """A summary for each query whose sum is exact.
+
+    The queries differ only in their field and their tags' values.
+    """
     fields = list(dict.fromkeys(query.field for query in batch))
     tags = len(batch[0].tags)
     rows = {row[:tags]: row[tags:] for row in ask(_sums(batch[0], fields))}

@@ -30,7 +30,7 @@ _SUMMARY = re.compile(
 
 
 class Body:
-    """`used` are the columns of values, and `headed` all that have a heading."""
+    """Reads the rows below the headings. `used` columns hold values; `headed` have a heading."""
 
     def __init__(
         self,
@@ -102,7 +102,7 @@ class Body:
         return (row[column] for _, row in self._numbered() for column in self._used)
 
     def _note_key(self, key: tuple[str, ...], index: int) -> bool:
-        """False if it names no owner."""
+        """Files a long table's row under its owner and field. False if it names no owner."""
         if key not in self._rows_by_spelling:
             heading = None if key[0] in self.unknown else read_heading(key[0], self._source.owners)
             if not (heading and heading.owners):
@@ -133,7 +133,7 @@ class Body:
         self._source.warn("column_ignored", message)
 
     def _skip(self, number: int, row: Sequence[Cell], values: Sequence[Cell]) -> None:
-        """An empty row, a note, a repeated heading or a total."""
+        """Passes over an empty row, a note, a repeated heading or a total; refuses any other."""
         label, texts = next(filter(None, map(text_of, row)), ""), list(map(text_of, values))
         if _SUMMARY.match(label) or label.startswith("#"):
             message = f"row {number}, '{label:.30}', is not used."
@@ -159,7 +159,10 @@ class Body:
 
 
 def _filled(cells: list[Cell], above: Sequence[Cell], whole: bool) -> list[Cell]:
-    """A merged cell is saved in its first row only. Unless `whole`, the last cell is never one."""
+    """The cells, with those that are empty at the start taken from the row above.
+
+    A merged cell is saved in its first row only. Unless `whole`, the last cell is never one.
+    """
     if not above:
         return cells
     empty = next((n for n, cell in enumerate(cells) if cell != ""), len(cells) if whole else 0)

@@ -24,7 +24,10 @@ from kpi_core.tables.numbers import is_word, looks_like_number
 def table_columns(
     rows: Rows, layout: Layout, delimiter: str, source: Source, least_rows: int = 0
 ) -> list[Column]:
-    """`delimiter` is empty for a workbook. With `least_rows`, too many are refused unread."""
+    """The series in a table's rows, which are laid out as `layout` says.
+
+    `delimiter` is empty for a workbook. With `least_rows`, too many are refused unread.
+    """
     _check_headings(layout, source)
     if (time := layout.time) is None:
         raise source.unusable(
@@ -58,7 +61,7 @@ def _series(
     layout: Layout,
     source: Source,
 ) -> Iterator[Column]:
-    """Those that share these rows."""
+    """A series for each used column of these rows, which in a long table are one owner's."""
     headings = [stated.heading(source.owners, *key) for stated in used.values()]
     for position, (heading, stated) in enumerate(zip(headings, used.values(), strict=True)):
         values[:, position], unit = body.units.in_one_unit(
@@ -125,7 +128,7 @@ def _report_unknown(body: Body, source: Source) -> None:
 
 
 def _check_headings(layout: Layout, source: Source) -> None:
-    """A row of values whose time cannot be read would otherwise pass for a heading."""
+    """Refuses a row of values that passes for a heading because its time cannot be read."""
     top = layout.heading_rows[0]
     if any(map(looks_like_number, top)) and any(":" in own and read_date(own) for own in top):
         raise source.unusable(

@@ -35,5 +35,5 @@ def csv_columns(utf8: bytes, source: Source) -> list[Column]:
 
 
 def _least_rows(utf8: bytes) -> int:
-    """Counting lines is some hundred times quicker than reading them. Not all are values."""
+    """How many rows of values it has at least, by its lines, which are far quicker to count."""
     return sum(1 for line in io.BytesIO(utf8) if _DIGIT.search(line)) - 2 * ROWS_SEARCHED

@@ -13,7 +13,7 @@ from kpi_core.tables.symbols import price_unit
 
 
 def what_is_found(rows: Iterable[Sequence[Cell]], owners: Owners) -> str | None:
-    """None if it is empty."""
+    """A sentence on what the first rows hold, for an error message. None if they are empty."""
     filled = [texts for texts in map(texts_of, islice(rows, ROWS_SEARCHED)) if any(texts)]
     if not filled:
         return None

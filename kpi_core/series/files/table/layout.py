@@ -64,7 +64,10 @@ def texts_of(row: Sequence[Cell]) -> list[str]:
 
 
 def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None:
-    """None if no row names an owner. A title may, so the row that names most counts."""
+    """The layout that a table's first rows show.
+
+    None if no row names an owner. A title may name one, so the row that names most counts.
+    """
     wide = long = unconfirmed = None
     seen, cells = list[Texts](), 0
     for number, row in enumerate(islice(rows, ROWS_SEARCHED)):
@@ -94,7 +97,7 @@ def find_layout(rows: Iterable[Sequence[Cell]], owners: Owners) -> Layout | None
 
 
 def _with_time_headings(texts: Texts, seen: Sequence[Texts]) -> Texts:
-    """The heading of the times may be merged with the cell below it, beside the names."""
+    """A row of headings, with those of the times filled in from a merged cell above."""
     upper = seen[-1] if seen else ()
     return [
         text or (own if names_time(own := at(upper, column)) and time_part(own) else "")
@@ -107,7 +110,7 @@ def is_field(text: str) -> bool:
 
 
 def _owners_named(texts: Texts, owners: Owners) -> float:
-    """A carrier without a price's unit counts for little, as 'heat' may be a field."""
+    """How many owners a row names. A bare carrier counts little, as 'heat' may be a field."""
     if not any(texts[1:]) or (texts[0] and len({*texts} - {""}) == 1):
         return 0
     headings = [read_heading(text, owners) for text in {*texts} if text]
@@ -115,13 +118,13 @@ def _owners_named(texts: Texts, owners: Owners) -> float:
 
 
 def is_unit_row(texts: Texts) -> bool:
-    """Each of its cells has a unit, but for a label at its start."""
+    """Whether each of its cells has a unit, but for a label at its start."""
     filled = [text for text in texts[1:] if text and text != "-"]
     return bool(filled) and all(split_unit(text)[1] for text in filled)
 
 
 def _is_field_row(texts: Texts, wide: Layout | None) -> bool:
-    """An asset may be called Demand, as a field is."""
+    """Whether it holds the fields below a row of names. An asset may be called Demand too."""
     fields = (field_name(split_unit(text)[0]) for text in texts[1:] if text)
     is_second = wide is not None and len(wide.heading_rows) == 1 and wide.recognised >= 1
     return is_second and all(map(is_known_field, fields))
@@ -179,7 +182,7 @@ def _as_long(headings: Layout, row: Sequence[Cell], owners: Owners) -> Layout | 
 
 
 def _without_notes(layout: Layout) -> Layout:
-    """An export may list its serial number and address between the name and the headings."""
+    """The layout without an export's notes, such as a serial number, among its heading rows."""
     top, *lower = layout.heading_rows
     column = min(layout.time.parts.values()) if layout.time else 0
     last = max((n for n, texts in enumerate(lower) if names_time(at(texts, column))), default=0)

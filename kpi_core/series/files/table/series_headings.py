@@ -36,7 +36,7 @@ class Stated(NamedTuple):
         return " ".join(self.texts)
 
     def heading(self, owners: Owners, *of_the_row: str) -> Heading:
-        """In a long table, the row gives the owner and perhaps a field."""
+        """What the texts say together. A long table's row gives the owner and perhaps a field."""
         name, *lower = *of_the_row, *self.texts
         heading = read_heading(name, owners)
         for text in filter(None, lower):
@@ -47,7 +47,7 @@ class Stated(NamedTuple):
 
 
 def stated_headings(layout: Layout, taken: Container[int]) -> dict[int, Stated]:
-    """For each column that has a heading, but those that are `taken` for times and labels."""
+    """The texts above each column that has a heading, but those `taken` for times and labels."""
     top, *lower = layout.heading_rows
     width = max(map(len, layout.heading_rows))
     upper = list(_upper_rows(layout))

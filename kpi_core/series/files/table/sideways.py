@@ -18,7 +18,7 @@ _FEWEST_DATES, _CELLS_SEARCHED = 3, 10
 def sideways_columns(
     rows: Rows, upright: Layout | None, delimiter: str, source: Source
 ) -> list[Column]:
-    """None of them if the table has times that run down, or none that run across."""
+    """The series of a table whose times run across. Empty for any other table."""
     table = None if upright and upright.time else _turned(rows, source)
     layout = find_layout(table, source.owners) if table else None
     if not (table and layout and layout.time):
@@ -28,7 +28,7 @@ def sideways_columns(
 
 
 def _turned(rows: Rows, source: Source) -> list[Sequence[Cell]] | None:
-    """None if no row near the top holds dates."""
+    """The table with its rows as columns, below its title. None if no early row holds dates."""
     title: list[Sequence[Cell]] = []
     below = rows()
     for row in islice(below, ROWS_SEARCHED):

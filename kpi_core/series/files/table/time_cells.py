@@ -44,7 +44,7 @@ def count_in(cell: Cell, near: float = 0) -> float | None:
 
 
 def find_time_cells(row: Sequence[Cell], headings: Mapping[int, str]) -> TimeCells | None:
-    """`headings` has the columns that are no series. None if the row has no time."""
+    """The columns of a row's time, among those in `headings`. None if the row has no time."""
     found: dict[int, str] = {}
     for column, heading in headings.items():
         if row[column] != "" and (part := _part_in(row[column], heading, {*found.values()})):

@@ -55,7 +55,7 @@ class TimeColumn:
         """Of the rows."""
 
     def add(self, cells: Sequence[Cell], row: int) -> bool:
-        """From a cell for each part. False if they are no time."""
+        """Adds a row's time, from a cell for each part. False if they are no time."""
         stated = dict(zip(self._parts, cells, strict=True))
         counts = [count_in(stated[p], own[-1] if own else 0) for p, own in self._counts.items()]
         if None in counts or (reading := _reading(stated)) is None:
@@ -176,7 +176,7 @@ class TimeColumn:
 
 
 def _reading(stated: dict[str, Cell]) -> Reading | None:
-    """Without the parts that are counted."""
+    """The date and time of day in a row's cells, without the parts that are counted."""
     if "date" in stated:
         day = read_date(stated["date"])
     else:
@@ -209,13 +209,13 @@ def _all_equal(candidates: list[Ints]) -> bool:
 
 
 def _are_twelve_firsts(times: Ints) -> bool:
-    """A year by the month is far more likely than the first twelve days of January."""
+    """Whether they begin twelve months in a row, which is likelier than 1 to 12 January."""
     days = np.unique(times).astype("datetime64[ms]").astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     return len(days) == 12 and bool((days == months).all() and (np.diff(months) == 1).all())
 
 
 def _is_unbroken(steps: Ints) -> bool:
-    """With no gap of weeks, or monthly."""
+    """Whether these steps have no gap of weeks, or are monthly."""
     longest = steps.max(initial=0)
     return bool(longest < 20 * DAY_IN_MS or longest <= min(32 * DAY_IN_MS, 1.2 * steps.min()))

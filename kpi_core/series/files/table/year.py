@@ -16,7 +16,10 @@ _YEAR_ALONE = re.compile(r"(?<![\w./-])(?:19|20)\d\d(?![\w./:-]| ?[kMG]?[WJ])")
 
 
 def in_assumed_year(dates: Ints, counted: Ints, title: str, source: Source) -> Ints:
-    """`dates` are in the placeholder year, and `counted` milliseconds are still to be added."""
+    """The dates, moved to the year in the title or else to a usual one.
+
+    `dates` are in the placeholder year, and `counted` milliseconds are still to be added.
+    """
     months = dates.astype("datetime64[ms]").astype("datetime64[M]")
     steps = np.diff(months, prepend=months[0]).astype(np.int64)
     # October to March runs into the next year. Months in any other order do not.
