@@ -23,6 +23,9 @@ BOUNDS = {
 }
 """An input's position chooses its draws, so a new one goes last."""
 
+FACTORS = ("technical_lifetime", "capex", "energy_price")
+"""These multiply the design's own values. Any other input is a parameter, in its unit."""
+
 MOST_SCENARIOS = 1_000_000
 
 _PERCENTILES = {"p10": 10, "p50": 50, "p90": 90}

@@ -31,6 +31,8 @@ def test_a_flag_takes_a_decimal_comma_a_percent_sign_and_any_letter_case(calcula
         ("CAPEX=0,8:1,2", [0.8, 1.2]),
         ("capex=80%:120 %", [0.8, 1.2]),
         ("discount-rate=2,5%:7%", [2.5, 7]),
+        ("inflation=1:3%", [1, 3]),
+        ("connection_share=60%:100%", [60, 100]),
     ],
 )
 def test_so_does_a_range(calculated, typed, span):
