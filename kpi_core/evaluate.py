@@ -102,14 +102,9 @@ def _kpis_and_answer(
     return kpis, answer
 
 
-def calculate_kpis(
-    series: SystemSeries,
-    parameters: Parameters,
-    findings: Findings,
-    assumed: frozenset[str] = frozenset(),
-) -> Kpis:
+def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:
     """From the series to yearly flows, and from those to the KPI arrays."""
-    return calculate(series.system, yearly_flows(series, findings), parameters, findings, assumed)
+    return calculate(series.system, yearly_flows(series, findings), parameters, findings)
 
 
 def answering(

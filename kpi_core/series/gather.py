@@ -53,7 +53,7 @@ def gather_series(
     databases: DatabaseAccess | None,
     budget: SampleBudget,
     findings: Findings,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Callable[[float], None],
     *,
     with_sums: bool,
 ) -> SystemSeries:
