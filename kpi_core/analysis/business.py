@@ -69,4 +69,4 @@ def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
 
 
 def _tariff(kpis: Kpis, parameters: Parameters) -> float | None:
-    return parameters.heat_tariff if kpis.totals.balance.consumption[0, Kind.HEAT] > 0 else None
+    return parameters.heat_tariff if kpis.delivers_heat else None

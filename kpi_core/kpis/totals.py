@@ -26,14 +26,14 @@ def place_totals(
     parameters: Parameters,
 ) -> Totals:
     consumed = balance.consumption[:, headline]
-    has_factor = _total(system, np.isfinite(emissions).astype(np.float64)) > 0
+    has_factor = system.by_place(np.isfinite(emissions).astype(np.float64)) > 0
     emitted, emitted_for_headline = (
-        np.where(has_factor, _total(system, own), np.nan) for own in (emissions, borne.emissions)
+        np.where(has_factor, system.by_place(own), np.nan) for own in (emissions, borne.emissions)
     )
-    npv_for_headline = _total(system, finance.npv * borne.cost_share)
+    npv_for_headline = system.by_place(finance.npv * borne.cost_share)
     heat, lengths = balance.consumption[:, Kind.HEAT] / MWH, system.assets.route_length
-    is_measured = _total(system, np.isnan(lengths).astype(np.float64)) == 0
-    route = np.where(is_measured, _total(system, lengths), np.nan)
+    is_measured = system.by_place(np.isnan(lengths).astype(np.float64)) == 0
+    route = np.where(is_measured, system.by_place(lengths), np.nan)
     levelised_by = discounted_consumption(schedule, len(system.assets), parameters)
     break_even = np.full(len(consumed), np.nan)
     if headline is Kind.HEAT:
@@ -41,11 +41,11 @@ def place_totals(
     return Totals(
         capex=_grouped(system, finance.capex, system.assets.category, len(Category)),
         opex=_grouped(system, finance.opex, system.assets.category, len(Category)),
-        npv=_total(system, finance.npv),
-        eac=_total(system, finance.eac),
-        tco=_total(system, finance.tco),
-        residual_value=_total(system, finance.residual_value),
-        lcoe=ratio(npv_for_headline, _total(system, levelised_by)),
+        npv=system.by_place(finance.npv),
+        eac=system.by_place(finance.eac),
+        tco=system.by_place(finance.tco),
+        residual_value=system.by_place(finance.residual_value),
+        lcoe=ratio(npv_for_headline, system.by_place(levelised_by)),
         break_even_tariff=break_even,
         balance=balance,
         headline=headline,
@@ -53,10 +53,6 @@ def place_totals(
         emissions_per_mwh=ratio(emitted_for_headline * TONNE, consumed / MWH),
         linear_heat_density=ratio(np.where(heat > 0, heat, np.nan), route),
     )
-
-
-def _total(system: System, column: Floats) -> Floats:
-    return sums_by_place(system.places, system.assets.place, column)[:, 0]
 
 
 def _grouped(system: System, column: Floats, group: Ints, groups: int) -> Floats:

@@ -186,6 +186,10 @@ class Kpis:
     emissions_are_whole: bool
     """Nearly all the heat has a known origin or emission factor."""
 
+    @property
+    def delivers_heat(self) -> bool:
+        return bool(self.totals.balance.consumption[0, Kind.HEAT] > 0)
+
 
 @dataclass(frozen=True)
 class Label:

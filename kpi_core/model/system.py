@@ -17,7 +17,7 @@ from kpi_core.model.energy.derivation import Ratios
 from kpi_core.model.energy.flows import MAIN, Flow, Flows, Term
 from kpi_core.model.energy.placement import Placement
 from kpi_core.model.network import Connections, Ports
-from kpi_core.model.places import Places
+from kpi_core.model.places import Places, sums_by_place
 from kpi_core.model.prices import Basis, Prices
 
 DEFAULT_LIFETIME = 40.0
@@ -187,6 +187,10 @@ class System:
             for asset, kind in enumerate(assets.kind.tolist())
         )
         return np.fromiter(grids, dtype=np.int64)
+
+    def by_place(self, column: Floats) -> Floats:
+        """For each area and building, the sum of what is known of all the assets in it."""
+        return sums_by_place(self.places, self.assets.place, column)[:, 0]
 
     def subjects_of(self, flows: Mask) -> list[Subject]:
         """The assets that have any of these flows."""

@@ -11,7 +11,6 @@ from kpi_core.kpis.money.finance import capital_recovery_factor
 from kpi_core.model.arrays import Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term
-from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Alternative, Kpis
 from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
@@ -70,19 +69,16 @@ def alternatives(
     asked = {name: own for name, own in HEATERS.items() if given[own.retail_price] is not None}
     if not asked:
         return found
-    if not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
+    if not kpis.delivers_heat:
         message = "No consumption of heat is known, so a retail price gives no comparison."
         findings.info("alternative_unknown", message)
         return found
 
-    def by_place(column: Floats) -> Floats:
-        return sums_by_place(system.places, system.assets.place, column)[:, 0]
-
-    mwh = by_place(consumption_of(system, kpis.flows.energy, Kind.HEAT)) / MWH
-    mwh, kilowatts = np.where(mwh > 0, mwh, np.nan), by_place(_peaks(kpis, findings)) / 1e3
+    mwh = system.by_place(consumption_of(system, kpis.flows.energy, Kind.HEAT)) / MWH
+    mwh, kilowatts = np.where(mwh > 0, mwh, np.nan), system.by_place(_peaks(kpis, findings)) / 1e3
     # A part of the network's emissions would pass for the whole.
     is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals.emissions[0])
-    of_network = by_place(allocation.emissions) if is_known else np.nan
+    of_network = system.by_place(allocation.emissions) if is_known else np.nan
     for name, heater in asked.items():
         if missing := [own for own in heater.figures if given[own] is None]:
             message = f"{heater.retail_price} gives no comparison. Set {', '.join(missing)}."
@@ -93,7 +89,7 @@ def alternatives(
         fuel_cost, rate = fuel * given[heater.retail_price], parameters.discount_rate / 100
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
         emissions = fuel * (np.nan if factor is None else factor) / TONNE
-        extra, avoided = by_place(allocation.eac) - eac, emissions - of_network
+        extra, avoided = system.by_place(allocation.eac) - eac, emissions - of_network
         per_tonne = ratio(extra, np.where(avoided > LEAST_AVOIDED * emissions, avoided, np.nan))
         found[name] = Alternative(eac, eac / mwh, emissions, extra, per_tonne)
     return found

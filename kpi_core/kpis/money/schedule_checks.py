@@ -5,7 +5,6 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.money.schedule import connections
 from kpi_core.model.arrays import Floats
-from kpi_core.model.carriers import Kind
 from kpi_core.model.results import Kpis
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
@@ -63,7 +62,7 @@ def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None
 
 def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
     given = [name for name in _INCOME if getattr(parameters, name) != getattr(Parameters(), name)]
-    if not kpis.totals.balance.consumption[0, Kind.HEAT] > 0:
+    if not kpis.delivers_heat:
         if given:
             findings.info(
                 "tariff_unused",

@@ -33,10 +33,7 @@ def allocate(kpis: Kpis) -> Allocation:
     if system.dates.start.any() or np.isfinite(system.dates.end).any():
         npv = _npv_in_time(kpis, takers, energy / MWH, levelised_by)
 
-    def by_place(column: Floats) -> Floats:
-        return sums_by_place(system.places, system.assets.place, column)[:, 0]
-
-    place_emissions = by_place(emissions) + 0 * kpis.totals.emissions[0]
+    place_emissions = system.by_place(emissions) + 0 * kpis.totals.emissions[0]
     return Allocation(
         is_consumer=is_consumer,
         npv=npv,
@@ -44,8 +41,8 @@ def allocate(kpis: Kpis) -> Allocation:
         lcoe=ratio(npv, levelised_by),
         emissions=emissions,
         per_mwh=ratio(emissions * TONNE, energy / MWH),
-        place_lcoe=ratio(by_place(npv), by_place(levelised_by)),
-        place_per_mwh=ratio(place_emissions * TONNE, by_place(energy) / MWH),
+        place_lcoe=ratio(system.by_place(npv), system.by_place(levelised_by)),
+        place_per_mwh=ratio(place_emissions * TONNE, system.by_place(energy) / MWH),
     )
 
 
