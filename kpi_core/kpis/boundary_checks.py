@@ -8,13 +8,12 @@ from kpi_core.model.arrays import Mask, distinct, is_among
 from kpi_core.model.carriers import THERMAL
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
-from kpi_core.model.system import System
+from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.units import MWH
 
 _ROUNDING = 1e-6
 # The optimizer's year begins an hour before the calendar's.
 _NEGLIGIBLE_SHARE = 1e-3
-_METERING = 0.01
 
 
 def check_boundary(
@@ -45,7 +44,7 @@ def check_boundary(
     report(
         Severity.WARNING,
         "import_too_low",
-        flows.of(Term.IMPORT) & metered & (taken > given * (1 + _METERING)),
+        flows.of(Term.IMPORT) & metered & (taken > given * (1 + METERING_ERROR)),
         "its series brings less than is used, and only that is paid for. Check the series, or "
         "remove it so that the import follows from the use.",
     )
@@ -67,7 +66,7 @@ def check_boundary(
     report(
         Severity.INFO,
         "surplus_not_sold",
-        own_supply & is_fuel & (surplus > _METERING * given),
+        own_supply & is_fuel & (surplus > METERING_ERROR * given),
         "some of what it makes is neither used nor exported, and so earns nothing. To sell that, "
         "add an Export on its carrier.",
     )

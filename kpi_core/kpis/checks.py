@@ -11,12 +11,10 @@ from kpi_core.model.carriers import THERMAL, UTILITIES, Kind
 from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
 from kpi_core.model.results import Kpis
-from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, System
+from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, SOLVER_ERROR, System
 from kpi_core.plausible import warn_of_fuel_price
 from kpi_core.units import HOUR, MWH, YEAR
 
-# The simulator's solver leaves imbalances of a few parts in a million.
-_TOLERANCE = 1e-3
 _COP_TOLERANCE = 0.25
 # A condensing boiler reaches 1.11 on the lower heating value.
 _HIGHEST_EFFICIENCY = 1.2
@@ -191,7 +189,7 @@ def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
     )
     flag(
         "unmet_demand",
-        energy.demand - energy.consumption > np.abs(energy.demand) * _TOLERANCE,
+        energy.demand - energy.consumption > np.abs(energy.demand) * SOLVER_ERROR,
         "it gets {:,.1f} of the {:,.1f} MWh a year that it asks for. Check the sources' sizes.",
         energy.consumption / MWH,
         energy.demand / MWH,
@@ -222,7 +220,7 @@ def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
         assets.highest_efficiency,
     )
     efficiency = kpis.totals.balance.efficiency[0, kpis.totals.headline]
-    if efficiency > 1 + _TOLERANCE:
+    if efficiency > 1 + SOLVER_ERROR:
         findings.warn(
             "efficiency_above_one",
             f"Consumption is {efficiency:.3f} times the supply. Check for a source without a "
@@ -234,7 +232,7 @@ def _check_sizes(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
     system, assets, hours = kpis.system, kpis.system.assets, kpis.energy.full_load_hours
     peak = np.zeros(len(assets))
     np.fmax.at(peak, system.flows.asset[system.has_peak], yearly.sustained_peak[system.has_peak])
-    exceeds_year = hours > YEAR / HOUR * (1 + _TOLERANCE) * assets.rating / assets.power
+    exceeds_year = hours > YEAR / HOUR * (1 + SOLVER_ERROR) * assets.rating / assets.power
     overload = peak / assets.rating
     for asset in np.flatnonzero(exceeds_year | (overload > OVERLOAD)).tolist():
         equipment = assets.equipment[asset]

@@ -13,6 +13,13 @@ from kpi_core.units import HOUR
 OUTPUTS = (Term.PRODUCTION, Term.IMPORT)
 
 
+def by_producers(system: System) -> Mask:
+    """The flows that producers and Imports give, unlike those that are converted from another."""
+    flows = system.flows
+    given: Mask = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
+    return given
+
+
 def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> AssetEnergy:
     """All but `fuel` are of the asset's own kind."""
     assets, flows = system.assets, system.flows

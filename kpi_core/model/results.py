@@ -219,6 +219,10 @@ class Allocation:
     place_per_mwh: Floats
 
 
+ALTERNATIVES = {"gas_boiler": "Gas boilers", "heat_pump": "Heat pumps"}
+"""Their titles, by their keys in the JSON."""
+
+
 @dataclass(frozen=True)
 class Alternative:
     """For each place, with the same kind of heater in each of its buildings."""

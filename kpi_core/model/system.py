@@ -26,6 +26,12 @@ DEFAULT_LIFETIME = 40.0
 OVERLOAD = 1.1
 """An asset that runs at more than this times its rating is too small."""
 
+METERING_ERROR = 0.01
+"""The share by which series that should balance may differ."""
+
+SOLVER_ERROR = 1e-3
+"""Likewise for a run's results. The simulator leaves imbalances of a few parts in a million."""
+
 _ROWS = {technology.name: row for row, technology in enumerate(TECHNOLOGIES)}
 
 

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from kpi_core.model.results import Json
+from kpi_core.model.results import ALTERNATIVES, Json
 from kpi_core.report.text_table import Table, figure
 from kpi_core.units import MWH
 
-ALTERNATIVES = {"gas_boiler": "Gas boilers", "heat_pump": "Heat pumps"}
 COMPARISON_LIMITS = (
     "Individual heating is set against the finished network, with all connected and at the prices "
     "of year 0. Insulation, radiators and grid reinforcement are on neither side. A district's "

@@ -11,7 +11,8 @@ import numpy as np
 
 from kpi_core.model.arrays import or_zero
 from kpi_core.model.result_json import system_json
-from kpi_core.model.results import CATEGORY_NAMES, Allocation, Answer, Json, Kpis
+from kpi_core.model.results import ALTERNATIVES, CATEGORY_NAMES, Allocation, Answer, Json, Kpis
+from kpi_core.model.system import SOLVER_ERROR
 from kpi_core.units import GIGAJOULE, MWH, WATT_HOUR
 
 UnitAttributes = Mapping[str, str]
@@ -36,7 +37,6 @@ _LABEL_CO2 = "CO2 per GJ delivered [kg/GJ]"
 _PRIMARY = "Primary fossil energy factor [-]"
 _EFFICIENT = "Efficient district heating [-]"
 _FUNDING_GAP = "Funding gap [EUR]"
-_ALTERNATIVES = {"gas_boiler": "Gas boilers", "heat_pump": "Heat pumps"}
 
 _NAMED_SOURCES = 20
 
@@ -79,7 +79,7 @@ _SCALARS = _FINANCIAL | {
     "seasonal_cop": ("Seasonal COP [-]", _RATIO),
     **{
         key: (f"Extra cost against {title.lower()} [EUR/yr]", _EUR_A_YEAR)
-        for key, title in _ALTERNATIVES.items()
+        for key, title in ALTERNATIVES.items()
     },
 }
 _ALSO_IF_ZERO = {
@@ -154,7 +154,7 @@ def system_entries(result: Json, supply: Mapping[str, float]) -> list[Distributi
         )
     }
     origins["Other"] = round(100 - sum(origins.values()), 9)
-    extra = {title: at(f"alternatives.{key}.extra_cost") for key, title in _ALTERNATIVES.items()}
+    extra = {title: at(f"alternatives.{key}.extra_cost") for key, title in ALTERNATIVES.items()}
     verdicts = (result.get("label") or {}).get("efficient", {})
     entries = [
         (COST_BREAKDOWN, _EUR, costs),
@@ -244,8 +244,7 @@ def _asset_entries(kpis: Kpis, allocation: Allocation, asset: int) -> list[Scala
 
 
 def _is_fraction(value: float) -> bool:
-    """The simulator's solver leaves imbalances of a few parts in a million."""
-    return 0 <= value <= 1.001
+    return 0 <= value <= 1 + SOLVER_ERROR
 
 
 def scalars(figures: Mapping[str, float]) -> list[Scalar]:

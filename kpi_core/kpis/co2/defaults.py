@@ -8,10 +8,9 @@ import numpy as np
 from kpi_core.findings import Findings
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.co2.emissions import FACTORS, flow_emissions
-from kpi_core.kpis.co2.origin import is_generic, source_origins
+from kpi_core.kpis.co2.origin import emits_nothing, is_generic
 from kpi_core.kpis.energy import OUTPUTS, supply_of
 from kpi_core.model.arrays import Floats, Mask, is_among, or_zero
-from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.system import System
@@ -61,10 +60,11 @@ def _is_known(
 ) -> Mask:
     """The sources that state a factor or emit nothing, or all of whose fuels have a factor."""
     flows, has_factor = system.flows, ~np.isnan(emissions)
-    is_fuel = flows.of(Term.FUEL) & ~flows.optional
-    is_burnt = is_fuel & ~is_among(flows.kind, THERMAL) & (boundary.energy > 0)
-    is_clean = is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))
-    by_fuel = (flows.any_by_asset(is_fuel) | is_clean) & ~flows.any_by_asset(is_burnt & ~has_factor)
+    is_burnt = flows.is_fuel & ~is_among(flows.kind, THERMAL) & (boundary.energy > 0)
+    is_clean = emits_nothing(system, parameters)
+    by_fuel = (flows.any_by_asset(flows.is_fuel) | is_clean) & ~flows.any_by_asset(
+        is_burnt & ~has_factor
+    )
     known: Mask = (
         flows.any_by_asset(flows.of(*OUTPUTS) & has_factor & ~is_clean[flows.asset]) | by_fuel
     )
@@ -73,7 +73,7 @@ def _is_known(
 
 def _report_unknown(system: System, shares: Floats, findings: Findings) -> None:
     assets, flows, generic = system.assets, system.flows, is_generic(system)
-    has_fuel = flows.any_by_asset(flows.of(Term.FUEL) & ~flows.optional)
+    has_fuel = flows.any_by_asset(flows.is_fuel)
     for asset in np.flatnonzero(shares > _NEGLIGIBLE * shares.sum()).tolist():
         fix = "Set emission on the carrier of its fuel"
         if generic[asset]:

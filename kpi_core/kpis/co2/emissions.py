@@ -7,20 +7,19 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
-from kpi_core.kpis.co2.origin import is_generic, on_renewable_carrier, source_origins
-from kpi_core.kpis.energy import OUTPUTS, passed_on
+from kpi_core.kpis.co2.origin import emits_nothing, is_generic, on_renewable_carrier
+from kpi_core.kpis.energy import OUTPUTS, by_producers, passed_on
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
-from kpi_core.model.asset.technologies import Category, Origin
+from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
-from kpi_core.model.system import System
+from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.units import MWH, TONNE
 
 FACTORS = ("electricity_emission_factor", "gas_emission_factor")
 
 _EMITTING = (Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.LOSS)
-_METERING = 0.01
 _ADVICE = "Set emission on the carrier."
 
 
@@ -37,7 +36,7 @@ def flow_emissions(
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
 
-    is_produced = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
+    is_produced = by_producers(system)
     # A parameter is for the electricity that is bought, and for gas wherever it is burnt.
     applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & boundary.from_outside)
     at_source = first_known(own, np.where(is_produced & applies, factor, np.nan)) * energy
@@ -85,9 +84,9 @@ def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats
     """kg a year, for the producers that have no factor but whose kind of source is known."""
     flows, factor = system.flows, np.full(len(system.assets), np.nan)
     if parameters.assumptions != NO_SET:
-        factor[is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))] = 0.0
+        factor[emits_nothing(system, parameters)] = 0.0
     if parameters.generic_source == "gas" and parameters.gas_emission_factor is not None:
-        has_fuel = flows.any_by_asset(flows.of(Term.FUEL) & ~flows.optional)
+        has_fuel = flows.any_by_asset(flows.is_fuel)
         factor[is_generic(system) & ~has_fuel] = parameters.gas_emission_factor / MWH
     kilograms: Floats = factor[flows.asset] * energy
     return kilograms
@@ -147,7 +146,7 @@ def _report_booking(
 ) -> None:
     flows = system.flows
     at_own_source = flows.on_grid(at_source, ~boundary.from_outside) > 0
-    is_short = flows.on_grid(at_use) > _METERING * flows.on_grid(at_source)
+    is_short = flows.on_grid(at_use) > METERING_ERROR * flows.on_grid(at_source)
     is_grid = flows.on_grid(at_source, boundary.from_outside & flows.of(Term.PRODUCTION)) > 0
     findings.add_shared(
         Severity.WARNING,

@@ -6,14 +6,15 @@ import numpy as np
 
 from kpi_core.findings import Findings
 from kpi_core.kpis.co2.origin import (
+    emits_nothing,
     heat_by_origin,
     is_generic,
     on_renewable_carrier,
     source_origins,
 )
-from kpi_core.kpis.energy import OUTPUTS
+from kpi_core.kpis.energy import by_producers
 from kpi_core.model.arrays import Floats, first_known, is_among, look_up, or_zero, ratio
-from kpi_core.model.asset.technologies import Category, Origin
+from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.results import Kpis, Label
@@ -123,7 +124,7 @@ def _electricity_factor(kpis: Kpis) -> float:
 def _primary_energy(kpis: Kpis, supplied: float) -> float:
     """J of fossil energy a year for the heat. Unknown if more than a trace of it has no factor."""
     system, flows, parameters = kpis.system, kpis.system.flows, kpis.parameters
-    energy, origin = or_zero(kpis.flows.energy), source_origins(system, parameters)
+    energy = or_zero(kpis.flows.energy)
     factors = np.full(len(Kind), np.nan)
     factors[Kind.ELECTRICITY] = _or_unknown(parameters.electricity_primary_factor)
     factors[Kind.GAS] = _or_unknown(parameters.gas_primary_factor)
@@ -134,10 +135,10 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
         is_among(system.bought_as, THERMAL),
     )
     is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT)
-    is_produced = flows.of(*OUTPUTS) & (system.assets.category == Category.PRODUCTION)[flows.asset]
+    is_produced = by_producers(system)
     # An Import without a series only repeats what its users buy.
     is_produced &= ~(flows.of(Term.IMPORT) & is_electric & ~kpis.flows.measured)
-    is_free = is_among(origin, (Origin.RENEWABLE, Origin.WASTE)) | (kpis.energy.fuel > 0)
+    is_free = emits_nothing(system, parameters) | (kpis.energy.fuel > 0)
     # Electricity counts where it enters the system, and a fuel where it is burnt.
     entering = np.select(
         [is_used & is_electric, is_used & ~is_thermal, is_produced & (is_electric | is_thermal)],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kpi_core.kpis.energy import supply_of
-from kpi_core.model.arrays import Floats, Ints, Mask, look_up, or_zero, ratio
+from kpi_core.model.arrays import Floats, Ints, Mask, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term
@@ -19,12 +19,17 @@ def source_origins(system: System, parameters: Parameters) -> Ints:
     origin = assets.origin.copy()
     origin[
         (origin == Origin.UNKNOWN)
-        & flows.any_by_asset(_fuels(system))
+        & flows.any_by_asset(flows.is_fuel)
         & (assets.category == Category.CONVERSION)
     ] = Origin.OTHER
     if parameters.generic_source:
         origin[is_generic(system)] = _GENERIC[parameters.generic_source]
     return origin
+
+
+def emits_nothing(system: System, parameters: Parameters) -> Mask:
+    """The sources of renewable heat and of waste heat."""
+    return is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))
 
 
 def is_generic(system: System) -> Mask:
@@ -51,8 +56,8 @@ def heat_by_origin(system: System, energy: Floats, origin: Ints) -> tuple[Floats
         return or_zero(flows.by_asset(energy, selected))
 
     fuel, electricity = (
-        total(_fuels(system)),
-        total(_fuels(system) & (flows.kind == Kind.ELECTRICITY)),
+        total(flows.is_fuel),
+        total(flows.is_fuel & (flows.kind == Kind.ELECTRICITY)),
     )
     lifts = assets.where(lambda technology: technology.lifts_heat)
     # A hybrid's burner gives its fuel less its loss.
@@ -60,13 +65,9 @@ def heat_by_origin(system: System, energy: Floats, origin: Ints) -> tuple[Floats
     driven = np.clip(or_zero(ratio(electricity + burnt, total(flows.of(Term.PRODUCTION)))), 0, 1)
     from_network = total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT))
     ambient = (1 - driven) * (lifts & (from_network == 0))
-    green = or_zero(ratio(total(_fuels(system) & on_renewable_carrier(system)), fuel))
+    green = or_zero(ratio(total(flows.is_fuel & on_renewable_carrier(system)), fuel))
     renewable = supply * np.where(lifts, ambient, green * (origin == Origin.OTHER))
     heat = np.bincount(origin, supply - renewable, len(Origin)).astype(np.float64)
     heat[Origin.RENEWABLE] += renewable.sum()
     by_heat_pumps = (supply - renewable) * lifts * or_zero(ratio(electricity, electricity + burnt))
     return heat, float(by_heat_pumps.sum())
-
-
-def _fuels(system: System) -> Mask:
-    return system.flows.of(Term.FUEL) & ~system.flows.optional

@@ -90,6 +90,11 @@ class Flows:
     def of(self, *terms: Term) -> Mask:
         return is_among(self.term, terms)
 
+    @property
+    def is_fuel(self) -> Mask:
+        """Those that their asset cannot run without."""
+        return self.of(Term.FUEL) & ~self.optional
+
     def by_asset(self, column: Floats, selected: Mask | bool = True) -> Floats:
         """For each asset, the sum of its selected flows; unknown if none of them is known."""
         counts = ~np.isnan(column) & selected

@@ -4,9 +4,9 @@ import math
 
 from kpi_core.evaluation import Evaluation
 from kpi_core.kpis.calculate import finite_numbers
-from kpi_core.model.results import Json
+from kpi_core.model.results import ALTERNATIVES, Json
 from kpi_core.parameters import Parameters
-from kpi_core.report.business import ALTERNATIVES, COMPARISON_LIMITS, compared_alternatives
+from kpi_core.report.business import COMPARISON_LIMITS, compared_alternatives
 from kpi_core.report.plan.live import Rows, live_sheets
 from kpi_core.report.workbook import Figure, sheets_as_xlsx
 from kpi_core.typed import as_typed, unit_of
