@@ -14,6 +14,9 @@ from kpi_core.units import Dimension, Unit
 
 MILLISECONDS = 1000
 
+OPTIMIZER_FLOW = "Heat_flow"
+"""The optimizer's name for an asset's power. Its times are the ends of their intervals."""
+
 Run = NewType("Run", str)
 """The name of a run's database or schema, which is the id that the run gave its EnergySystem."""
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from kpi_core.findings import Findings, listing
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import Carriers, Kind
-from kpi_core.model.profiles import Column, PriceProfile, Profile, StatedProfiles
+from kpi_core.model.profiles import OPTIMIZER_FLOW, Column, PriceProfile, Profile, StatedProfiles
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
@@ -101,5 +101,5 @@ class SuppliedSeries:
         self, owner: str, at_inlet: bool | None, port: int | None, is_wanted: IsWanted
     ) -> Iterator[Profile]:
         for _, name, unit, samples in self.columns(owner, is_wanted):
-            from_optimizer = name == "Heat_flow" and samples.ends is None
+            from_optimizer = name == OPTIMIZER_FLOW and samples.ends is None
             yield Profile(name, samples, at_inlet, port, unit, from_optimizer=from_optimizer)

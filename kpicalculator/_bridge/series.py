@@ -9,7 +9,7 @@ import numpy as np
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
 from kpi_core.model.energy.flows import GIVEN, Term
-from kpi_core.model.profiles import MILLISECONDS, Column, Profile, Samples
+from kpi_core.model.profiles import MILLISECONDS, OPTIMIZER_FLOW, Column, Profile, Samples
 from kpi_core.series.choice import names
 from kpi_core.series.choice.choose import StoreFlow
 from kpi_core.series.power import PowerReader
@@ -84,7 +84,7 @@ def shown_column(column: Column) -> Shown | None:
         column.samples,
         None,
         unit=column.unit if is_energy else None,
-        from_optimizer=column.name == "Heat_flow",
+        from_optimizer=column.name == OPTIMIZER_FLOW,
     )
     return _shown(PowerReader({profile: column.samples}, Findings()), profile)
 

@@ -24,7 +24,7 @@ from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.dates import Dates
 from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType
-from kpi_core.model.profiles import Profile, StatedProfiles
+from kpi_core.model.profiles import OPTIMIZER_FLOW, Profile, StatedProfiles
 from kpi_core.model.system import Assets, System
 from kpi_core.units import WATER_HEAT_CAPACITY
 
@@ -131,7 +131,7 @@ def _origin(node: AssetNode) -> Origin:
 def _is_sized_per_doublet(node: AssetNode) -> bool:
     """Optimizer 0.1.20 and older write the total size, and are known by their kind of profile."""
     return node.technology.sized_per_doublet and not any(
-        profile.get("field") == "Heat_flow" and class_name_of(profile) == "InfluxDBProfile"
+        profile.get("field") == OPTIMIZER_FLOW and class_name_of(profile) == "InfluxDBProfile"
         for profile in node.element.iterfind("{*}port/{*}profile")
     )
 

@@ -6,7 +6,15 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of
 from kpi_core.esdl_io.read.inline import is_inline, read_inline
 from kpi_core.esdl_io.read.values import UnreadableError, follow_references, profile_scale
-from kpi_core.model.profiles import Engine, InlineSeries, Profile, Run, StoredSeries, Unreadable
+from kpi_core.model.profiles import (
+    OPTIMIZER_FLOW,
+    Engine,
+    InlineSeries,
+    Profile,
+    Run,
+    StoredSeries,
+    Unreadable,
+)
 
 _ENGINES = {
     "INFLUXDB": Engine.INFLUXDB,
@@ -35,7 +43,7 @@ def read_profile(
     from_optimizer = source is not None and source.get("name") == "Optimizer"
     # A planner may well call an inline input Heat_flow, and it keeps ESDL's convention.
     run = _run(document, target, store, _first(chain, "profileType"), from_optimizer)
-    from_optimizer |= name == "Heat_flow" and (run is not None or not is_inline(target))
+    from_optimizer |= name == OPTIMIZER_FLOW and (run is not None or not is_inline(target))
     methods = (own.get("interpolationMethod", "").strip() for own in chain)
     method = next((name for name in methods if name not in ("", "UNDEFINED")), "NONE")
     return Profile(

@@ -7,7 +7,7 @@ from kpi_core.findings import Findings, Subject
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
-from kpi_core.model.profiles import Profile, Unreadable
+from kpi_core.model.profiles import OPTIMIZER_FLOW, Profile, Unreadable
 from kpi_core.series.choice.names import (
     CONSUMPTION_NAMES,
     DEMAND_NAMES,
@@ -21,7 +21,7 @@ from kpi_core.series.files.words import senses_in
 
 # The writers put their own fields on any port, but these names leave it to the port.
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}
-_ON_ANY_PORT = ("Heat_flow", "heat_power_primary", "heat_power_secondary")
+_ON_ANY_PORT = (OPTIMIZER_FLOW, "heat_power_primary", "heat_power_secondary")
 _DELIVERED = (*GIVEN, Term.EXCHANGED)
 _AT_THE_BOUNDARY = (Term.IMPORT, Term.EXPORT, Term.LOSS, Term.REJECTED)
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from kpi_core.model.profiles import Profile
+from kpi_core.model.profiles import OPTIMIZER_FLOW, Profile
 from kpi_core.units import Dimension
 
 CONSUMPTION_NAMES = (
@@ -12,7 +12,7 @@ CONSUMPTION_NAMES = (
     "Energy",
     "heat_power_primary",
     "heat_demand",
-    "Heat_flow",
+    OPTIMIZER_FLOW,
 )
 DEMAND_NAMES = ("ThermalDemand", "Demand", "heat_demand_set_point")
 PRODUCTION_NAMES = (
@@ -21,7 +21,7 @@ PRODUCTION_NAMES = (
     "heat_supplied",
     "Energy",
     "heat_power_secondary",
-    "Heat_flow",
+    OPTIMIZER_FLOW,
 )
 ELECTRICITY_NAMES = ("ElectricalConsumption", "electricity_consumption")
 SIMULATOR_NAMES = ("heat_supplied", "heat_demand")

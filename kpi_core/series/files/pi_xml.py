@@ -12,7 +12,7 @@ from lxml import etree
 
 from kpi_core.markup import not_well_formed, without_preamble
 from kpi_core.model.arrays import Ints
-from kpi_core.model.profiles import MILLISECONDS, Column, Samples
+from kpi_core.model.profiles import MILLISECONDS, OPTIMIZER_FLOW, Column, Samples
 from kpi_core.series.files.clock import in_order, in_zone
 from kpi_core.series.files.headings import Heading, field_name
 from kpi_core.series.files.meaning import column_of
@@ -120,7 +120,7 @@ def _samples(series: _Series, zone: float | ZoneInfo, source: Source) -> Samples
     step = round(min(series.step, 1000 * DAY) * MILLISECONDS)
     is_equidistant = step > 0 and not (np.diff(times) % step).any()
     # A series that says Heat_flow is the optimizer's, whose times end their intervals.
-    has_ends = is_equidistant and series.header.get("parameterId") != "Heat_flow"
+    has_ends = is_equidistant and series.header.get("parameterId") != OPTIMIZER_FLOW
     return Samples(times, values[:, 0], ends=times + step if has_ends else None)
 
 

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.system import Assets
 from kpi_core.series.steps.integrate import Integral
+from kpi_core.series.steps.timing import NEARLY_A_YEAR
 from kpi_core.units import DAY, HOUR
-
-_NEARLY_A_YEAR = 360 * DAY
 
 
 def report_coverage(
@@ -18,7 +17,7 @@ def report_coverage(
     by_period = defaultdict(list)
     for asset, own in integrals.items():
         covered = min(0.0 if math.isnan(each.covered) else each.covered for each in own)
-        if covered < _NEARLY_A_YEAR:
+        if covered < NEARLY_A_YEAR:
             by_period[_period(covered)].append(assets.subject[asset])
         if missing := max(integral.missing for integral in own):
             findings.warn(

@@ -5,10 +5,11 @@ import numpy as np
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Ints
 from kpi_core.model.profiles import MILLISECONDS, Profile, Samples
-from kpi_core.units import DAY, Dimension
+from kpi_core.series.steps.timing import NEARLY_A_YEAR
+from kpi_core.units import Dimension
 
 _MANY_VALUES = 30
-_NEARLY_A_YEAR = 360 * DAY * MILLISECONDS
+_LONG = NEARLY_A_YEAR * MILLISECONDS
 _STEPS_FOR_EACH_RESET = 100
 
 
@@ -62,5 +63,5 @@ def _is_long(times: Ints, samples: Samples) -> bool:
     """Whether it is too long to rise by chance. Amounts that each state their year may."""
     if len(times) < 2:
         return False
-    is_yearly = samples.ends is not None and (samples.ends - samples.times).min() >= _NEARLY_A_YEAR
-    return not is_yearly and (len(times) >= _MANY_VALUES or times[-1] - times[0] >= _NEARLY_A_YEAR)
+    is_yearly = samples.ends is not None and (samples.ends - samples.times).min() >= _LONG
+    return not is_yearly and (len(times) >= _MANY_VALUES or times[-1] - times[0] >= _LONG)

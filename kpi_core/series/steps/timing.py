@@ -9,6 +9,8 @@ from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import MILLISECONDS, Samples, years_later
 from kpi_core.units import DAY, YEAR
 
+NEARLY_A_YEAR = 360 * DAY
+
 # The optimizer resolves a peak day for heat, and possibly one for cold, by the hour.
 _PEAK_DAY_STEPS = 48
 _YEAR_SLACK = 5 * DAY
