@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 CONNECT_TIMEOUT = 5.0
-TLS_FIX = "Check that it speaks TLS, and name its authority in REQUESTS_CA_BUNDLE."
+TOO_LATE = "it did not answer in time"
 REMOVED_FIX = "Check its name. A run's database is removed with its job; if so, run that again."
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0
@@ -36,6 +36,11 @@ class RefusedError(Exception):
 
 class InterruptedReplyError(Exception):
     """Asking again may work."""
+
+
+def without_tls() -> RefusedError:
+    fix = "Check that it speaks TLS, and name its authority in REQUESTS_CA_BUNDLE."
+    return RefusedError("no verified TLS connection could be made", fix)
 
 
 class Rights(NamedTuple):

@@ -12,9 +12,10 @@ from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.databases.influx.reply import LOGIN_FIX
 from kpi_core.series.databases.reader import (
     CONNECT_TIMEOUT,
-    TLS_FIX,
+    TOO_LATE,
     InterruptedReplyError,
     RefusedError,
+    without_tls,
 )
 
 _PASSING_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
@@ -48,9 +49,9 @@ def as_our_errors() -> Iterator[None]:
     except InfluxDBClientError as error:
         raise RefusedError(f"it answered HTTP {error.code}") from error
     except requests.exceptions.SSLError as error:
-        raise RefusedError("no verified TLS connection could be made", TLS_FIX) from error
+        raise without_tls() from error
     except requests.Timeout as error:
-        raise InterruptedReplyError("it did not answer in time") from error
+        raise InterruptedReplyError(TOO_LATE) from error
     except OSError as error:
         raise InterruptedReplyError("the connection failed or broke off") from error
 

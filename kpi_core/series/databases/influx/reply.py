@@ -11,6 +11,7 @@ import numpy as np
 from kpi_core.model.arrays import Floats
 from kpi_core.series.databases.reader import REMOVED_FIX, InterruptedReplyError, RefusedError
 
+DAMAGED = "its reply is damaged, or not InfluxDB's"
 LOGIN_FIX = "Check INFLUXDB_USERNAME and INFLUXDB_PASSWORD, or this host's KPI_DB_ variables."
 
 _PASSING = re.compile(r"time.?out|concurrent|interrupted|engine is closed|shard is", re.IGNORECASE)
@@ -48,7 +49,7 @@ def _chunks(lines: Iterable[bytes], statements: int) -> Iterator[tuple[int, Tags
                     tags = tuple(sorted(part.get("tags", {}).items()))
                     yield statement, tags, _rows(part.get("values", []))
         except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InterruptedReplyError("its reply is damaged, or not InfluxDB's") from error
+            raise InterruptedReplyError(DAMAGED) from error
     if unfinished:
         raise InterruptedReplyError("its reply was cut short")
 

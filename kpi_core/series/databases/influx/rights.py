@@ -7,7 +7,7 @@ from influxdb import InfluxDBClient
 
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.databases.influx.connection import as_our_errors, influx_client
-from kpi_core.series.databases.influx.reply import results_in
+from kpi_core.series.databases.influx.reply import DAMAGED, results_in
 from kpi_core.series.databases.reader import InterruptedReplyError, RefusedError, Rights
 
 
@@ -39,4 +39,4 @@ def _first_column(client: InfluxDBClient, statement: str, database: str = "") ->
         [result] = results_in(reply)
         return [row[0] for part in result.get("series", []) for row in part.get("values", [])]
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InterruptedReplyError("its reply is damaged, or not InfluxDB's") from error
+        raise InterruptedReplyError(DAMAGED) from error

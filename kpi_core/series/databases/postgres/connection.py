@@ -17,9 +17,10 @@ from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.databases.reader import (
     CONNECT_TIMEOUT,
     REMOVED_FIX,
-    TLS_FIX,
+    TOO_LATE,
     InterruptedReplyError,
     RefusedError,
+    without_tls,
 )
 
 ABSENT = (errors.UndefinedTable, errors.UndefinedColumn, errors.InvalidSchemaName)
@@ -94,11 +95,11 @@ def _connection_fault(error: psycopg.Error) -> Exception:
     """Our error for a failed connection, by libpq's text, since it gives no code."""
     text = str(error)
     if isinstance(error, errors.ConnectionTimeout):
-        return InterruptedReplyError("it did not answer in time")
+        return InterruptedReplyError(TOO_LATE)
     if re.search(r'FATAL: +database ".*" does not exist', text, re.DOTALL):
         return RefusedError("it does not exist", REMOVED_FIX)
     if re.search("certificate|does not support SSL", text):
-        return RefusedError("no verified TLS connection could be made", TLS_FIX)
+        return without_tls()
     if "no password supplied" in text or ("FATAL" in text and not _PASSING.search(text)):
         fix = "Check DB_USERNAME and DB_PASSWORD, or this host's KPI_DB_ variables."
         return RefusedError("it rejected the credentials", fix)
@@ -107,7 +108,7 @@ def _connection_fault(error: psycopg.Error) -> Exception:
 
 def _statement_fault(error: psycopg.Error) -> Exception:
     if isinstance(error, errors.QueryCanceled):
-        return InterruptedReplyError("it did not answer in time")
+        return InterruptedReplyError(TOO_LATE)
     if isinstance(error, errors.ConfigurationLimitExceeded):
         return RefusedError("the query passes one of its limits", "Raise its temp_file_limit.")
     if isinstance(error, psycopg.OperationalError):
