@@ -49,8 +49,8 @@ def integrate(power: Floats, timing: Timing) -> Integral:
         return integrate(power[used], Timing(timing.starts[used], timing.durations[used], missing))
 
     def yearly(watts: Floats) -> float:
-        if len(watts) == 1:  # whose duration may be unknown
-            return abs(float(watts[0] * YEAR))
+        if timing.is_even:
+            return abs(float(watts.sum() * (YEAR / len(watts))))
         return abs(float((watts * timing.durations).sum() * (YEAR / timing.covered)))
 
     # Most series have one sign, and need no splitting.

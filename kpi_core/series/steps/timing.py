@@ -30,12 +30,16 @@ class Timing:
 
     @cached_property
     def covered(self) -> float:
-        """Seconds. Kept, as is `all_last`, since a run's series share one timing."""
+        """Seconds. Kept, like those below, since a run's series share one timing."""
         return float(self.durations.sum())
 
     @cached_property
     def all_last(self) -> bool:
         return bool(self.durations.all())
+
+    @cached_property
+    def is_even(self) -> bool:
+        return bool((self.durations[1:] == self.durations[:-1]).all())
 
 
 def timing_of(samples: Samples, is_result: bool = False) -> Timing:
