@@ -11,11 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _CLASS = re.compile(r"\n(@abstract\n)?class (\w+)\(([^)]*)\):")
-_MEMBER = re.compile(r"\n    (\w+) = E(?:Attribute|Reference)\(([^()]*)\)")
-_TYPE = re.compile(r"eType=(\w+)")
+_MEMBER = re.compile(r"\n    (\w+) = E(?:Attribute|Reference)\(\s*(?:eType=(\w+))?([^()]*)\)")
 _TYPE_SET_LATER = re.compile(r"\n(\w+)\.(\w+)\.eType = (\w+)")
-# A member that goes by another name than its variable, or holds a limited number.
-_UNUSUAL = re.compile(r"name=|upper=(?!-1)")
 _ROOT = "EObject, metaclass=MetaEClass"
 
 
@@ -62,18 +59,21 @@ def declared_in(module: str, package: str) -> dict[str, Declaration] | None:
         abstract, name, bases, body = parts[at : at + 4]
         parents = () if bases == _ROOT else tuple(base.strip() for base in bases.split(","))
         members = {}
-        for member, arguments in _MEMBER.findall(body.partition("\n    def ")[0]):
-            stated = _TYPE.search(arguments)
-            kind = later.get((name, member), stated and stated[1])
-            if not kind or _UNUSUAL.search(arguments):
+        for member, stated, rest in _MEMBER.findall(body.partition("\n    def ")[0]):
+            kind, many = later.get((name, member), stated), "upper=" in rest
+            # A member may go by another name than its variable, or hold a limited number.
+            if not kind or "name=" in rest or (many and "upper=-1" not in rest):
                 return None
-            members[schema_name(member)] = Member(kind, "upper=" in arguments)
-        expected = body.count("EAttribute(") + body.count("EReference(")
-        if len(members) != expected or not found.keys() >= set(parents):
+            members[schema_name(member)] = Member(kind, many)
+        if not all(parent in found for parent in parents):
             return None
         found[name] = Declaration(bool(abstract), parents, members)
-    counts = len(found), sum(own.abstract for own in found.values())
-    is_whole = counts == (module.count("\nclass "), module.count("\n@"))
+    is_whole = (
+        len(found) == module.count("\nclass ")
+        and sum(own.abstract for own in found.values()) == module.count("\n@")
+        and sum(len(own.members) for own in found.values())
+        == module.count("EAttribute(") + module.count("EReference(")
+    )
     return found if found and is_whole else None
 
 
