@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import in_turn, one_job, require_equal, show, show_target, timed
+from benchmarks.measure import in_turn, median_of, one_job, require_equal, show, show_target, timed
 from benchmarks.network import Network
 from benchmarks.network_esdl import result_esdl
 
@@ -19,7 +19,8 @@ def frames(folder: Path, peer: Path, repeats: int) -> None:
         network = Network(size)
         _save(network, folder)
         job = partial(one_job, "frame", folder, {})
-        ours, theirs = in_turn([job, partial(job, str(peer / "bin/python"))], repeats)
+        sides = [partial(median_of, job, 5), partial(job, str(peer / "bin/python"))]
+        ours, theirs = in_turn(sides, repeats)
         _compare(ours.results, theirs.results, network)
         print(f"Simulator frame and ESDL to annotated ESDL, {size:,} assets")
         for name, run in (("ours", ours), ("kpi-calculator", theirs)):

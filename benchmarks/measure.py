@@ -41,6 +41,11 @@ def in_turn(sides: Sequence[Callable[[], Run]], repeats: int) -> list[Run]:
     return [_median(runs) for runs in zip(*rounds, strict=True)]
 
 
+def median_of(side: Callable[[], Run], times: int) -> Run:
+    """For a side so short that one busy moment of the machine would decide it."""
+    return _median([side() for _ in range(times)])
+
+
 def _median(runs: Sequence[Run]) -> Run:
     seconds, peak, added = (statistics.median(run[at] for run in runs) for at in range(3))
     return Run(seconds, peak, added, runs[-1].results)
