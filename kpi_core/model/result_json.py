@@ -1,5 +1,6 @@
 """The KPI arrays as the JSON result."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from itertools import compress
 
@@ -166,10 +167,11 @@ def place_json(totals: Totals, place: int) -> Json:
     }
 
 
-def finance_rows(finance: AssetFinance) -> list[Json]:
-    """One for each asset."""
+def finance_rows(finance: AssetFinance, keys: Iterable[str] = ()) -> list[Json]:
+    """One for each asset, with these keys or else with all."""
     columns = _columns(finance)
-    return _rows(dict(zip(map(cost_key, CostType), columns.pop("costs"), strict=True)) | columns)
+    named = dict(zip(map(cost_key, CostType), columns.pop("costs"), strict=True)) | columns
+    return _rows({key: named[key] for key in keys or named})
 
 
 def by_category(amounts: Floats) -> Json:

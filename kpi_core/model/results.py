@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from kpi_core.findings import Finding
 from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.asset.technologies import Category
@@ -271,4 +273,7 @@ def json_number(value: float) -> float | None:
 
 
 def json_numbers(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in (values + 0.0).tolist()]
+    numbers = (values + 0.0).astype(object)
+    numbers[np.isnan(values)] = None
+    listed: list[float | None] = numbers.tolist()
+    return listed

@@ -38,11 +38,8 @@ def emission_results(kpis: Kpis) -> EmissionResults:
 
 
 def asset_results(kpis: Kpis) -> dict[str, AssetFinancialResult]:
-    rows = zip(kpis.system.assets.key, finance_rows(kpis.finance), strict=True)
-    names = AssetFinancialResult.__annotations__
-    return {
-        key: cast(AssetFinancialResult, {name: own[name] for name in names}) for key, own in rows
-    }
+    rows = finance_rows(kpis.finance, AssetFinancialResult.__annotations__)
+    return dict(zip(kpis.system.assets.key, cast(list[AssetFinancialResult], rows), strict=True))
 
 
 def _section(kpis: Kpis, name: str, shape: type) -> Json:
