@@ -1,8 +1,12 @@
 """What the worker and the relay both set up before they take messages."""
 
-from collections.abc import Iterable
+import gc
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.resources import files
+from typing import Any
 
 from lxml import etree
 
@@ -18,6 +22,12 @@ from worker.shutdown import leave_without_broker
 MOST_INTERRUPTIONS = 3
 """A message that was in hand at this many crashes is taken to be their cause."""
 
+_LOADED_ON_FIRST_USE = (
+    "kpi_core.series.databases.influx.reader",
+    "kpi_core.series.databases.postgres.reader",
+    "numpy.ma",
+)
+
 
 def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[Health, Metrics]:
     log_json_to_stderr(settings.log_level)
@@ -31,9 +41,24 @@ def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[H
 def prepare_for_jobs() -> None:
     """What is done once here need not be done again in each job's fork."""
     describe_all_classes()
-    for reader in ("influx", "postgres"):
-        import_module(f"kpi_core.series.databases.{reader}.reader")
+    with _without("pandas"):
+        for module in _LOADED_ON_FIRST_USE:
+            import_module(module)
     _rehearse()
+    # All of this lives until the end, so searching it for garbage is time lost.
+    gc.freeze()
+
+
+@contextmanager
+def _without(package: str) -> Iterator[None]:
+    """`influxdb` loads pandas if it can, which is 40 MB for a client that we do not use."""
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(package, None)
+    try:
+        yield
+    finally:
+        if modules[package] is None:
+            del modules[package]
 
 
 def _rehearse() -> None:

@@ -19,11 +19,11 @@ prepare_for_jobs()
 before = set(sys.modules)
 outcome = run_job(["job", sys.stdin.read(), {}], *settings, lambda *_: None)
 assert "<kpi" in outcome.esdl
-print(*set(sys.modules) - before, file=sys.stderr)
+print(*set(sys.modules) - (before - {"pandas"}), file=sys.stderr)
 """
 
 
-def test_a_job_imports_nothing_after_the_fork():
+def test_a_job_imports_nothing_after_the_fork_and_no_pandas_before_it():
     design = system(asset("HeatProducer", costs(investment=(1, "EUR"))))
     command = [sys.executable, "-c", JOB]
     done = subprocess.run(command, input=design, capture_output=True, text=True)
