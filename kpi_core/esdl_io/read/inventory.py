@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -121,6 +122,12 @@ def _report_costs_elsewhere(
     )
 
 
+@lru_cache(maxsize=64)
+def _names(*names: str) -> frozenset[str]:
+    """Thousands of assets state the same few, and so share one set."""
+    return frozenset(names)
+
+
 def _parts(element: Element) -> dict[str, list[Element]]:
     parts: dict[str, list[Element]] = {}
     for part in element:
@@ -163,7 +170,7 @@ class _Walk:
 
         def node(key: str, place: int) -> AssetNode:
             what = lineage, found.attributes, technology_of(lineage)
-            held = parts, parts.get("port", ()), frozenset([*element.keys(), *parts])
+            held = parts, parts.get("port", ()), _names(*element.keys(), *parts)
             return AssetNode(element, key, subject_of(element), *what, *held, place)
 
         if lineage & {"AbstractBuilding", "CompoundAsset"}:
