@@ -9,6 +9,7 @@ from kpi_core.kpis.money.valuation import discounted_consumption, present_values
 from kpi_core.kpis.network.pipe_shares import pipe_shares
 from kpi_core.kpis.network.takers import Takers, takers_of
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, or_zero, ratio
+from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Item
 from kpi_core.model.places import sums_by_place
 from kpi_core.model.results import Allocation, Kpis
@@ -34,6 +35,11 @@ def allocate(kpis: Kpis) -> Allocation:
         npv = _npv_in_time(kpis, takers, energy / MWH, levelised_by)
 
     place_emissions = system.by_place(emissions) + 0 * kpis.totals.emissions[0]
+    # Without a series it has no part in the sources, which does not show that it is clean.
+    is_unknown = np.isnan(
+        system.flows.by_asset(kpis.flows.energy, system.flows.of(Term.CONSUMPTION))
+    )
+    emissions = np.where(is_unknown & (emissions == 0), np.nan, emissions)
     return Allocation(
         is_consumer=is_consumer,
         npv=npv,

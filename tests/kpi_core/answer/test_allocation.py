@@ -7,6 +7,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
+from tests.support import plant
 from tests.support.build import (
     area,
     asset,
@@ -230,3 +231,13 @@ def test_the_parts_add_up_and_equal_a_listing_of_all_routes(seed):
     for name in ("npv", "eac"):
         parts = sum(own[name] for own in result["allocation"].values())
         assert parts == approx(result["financials"][name])
+
+
+@pytest.mark.parametrize(("mwh", "tonnes"), [(None, None), (0, 0)])
+def test_a_consumer_without_a_series_has_unknown_emissions(mwh, tonnes):
+    """The town bears all of 100 MWh of gas at 200 kg."""
+    other = asset("HeatingDemand", plant.takes("heat", mwh), id="other")
+    result = kpis(plant.design(plant.boiler(100), plant.town(100), other))
+    emissions = {key: own["emissions"] for key, own in result["allocation"].items()}
+    assert emissions == {"town": approx(20), "other": tonnes}
+    assert result["areas"]["top"]["emissions"]["per_mwh"] == approx(200)
