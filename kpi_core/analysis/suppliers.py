@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from kpi_core.analysis.time_steps import TimeSteps, suppliers_in, variable_cost
+from kpi_core.analysis.time_steps import TimeSteps, emitted, suppliers_in, variable_cost
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate
 from kpi_core.kpis.energy import OUTPUTS
@@ -12,7 +12,7 @@ from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
 from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
 from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.results import Json, Kpis, json_number, json_numbers
-from kpi_core.units import HOUR, MWH, TONNE
+from kpi_core.units import HOUR, MWH
 
 MOST_CELLS_AS_JSON = 2_000_000
 """Steps times suppliers. Each takes about 800 bytes while it is printed."""
@@ -46,7 +46,8 @@ def merit_order_json(kpis: Kpis) -> list[Json]:
 def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
     """Rows of each asset's cost, its emission, and the share of its output that it adds."""
     supply, cost = kpis.headline_supply, variable_cost(kpis) - paid_anyway
-    per_mwh = (ratio(yearly, supply / MWH) for yearly in (cost, kpis.emissions * TONNE))
+    kilograms = kpis.system.flows.by_asset(emitted(kpis))
+    per_mwh = (ratio(yearly, supply / MWH) for yearly in (cost, kilograms))
     return np.array([*per_mwh, ratio(supply, kpis.energy.production)])
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import Findings, InputError
+from kpi_core.kpis.co2.emissions import import_factors
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
 from kpi_core.model.energy.flows import Term
@@ -38,6 +40,14 @@ class TimeSteps:
     from_storage: Floats
 
 
+class _Yearly(NamedTuple):
+    """A supplier's EUR and kg, and the kg of every flow."""
+
+    cost: float
+    kg: float
+    kg_by_flow: Floats
+
+
 def suppliers_in(kpis: Kpis) -> Ints:
     return np.flatnonzero(~np.isnan(kpis.headline_supply))
 
@@ -47,6 +57,12 @@ def variable_cost(kpis: Kpis) -> Floats:
     fuel = or_zero(kpis.system.flows.by_asset(kpis.drivers.fuel_worth))
     cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0) - kpis.drivers.purchases + fuel
     return np.where((cost == 0) & kpis.drivers.fuel_unpriced, np.nan, cost)
+
+
+def emitted(kpis: Kpis) -> Floats:
+    """kg a year for each flow, also of an Import without a series, whose users book its CO2."""
+    brought = import_factors(kpis.system, kpis.parameters, kpis.assumed) * kpis.flows.energy
+    return first_known(kpis.flows.emissions * TONNE, brought)
 
 
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:
@@ -69,8 +85,11 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
     curves = {
         flow: curves[priced_as[flow]] for flow in np.flatnonzero(kpis.drivers.over_time).tolist()
     }
+    kg_by_flow = emitted(kpis)
+    kg_by_asset = flows.by_asset(kg_by_flow)
     for column, asset in enumerate(suppliers.tolist()):
-        tables[:, :, column] = _supplier(asset, costs[asset], outputs, axis, power, curves, kpis)
+        yearly = _Yearly(costs[asset], kg_by_asset[asset], kg_by_flow)
+        tables[:, :, column] = _supplier(asset, yearly, outputs, axis, power, curves, kpis)
     consumption, charge, discharge = (
         power.total(np.flatnonzero(own), axis) for own in (consumed, charged, discharged)
     )
@@ -83,7 +102,7 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
 
 def _supplier(
     asset: int,
-    yearly_cost: float,
+    yearly: _Yearly,
     outputs: Mask,
     axis: Axis,
     power: FlowPower,
@@ -94,21 +113,19 @@ def _supplier(
     flows, drivers = kpis.system.flows, kpis.drivers
     own = np.arange(*flows.first[asset : asset + 2])
     output = power.total(own[outputs[own]], axis)
-    euros = axis.shaped(yearly_cost - or_zero(drivers.fuel_worth[own]).sum(), output)
-    kilograms = axis.shaped(0 * kpis.emissions[asset], output)
+    euros = axis.shaped(yearly.cost - or_zero(drivers.fuel_worth[own]).sum(), output)
+    kilograms = axis.shaped(0 * yearly.kg, output)
     for flow in own[~np.isnan(kpis.flows.energy[own])].tolist():
         watts = first_known(power.watts(flow, axis), 0 * output)
         curve = curves.get(flow)
         price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
         euros += axis.shaped(float(or_zero(drivers.fuel_worth[flow])), watts * price)
-        kilograms += axis.shaped(float(or_zero(kpis.flows.emissions[flow])) * TONNE, watts)
+        kilograms += axis.shaped(float(or_zero(yearly.kg_by_flow[flow])), watts)
     supply = axis.shaped(kpis.headline_supply[asset], output)
     # While it is off, the year's mean stands for what it would cost.
     yearly_mwh = kpis.headline_supply[asset] / MWH
     return (
         supply,
-        first_known(ratio(euros, supply / MWH), ratio(yearly_cost, yearly_mwh)),
-        first_known(
-            ratio(kilograms, supply / MWH), ratio(kpis.emissions[asset] * TONNE, yearly_mwh)
-        ),
+        first_known(ratio(euros, supply / MWH), ratio(yearly.cost, yearly_mwh)),
+        first_known(ratio(kilograms, supply / MWH), ratio(yearly.kg, yearly_mwh)),
     )

@@ -36,12 +36,8 @@ def flow_emissions(
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
 
-    is_produced = by_producers(system)
-    # A parameter is for the electricity that is bought, and for gas wherever it is burnt.
-    applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & boundary.from_outside)
-    at_source = first_known(own, np.where(is_produced & applies, factor, np.nan)) * energy
-    at_source[~flows.of(*OUTPUTS)] = np.nan
-    by_origin = _by_origin(system, energy, parameters)
+    at_source = _source_factors(system, boundary.from_outside, factor, is_carriers) * energy
+    by_origin = np.where(by_producers(system), _by_origin(system, energy, parameters), np.nan)
 
     is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
     is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
@@ -49,7 +45,7 @@ def flow_emissions(
     share = np.where(np.isnan(own), _not_yet_booked(system, boundary, at_source, factor), 1.0)
     at_use = np.where(is_used, factor * energy * share, np.nan)
 
-    emissions = first_known(at_source, at_use, np.where(is_produced, by_origin, np.nan)) / TONNE
+    emissions = first_known(at_source, at_use, by_origin) / TONNE
     is_fuel = is_used & (energy * share > 0) & ~is_among(system.bought_as, THERMAL)
     is_fuel &= ~flows.of(Term.SOURCE_HEAT)
     _report_lacking(system, energy, emissions, is_fuel, findings)
@@ -62,6 +58,24 @@ def flow_emissions(
         system.subjects_of(flows.carrier_assumed & is_carriers & np.isnan(own) & (emissions > 0)),
     )
     return emissions
+
+
+def import_factors(system: System, parameters: Parameters, assumed: Collection[str]) -> Floats:
+    """kg/J of what each Import brings, wherever that is booked. Unknown for other flows."""
+    imports = system.flows.of(Term.IMPORT)
+    factors = _source_factors(system, imports, *_factors(system, parameters, assumed))
+    return np.where(imports, factors, np.nan)
+
+
+def _source_factors(
+    system: System, from_outside: Mask, factor: Floats, is_carriers: Mask
+) -> Floats:
+    """kg/J, for the outputs whose CO2 can count at their source."""
+    flows, is_electric = system.flows, system.bought_as == Kind.ELECTRICITY
+    # A parameter is for the electricity that is bought, and for gas wherever it is burnt.
+    applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & from_outside)
+    of_carrier = np.where(by_producers(system) & applies, factor, np.nan)
+    return np.where(flows.of(*OUTPUTS), first_known(flows.own_emission_factor, of_carrier), np.nan)
 
 
 def _factors(

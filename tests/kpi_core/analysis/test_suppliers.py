@@ -56,6 +56,15 @@ def test_an_import_stands_at_its_price_with_or_without_a_series(brought, own_cos
     assert plant.opex(result) == 25 * 30 + 75 * price
 
 
+@pytest.mark.parametrize("brought", [[75, 75], None])
+def test_an_import_has_its_carriers_emission_with_or_without_a_series(brought):
+    """Either way, 75 MWh of heat at 80 kg are 6 t."""
+    bought = asset("Import", plant.gives("heat", brought), id="import")
+    result = plant.run(bought, plant.town([75, 75]), carriers={"heat": plant.heat(40, 80)})
+    assert [step["emission"] for step in result["merit_order"]] == approx([80])
+    assert plant.tonnes(result) == 6
+
+
 def test_each_supplier_has_its_figures_in_each_step():
     flows = three_hours().flows()
     assert flows["start"][2] == "2019-01-01T02:00:00+00:00"
