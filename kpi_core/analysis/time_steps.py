@@ -10,7 +10,7 @@ from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.co2.emissions import import_factors
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term
 from kpi_core.model.energy.supply import carrier_with, has_price
 from kpi_core.model.prices import VARIABLE_TYPES
 from kpi_core.model.results import Kpis
@@ -113,10 +113,13 @@ def _supplier(
     flows, drivers = kpis.system.flows, kpis.drivers
     own = np.arange(*flows.first[asset : asset + 2])
     output = power.total(own[outputs[own]], axis)
+    for flow in own[outputs[own] & (flows.term[own] == Term.IMPORT)].tolist():
+        if not any(power.parts(flow)):
+            output = first_known(output, _shortfall(flow, flows, axis, power))
     euros = axis.shaped(yearly.cost - or_zero(drivers.fuel_worth[own]).sum(), output)
     kilograms = axis.shaped(0 * yearly.kg, output)
     for flow in own[~np.isnan(kpis.flows.energy[own])].tolist():
-        watts = first_known(power.watts(flow, axis), 0 * output)
+        watts = first_known(power.watts(flow, axis), output if outputs[flow] else 0 * output)
         curve = curves.get(flow)
         price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
         euros += axis.shaped(float(or_zero(drivers.fuel_worth[flow])), watts * price)
@@ -129,3 +132,12 @@ def _supplier(
         first_known(ratio(euros, supply / MWH), ratio(yearly.cost, yearly_mwh)),
         first_known(ratio(kilograms, supply / MWH), ratio(yearly.kg, yearly_mwh)),
     )
+
+
+def _shortfall(flow: int, flows: Flows, axis: Axis, power: FlowPower) -> Floats:
+    """W that are taken on this flow's grid beyond the supply that has a series."""
+    on_grid = flows.grid == flows.grid[flow]
+    taken, given = (
+        power.total(np.flatnonzero(flows.of(*terms) & on_grid), axis) for terms in (TAKEN, GIVEN)
+    )
+    return np.maximum(taken - or_zero(given), 0)

@@ -65,6 +65,23 @@ def test_an_import_has_its_carriers_emission_with_or_without_a_series(brought):
     assert plant.tonnes(result) == 6
 
 
+def flows_of(*assets, **carriers):
+    return evaluate(plant.design(*assets, **carriers)).flows()
+
+
+def test_an_import_without_a_series_brings_each_steps_shortfall():
+    """8,760 MWh a year are 1 MW. The town takes 1 and 3 MW, and the boiler gives 1 MW."""
+    bought = asset("Import", plant.gives("heat"), id="import")
+    town = plant.town([8760, 3 * 8760])
+    flows = flows_of(plant.boiler([8760, 8760]), bought, town, heat=plant.heat(40, 80))
+    own = flows["suppliers"]["import"]
+    assert own["absolute_energy"] == approx([0, 2])
+    assert own["absolute_cost"] == approx([0, 80])
+    assert own["absolute_emission"] == approx([0, 160])
+    assert flows["marginal"]["asset"] == ["boiler", "import"]
+    assert flows["peak_supply"] == approx(3 * MW)
+
+
 def test_each_supplier_has_its_figures_in_each_step():
     flows = three_hours().flows()
     assert flows["start"][2] == "2019-01-01T02:00:00+00:00"
