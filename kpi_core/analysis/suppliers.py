@@ -66,6 +66,11 @@ def flows_json(steps: TimeSteps, kpis: Kpis) -> Json:
     to_mwh = steps.seconds[:, np.newaxis] / MWH
     peak = float(np.nansum(steps.supply, axis=1).max())
     flows = flow_results(steps.supply * to_mwh, steps.cost, steps.emission, _IDLE * peak * to_mwh)
+    seconds = steps.seconds[:, np.newaxis]
+    flows = flows._replace(
+        absolute_cost=flows.absolute_cost + steps.standby_cost * seconds,
+        absolute_emission=flows.absolute_emission + steps.standby_emission * seconds,
+    )
     marginal = marginal_supplier(flows)
     return {
         "start": [(_EPOCH + timedelta(seconds=at)).isoformat() for at in steps.starts.tolist()],

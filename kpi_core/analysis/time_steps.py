@@ -36,6 +36,10 @@ class TimeSteps:
     """Variable cost in EUR/MWh."""
     emission: Floats
     """kg/MWh."""
+    standby_cost: Floats
+    """EUR/s in the steps without supply, and else 0."""
+    standby_emission: Floats
+    """kg/s, likewise."""
     consumption: Floats
     from_storage: Floats
 
@@ -79,7 +83,7 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
     if len(axis.starts) * len(suppliers) > most_cells:
         message = f"There are over {most_cells:,} steps times suppliers, too many to list."
         raise InputError("limit_exceeded", message)
-    tables = np.empty((3, len(axis.starts), len(suppliers)))
+    tables = np.empty((5, len(axis.starts), len(suppliers)))
     curves, costs = price_curves(series.prices, series.samples, Findings()), variable_cost(kpis)
     priced_as = carrier_with(kpis.system, has_price(kpis.system, curves))
     curves = {
@@ -94,9 +98,18 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
         power.total(np.flatnonzero(own), axis) for own in (consumed, charged, discharged)
     )
     from_storage = or_zero(discharge) - or_zero(charge)
-    supply, cost, emission = tables
+    supply, cost, emission, euros, kilograms = tables
     return TimeSteps(
-        axis.starts, axis.seconds, suppliers, supply, cost, emission, consumption, from_storage
+        axis.starts,
+        axis.seconds,
+        suppliers,
+        supply,
+        cost,
+        emission,
+        euros,
+        kilograms,
+        consumption,
+        from_storage,
     )
 
 
@@ -109,7 +122,7 @@ def _supplier(
     curves: Mapping[int, PriceCurve],
     kpis: Kpis,
 ) -> tuple[Floats, ...]:
-    """Its supply, and its cost and emission per MWh of that. Each adds up to its yearly figure."""
+    """Its supply, its cost and emission per MWh, and those on standby. They add up to the year."""
     flows, drivers = kpis.system.flows, kpis.drivers
     own = np.arange(*flows.first[asset : asset + 2])
     output = power.total(own[outputs[own]], axis)
@@ -131,6 +144,7 @@ def _supplier(
         supply,
         first_known(ratio(euros, supply / MWH), ratio(yearly.cost, yearly_mwh)),
         first_known(ratio(kilograms, supply / MWH), ratio(yearly.kg, yearly_mwh)),
+        *(np.where(supply == 0, or_zero(rate), 0.0) for rate in (euros, kilograms)),
     )
 
 

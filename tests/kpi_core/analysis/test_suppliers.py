@@ -82,6 +82,15 @@ def test_an_import_without_a_series_brings_each_steps_shortfall():
     assert flows["peak_supply"] == approx(3 * MW)
 
 
+def test_fuel_counts_in_a_step_without_heat():
+    """It burns 0.1 MWh on standby and then 1 MWh, at 30 EUR and 200 kg."""
+    ports = plant.takes("gas", [876, 8760]), plant.gives("heat", [0, 8760])
+    own = flows_of(asset("GasHeater", *ports), plant.town([0, 8760]))["suppliers"]["a"]
+    assert own["absolute_cost"] == approx([3, 30])
+    assert own["absolute_emission"] == approx([20, 200])
+    assert own["specific_cost"] == approx([0, 30])
+
+
 def test_each_supplier_has_its_figures_in_each_step():
     flows = three_hours().flows()
     assert flows["start"][2] == "2019-01-01T02:00:00+00:00"
