@@ -29,7 +29,9 @@ def merit_order_json(kpis: Kpis) -> list[Json]:
         as_stated = _per_mwh(_each_making_one_mwh(kpis), or_zero(variable_cost(kpis)))
         figures = np.where(kpis.headline_supply == 0, as_stated, figures)
     cost, emission, own_share = figures[:, chosen]
-    capacity = first_known(assets.power, kpis.energy.peak)[chosen] * first_known(own_share, 1.0)
+    # A heat pump's series may take more heat than they deliver.
+    own_share = np.maximum(first_known(own_share, 1.0), 0)
+    capacity = first_known(assets.power, kpis.energy.peak)[chosen] * own_share
     order, cumulative = merit_order(cost, capacity)
     return [
         {

@@ -91,6 +91,16 @@ def test_fuel_counts_in_a_step_without_heat():
     assert own["specific_cost"] == approx([0, 30])
 
 
+def test_a_heat_pump_that_takes_more_than_it_delivers_adds_no_capacity():
+    ports = plant.takes("el"), plant.takes("low", 300), plant.gives("heat", 100)
+    pump = asset("HeatPump", *ports, COP=4, power=MW)
+    order = plant.run(plant.boiler(100, power=2 * MW), pump, plant.town(200))["merit_order"]
+    assert [(step["capacity"], step["cumulative_capacity"]) for step in order] == [
+        (2 * MW, 2 * MW),
+        (0, 2 * MW),
+    ]
+
+
 def test_each_supplier_has_its_figures_in_each_step():
     flows = three_hours().flows()
     assert flows["start"][2] == "2019-01-01T02:00:00+00:00"
