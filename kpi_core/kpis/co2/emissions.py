@@ -1,6 +1,7 @@
 """CO2 of each flow. A carrier is booked once: where it is produced, else where it is used."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,6 +34,7 @@ def flow_emissions(
     """t a year; unknown for a flow to which no factor applies."""
     flows, own = system.flows, system.flows.own_emission_factor
     factor, is_carriers = _factors(system, parameters, assumed)
+    boundary = _with_stated_imports(system, boundary)
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
 
@@ -58,6 +60,19 @@ def flow_emissions(
         system.subjects_of(flows.carrier_assumed & is_carriers & np.isnan(own) & (emissions > 0)),
     )
     return emissions
+
+
+def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
+    """As if Imports with a factor of their own had a series, since no user's carrier has it."""
+    flows = system.flows
+    imports = boundary.from_balance & flows.of(Term.IMPORT)
+    stated = imports & ~np.isnan(flows.own_emission_factor)
+    if not stated.any():
+        return boundary
+    share = or_zero(ratio(flows.on_grid(stated), flows.on_grid(imports)))
+    return replace(
+        boundary, from_balance=boundary.from_balance & ~stated, bought=boundary.bought * (1 - share)
+    )
 
 
 def import_factors(system: System, parameters: Parameters, assumed: Collection[str]) -> Floats:

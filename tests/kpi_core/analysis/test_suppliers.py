@@ -65,6 +65,18 @@ def test_an_import_has_its_carriers_emission_with_or_without_a_series(brought):
     assert plant.tonnes(result) == 6
 
 
+@pytest.mark.parametrize("brought", [100, None])
+@pytest.mark.parametrize("kind", ["heat", "el"])
+def test_an_imports_own_factor_counts_with_or_without_a_series(brought, kind):
+    """100 MWh at 50 kg, and not at the 300 kg of the electricity's carrier."""
+    factor = plant.relation("out", out=(50, "kg/MWh"))
+    bought = asset("Import", plant.gives(kind, brought, id="out"), factor)
+    users = [plant.town(100)] if kind == "heat" else [plant.heat_pump(400), plant.town(400)]
+    result = plant.run(bought, *users)
+    assert plant.tonnes(result) == 5
+    assert result["allocation"]["town"]["emissions"] == approx(5)
+
+
 def flows_of(*assets, **carriers):
     return evaluate(plant.design(*assets, **carriers)).flows()
 
