@@ -64,9 +64,13 @@ def variable_cost(kpis: Kpis) -> Floats:
 
 
 def emitted(kpis: Kpis) -> Floats:
-    """kg a year for each flow, also of an Import without a series, whose users book its CO2."""
-    brought = import_factors(kpis.system, kpis.parameters, kpis.assumed) * kpis.flows.energy
-    return first_known(kpis.flows.emissions * TONNE, brought)
+    """kg a year that each flow causes, also where an Import or its users book that instead."""
+    flows, energy, booked = kpis.system.flows, kpis.flows.energy, kpis.flows.emissions * TONNE
+    brought = import_factors(kpis.system, kpis.parameters, kpis.assumed) * energy
+    carried = np.maximum(*(flows.on_grid(energy, flows.of(*terms)) for terms in (GIVEN, TAKEN)))
+    upstream = ratio(flows.on_grid(booked, flows.of(*OUTPUTS)), carried) * energy
+    is_fuel = flows.of(Term.FUEL) & (flows.kind != kpis.totals.headline) & (upstream > 0)
+    return np.where(is_fuel, or_zero(booked) + upstream, first_known(booked, brought))
 
 
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:

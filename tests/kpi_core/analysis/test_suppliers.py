@@ -77,6 +77,15 @@ def test_an_imports_own_factor_counts_with_or_without_a_series(brought, kind):
     assert result["allocation"]["town"]["emissions"] == approx(5)
 
 
+@pytest.mark.parametrize("brought", [100, None])
+def test_a_heat_pump_has_its_electricitys_emission_wherever_that_is_booked(brought):
+    """300 kg/MWh at a COP of 4."""
+    bought = asset("Import", plant.gives("el", brought))
+    result = plant.run(bought, plant.heat_pump(400), plant.town(400))
+    assert [step["emission"] for step in result["merit_order"]] == approx([75])
+    assert plant.tonnes(result) == 30
+
+
 def flows_of(*assets, **carriers):
     return evaluate(plant.design(*assets, **carriers)).flows()
 
