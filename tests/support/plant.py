@@ -46,19 +46,19 @@ USUAL_CARRIERS = {
 }
 
 
-def _series(amount):
+def _series(amount, name):
     """A number is a year's energy. A list is hourly, and its mean is the year's energy."""
     if isinstance(amount, list):
-        return hourly("profile", amount, "MWh/yr")
+        return hourly("profile", amount, "MWh/yr", name=name)
     return "" if amount is None else value("profile", amount, "MWh")
 
 
-def takes(carrier=None, amount=None, **attributes):
-    return inlet(_series(amount), carrier=carrier, **attributes)
+def takes(carrier=None, amount=None, name=None, **attributes):
+    return inlet(_series(amount, name), carrier=carrier, **attributes)
 
 
-def gives(carrier=None, amount=None, **attributes):
-    return outlet(_series(amount), carrier=carrier, **attributes)
+def gives(carrier=None, amount=None, name=None, **attributes):
+    return outlet(_series(amount, name), carrier=carrier, **attributes)
 
 
 def relation(main, main_unit=None, **ratios):
