@@ -1,6 +1,6 @@
 """Arithmetic on columns in which NaN means unknown."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -53,6 +53,17 @@ def is_among(column: Ints | Floats, few: Iterable[int]) -> Mask:
     for value in few:
         found |= column == int(value)
     return found
+
+
+def marked(size: int, positions: Collection[int] | Ints) -> Mask:
+    """True at these positions.
+
+    >>> marked(3, {0, 2})
+    array([ True, False,  True])
+    """
+    mask = np.zeros(size, dtype=np.bool_)
+    mask[np.fromiter(positions, np.int64, len(positions))] = True
+    return mask
 
 
 def distinct(column: NDArray[Number]) -> NDArray[Number]:

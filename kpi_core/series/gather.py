@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from kpi_core.findings import Findings, Severity, Subject
+from kpi_core.model.arrays import marked
 from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfiles, StoredSeries
 from kpi_core.model.system import OVERLOAD, System
 from kpi_core.series.access import DatabaseAccess
@@ -110,7 +111,7 @@ def _sums_that_do(
     The optimizer's steps are uneven, and a store's power is a product of three series.
     """
     flows = system.flows
-    is_measured = np.isin(np.arange(len(flows)), list(picks))
+    is_measured = marked(len(flows), picks)
     is_known = ~np.isnan(
         system.ratios.derive_from(is_measured).apply(np.where(is_measured, 1, np.nan))
     )

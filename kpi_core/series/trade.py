@@ -44,7 +44,7 @@ def needs_steps(system: System, known: Mask, priced_over_time: Collection[int]) 
     """The flows whose yearly energy does not say what they cost."""
     # A price that turns out to be unreadable leaves a flow its own carrier's.
     carriers = system.flows.carrier, carrier_with(system, has_price(system, priced_over_time))
-    is_valued = np.isin(carriers, list(priced_over_time)).any(axis=0) & known
+    is_valued = is_among(np.array(carriers), priced_over_time).any(axis=0) & known
     needed: Mask = is_valued | _to_set_off(system, known, priced_over_time)
     return needed
 
@@ -76,7 +76,7 @@ def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) 
     # A parameter may still give a fuel its price.
     is_paid_for = (priced_as != ABSENT) | is_among(system.bought_as, UTILITIES)
     buys = taken & is_paid_for & ~is_metered(flows, known)
-    sells = is_open(flows, known, Term.EXPORT) & np.isin(priced_as, list(priced_over_time))
+    sells = is_open(flows, known, Term.EXPORT) & is_among(priced_as, priced_over_time)
     sells &= ~is_among(flows.kind, THERMAL)
     chosen: Mask = (flows.on_grid(given) > 0) & (flows.on_grid(buys | sells) > 0)
     return chosen & (given | taken)

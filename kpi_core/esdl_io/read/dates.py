@@ -13,7 +13,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.prices import read_prices
 from kpi_core.esdl_io.read.values import text_of
 from kpi_core.findings import Findings, Severity, listing
-from kpi_core.model.arrays import Floats, Mask, distinct, first_known, or_zero
+from kpi_core.model.arrays import Floats, Mask, distinct, first_known, marked, or_zero
 from kpi_core.model.dates import Dates
 from kpi_core.model.prices import CostType
 from kpi_core.parameters import FIRST_YEAR, LAST_YEAR, Parameters
@@ -36,7 +36,7 @@ def read_dates(
     is_dated = not np.isnan([built, retired, housed_from]).all()
     reference = np.array([_reference_year(node, findings) for node in nodes], dtype=np.float64)
     priced = read_prices(document, nodes, Findings(), list(CostType)).asset
-    has_costs = np.isin(np.arange(len(nodes)), priced)
+    has_costs = marked(len(nodes), priced)
     year, reason = _year_zero(built, has_costs, parameters)
     counts = ~(retired <= (year or math.nan))
     reference[~(has_costs & counts)] = np.nan

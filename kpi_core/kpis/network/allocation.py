@@ -8,7 +8,7 @@ from kpi_core.kpis.money.timing import Outlook
 from kpi_core.kpis.money.valuation import discounted_consumption, present_values
 from kpi_core.kpis.network.pipe_shares import pipe_shares
 from kpi_core.kpis.network.takers import Takers, takers_of
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, marked, or_zero, ratio
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Item
 from kpi_core.model.places import sums_by_place
@@ -107,7 +107,7 @@ def _share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
 def _consumers(takers: Takers, assets: int) -> tuple[Mask, Floats]:
     """For each asset, whether it is a consumer, and the energy that it takes as one."""
     own, energy = takers.asset[takers.is_consumer], takers.energy[takers.is_consumer]
-    return np.isin(np.arange(assets), own), _by(own, energy, assets)
+    return marked(assets, own), _by(own, energy, assets)
 
 
 def _in_buildings(system: System, amounts: Floats, energy: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, marked
 from kpi_core.model.asset.ratios import Ratio
 
 
@@ -82,6 +82,6 @@ class Ratios:
                 return Derivation(steps, guess)
             ready = np.flatnonzero(is_ready)
             taken = ready[np.unique(self.asset[ready], return_index=True)[1]]
-            used = np.isin(self.ratio, taken) & known[self.source]
+            used = marked(len(self.target), taken)[self.ratio] & known[self.source]
             steps.append(_Step(self.target[self.ratio[used]], self.source[used], self.factor[used]))
             known[self.target[taken]], guess[self.target[taken]] = True, self.guess[taken]

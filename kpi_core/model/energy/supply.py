@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, or_zero, ratio
+from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, marked, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, UTILITIES
 from kpi_core.model.energy.flows import TAKEN, Flows, Term
@@ -15,7 +15,7 @@ from kpi_core.model.system import System
 def has_price(system: System, over_time: Collection[int]) -> Mask:
     """For each carrier. `over_time` names those whose price is a series."""
     prices = system.carriers.price
-    return ~np.isnan(prices) | np.isin(np.arange(len(prices)), list(over_time))
+    return ~np.isnan(prices) | marked(len(prices), over_time)
 
 
 def from_outside(system: System, is_priced: Mask | None = None) -> Mask:
