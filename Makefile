@@ -7,14 +7,17 @@ ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
 PEER := $(VENV)/kpi-calculator
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test bench soak lint lock servers
+.PHONY: demo test fuzz bench soak lint lock servers
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
 
 # In the order of their paths, so that the slow files of tests/integration do not come last.
 test: servers $(VENV)/.dev $(VENV)/.orchestrator
-	$(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+fuzz: $(VENV)/.dev
+	MUTATION_ROUNDS=1000 $(BIN)/pytest --numprocesses=auto tests/kpi_core/test_mutations.py $(ARGS)
 
 bench: servers $(VENV)/.dev $(VENV)/.peer
 	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(ARGS)

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import random
 import re
 from collections import Counter
@@ -16,7 +17,7 @@ from tests.support.build import asset, dated, element, hourly, inlet, outlet, sy
 from tests.support.tables import as_csv, as_xlsx, clean_pi, rows
 from worker.demo import example
 
-ROUNDS = 300
+ROUNDS = int(os.environ.get("MUTATION_ROUNDS", "50"))
 ODD = [
     *(
         "",
