@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.platform import platform_on
 from tests.support.postgres import private_postgres
+from tests.support.sharing import shared_by_processes
 from tests.support.tap import tap_on
 from worker.demo.servers import RabbitMq, missing_programs, private_influxdb
 
@@ -23,8 +24,14 @@ def influx(servers_folder):
 
 
 @pytest.fixture(scope="session")
-def rabbitmq(servers_folder):
-    with RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000").running() as variables:
+def rabbitmq(servers_folder, worker_id):
+    """It is slow to start, and each test has queues of its own."""
+    of_run = servers_folder.parents[0 if worker_id == "master" else 1]
+
+    def start():
+        return RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000").running()
+
+    with shared_by_processes(of_run / "broker", start) as variables:
         yield variables
 
 
