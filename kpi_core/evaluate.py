@@ -15,11 +15,12 @@ from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.answer import assumptions_used, whole_answer
 from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.kpis.unused import report_unused
+from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.results import Answer, Kpis
 from kpi_core.model.system import System
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.plausible import warn_of_other_units
-from kpi_core.reading import Input, read_input
+from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import by_owner
 from kpi_core.series.gather import SystemSeries
@@ -28,6 +29,8 @@ from kpi_core.series.yearly import yearly_flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+AnswerFor = Callable[[Kpis, Parameters, Findings], Answer]
 
 
 def evaluate(
@@ -69,7 +72,9 @@ def evaluate(
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
         )
         on_progress(0.8, "Calculating the KPIs")
-        kpis, answer = _kpis_and_answer(document, read, in_force, findings)
+        series, yearly = yearly_flows(read.series, findings)
+        answer_for = answering(series.system, document, read.inventory)
+        kpis, answer = _kpis_and_answer(series.system, yearly, answer_for, in_force, findings)
 
     evaluation = Evaluation(
         findings.summarised(),
@@ -78,7 +83,7 @@ def evaluate(
         answer,
         document,
         read.inventory,
-        read.series,
+        series,
         in_force,
     )
     refuse_warnings_if_strict(parameters, evaluation.findings)
@@ -86,11 +91,13 @@ def evaluate(
 
 
 def _kpis_and_answer(
-    document: Document, read: Input, in_force: InForce, findings: Findings
+    system: System,
+    yearly: YearlyFlows,
+    answer_for: AnswerFor,
+    in_force: InForce,
+    findings: Findings,
 ) -> tuple[Kpis, Answer]:
     """With findings on the assumptions that were needed, and on the parameters that were not."""
-    system, yearly = read.series.system, yearly_flows(read.series, findings)
-    answer_for = answering(system, document, read.inventory)
 
     def calculated(parameters: Parameters, own: Findings) -> tuple[Kpis, Answer]:
         kpis = calculate(system, yearly, parameters, own, in_force.assumed)
@@ -104,12 +111,11 @@ def _kpis_and_answer(
 
 def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:
     """From the series to yearly flows, and from those to the KPI arrays."""
-    return calculate(series.system, yearly_flows(series, findings), parameters, findings)
+    series, yearly = yearly_flows(series, findings)
+    return calculate(series.system, yearly, parameters, findings)
 
 
-def answering(
-    system: System, document: Document, inventory: Inventory
-) -> Callable[[Kpis, Parameters, Findings], Answer]:
+def answering(system: System, document: Document, inventory: Inventory) -> AnswerFor:
     """Reads the pipes once, for going from KPIs to the label, full costs and the alternatives."""
     pipes = read_pipes(document, inventory, system)
     optimizer = read_optimizer_costs(document, inventory)

@@ -76,7 +76,7 @@ def emitted(kpis: Kpis) -> Floats:
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:
     """Supply, cost and emission on an axis with all series' edges. None if none has dates."""
     flows, suppliers = kpis.system.flows, suppliers_in(kpis)
-    power = FlowPower(kpis.system, series.by_flow, series.all_samples, kpis.flows.measured)
+    power = FlowPower(series, series.all_samples, kpis.flows.measured)
     outputs, consumed, charged, discharged = (
         flows.of(*terms) & (flows.kind == kpis.totals.headline)
         for terms in (OUTPUTS, [Term.CONSUMPTION], [Term.CHARGE], [Term.DISCHARGE])

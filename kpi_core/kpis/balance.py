@@ -44,9 +44,8 @@ def energy_balance(system: System, energy: Floats, demand: Floats, unmet: Floats
     closed[0, THERMAL] = True
     closed &= (given + stored > 0) & (consumption + term[Term.EXPORT] + term[Term.FUEL] > 0)
     # The cold that a heat network gives has no supply of its own.
-    closed[0, Kind.COLD] &= not (
-        flows.of(Term.RECOVERED) & (assets.kind[flows.asset] == Kind.COLD)
-    ).any()
+    is_cooled = flows.of(Term.RECOVERED) & (assets.kind[flows.asset] == Kind.COLD)
+    closed[0, Kind.COLD] &= not (is_cooled & (flows.kind != Kind.COLD)).any()
     # Where the balance does not give the loss, only a Losses asset can.
     stated_loss = np.full_like(loss, np.nan)
     stated_loss[0] = np.where(term[Term.LOSS][0] > 0, term[Term.LOSS][0], np.nan)

@@ -36,6 +36,8 @@ class SystemSeries:
     summaries: Mapping[Profile, Summary] = field(default_factory=dict)
     """In place of samples, where a database has added a series up."""
     fetch_summed: Callable[[], Mapping[Profile, Samples]] = field(default=dict, repr=False)
+    backflow: Mapping[int, int] = field(default_factory=dict)
+    """For a flow with a series, the flow that its part below zero belongs to."""
 
     @cached_property
     def by_flow(self) -> dict[int, Profile | StoreFlow]:

@@ -27,8 +27,7 @@ def value_flows(
     flows, priced_as = system.flows, carrier_with(system, has_price(system, curves))
     for carrier, curve in curves.items():
         yearly.mean_price[carrier] = curve.mean
-        # A store's series holds both its flows, and is valued only where it is set off.
-        is_valued = (priced_as == carrier) & ~flows.of(Term.CHARGE, Term.DISCHARGE, Term.DEMAND)
+        is_valued = (priced_as == carrier) & ~flows.of(Term.DEMAND)
         for flow in np.flatnonzero(is_valued & ~np.isnan(yearly.energy)).tolist():
             yearly.value[flow] = 0.0
             for factor, (watts, timing, timeless) in power.parts(flow):
@@ -83,13 +82,11 @@ def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) 
 
 
 class _Grid:
-    """The flows of one grid, in W at each step. A store's one series may go either way."""
+    """The flows of one grid, in W at each step. One that is derived may go either way."""
 
     def __init__(self, flows: Flows, own: Ints, axis: Axis, power: FlowPower) -> None:
         self.flows, self._term, self._axis, self._power = own, flows.term, axis, power
         self.timing = Timing(axis.starts, axis.seconds, 0.0)
-        # Of a store's two flows, one may have no series of its own.
-        self._with_series = [flow for flow in own.tolist() if any(True for _ in power.parts(flow))]
         self.used, self.exported, self.supplied = np.zeros((3, len(axis.starts)))
         for _, is_export, watts in self.taken():
             taken = self.exported if is_export else self.used
@@ -100,12 +97,10 @@ class _Grid:
         self.has_one_period = self._seconds.sum() >= _ENOUGH_IN_COMMON * axis.seconds.sum()
 
     def taken(self) -> Iterator[tuple[int, bool, Floats]]:
-        """For each series: the flow that pays, whether that is an export, and what it takes."""
-        for flow in self._with_series:
+        """For each series: the flow, whether it is an export, and what it takes."""
+        for flow in self.flows.tolist():
             term, watts = self._term[flow], self._power.watts(flow, self._axis)
-            # What a store takes is its charge, which stands just before its discharge.
-            payer = flow - 1 if term == Term.DISCHARGE else flow
-            yield payer, term == Term.EXPORT, watts if term in TAKEN else -watts
+            yield flow, term == Term.EXPORT, watts if term in TAKEN else -watts
 
     def a_year(self, per_second: Floats) -> float:
         return float(YEAR * np.average(per_second[self._in_common], weights=self._seconds))

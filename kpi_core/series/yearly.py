@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from kpi_core.findings import Findings, Severity, Subject
-from kpi_core.model.arrays import Floats, first_known
-from kpi_core.model.energy.flows import Flows, Term, Writer, YearlyFlows
+from kpi_core.model.arrays import Floats, or_zero
+from kpi_core.model.energy.flows import Term, Writer, YearlyFlows
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import OVERLOAD
+from kpi_core.series.backflow import with_backflow
 from kpi_core.series.choice.names import SIMULATOR_NAMES
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
@@ -24,15 +25,19 @@ _DUST = 1e-12
 """What is left of a difference of equal flows, as a share of the asset's largest."""
 
 
-def yearly_flows(series: SystemSeries, findings: Findings) -> YearlyFlows:
-    system, flows = series.system, series.system.flows
-    yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
+def yearly_flows(series: SystemSeries, findings: Findings) -> tuple[SystemSeries, YearlyFlows]:
+    """Also the series with the flows that their parts below zero have added to the system."""
     curves = price_curves(series.prices, series.samples, findings)
-    forward, backward = _measure(series, yearly, findings)
-    yearly.measured[:] = ~np.isnan(forward)
+    yearly, forward, backward = _measure(series, findings)
+    series = with_backflow(series, forward, backward, findings)
+    system, flows = series.system, series.system.flows
+    if len(flows) > len(forward):
+        # A new flow may have to be set off against one that a database has only added up.
+        series = replace(series, samples=series.all_samples, summaries={}, fetch_summed=dict)
+        yearly, forward, backward = _measure(series, Findings())
 
-    power = FlowPower(system, series.by_flow, series.samples, yearly.measured)
-    energy = power.derivation.apply(_directed(flows, forward, backward))
+    power = FlowPower(series, series.samples, yearly.measured)
+    energy = power.derivation.apply(_directed(series, forward, backward))
     is_dust = np.abs(energy) < _DUST * flows.by_asset(np.abs(energy))[flows.asset]
     yearly.energy[:] = np.where(is_dust & ~yearly.measured, 0.0, energy)
     yearly.guess[:] = power.derivation.guess
@@ -40,7 +45,7 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> YearlyFlows:
     value_flows(system, curves, power, yearly)
     set_off(system, curves, power, yearly)
     _report_inputs(series, findings)
-    return replace(yearly, pump_power=_pump_power(series), writer=_writer(series))
+    return series, replace(yearly, pump_power=_pump_power(series), writer=_writer(series))
 
 
 def _pump_power(series: SystemSeries) -> float:
@@ -59,9 +64,10 @@ def _writer(series: SystemSeries) -> Writer:
     return Writer.SIMULATOR if is_simulated else Writer.OTHER
 
 
-def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> Floats:
-    """Rows of the energy while each series is above zero and below it. Fills in the peaks."""
+def _measure(series: SystemSeries, findings: Findings) -> tuple[YearlyFlows, Floats, Floats]:
+    """The peaks, and the energy while each series is above zero and while it is below."""
     assets, owners = series.system.assets, series.system.flows.asset.tolist()
+    yearly = YearlyFlows.unknown(len(owners), len(series.system.carriers.kind))
     energy, reader = np.full((2, len(owners)), np.nan), PowerReader(series.samples, findings)
     limits = (OVERLOAD * assets.rating).tolist()
     integrals: dict[int, list[Integral]] = defaultdict(list)
@@ -79,16 +85,16 @@ def _measure(series: SystemSeries, yearly: YearlyFlows, findings: Findings) -> F
         energy[:, flow], yearly.peak[flow] = (integral.positive, integral.negative), integral.peak
         integrals[asset].append(integral)
     report_coverage(assets, integrals, findings)
-    return energy
+    yearly.measured[:] = ~np.isnan(energy[0])
+    return yearly, energy[0], energy[1]
 
 
-def _directed(flows: Flows, forward: Floats, backward: Floats) -> Floats:
-    """A store's charge below zero is discharge, and the reverse. Any other series is netted."""
-    energy = forward - backward
-    charge = np.flatnonzero(flows.term == Term.CHARGE)
-    for own, opposite in ((charge, charge + 1), (charge + 1, charge)):
-        parts = forward[own], backward[opposite]
-        energy[own] = first_known(parts[0] + parts[1], *parts)
+def _directed(series: SystemSeries, forward: Floats, backward: Floats) -> Floats:
+    """What is below zero goes to the flow back. An exchanger has none, and is netted."""
+    energy = np.where(series.system.flows.of(Term.EXCHANGED), forward - backward, forward)
+    flow, target = np.array([*series.backflow.items()], dtype=np.int64).reshape(-1, 2).T
+    energy[target] = or_zero(energy[target])
+    np.add.at(energy, target, backward[flow])
     return energy
 
 

@@ -8,7 +8,7 @@ from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Category, PricedOn
-from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, Kind
+from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver
 from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
@@ -101,6 +101,7 @@ def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Fl
     # An Import without a series has no bill, since its users pay for what it brings.
     is_bought = (boundary.bill != 0) | (boundary.from_balance & ~has_own_price(system))
     drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & is_bought)
+    drives |= flows.of(Term.LOSS) & ~is_among(flows.kind, THERMAL)
     return np.where(drives, worth, np.nan)
 
 

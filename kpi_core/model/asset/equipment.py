@@ -35,6 +35,8 @@ class Equipment(NamedTuple):
     """kg/J of its output, in place of all else that it would emit."""
     input_emission: float = math.nan
     """kg/J of its input, in place of that carrier's factor."""
+    two_way: tuple[int, ...] = ()
+    """Those of its flows whose series also go below zero. Each has a flow back, after the rest."""
 
     @property
     def ratio(self) -> float:
@@ -48,7 +50,7 @@ class Equipment(NamedTuple):
             (port.is_inlet, port.carrier, port.kind, port.solid_or_liquid, port.is_primary)
             for port in self.ports
         )
-        return self.technology, ports, self.ratio > 0, self.port_ratios
+        return self.technology, ports, self.ratio > 0, self.port_ratios, self.two_way
 
     @property
     def related_ports(self) -> set[int]:
@@ -67,10 +69,19 @@ def main_kind(technology: Technology, ports: Iterable[Port]) -> Kind:
 
 def flows_of(equipment: Equipment) -> list[Flow]:
     """All flows that an asset with this equipment has, its main one first."""
-    technology, term = equipment.technology, equipment.technology.term
-    if term is None:
+    if (term := equipment.technology.term) is None:
         return []
-    sides = inlets_and_outlets(equipment.ports)
+    flows = _usual_flows(equipment, term)
+    return flows + [_back(flows[at]) for at in equipment.two_way]
+
+
+def _back(flow: Flow) -> Flow:
+    """What a source draws is lost, as on standby. What a user feeds in is recovered."""
+    return flow._replace(term=Term.RECOVERED if flow.term in TAKEN else Term.LOSS, optional=True)
+
+
+def _usual_flows(equipment: Equipment, term: Term) -> list[Flow]:
+    technology, sides = equipment.technology, inlets_and_outlets(equipment.ports)
     match technology.category:
         case Category.TRANSPORT:
             return _transport(technology, term, *sides)

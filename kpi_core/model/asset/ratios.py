@@ -33,6 +33,8 @@ class Ratio(NamedTuple):
 
 def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
     """The equations between an asset's flows, the most trusted first."""
+    # Nothing follows from a flow back: an idle boiler that takes heat makes no gas.
+    flows = flows[: len(flows) - len(equipment.two_way)]
     equations = _Equations(flows)
     at_port = {flow.port: at for at, flow in reversed(list(enumerate(flows)))}
     for main, related, ratio in equipment.port_ratios:
