@@ -1,7 +1,7 @@
 """Look-ups in the ESDL schema, as the installed pyesdl defines it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -49,11 +49,17 @@ class EsdlClass:
 
 
 def esdl_class(name: str) -> EsdlClass | None:
-    known = declarations()
-    if name not in known:
-        name = _RENAMED_CLASSES.get(name, "")
-    # Only the schema's own names reach the cache, so that input cannot grow it.
-    return _describe(name) if name in known else None
+    # Only known names reach the cache, so that input cannot grow it.
+    if name in declarations():
+        return _describe(name)
+    return _renamed(name) if name in _RENAMED_CLASSES else None
+
+
+@cache
+def _renamed(name: str) -> EsdlClass:
+    """The old name stays in its lineage, as it may say more than the new one."""
+    new = _describe(_RENAMED_CLASSES[name])
+    return replace(new, lineage=new.lineage | {name})
 
 
 def describe_all_classes() -> None:

@@ -1,5 +1,6 @@
 """Carriers, and the kinds of energy that they carry."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -7,10 +8,14 @@ from enum import IntEnum
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
+from kpi_core.model.arrays import ABSENT, Floats, Ints
 
-DEFAULT_GAS_ENERGY_CONTENT = 34.47e6
+NATURAL_GAS_ENERGY_CONTENT = 34.47e6
 """J/m3, as the optimizer assumes."""
+HYDROGEN_ENERGY_CONTENT = 10.8e6
+"""J/m3 at 0 C and 1 atmosphere, by its lower heating value."""
+
+HYDROGEN = re.compile(r"hydrogen|waterstof|(?<![a-z0-9])H[2₂](?![a-z0-9])", re.IGNORECASE)
 
 
 class Kind(IntEnum):
@@ -28,6 +33,22 @@ UTILITIES = (Kind.ELECTRICITY, Kind.GAS)
 """The kinds that a public grid is taken to supply."""
 
 
+class Fuel(IntEnum):
+    """What a carrier's type or name says of it."""
+
+    UNKNOWN = 0
+    FOSSIL = 1
+    """Also any gas of which nothing says otherwise."""
+    RENEWABLE = 2
+    OTHER_GAS = 3
+    """Hydrogen or green gas by its name, which does not say how it was made."""
+
+
+def usual_energy_content(name: str) -> float:
+    """J/m3 of a gas that states none."""
+    return HYDROGEN_ENERGY_CONTENT if HYDROGEN.search(name) else NATURAL_GAS_ENERGY_CONTENT
+
+
 @dataclass(frozen=True)
 class Carriers:
     subject: Sequence[Subject]
@@ -42,22 +63,12 @@ class Carriers:
     supply_temperature: Floats
     """Degrees Celsius."""
     return_temperature: Floats
-    is_renewable: Mask
+    fuel: Ints
 
     @classmethod
     def none(cls) -> "Carriers":
-        nothing = np.empty(0)
-        return cls(
-            (),
-            (),
-            nothing.astype(np.int64),
-            nothing,
-            nothing,
-            nothing,
-            nothing,
-            nothing,
-            nothing > 0,
-        )
+        floats, ints = np.empty(0), np.empty(0, dtype=np.int64)
+        return cls((), (), ints, floats, floats, floats, floats, floats, ints)
 
     def only_one_of(self, kind: Kind) -> int:
         """The carrier of a fuel that no port names, if the file has exactly one of its kind."""

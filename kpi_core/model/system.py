@@ -10,8 +10,8 @@ from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, look_up
 from kpi_core.model.asset.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.asset.ratios import ratios_of
-from kpi_core.model.asset.technologies import TECHNOLOGIES, Process, Technology
-from kpi_core.model.carriers import UTILITIES, Carriers, Kind
+from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, Process, Technology
+from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Fuel, Kind
 from kpi_core.model.dates import Dates
 from kpi_core.model.energy.derivation import Ratios
 from kpi_core.model.energy.flows import MAIN, Flow, Flows, Term
@@ -172,6 +172,19 @@ class System:
         carried = look_up(self.carriers.kind.astype(np.float64), self.flows.carrier)
         is_fuel = is_among(carried, UTILITIES)
         return np.where(is_fuel, carried, self.flows.kind).astype(np.int64)
+
+    @cached_property
+    def fuel(self) -> Ints:
+        """For each flow, the `Fuel` of its carrier or, failing that, of its kind or its asset."""
+        flows = self.flows
+        fuel = np.append(self.carriers.fuel, Fuel.UNKNOWN)[flows.carrier]
+        # That the file has one gas, and that this is green, does not make every boiler's gas so.
+        fuel[flows.carrier_assumed & (fuel == Fuel.RENEWABLE)] = Fuel.UNKNOWN
+        fuel[(fuel == Fuel.UNKNOWN) & (self.bought_as == Kind.GAS)] = Fuel.FOSSIL
+        burns_biomass = (self.assets.origin == Origin.RENEWABLE)[flows.asset] & flows.of(Term.FUEL)
+        burns_biomass &= (self.assets.category == Category.CONVERSION)[flows.asset]
+        burns_biomass &= (fuel != Fuel.FOSSIL) & ~is_among(flows.kind, (*THERMAL, Kind.ELECTRICITY))
+        return np.where(burns_biomass, Fuel.RENEWABLE, fuel)
 
     @cached_property
     def has_peak(self) -> Mask:

@@ -22,7 +22,14 @@ from kpi_core.esdl_io.read.values import (
 )
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
-from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, THERMAL, Carriers, Kind
+from kpi_core.model.carriers import (
+    HYDROGEN,
+    NATURAL_GAS_ENERGY_CONTENT,
+    THERMAL,
+    Carriers,
+    Fuel,
+    Kind,
+)
 from kpi_core.model.network import Port
 from kpi_core.model.profiles import PriceProfile
 from kpi_core.units import Dimension, Unit, parse_unit
@@ -41,6 +48,7 @@ _KIND_BY_NAME = {
     re.compile(r"gas(?![a-z])", re.IGNORECASE): Kind.GAS,
     re.compile(r"^(\w+\W)?heat(?!ing)|^\w*warmte", re.IGNORECASE): Kind.HEAT,
 }
+_GREEN_GAS = re.compile(r"(green|groene?|bio|renewable)[\W_]*(gas|metha)", re.IGNORECASE)
 
 
 class CarrierReader:
@@ -121,7 +129,7 @@ class CarrierReader:
             return_temperature=np.array(
                 [_temperature(own, "returnTemperature") for own in self._elements]
             ),
-            is_renewable=np.array(list(map(_is_renewable, self._elements)), dtype=np.bool_),
+            fuel=np.array(list(map(_fuel, self._elements)), dtype=np.int64),
         )
 
     def _column(self, name: str, read: Callable[[Element], float]) -> list[float]:
@@ -208,7 +216,7 @@ class CarrierReader:
             raise UnreadableError(f"its unit ({unit.label}) is not per energy, mass or volume")
         joules = 1.0 if unit.per is Dimension.ENERGY else self._energy_content(carrier, unit.per)
         if math.isnan(joules) and unit.per is Dimension.VOLUME and _kind(carrier) is Kind.GAS:
-            joules = DEFAULT_GAS_ENERGY_CONTENT
+            joules = NATURAL_GAS_ENERGY_CONTENT
             self._findings.info(
                 "energy_content_assumed",
                 f"it is taken to hold {joules / 1e6:g} MJ/m3. Use an EnergyCarrier with an "
@@ -242,8 +250,13 @@ def _temperature(carrier: Element, attribute: str) -> float:
     return math.nan
 
 
-def _is_renewable(carrier: Element) -> bool:
-    return carrier.get("energyCarrierType") == "RENEWABLE"
+def _fuel(carrier: Element) -> Fuel:
+    if (stated := carrier.get("energyCarrierType")) == "RENEWABLE":
+        return Fuel.RENEWABLE
+    name = "" if _kind(carrier) in (*THERMAL, Kind.ELECTRICITY) else carrier.get("name", "")
+    if HYDROGEN.search(name) or _GREEN_GAS.search(name):
+        return Fuel.OTHER_GAS
+    return Fuel.FOSSIL if stated == "FOSSIL" else Fuel.UNKNOWN
 
 
 def _is_solid_or_liquid(carrier: Element) -> bool:

@@ -49,7 +49,8 @@ def read_equipment(
             message = f"a ratio in its InputOutputRelation is not used: {problem}. Correct it."
             findings.warn("attribute_invalid", message, node.subject)
     return Equipment(
-        technology, ports, ratios, sizes, node.attributes, tuple(port_ratios), emission
+        *(technology, ports, ratios, sizes, node.attributes, tuple(port_ratios), emission),
+        draws_on_network=element.get("source") == "HEAT_NETWORK",
     )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
-from kpi_core.kpis.co2.origin import emits_nothing, is_generic, on_renewable_carrier
+from kpi_core.kpis.co2.origin import emits_nothing, is_generic
 from kpi_core.kpis.energy import OUTPUTS, by_producers, passed_on
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Origin
-from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.parameters import NO_SET, Parameters
@@ -39,7 +39,7 @@ def flow_emissions(
     is_electric = system.bought_as == Kind.ELECTRICITY
 
     at_source = _source_factors(system, boundary.from_outside, factor, is_carriers) * energy
-    by_origin = np.where(by_producers(system), _by_origin(system, energy, parameters), np.nan)
+    by_origin = _by_origin(system, energy, parameters)
 
     is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
     is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
@@ -105,20 +105,20 @@ def _factors(
         system, (parameters.electricity_emission_factor, parameters.gas_emission_factor)
     )
     if parameters.assumptions != NO_SET:
-        usual[on_renewable_carrier(system)] = 0.0
+        usual[system.fuel == Fuel.RENEWABLE] = 0.0
     return first_known(factor, usual), is_carriers
 
 
 def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats:
-    """kg a year, for the producers that have no factor but whose kind of source is known."""
+    """kg a year, for the outputs that have no factor but whose kind of source is known."""
     flows, factor = system.flows, np.full(len(system.assets), np.nan)
+    has_fuel = flows.any_by_asset(flows.is_fuel)
     if parameters.assumptions != NO_SET:
         factor[emits_nothing(system, parameters)] = 0.0
     if parameters.generic_source == "gas" and parameters.gas_emission_factor is not None:
-        has_fuel = flows.any_by_asset(flows.is_fuel)
         factor[is_generic(system) & ~has_fuel] = parameters.gas_emission_factor / MWH
-    kilograms: Floats = factor[flows.asset] * energy
-    return kilograms
+    is_source = by_producers(system) | (flows.of(*OUTPUTS) & ~has_fuel[flows.asset])
+    return np.where(is_source, factor[flows.asset] * energy, np.nan)
 
 
 def _not_yet_booked(

@@ -9,13 +9,11 @@ from kpi_core.kpis.co2.origin import (
     emits_nothing,
     heat_by_origin,
     is_generic,
-    on_renewable_carrier,
-    source_origins,
 )
 from kpi_core.kpis.energy import by_producers
 from kpi_core.model.arrays import Floats, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.technologies import Origin
-from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.results import Kpis, Label
 from kpi_core.units import GIGAJOULE, MWH
@@ -37,9 +35,7 @@ _NEGLIGIBLE = 1e-3
 def heat_label(kpis: Kpis, pump_power: float, findings: Findings) -> Label:
     """`pump_power` is the optimizer's, in J a year."""
     system, parameters = kpis.system, kpis.parameters
-    heat, by_heat_pumps = heat_by_origin(
-        system, kpis.flows.energy, source_origins(system, parameters)
-    )
+    heat, by_heat_pumps = heat_by_origin(system, kpis.flows.energy, parameters, findings)
     shares = ratio(heat, heat.sum())
     efficient = efficient_in(shares)
     shifted = by_heat_pumps * (
@@ -128,7 +124,7 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
     factors = np.full(len(Kind), np.nan)
     factors[Kind.ELECTRICITY] = _or_unknown(parameters.electricity_primary_factor)
     factors[Kind.GAS] = _or_unknown(parameters.gas_primary_factor)
-    factor = np.where(on_renewable_carrier(system), 0.0, factors[system.bought_as])
+    factor = np.where(system.fuel == Fuel.RENEWABLE, 0.0, factors[system.bought_as])
 
     is_electric, is_thermal = (
         system.bought_as == Kind.ELECTRICITY,

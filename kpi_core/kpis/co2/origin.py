@@ -1,27 +1,36 @@
 """Where the heat of each source comes from."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.energy import supply_of
-from kpi_core.model.arrays import Floats, Ints, Mask, is_among, look_up, or_zero, ratio
+from kpi_core.model.arrays import Floats, Ints, Mask, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
-from kpi_core.model.carriers import Kind
+from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
 _GENERIC = {"waste": Origin.WASTE, "renewable": Origin.RENEWABLE, "gas": Origin.OTHER}
+# For electric heat pumps, by the Commission's decision of 1 March 2013.
+_LEAST_RENEWABLE_COP = 2.5
+
+
+class HeatByOrigin(NamedTuple):
+    joules: Floats
+    """A year, for each origin."""
+    by_heat_pumps: float
+    """How much of the other heat is the electricity of heat pumps that are good enough."""
 
 
 def source_origins(system: System, parameters: Parameters) -> Ints:
     """For each asset: by its class, else by its prodType, else by the parameter."""
     assets, flows = system.assets, system.flows
     origin = assets.origin.copy()
-    origin[
-        (origin == Origin.UNKNOWN)
-        & flows.any_by_asset(flows.is_fuel)
-        & (assets.category == Category.CONVERSION)
-    ] = Origin.OTHER
+    converts = flows.any_by_asset(flows.is_fuel) & (assets.category == Category.CONVERSION)
+    origin[(origin == Origin.UNKNOWN) & converts] = Origin.OTHER
     if parameters.generic_source:
         origin[is_generic(system)] = _GENERIC[parameters.generic_source]
     return origin
@@ -40,34 +49,66 @@ def is_generic(system: System) -> Mask:
     return generic
 
 
-def on_renewable_carrier(system: System) -> Mask:
-    flows = system.flows
-    is_renewable = look_up(system.carriers.is_renewable.astype(np.float64), flows.carrier) > 0
-    stated: Mask = is_renewable & ~flows.carrier_assumed
-    return stated
-
-
-def heat_by_origin(system: System, energy: Floats, origin: Ints) -> tuple[Floats, float]:
-    """J a year for each origin, and how much of the other heat is heat pumps' electricity."""
-    assets, flows = system.assets, system.flows
+def heat_by_origin(
+    system: System, energy: Floats, parameters: Parameters, findings: Findings
+) -> HeatByOrigin:
+    assets, origin = system.assets, source_origins(system, parameters)
     supply = np.maximum(or_zero(supply_of(system, energy, Kind.HEAT)), 0)
+    lifts = assets.where(lambda technology: technology.lifts_heat)
+    ambient, electric = _heat_pump_shares(system, energy, lifts & (supply > 0), findings)
+
+    # A plant's heat is as renewable as its fuel. What is left has the origin of its class.
+    burns = (assets.category == Category.CONVERSION) & ~lifts & (origin != Origin.WASTE)
+    green, unrecognised = _fuel_shares(system, energy, origin == Origin.RENEWABLE)
+    origin[burns & (origin == Origin.RENEWABLE)] = Origin.OTHER
+    renewable = supply * (ambient + green * burns)
+    unknown = supply * unrecognised * (burns & (origin == Origin.OTHER))
+    rest = np.maximum(supply - renewable - unknown, 0)
+    joules = np.bincount(origin, rest, len(Origin)).astype(np.float64)
+    joules[[Origin.RENEWABLE, Origin.UNKNOWN]] += renewable.sum(), unknown.sum()
+    return HeatByOrigin(joules, float(rest @ electric))
+
+
+def _fuel_shares(system: System, energy: Floats, green_by_class: Mask) -> tuple[Floats, Floats]:
+    """For each asset, the shares of its fuel that are renewable and that are not recognised."""
+    flows = system.flows
+    fuel = flows.by_asset(energy, flows.is_fuel)
+
+    def share(selected: Mask, without_fuel: Mask) -> Floats:
+        part = or_zero(flows.by_asset(energy, flows.is_fuel & selected))
+        return np.where(fuel > 0, ratio(part, fuel), without_fuel)
+
+    is_unrecognised = is_among(system.fuel, (Fuel.UNKNOWN, Fuel.OTHER_GAS))
+    is_unrecognised &= ~is_among(flows.kind, (*THERMAL, Kind.ELECTRICITY))
+    return (
+        share(system.fuel == Fuel.RENEWABLE, green_by_class),
+        share(is_unrecognised, ~green_by_class),
+    )
+
+
+def _heat_pump_shares(
+    system: System, energy: Floats, running: Mask, findings: Findings
+) -> tuple[Floats, Floats]:
+    """The share of each one's heat that is renewable, and electricity's share of the rest."""
+    assets, flows = system.assets, system.flows
 
     def total(selected: Mask) -> Floats:
         return or_zero(flows.by_asset(energy, selected))
 
-    fuel, electricity = (
-        total(flows.is_fuel),
-        total(flows.is_fuel & (flows.kind == Kind.ELECTRICITY)),
-    )
-    lifts = assets.where(lambda technology: technology.lifts_heat)
+    electricity = total(flows.is_fuel & (flows.kind == Kind.ELECTRICITY))
     # A hybrid's burner gives its fuel less its loss.
-    burnt = (fuel - electricity) * assets.burner_efficiency
-    driven = np.clip(or_zero(ratio(electricity + burnt, total(flows.of(Term.PRODUCTION)))), 0, 1)
-    from_network = total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT))
-    ambient = (1 - driven) * (lifts & (from_network == 0))
-    green = or_zero(ratio(total(flows.is_fuel & on_renewable_carrier(system)), fuel))
-    renewable = supply * np.where(lifts, ambient, green * (origin == Origin.OTHER))
-    heat = np.bincount(origin, supply - renewable, len(Origin)).astype(np.float64)
-    heat[Origin.RENEWABLE] += renewable.sum()
-    by_heat_pumps = (supply - renewable) * lifts * or_zero(ratio(electricity, electricity + burnt))
-    return heat, float(by_heat_pumps.sum())
+    burnt = (total(flows.is_fuel) - electricity) * assets.burner_efficiency
+    output = total(flows.of(Term.PRODUCTION))
+    ambient = (1 - np.clip(or_zero(ratio(electricity + burnt, output)), 0, 1)) * running
+    ambient *= total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT)) == 0
+    on_network = np.array([own.draws_on_network for own in assets.equipment], dtype=np.bool_)
+    is_weak = ratio(output - burnt, electricity) < _LEAST_RENEWABLE_COP * (1 - 1e-9)
+    findings.add_shared(
+        Severity.INFO,
+        "heat_pump_not_renewable",
+        f"its seasonal COP is under {_LEAST_RENEWABLE_COP}, so by the EU's rule none of its heat "
+        "is renewable. Check its COP, or the series of its electricity.",
+        assets.subjects(is_weak & ~on_network & (ambient > 0)),
+    )
+    counts = running & ~is_weak & ~on_network
+    return ambient * counts, or_zero(ratio(electricity, electricity + burnt)) * counts

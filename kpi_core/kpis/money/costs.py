@@ -8,7 +8,7 @@ from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Category, PricedOn
-from kpi_core.model.carriers import DEFAULT_GAS_ENERGY_CONTENT, THERMAL, Kind
+from kpi_core.model.carriers import NATURAL_GAS_ENERGY_CONTENT, THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver
 from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
@@ -157,10 +157,10 @@ def _fuel_volume(system: System, energy: Floats, findings: Findings) -> Floats:
     findings.add_shared(
         Severity.INFO,
         "energy_content_assumed",
-        f"gas is taken to hold {DEFAULT_GAS_ENERGY_CONTENT / 1e6:g} MJ/m3. Connect an "
+        f"gas is taken to hold {NATURAL_GAS_ENERGY_CONTENT / 1e6:g} MJ/m3. Connect an "
         "EnergyCarrier with an energyContent to use another figure.",
         system.subjects_of(assumed & system.priced_on(Basis.FUEL_VOLUME)[flows.asset]),
     )
-    volume = ratio(energy, np.where(assumed, DEFAULT_GAS_ENERGY_CONTENT, content))
+    volume = ratio(energy, np.where(assumed, NATURAL_GAS_ENERGY_CONTENT, content))
     taken = flows.of(Term.FUEL, Term.CONSUMPTION, Term.EXPORT)
     return first_known(flows.by_asset(volume, taken), flows.by_asset(volume, flows.of(*OUTPUTS)))

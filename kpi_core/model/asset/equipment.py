@@ -35,6 +35,8 @@ class Equipment(NamedTuple):
     """kg/J of its output, in place of all else that it would emit."""
     input_emission: float = math.nan
     """kg/J of its input, in place of that carrier's factor."""
+    draws_on_network: bool = False
+    """A heat pump whose `source` says so, whatever its ports are."""
     two_way: tuple[int, ...] = ()
     """Those of its flows whose series also go below zero. Each has a flow back, after the rest."""
 

@@ -141,6 +141,7 @@ TECHNOLOGIES = (
     _converter.subclass("Airco", product=COLD, fuel=ELECTRICITY, process=Process.COOLING),
     _boiler := _converter.subclass("Boiler", product=HEAT, two_sided=False, origin=Origin.OTHER),
     *(_boiler.subclass(name) for name in ("Heater", "Furnace", "RoomHeater")),
+    _boiler.subclass("BiomassHeater", origin=Origin.RENEWABLE),
     _boiler.subclass("GasHeater", fuel=GAS),
     _boiler.subclass("ElectricBoiler", fuel=ELECTRICITY, priced_on=PricedOn.FUEL),
     _heat_pump := _converter.subclass(

@@ -32,10 +32,13 @@ CARRIERS = [
     carrier("EnergyCarrier", "biogas", stateOfMatter="GASEOUS", energyCarrierType="RENEWABLE"),
     carrier("EnergyCarrier", "oil", stateOfMatter="LIQUID"),
     carrier("GasCommodity", "gas"),
+    carrier("EnergyCarrier", "chips", stateOfMatter="SOLID"),
+    carrier("EnergyCarrier", "coal", stateOfMatter="SOLID", energyCarrierType="FOSSIL"),
+    carrier("EnergyCarrier", "h2", stateOfMatter="GASEOUS", name="Waterstof"),
 ]
 
 
-def source(esdl_class, mwh, *inner, id=None, **attributes):
+def source(esdl_class, mwh, /, *inner, id=None, **attributes):
     heat = outlet(value("profile", mwh, "MWh"), carrier="heat", id=f"{id or esdl_class}-out")
     return asset(esdl_class, heat, *inner, id=id or esdl_class, **attributes)
 
@@ -62,6 +65,13 @@ def shares(result):
         (source("ElectricBoiler", 1000, efficiency=1), (0, 0, 0, 0), 268, 1.45),
         (source("Boiler", 1000, inlet(carrier="wood"), efficiency=0.8), (1, 0, 0, 0), 0, 0),
         (source("GasHeater", 1000, inlet(carrier="biogas"), efficiency=0.8), (1, 0, 0, 0), 0, 0),
+        (source("CHP", 1000, inlet(carrier="wood"), heatEfficiency=0.5), (1, 0, 0, 0), 0, 0),
+        (source("BiomassHeater", 1000), (1, 0, 0, 0), 0, 0),
+        (source("BiomassHeater", 1000, inlet(carrier="chips"), efficiency=1), (1, 0, 0, 0), 0, 0),
+        (source("BiomassHeater", 1000, inlet(carrier="gas")), (0, 0, 0, 0), 202.5, 1.11),
+        (source("HeatPump", 1000, COP=2.5), (0.6, 0, 0, 0), 107.2, 0.58),
+        (source("HeatPump", 1000, COP=2), (0, 0, 0, 0), 134, 0.725),
+        (source("HeatPump", 1000, COP=4, source="HEAT_NETWORK"), (0, 0, 0, 0), 67, 0.3625),
     ],
 )
 def test_each_source_has_its_origin_and_its_co2(only, expected, tonnes, primary):
@@ -79,6 +89,25 @@ def test_a_chps_heat_bears_its_part_of_the_gas():
     assert result["emissions"]["total"] == approx(405)
     assert result["label"]["co2_per_gj"] == approx((405 * 5 / 8 + PUMPING) / 3.6)
     assert result["label"]["primary_energy_factor"] == approx(2.22 * 5 / 8 + 0.0072 * 1.45)
+
+
+@pytest.mark.parametrize(("fuel", "unknown"), [("oil", 1), ("h2", 1), (None, 1), ("coal", 0)])
+def test_a_boiler_on_a_fuel_that_is_not_recognised_has_an_unknown_origin(fuel, unknown):
+    boiler = source("Boiler", 1000, inlet(carrier=fuel) if fuel else "", efficiency=1)
+    assert shares(kpis(town(boiler))) == (0, 0, 0, unknown)
+
+
+def test_a_chp_on_two_fuels_counts_once():
+    fuels = (
+        inlet(value("profile", n, "MWh"), carrier=id) for n, id in ((500, "wood"), (1500, "gas"))
+    )
+    assert shares(kpis(town(source("CHP", 1000, *fuels)))) == approx((0.25, 0, 0.75, 0))
+
+
+def test_a_weak_heat_pump_is_named_and_decides_no_verdict():
+    result = kpis(town(source("HeatPump", 1000, COP=2.4)))
+    assert "under 2.5" in message(result, "heat_pump_not_renewable")
+    assert "heat_pump_share_decides" not in codes(result)
 
 
 def test_a_hybrids_burner_gives_no_renewable_heat():
