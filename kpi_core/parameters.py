@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, Validat
 from pydantic.config import JsonDict
 
 from kpi_core.findings import InputError
+from kpi_core.generic_source import tidied
 from kpi_core.typed import TypedModel, reason_in
 
 Level = Literal["system", "area", "asset"]
@@ -151,10 +152,11 @@ class Parameters(TypedModel):
         description="A fraction, which turns the optimizer's Pump_power into electricity.",
         json_schema_extra=_CO2,
     )
-    generic_source: Literal["waste", "renewable", "gas"] | None = Field(
+    generic_source: Annotated[str, BeforeValidator(tidied)] | None = Field(
         default=None,
         title="Generic source",
-        description="What a producer is whose class does not say where its heat comes from.",
+        description="What a producer is whose class does not say so: waste, renewable or gas, "
+        "for all of them or by name, as in Mill=waste,Field=renewable.",
         json_schema_extra=_CO2,
     )
     heat_tariff: _Number | None = Field(

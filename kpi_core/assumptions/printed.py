@@ -14,7 +14,7 @@ def as_toml(in_force: InForce) -> str:
         if name == "assumptions":
             continue
         value, source = getattr(in_force.parameters, name), in_force.sources[name]
-        line = f"{name} = {'' if value is None else json.dumps(value)}".strip()
+        line = f"{name} = {'' if value is None else json.dumps(value, ensure_ascii=False)}".strip()
         if source == DEFAULT:
             line = f"# {line}"
         else:

@@ -4,6 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings
 from kpi_core.kpis.co2.label import heat_label
+from kpi_core.kpis.co2.origin import burns_gas
 from kpi_core.kpis.energy import supply_of
 from kpi_core.kpis.money.alternatives import HEATERS, alternatives
 from kpi_core.kpis.network.allocation import allocate
@@ -55,7 +56,7 @@ def assumptions_used(kpis: Kpis, answer: Answer) -> list[str]:
     only_grid = np.array(system.carriers.only_one_of(Kind.ELECTRICITY))
     for kind, is_implied, has_factor in (
         (Kind.ELECTRICITY, supplies_heat, look_up(system.carriers.emission_factor, only_grid) >= 0),
-        (Kind.GAS, kpis.parameters.generic_source == "gas", False),
+        (Kind.GAS, burns_gas(system, kpis.parameters).any(), False),
     ):
         taken = flows.of(*TAKEN) & (system.bought_as == kind) & (kpis.flows.energy > 0)
         needs_factor = (taken & ~is_stated).any() or (is_implied and not has_factor)

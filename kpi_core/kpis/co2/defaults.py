@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.findings import Findings
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.co2.emissions import FACTORS, flow_emissions
-from kpi_core.kpis.co2.origin import emits_nothing, is_generic
+from kpi_core.kpis.co2.origin import check_generic_source, emits_nothing, is_generic
 from kpi_core.kpis.energy import OUTPUTS, supply_of
 from kpi_core.model.arrays import Floats, Mask, is_among, or_zero
 from kpi_core.model.carriers import THERMAL, Kind
@@ -35,6 +35,7 @@ def system_emissions(
     assumed: Collection[str],
     findings: Findings,
 ) -> Emissions:
+    check_generic_source(system, parameters, findings)
     tried = flow_emissions(system, boundary, parameters, assumed, Findings())
     heat = np.maximum(or_zero(supply_of(system, boundary.energy, Kind.HEAT)), 0)
     unknown = heat * ~_is_known(system, boundary, tried, parameters)
@@ -78,8 +79,8 @@ def _report_unknown(system: System, shares: Floats, findings: Findings) -> None:
         fix = "Set emission on the carrier of its fuel"
         if generic[asset]:
             fix = (
-                "Set its prodType to RENEWABLE if it is. Otherwise make it a ResidualHeatSource or "
-                "a GasHeater, or set generic_source in the design's KPI assumptions"
+                "Make it a ResidualHeatSource or a GasHeater, or set generic_source in the "
+                f"design's KPI assumptions to {assets.name[asset]}=waste, =renewable or =gas"
             )
         elif not has_fuel[asset]:
             fix = "Give it an InPort with the carrier of its fuel"

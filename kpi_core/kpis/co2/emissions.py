@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
-from kpi_core.kpis.co2.origin import emits_nothing, is_generic
+from kpi_core.kpis.co2.origin import burns_gas, emits_nothing
 from kpi_core.kpis.energy import OUTPUTS, by_producers, passed_on
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Origin
@@ -115,8 +115,8 @@ def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats
     has_fuel = flows.any_by_asset(flows.is_fuel)
     if parameters.assumptions != NO_SET:
         factor[emits_nothing(system, parameters)] = 0.0
-    if parameters.generic_source == "gas" and parameters.gas_emission_factor is not None:
-        factor[is_generic(system) & ~has_fuel] = parameters.gas_emission_factor / MWH
+    if parameters.gas_emission_factor is not None:
+        factor[burns_gas(system, parameters) & ~has_fuel] = parameters.gas_emission_factor / MWH
     is_source = by_producers(system) | (flows.of(*OUTPUTS) & ~has_fuel[flows.asset])
     return np.where(is_source, factor[flows.asset] * energy, np.nan)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from kpi_core.findings import Findings
 from kpi_core.kpis.co2.origin import (
+    burns_gas,
     emits_nothing,
     heat_by_origin,
-    is_generic,
 )
 from kpi_core.kpis.energy import by_producers
 from kpi_core.model.arrays import Floats, first_known, is_among, look_up, or_zero, ratio
@@ -140,8 +140,7 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
         [is_used & is_electric, is_used & ~is_thermal, is_produced & (is_electric | is_thermal)],
         [or_zero(kpis.flows.bought), energy, energy * ~is_free[flows.asset]],
     )
-    burns_gas = is_generic(system) & (parameters.generic_source == "gas")
-    factor[is_produced & burns_gas[flows.asset]] = factors[Kind.GAS]
+    factor[is_produced & burns_gas(system, parameters)[flows.asset]] = factors[Kind.GAS]
     entering *= kpis.borne.flow_share
     if not kpis.emissions_are_whole or entering[np.isnan(factor)].sum() > _NEGLIGIBLE * supplied:
         return np.nan

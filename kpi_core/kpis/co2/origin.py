@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.findings import Findings, Severity
+from kpi_core.findings import Findings, Severity, listing
+from kpi_core.generic_source import ALL_OTHERS, words_by_name
 from kpi_core.kpis.energy import supply_of
 from kpi_core.model.arrays import Floats, Ints, Mask, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
@@ -31,9 +32,52 @@ def source_origins(system: System, parameters: Parameters) -> Ints:
     origin = assets.origin.copy()
     converts = flows.any_by_asset(flows.is_fuel) & (assets.category == Category.CONVERSION)
     origin[(origin == Origin.UNKNOWN) & converts] = Origin.OTHER
+    return np.where(origin == Origin.UNKNOWN, _declared(system, parameters), origin)
+
+
+def burns_gas(system: System, parameters: Parameters) -> Mask:
+    """The producers that `generic_source` calls gas."""
+    declared: Mask = _declared(system, parameters) == Origin.OTHER
+    return declared
+
+
+def _declared(system: System, parameters: Parameters) -> Ints:
+    origin = np.full(len(system.assets), Origin.UNKNOWN)
     if parameters.generic_source:
-        origin[is_generic(system)] = _GENERIC[parameters.generic_source]
+        # A name goes before the word for all others.
+        for name, word in sorted(words_by_name(parameters.generic_source).items()):
+            origin[_meant_by(system, name, word)] = _GENERIC[word]
     return origin
+
+
+def _meant_by(system: System, name: str, word: str) -> Mask:
+    """By its id, else by its name in any letter case. Only heat is said to be made from gas."""
+    assets, generic = system.assets, is_generic(system)
+    if name == ALL_OTHERS:
+        return generic
+    named = np.array([key == name for key in assets.key], dtype=np.bool_)
+    if not named.any():
+        wanted = name.casefold()
+        named = np.array([own.strip().casefold() == wanted for own in assets.name], dtype=np.bool_)
+    produces = assets.where(
+        lambda own: own.category is Category.PRODUCTION and own.term is Term.PRODUCTION
+    )
+    meant: Mask = named & (
+        generic | (produces & (assets.origin == Origin.UNKNOWN) & (word != "gas"))
+    )
+    return meant
+
+
+def check_generic_source(system: System, parameters: Parameters, findings: Findings) -> None:
+    words = words_by_name(parameters.generic_source) if parameters.generic_source else {}
+    for name, word in words.items():
+        if name != ALL_OTHERS and not _meant_by(system, name, word).any():
+            open_to_it = [own.label for own in system.assets.subjects(is_generic(system))]
+            findings.warn(
+                "parameter_ignored",
+                f"generic_source names {name!r:.60}, which is no producer of unknown origin, so "
+                f"that is not used. The design has {listing(open_to_it, most=5) or 'none'}.",
+            )
 
 
 def emits_nothing(system: System, parameters: Parameters) -> Mask:

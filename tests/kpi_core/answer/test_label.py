@@ -5,6 +5,7 @@ from lxml import etree
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
+from kpi_core.parameters import problem_with
 from tests.support import plant
 from tests.support.build import (
     MW,
@@ -160,6 +161,34 @@ def test_a_trace_of_unknown_heat_is_no_obstacle():
 def test_a_parameter_says_what_a_generic_source_is(stated, expected, tonnes):
     result = kpis(town(source("GenericProducer", 1000)), generic_source=stated)
     assert (shares(result), result["emissions"]["total"]) == (expected, approx(tonnes))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        "the mill=waste,f=renewable,g=gas",
+        "Gas; The Mill = WASTE; Field, east=renewable",
+        {"m": "waste", "f": "renewable", "g": "gas"},
+    ],
+)
+def test_it_may_say_so_for_each_by_name_or_id(stated):
+    sources = [("m", "The Mill", 500), ("f", "Field, east", 300), ("g", "Peak", 200)]
+    design = town(*(source("HeatProducer", n, id=id, name=name) for id, name, n in sources))
+    result = kpis(design, generic_source=stated)
+    assert shares(result) == approx((0.3, 0.5, 0, 0))
+    assert result["emissions"]["total"] == approx(200 * 0.2025)
+
+
+def test_a_name_that_is_no_generic_source_gets_a_warning_with_those_that_are():
+    result = kpis(town(source("HeatProducer", 1000, name="Mill")), generic_source="Mil=waste")
+    assert "'Mil'" in message(result, "parameter_ignored")
+    assert "'Mill'" in message(result, "parameter_ignored")
+    assert shares(result) == (0, 0, 0, 1)
+
+
+@pytest.mark.parametrize("stated", ["wind", "Mill=wind", "=waste", "a=gas,a=waste", "gas,waste", 3])
+def test_any_other_generic_source_is_refused(stated):
+    assert problem_with("generic_source", stated).startswith("generic_source is ")
 
 
 def test_a_source_may_state_its_emission_as_the_optimizer_reads_it():
