@@ -68,6 +68,7 @@ def emitted(kpis: Kpis) -> Floats:
     flows, energy, booked = kpis.system.flows, kpis.flows.energy, kpis.flows.emissions * TONNE
     brought = import_factors(kpis.system, kpis.parameters, kpis.assumed) * energy
     carried = np.maximum(*(flows.on_grid(energy, flows.of(*terms)) for terms in (GIVEN, TAKEN)))
+    carried -= flows.on_grid(kpis.flows.transit, flows.of(Term.EXPORT))
     upstream = ratio(flows.on_grid(booked, flows.of(*OUTPUTS)), carried) * energy
     is_fuel = flows.of(Term.FUEL) & (flows.kind != kpis.totals.headline) & (upstream > 0)
     return np.where(is_fuel, or_zero(booked) + upstream, first_known(booked, brought))

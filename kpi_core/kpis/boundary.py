@@ -41,6 +41,8 @@ class Boundary:
     """An Import, or a producer that stands for the public grid."""
     bought: Floats
     """The part of what is taken for which no supply on its grid is known."""
+    transit: Floats
+    """The part of what comes from outside, or of an Export's, that only passes through."""
     price: Floats
     """EUR/J; for a price over time, its mean."""
     priced_as: Ints
@@ -85,6 +87,7 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
         from_balance=~known & ~np.isnan(energy),
         from_outside=outside,
         bought=bought,
+        transit=_transit(flows, yearly, energy, outside),
         price=price,
         priced_as=priced_as,
         over_time=over_time,
@@ -107,6 +110,19 @@ def _bought(flows: Flows, yearly: YearlyFlows) -> Floats:
     of_use, of_export = bought_shares(used, flows.on_grid(energy, is_export), supplied)
     share = np.select([supplied == 0, is_export], [1.0, of_export], of_use)
     return np.where(flows.of(*TAKEN), first_known(yearly.bought, energy * share), np.nan)
+
+
+def _transit(flows: Flows, yearly: YearlyFlows, energy: Floats, outside: Mask) -> Floats:
+    """What is exported beyond the system's own supply: step by step, or else by the year."""
+    energy, is_export = or_zero(energy), flows.of(Term.EXPORT)
+    exported, brought = flows.on_grid(energy, is_export), flows.on_grid(energy, outside)
+    beyond = np.maximum(exported - flows.on_grid(energy, flows.of(*GIVEN) & ~outside), 0)
+    of_exports = first_known(yearly.transit, energy * ratio(beyond, exported), 0) * is_export
+    wanted = flows.on_grid(of_exports)
+    total = np.minimum(wanted, brought)
+    return or_zero(
+        np.where(outside, energy * ratio(total, brought), of_exports * ratio(total, wanted))
+    )
 
 
 def _with_open_ends(flows: Flows, energy: Floats, bought: Floats) -> Floats:

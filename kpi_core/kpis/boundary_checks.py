@@ -4,8 +4,8 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary, has_own_price
-from kpi_core.model.arrays import Mask, distinct, is_among
-from kpi_core.model.carriers import THERMAL
+from kpi_core.model.arrays import ABSENT, Mask, distinct, is_among
+from kpi_core.model.carriers import THERMAL, Fuel
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
 from kpi_core.model.system import METERING_ERROR, System
@@ -90,6 +90,14 @@ def check_boundary(
         "no port names the fuel, so the price of the file's only carrier of that kind is used. "
         "Add an InPort with a carrier to choose another.",
     )
+    by_parameter = (boundary.priced_as == ABSENT) & (boundary.bill != 0)
+    for carrier in distinct(flows.carrier[by_parameter & (system.fuel == Fuel.OTHER_GAS)]).tolist():
+        findings.warn(
+            "not_natural_gas",
+            "by its name it is not natural gas, and yet it is paid at gas_price. Give it a price "
+            "of its own.",
+            system.carriers.subject[carrier],
+        )
     _check_prices_over_time(system, yearly, boundary, findings)
 
 

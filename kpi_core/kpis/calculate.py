@@ -72,6 +72,8 @@ def calculate(
             boundary.bill,
             emissions,
             boundary.bought,
+            boundary.transit,
+            boundary.from_balance,
             np.where(yearly.is_total, np.nan, yearly.peak),
             yearly.pump_power,
             yearly.writer,

@@ -26,7 +26,8 @@ def borne_parts(
     flows = system.flows
     earns = (boundary.bill < 0) | (finance.opex < 0)[flows.asset]
     sold = flows.of(Term.EXPORT) & earns
-    for_co2 = _Split(system, boundary.energy, np.zeros_like(sold), headline).parts()
+    split = _Split(system, boundary.energy, np.zeros_like(sold), headline)
+    for_co2 = split.parts()
     for_cost = _Split(system, boundary.energy, sold, headline).parts() if sold.any() else for_co2
 
     def by_flow(parts: Floats) -> Floats:
@@ -34,10 +35,12 @@ def borne_parts(
         return np.where(flows.of(Term.CONSUMPTION), flows.kind == headline, parts[flows.asset])
 
     shifted = or_zero(flows.by_asset(boundary.bill * (by_flow(for_cost) - for_cost[flows.asset])))
+    of_users = split.of_users(for_co2, boundary.transit)
+    flow_share = first_known(np.where(boundary.from_outside, of_users, np.nan), by_flow(for_co2))
     return Borne(
         cost_share=for_cost + or_zero(ratio(shifted, finance.eac)),
-        flow_share=by_flow(for_co2),
-        emissions=flows.by_asset(emissions * by_flow(for_co2)),
+        flow_share=flow_share,
+        emissions=flows.by_asset(emissions * flow_share),
     )
 
 
@@ -73,6 +76,17 @@ class _Split:
             if np.allclose(before, parts, rtol=0, atol=1e-14):
                 break
         return self._with_revenue(parts).round(12)
+
+    def of_users(self, parts: Floats, transit: Floats) -> Floats:
+        """For each flow, the part of those that use what its grid gets from outside.
+
+        The system exports its own electricity and fuel first. Heat mixes, so an Export shares it.
+        """
+        flows = self._flows
+        kept = np.maximum(self._use - transit, 0) * is_among(flows.kind, THERMAL)
+        use = np.where(flows.of(Term.EXPORT), kept, self._use)
+        of_use = np.where(self._is_final, self._is_customer, parts[flows.asset])
+        return ratio(self._by_grid(use * of_use), self._by_grid(use))[flows.grid].round(12)
 
     def _spilled(self, energy: Floats) -> Floats:
         """For each grid, the surplus that serves nobody. That of heat is its users' loss."""

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from kpi_core.findings import Subject
+from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import ABSENT, Floats, Ints
 
 NATURAL_GAS_ENERGY_CONTENT = 34.47e6
@@ -44,9 +44,17 @@ class Fuel(IntEnum):
     """Hydrogen or green gas by its name, which does not say how it was made."""
 
 
-def usual_energy_content(name: str) -> float:
-    """J/m3 of a gas that states none."""
-    return HYDROGEN_ENERGY_CONTENT if HYDROGEN.search(name) else NATURAL_GAS_ENERGY_CONTENT
+def assume_energy_content(name: str, fuel: Fuel, carrier: Subject, findings: Findings) -> float:
+    """J/m3 of a gas that states none, with a warning unless it is natural gas."""
+    joules = HYDROGEN_ENERGY_CONTENT if HYDROGEN.search(name) else NATURAL_GAS_ENERGY_CONTENT
+    findings.add(
+        Severity.INFO if fuel in (Fuel.UNKNOWN, Fuel.FOSSIL) else Severity.WARNING,
+        "energy_content_assumed",
+        f"it is taken to hold {joules / 1e6:g} MJ/m3. Use an EnergyCarrier with an "
+        "energyContent for another figure.",
+        carrier,
+    )
+    return joules
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,9 @@ class FlowFigures:
     cost: Floats
     emissions: Floats
     bought: Floats
+    transit: Floats
+    """The part of what comes from outside, or of an Export's, that only passes through."""
+    from_balance: Mask
     peak: Floats
     """W, where a series over time shows it."""
     pump_power: float

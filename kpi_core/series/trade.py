@@ -7,7 +7,14 @@ import numpy as np
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among
 from kpi_core.model.carriers import THERMAL, UTILITIES
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
-from kpi_core.model.energy.supply import bought_shares, carrier_with, has_price, is_metered, is_open
+from kpi_core.model.energy.supply import (
+    bought_shares,
+    carrier_with,
+    from_outside,
+    has_price,
+    is_metered,
+    is_open,
+)
 from kpi_core.model.system import System
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.pricing import PriceCurve
@@ -45,17 +52,27 @@ def needs_steps(system: System, known: Mask, priced_over_time: Collection[int]) 
     carriers = system.flows.carrier, carrier_with(system, has_price(system, priced_over_time))
     is_valued = is_among(np.array(carriers), priced_over_time).any(axis=0) & known
     needed: Mask = is_valued | _to_set_off(system, known, priced_over_time)
-    return needed
+    return needed | _beside_transit(system, known, priced_over_time)
 
 
 def set_off(
     system: System, curves: Mapping[int, PriceCurve], power: FlowPower, yearly: YearlyFlows
 ) -> None:
-    """Fills in what is bought and sold on each grid whose series have the same dates."""
+    """Fills in what is bought, sold and passed on, on each grid whose series share dates."""
     flows, known = system.flows, ~np.isnan(yearly.energy)
     priced_as = carrier_with(system, has_price(system, curves))
     outlets = np.flatnonzero(is_open(flows, known, Term.EXPORT))
-    chosen = np.flatnonzero(_to_set_off(system, known, curves))
+    for grid in _dated_grids(flows, _to_set_off(system, known, curves), power):
+        on_grid = outlets[flows.grid[outlets] == flows.grid[grid.flows[0]]]
+        _trade(grid, on_grid, priced_as, curves, yearly)
+    for grid in _dated_grids(flows, _beside_transit(system, known, curves), power):
+        _, of_export = bought_shares(grid.used, grid.exported, grid.supplied)
+        for export, watts in ((flow, own) for flow, is_export, own in grid.taken() if is_export):
+            yearly.transit[export] = grid.a_year(watts * of_export)
+
+
+def _dated_grids(flows: Flows, selected: Mask, power: FlowPower) -> Iterator["_Grid"]:
+    chosen = np.flatnonzero(selected)
     by_grid = chosen[np.argsort(flows.grid[chosen], kind="stable")]
     for own in np.split(by_grid, np.flatnonzero(np.diff(flows.grid[by_grid])) + 1):
         if any(series.timeless for series in power.series(own.tolist())):
@@ -63,8 +80,18 @@ def set_off(
         if (axis := Axis.through(power.series(own.tolist()))) is not None:
             grid = _Grid(flows, own, axis, power)
             if grid.has_one_period:
-                on_grid = outlets[flows.grid[outlets] == flows.grid[own[0]]]
-                _trade(grid, on_grid, priced_as, curves, yearly)
+                yield grid
+
+
+def _beside_transit(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
+    """The Exports and the system's own supply, on the grids that are also supplied from outside."""
+    flows = system.flows
+    if not (exports := flows.of(Term.EXPORT) & known).any():
+        return exports
+    outside = from_outside(system, has_price(system, priced_over_time))
+    own = flows.of(*GIVEN) & known & ~outside
+    has_all: Mask = np.all([flows.on_grid(each) > 0 for each in (exports, own, outside)], axis=0)
+    return has_all & (exports | own)
 
 
 def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:

@@ -24,11 +24,11 @@ from kpi_core.findings import Findings
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.carriers import (
     HYDROGEN,
-    NATURAL_GAS_ENERGY_CONTENT,
     THERMAL,
     Carriers,
     Fuel,
     Kind,
+    assume_energy_content,
 )
 from kpi_core.model.network import Port
 from kpi_core.model.profiles import PriceProfile
@@ -215,13 +215,10 @@ class CarrierReader:
         if unit.period or unit.per not in (Dimension.ENERGY, Dimension.MASS, Dimension.VOLUME):
             raise UnreadableError(f"its unit ({unit.label}) is not per energy, mass or volume")
         joules = 1.0 if unit.per is Dimension.ENERGY else self._energy_content(carrier, unit.per)
-        if math.isnan(joules) and unit.per is Dimension.VOLUME and _kind(carrier) is Kind.GAS:
-            joules = NATURAL_GAS_ENERGY_CONTENT
-            self._findings.info(
-                "energy_content_assumed",
-                f"it is taken to hold {joules / 1e6:g} MJ/m3. Use an EnergyCarrier with an "
-                "energyContent for another figure.",
-                subject_of(carrier),
+        is_gas = _kind(carrier) is Kind.GAS or _fuel(carrier) is Fuel.OTHER_GAS
+        if math.isnan(joules) and unit.per is Dimension.VOLUME and is_gas:
+            joules = assume_energy_content(
+                carrier.get("name", ""), _fuel(carrier), subject_of(carrier), self._findings
             )
         if math.isnan(joules):
             raise UnreadableError(f"it has no energyContent per {unit.per.name.lower()}")

@@ -8,9 +8,9 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
-from kpi_core.kpis.co2.origin import burns_gas, emits_nothing
+from kpi_core.kpis.co2.origin import burns_gas, emits_nothing, is_renewable_supply
 from kpi_core.kpis.energy import OUTPUTS, by_producers, passed_on
-from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
+from kpi_core.model.arrays import Floats, Mask, distinct, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
@@ -33,24 +33,29 @@ def flow_emissions(
 ) -> Floats:
     """t a year; unknown for a flow to which no factor applies."""
     flows, own = system.flows, system.flows.own_emission_factor
-    factor, is_carriers = _factors(system, parameters, assumed)
+    factor, is_carriers = emission_factors(system, parameters, assumed)
     boundary = _with_stated_imports(system, boundary)
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
 
-    at_source = _source_factors(system, boundary.from_outside, factor, is_carriers) * energy
+    at_source = _source_factors(system, boundary.from_outside, factor, is_carriers)
+    at_source = _without_renewables(system, at_source, parameters) * (energy - boundary.transit)
     by_origin = _by_origin(system, energy, parameters)
 
     is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
     is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
     factor = first_known(own, factor)
-    share = np.where(np.isnan(own), _not_yet_booked(system, boundary, at_source, factor), 1.0)
+    is_booked = _is_booked(system, boundary, at_source, factor, is_carriers, parameters)
+    is_supply = flows.of(*GIVEN) & ~np.isnan(energy)
+    share = share_beyond(system, boundary.energy, boundary.bought, is_supply, is_booked)
+    share = np.where(np.isnan(own), share, 1.0)
     at_use = np.where(is_used, factor * energy * share, np.nan)
 
     emissions = first_known(at_source, at_use, by_origin) / TONNE
     is_fuel = is_used & (energy * share > 0) & ~is_among(system.bought_as, THERMAL)
     is_fuel &= ~flows.of(Term.SOURCE_HEAT)
     _report_lacking(system, energy, emissions, is_fuel, findings)
+    _report_other_gases(system, is_fuel & np.isnan(emissions), findings)
     _report_booking(system, boundary, at_source, at_use, findings)
     findings.add_shared(
         Severity.INFO,
@@ -78,7 +83,7 @@ def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
 def import_factors(system: System, parameters: Parameters, assumed: Collection[str]) -> Floats:
     """kg/J of what each Import brings, wherever that is booked. Unknown for other flows."""
     imports = system.flows.of(Term.IMPORT)
-    factors = _source_factors(system, imports, *_factors(system, parameters, assumed))
+    factors = _source_factors(system, imports, *emission_factors(system, parameters, assumed))
     return np.where(imports, factors, np.nan)
 
 
@@ -93,7 +98,16 @@ def _source_factors(
     return np.where(flows.of(*OUTPUTS), first_known(flows.own_emission_factor, of_carrier), np.nan)
 
 
-def _factors(
+def _without_renewables(system: System, factors: Floats, parameters: Parameters) -> Floats:
+    """A renewable source does not emit as the carrier that it feeds, such as the public grid's."""
+    flows = system.flows
+    takes_carriers = ~np.isnan(factors) & np.isnan(flows.own_emission_factor)
+    # The factor of a renewable fuel is that of this very fuel, and so counts where it is burnt.
+    clean = np.where(system.fuel == Fuel.RENEWABLE, np.nan, 0.0)
+    return np.where(takes_carriers & is_renewable_supply(system, parameters), clean, factors)
+
+
+def emission_factors(
     system: System, parameters: Parameters, assumed: Collection[str]
 ) -> tuple[Floats, Mask]:
     """kg/J, and whether that is the carrier's own. What is only assumed comes last."""
@@ -104,9 +118,13 @@ def _factors(
     usual = by_kind(
         system, (parameters.electricity_emission_factor, parameters.gas_emission_factor)
     )
+    factor = first_known(factor, usual)
+    # The parameter for gas is that of natural gas.
+    factor[~is_carriers & (system.bought_as == Kind.GAS) & (system.fuel != Fuel.FOSSIL)] = np.nan
     if parameters.assumptions != NO_SET:
-        usual[system.fuel == Fuel.RENEWABLE] = 0.0
-    return first_known(factor, usual), is_carriers
+        is_given = is_carriers | ~np.isnan(by_kind(system, (electricity, None)))
+        factor[(system.fuel == Fuel.RENEWABLE) & ~is_given] = 0.0
+    return factor, is_carriers
 
 
 def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats:
@@ -121,23 +139,49 @@ def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats
     return np.where(is_source, factor[flows.asset] * energy, np.nan)
 
 
-def _not_yet_booked(
-    system: System, boundary: Boundary, at_source: Floats, factor: Floats
-) -> Floats:
-    """The share of each use whose CO2 does not count at a source already."""
+def _is_booked(
+    system: System,
+    boundary: Boundary,
+    at_source: Floats,
+    factor: Floats,
+    is_carriers: Mask,
+    parameters: Parameters,
+) -> Mask:
+    """The supplies whose CO2, if they have any, does not count where they are used."""
     flows, energy = system.flows, boundary.energy
-    is_supply = flows.of(*GIVEN) & ~np.isnan(energy) & ~boundary.from_balance
-    is_electric = system.bought_as == Kind.ELECTRICITY
     # Gas that is only let down in pressure has emitted where it went in.
     fuel_passed_on = passed_on(system, energy) & ~np.isnan(factor) & ~is_among(flows.kind, THERMAL)
     is_booked = ~np.isnan(at_source) | flows.any_by_asset(fuel_passed_on)[flows.asset]
     # The system's own electricity has emitted, if at all, as the fuel that it was made from.
-    is_booked |= is_electric & ~boundary.from_outside
-    used = flows.on_grid(energy, flows.of(*_EMITTING))
-    booked = flows.on_grid(energy, is_supply & is_booked)
-    by_year = np.where(booked > 0, or_zero(ratio(np.maximum(used - booked, 0), used)), 1.0)
-    is_settled = is_electric & (flows.on_grid(is_supply & ~is_booked) == 0)
-    return np.where(is_settled, first_known(ratio(boundary.bought, energy), by_year), by_year)
+    is_booked |= (system.bought_as == Kind.ELECTRICITY) & ~boundary.from_outside
+    # So has its own fuel, unless the carrier says that burning it emits.
+    booked: Mask = is_booked | (is_own_fuel(system, energy, parameters) & ~is_carriers)
+    return booked
+
+
+def is_own_fuel(system: System, energy: Floats, parameters: Parameters) -> Mask:
+    """The fuel that the system makes, from a known other one or from a renewable source."""
+    flows = system.flows
+    converts = flows.any_by_asset(flows.is_fuel & ~np.isnan(energy))[flows.asset]
+    is_made = (flows.of(Term.PRODUCTION) & converts) | is_renewable_supply(system, parameters)
+    own: Mask = is_made & ~is_among(system.bought_as, (*THERMAL, Kind.ELECTRICITY))
+    return own
+
+
+def share_beyond(
+    system: System, energy: Floats, bought: Floats, supply: Mask, covered: Mask
+) -> Floats:
+    """The share of each use that the `covered` part of its grid's known `supply` leaves open."""
+    flows = system.flows
+    used, given = (
+        flows.on_grid(energy, flows.of(*_EMITTING)),
+        flows.on_grid(energy, supply & covered),
+    )
+    by_year = np.where(given > 0, or_zero(ratio(np.maximum(used - given, 0), used)), 1.0)
+    # If all of it is covered, what is left open is what is bought, which may be known by step.
+    is_settled = flows.on_grid(supply & ~covered) == 0
+    is_settled &= ~is_among(system.bought_as, THERMAL)
+    return np.where(is_settled, first_known(ratio(bought, energy), by_year), by_year)
 
 
 def _report_lacking(
@@ -167,6 +211,17 @@ def _report_lacking(
             "no emission factor applies, so it counts as emitting nothing. If it does emit, set "
             "emission on its output carrier.",
             system.subjects_of(unexplained & selected),
+        )
+
+
+def _report_other_gases(system: System, lacks_factor: Mask, findings: Findings) -> None:
+    carriers = system.flows.carrier[lacks_factor & (system.fuel == Fuel.OTHER_GAS)]
+    for carrier in distinct(carriers).tolist():
+        findings.warn(
+            "not_natural_gas",
+            "by its name it is not natural gas, so it does not get that emission factor, and what "
+            f"it emits is left out. {_ADVICE}",
+            system.carriers.subject[carrier],
         )
 
 

@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kpi_core.findings import Findings
+from kpi_core.findings import Findings, listing
+from kpi_core.kpis.co2.emissions import emission_factors, is_own_fuel, share_beyond
 from kpi_core.kpis.co2.origin import (
     burns_gas,
     emits_nothing,
     heat_by_origin,
 )
 from kpi_core.kpis.energy import by_producers
-from kpi_core.model.arrays import Floats, first_known, is_among, look_up, or_zero, ratio
+from kpi_core.model.arrays import Floats, distinct, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.results import Kpis, Label
 from kpi_core.units import GIGAJOULE, MWH
 
@@ -60,7 +61,7 @@ def heat_label(kpis: Kpis, pump_power: float, findings: Findings) -> Label:
     )
     emitted = kpis.totals.emissions_per_mwh[0] * delivered / MWH
     if added != 0:
-        emitted += added * _electricity_factor(kpis)
+        emitted += added * _electricity_factor(kpis, findings)
     primary = _primary_energy(kpis, heat.sum()) + added * _or_unknown(
         parameters.electricity_primary_factor
     )
@@ -108,13 +109,23 @@ def _pumping(kpis: Kpis, pump_power: float, supplied: float) -> tuple[float, boo
     return float(first_known(by_optimizer, by_share)), False
 
 
-def _electricity_factor(kpis: Kpis) -> float:
+def _electricity_factor(kpis: Kpis, findings: Findings) -> float:
     """kg/J, in the order that holds for any asset without a port for it."""
-    carriers = kpis.system.carriers
+    system, carriers = kpis.system, kpis.system.carriers
     stated = look_up(carriers.emission_factor, np.array(carriers.only_one_of(Kind.ELECTRICITY)))
     given = _or_unknown(kpis.parameters.electricity_emission_factor) / MWH
     is_assumed = "electricity_emission_factor" in kpis.assumed
-    return float(first_known(stated, given) if is_assumed else first_known(given, stated))
+    factor = float(first_known(stated, given) if is_assumed else first_known(given, stated))
+    emits = (system.bought_as == Kind.ELECTRICITY) & (kpis.flows.emissions > 0)
+    of_flows = emission_factors(system, kpis.parameters, kpis.assumed)[0][emits]
+    if others := distinct(of_flows[np.abs(of_flows - factor) > _TRACE * factor] * MWH).tolist():
+        findings.info(
+            "grid_factors_differ",
+            f"The label's pumping emits {factor * MWH:.4g} kg/MWh, and the design's electricity "
+            f"{listing([f'{own:.4g}' for own in others], most=3)}. To use one factor for both, "
+            "set electricity_emission_factor to that of the carrier.",
+        )
+    return factor
 
 
 def _primary_energy(kpis: Kpis, supplied: float) -> float:
@@ -124,21 +135,27 @@ def _primary_energy(kpis: Kpis, supplied: float) -> float:
     factors = np.full(len(Kind), np.nan)
     factors[Kind.ELECTRICITY] = _or_unknown(parameters.electricity_primary_factor)
     factors[Kind.GAS] = _or_unknown(parameters.gas_primary_factor)
-    factor = np.where(system.fuel == Fuel.RENEWABLE, 0.0, factors[system.bought_as])
+    factor = factors[system.bought_as]
+    factor[(system.fuel == Fuel.OTHER_GAS) & (system.bought_as == Kind.GAS)] = np.nan
+    factor[system.fuel == Fuel.RENEWABLE] = 0.0
 
-    is_electric, is_thermal = (
-        system.bought_as == Kind.ELECTRICITY,
-        is_among(system.bought_as, THERMAL),
-    )
-    is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT)
-    is_produced = by_producers(system)
+    is_electric = system.bought_as == Kind.ELECTRICITY
+    is_thermal = is_among(system.bought_as, THERMAL)
+    is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT, Term.LOSS)
+    is_used |= flows.of(Term.CHARGE) & is_electric
     # An Import without a series only repeats what its users buy.
-    is_produced &= ~(flows.of(Term.IMPORT) & is_electric & ~kpis.flows.measured)
+    is_produced = by_producers(system) & ~(is_electric & kpis.flows.from_balance)
     is_free = emits_nothing(system, parameters) | (kpis.energy.fuel > 0)
-    # Electricity counts where it enters the system, and a fuel where it is burnt.
+    is_supply = flows.of(*GIVEN) & ~np.isnan(kpis.flows.energy) & ~kpis.flows.from_balance
+    own_fuel = is_own_fuel(system, kpis.flows.energy, parameters)
+    # Electricity counts where it enters the system, and a fuel from outside where it is burnt.
     entering = np.select(
         [is_used & is_electric, is_used & ~is_thermal, is_produced & (is_electric | is_thermal)],
-        [or_zero(kpis.flows.bought), energy, energy * ~is_free[flows.asset]],
+        [
+            or_zero(kpis.flows.bought),
+            energy * share_beyond(system, energy, kpis.flows.bought, is_supply, own_fuel),
+            (energy - kpis.flows.transit) * ~is_free[flows.asset],
+        ],
     )
     factor[is_produced & burns_gas(system, parameters)[flows.asset]] = factors[Kind.GAS]
     entering *= kpis.borne.flow_share

@@ -6,7 +6,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity, listing
 from kpi_core.generic_source import ALL_OTHERS, words_by_name
-from kpi_core.kpis.energy import supply_of
+from kpi_core.kpis.energy import by_producers, supply_of
 from kpi_core.model.arrays import Floats, Ints, Mask, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
@@ -83,6 +83,13 @@ def check_generic_source(system: System, parameters: Parameters, findings: Findi
 def emits_nothing(system: System, parameters: Parameters) -> Mask:
     """The sources of renewable heat and of waste heat."""
     return is_among(source_origins(system, parameters), (Origin.RENEWABLE, Origin.WASTE))
+
+
+def is_renewable_supply(system: System, parameters: Parameters) -> Mask:
+    """The flows of renewable producers. An Import brings what the grid outside holds."""
+    flows, is_renewable = system.flows, source_origins(system, parameters) == Origin.RENEWABLE
+    supply: Mask = by_producers(system) & flows.of(Term.PRODUCTION) & is_renewable[flows.asset]
+    return supply
 
 
 def is_generic(system: System) -> Mask:

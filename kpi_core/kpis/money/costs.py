@@ -5,10 +5,26 @@ import numpy as np
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary, has_own_price
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
+from kpi_core.model.arrays import (
+    ABSENT,
+    Floats,
+    Mask,
+    distinct,
+    first_known,
+    is_among,
+    look_up,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Category, PricedOn
-from kpi_core.model.carriers import NATURAL_GAS_ENERGY_CONTENT, THERMAL, Kind
+from kpi_core.model.carriers import (
+    NATURAL_GAS_ENERGY_CONTENT,
+    THERMAL,
+    Fuel,
+    Kind,
+    assume_energy_content,
+)
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.payments import Driver
 from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
@@ -154,13 +170,18 @@ def _fuel_volume(system: System, energy: Floats, findings: Findings) -> Floats:
     flows = system.flows
     content = look_up(system.carriers.energy_per_volume, flows.carrier)
     assumed = np.isnan(content) & (system.bought_as == Kind.GAS)
+    assumed &= system.priced_on(Basis.FUEL_VOLUME)[flows.asset]
+    is_natural, carriers = (system.fuel == Fuel.FOSSIL) | (flows.carrier == ABSENT), system.carriers
+    for at in distinct(flows.carrier[assumed & ~is_natural]).tolist():
+        gas = carriers.name[at], Fuel(carriers.fuel[at]), carriers.subject[at]
+        content[flows.carrier == at] = assume_energy_content(*gas, findings)
     findings.add_shared(
         Severity.INFO,
         "energy_content_assumed",
         f"gas is taken to hold {NATURAL_GAS_ENERGY_CONTENT / 1e6:g} MJ/m3. Connect an "
         "EnergyCarrier with an energyContent to use another figure.",
-        system.subjects_of(assumed & system.priced_on(Basis.FUEL_VOLUME)[flows.asset]),
+        system.subjects_of(assumed & is_natural),
     )
-    volume = ratio(energy, np.where(assumed, NATURAL_GAS_ENERGY_CONTENT, content))
+    volume = ratio(energy, np.where(assumed & is_natural, NATURAL_GAS_ENERGY_CONTENT, content))
     taken = flows.of(Term.FUEL, Term.CONSUMPTION, Term.EXPORT)
     return first_known(flows.by_asset(volume, taken), flows.by_asset(volume, flows.of(*OUTPUTS)))

@@ -126,6 +126,8 @@ class YearlyFlows:
     """The same without a spike of a step or two, where that is above the asset's rating."""
     bought: Floats
     """The part that the system's own supply does not cover, if that is known step by step."""
+    transit: Floats
+    """Likewise, the part of an Export's that the system's own supply does not cover."""
     value: Floats
     """Its energy at its carrier's price over time, if there is one."""
     bought_value: Floats
@@ -141,7 +143,7 @@ class YearlyFlows:
 
     @classmethod
     def unknown(cls, flows: int, carriers: int) -> "YearlyFlows":
-        energy, peak, sustained, bought, value, bought_value = np.full((6, flows), np.nan)
+        energy, peak, sustained, bought, transit, value, bought_value = np.full((7, flows), np.nan)
         measured, undated = np.zeros((2, flows), dtype=np.bool_)
         return cls(
             energy=energy,
@@ -151,6 +153,7 @@ class YearlyFlows:
             is_total=np.zeros(flows, dtype=np.bool_),
             sustained_peak=sustained,
             bought=bought,
+            transit=transit,
             value=value,
             bought_value=bought_value,
             unpriced=np.zeros(flows),

@@ -110,7 +110,10 @@ def test_suspect_physics_warns_and_the_numbers_stay(source, supplied, code):
     series = {"a": frame(heat_supplied=supplied), "homes": frame(heat_demand=MW)}
     result = kpis(system(source, asset("HeatingDemand", id="homes")), series)
     assert codes(result, "WARNING") == {code, "no_costs"}
-    assert result["asset_energy"]["a"]["production"] == approx(supplied / MW * YEAR_OF_1_MW)
+    given, taken = max(supplied, 0), max(-supplied, 0)
+    assert result["asset_energy"]["a"]["production"] == approx(given / MW * YEAR_OF_1_MW)
+    lost = [flow["energy"] for flow in result["asset_flows"]["a"] if flow["term"] == "loss"]
+    assert sum(lost) == approx(taken / MW * YEAR_OF_1_MW)
 
 
 @pytest.mark.parametrize(
