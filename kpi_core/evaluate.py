@@ -100,11 +100,11 @@ def _kpis_and_answer(
     """With findings on the assumptions that were needed, and on the parameters that were not."""
 
     def calculated(parameters: Parameters, own: Findings) -> tuple[Kpis, Answer]:
-        kpis = calculate(system, yearly, parameters, own, in_force.assumed)
+        kpis = calculate(system, yearly, parameters, own, in_force.shipped)
         return kpis, answer_for(kpis, parameters, own)
 
     kpis, answer = calculated(in_force.parameters, findings)
-    in_force.report(assumptions_used(kpis, answer), findings)
+    in_force.report(assumptions_used(kpis, answer, in_force.assumed), findings)
     report_unused((kpis, answer), in_force.parameters, in_force.chosen, calculated, findings)
     return kpis, answer
 

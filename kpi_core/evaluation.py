@@ -14,6 +14,7 @@ from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.esdl_io.write.record import record
 from kpi_core.findings import Finding, Findings
+from kpi_core.kpis.answer import parameters_used
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.result_json import as_json
 from kpi_core.model.results import Answer, Json, Kpis, findings_json
@@ -36,7 +37,8 @@ class Evaluation:
     def to_dict(self) -> Json:
         """The JSON result."""
         with finite_numbers():
-            return as_json(self.kpis, self.answer, self.parameters, self.findings) | {
+            used = parameters_used(self.kpis, self.answer, self.parameters)
+            return as_json(self.kpis, self.answer, used, self.findings) | {
                 "cash_flow": cash_flow_json(self.kpis, self.parameters),
                 "business_case": business_case(self.kpis, self.parameters),
                 "merit_order": merit_order_json(self.kpis),

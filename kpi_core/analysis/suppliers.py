@@ -60,7 +60,7 @@ def _each_making_one_mwh(kpis: Kpis) -> Kpis:
     runs = flows.of(*OUTPUTS) & (flows.kind == kpis.totals.headline) & ~flows.optional
     yearly.energy[:] = system.ratios.derive_from(runs).apply(np.where(runs, MWH, np.nan))
     yearly.mean_price[:] = kpis.drivers.mean_price
-    return calculate(system, yearly, kpis.parameters, Findings(), kpis.assumed)
+    return calculate(system, yearly, kpis.parameters, Findings(), kpis.shipped)
 
 
 def flows_json(steps: TimeSteps, kpis: Kpis) -> Json:

@@ -66,7 +66,7 @@ def variable_cost(kpis: Kpis) -> Floats:
 def emitted(kpis: Kpis) -> Floats:
     """kg a year that each flow causes, also where an Import or its users book that instead."""
     flows, energy, booked = kpis.system.flows, kpis.flows.energy, kpis.flows.emissions * TONNE
-    brought = import_factors(kpis.system, kpis.parameters, kpis.assumed) * energy
+    brought = import_factors(kpis.system, kpis.parameters, kpis.shipped) * energy
     carried = np.maximum(*(flows.on_grid(energy, flows.of(*terms)) for terms in (GIVEN, TAKEN)))
     carried -= flows.on_grid(kpis.flows.transit, flows.of(Term.EXPORT))
     upstream = ratio(flows.on_grid(booked, flows.of(*OUTPUTS)), carried) * energy

@@ -24,6 +24,8 @@ class InForce:
     """Of the set: `nl-2026`, `none`, or `nl-2026 + ours.toml` with a user's file."""
     assumed: frozenset[str]
     """The parameters whose value comes from the set."""
+    shipped: frozenset[str]
+    """Those of them that are not from the user's own file."""
     sources: Mapping[str, str]
     """For every parameter: the place that set it, or the source that the set gives."""
 
@@ -85,7 +87,8 @@ def settle(
     parameters = Parameters.model_validate({**own_set.values, **values})
     limits.check(parameters)
     sources = {**dict.fromkeys(Parameters.model_fields, DEFAULT), **own_set.sources, **sources}
-    return InForce(parameters, own_set.name, frozenset(own_set.values.keys() - values), sources)
+    assumed = frozenset(own_set.values.keys() - values)
+    return InForce(parameters, own_set.name, assumed, assumed & own_set.shipped, sources)
 
 
 def _set_in(parameters: Parameters | None) -> dict[str, object]:

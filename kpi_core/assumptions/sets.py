@@ -22,6 +22,8 @@ class AssumptionSet(NamedTuple):
     values: Mapping[str, object]
     sources: Mapping[str, str]
     """For each value."""
+    shipped: frozenset[str] = frozenset()
+    """The values that are not from the user's own file."""
     encoding_guess: str | None = None
 
 
@@ -52,12 +54,14 @@ def load_set(name_or_path: str) -> AssumptionSet:
     if not own.values:
         return below
     values, sources = {**below.values, **own.values}, {**below.sources, **own.sources}
-    return AssumptionSet(f"{below.name} + {own.name}", values, sources, own.encoding_guess)
+    shipped = below.shipped.difference(own.values)
+    return AssumptionSet(f"{below.name} + {own.name}", values, sources, shipped, own.encoding_guess)
 
 
 @cache
 def _shipped(name: str) -> AssumptionSet:
-    return _read(_FOLDER / f"{name}.toml", name)
+    found = _read(_FOLDER / f"{name}.toml", name)
+    return found._replace(shipped=frozenset(found.values))
 
 
 def _read(path: Path, name: str) -> AssumptionSet:
@@ -74,7 +78,7 @@ def _read(path: Path, name: str) -> AssumptionSet:
         raise _invalid(path, "; ".join(problems))
     checked = Parameters.model_validate(values).model_dump(exclude_unset=True)
     return AssumptionSet(
-        name, checked, {key: sources.get(key) or name for key in values}, text.guess
+        name, checked, {key: sources.get(key) or name for key in values}, encoding_guess=text.guess
     )
 
 

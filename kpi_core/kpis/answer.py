@@ -1,8 +1,11 @@
 """What a calculation adds for a planner: the label, each consumer's part, and what is left out."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from kpi_core.findings import Findings
+from kpi_core.kpis.co2.emissions import FACTORS
 from kpi_core.kpis.co2.label import heat_label
 from kpi_core.kpis.co2.origin import burns_gas
 from kpi_core.kpis.energy import supply_of
@@ -40,7 +43,14 @@ def whole_answer(
     return Answer(label, allocation, alternatives(kpis, allocation, parameters, findings), loss)
 
 
-def assumptions_used(kpis: Kpis, answer: Answer) -> list[str]:
+def parameters_used(kpis: Kpis, answer: Answer, parameters: Parameters) -> Parameters:
+    """Without the shipped factors that were left out, unless an alternative has used them."""
+    kept = {own.emission_factor for name, own in HEATERS.items() if answer.alternatives[name]}
+    discarded = {name: getattr(kpis.parameters, name) for name in FACTORS if name not in kept}
+    return parameters.model_copy(update=discarded)
+
+
+def assumptions_used(kpis: Kpis, answer: Answer, assumed: Collection[str]) -> list[str]:
     """The assumed parameters that have a bearing on this result."""
     system, flows = kpis.system, kpis.system.flows
     supplies_heat = np.nansum(supply_of(system, kpis.flows.energy, Kind.HEAT)) > 0
@@ -52,6 +62,7 @@ def assumptions_used(kpis: Kpis, answer: Answer) -> list[str]:
         "pumping_share": not supplies_heat or is_metered or has_pump_power,
         "pump_efficiency": is_metered or not has_pump_power,
     }
+    left_out = {name for name, value in kpis.parameters if value is None}
     is_stated = ~np.isnan(look_up(system.carriers.emission_factor, flows.carrier))
     only_grid = np.array(system.carriers.only_one_of(Kind.ELECTRICITY))
     for kind, is_implied, has_factor in (
@@ -60,17 +71,11 @@ def assumptions_used(kpis: Kpis, answer: Answer) -> list[str]:
     ):
         taken = flows.of(*TAKEN) & (system.bought_as == kind) & (kpis.flows.energy > 0)
         needs_factor = (taken & ~is_stated).any() or (is_implied and not has_factor)
-        for figure, is_needed in (
-            ("emission", needs_factor),
-            ("primary", taken.any() or is_implied),
-        ):
-            unused[f"{kind.name.lower()}_{figure}_factor"] = not (
-                kpis.emissions_are_whole and is_needed
-            )
+        emission, primary = (f"{kind.name.lower()}_{own}_factor" for own in ("emission", "primary"))
+        unused[emission] = emission in left_out or not needs_factor
+        unused[primary] = not (kpis.emissions_are_whole and (taken.any() or is_implied))
     for name, heater in HEATERS.items():
         is_unused = answer.alternatives[name] is None
         unused |= dict.fromkeys(heater.figures, is_unused)
         unused[heater.emission_factor] &= is_unused
-    return [
-        name for name in Parameters.model_fields if name in kpis.assumed and not unused.get(name)
-    ]
+    return [name for name in Parameters.model_fields if name in assumed and not unused.get(name)]

@@ -44,9 +44,9 @@ def calculate(
     yearly: YearlyFlows,
     parameters: Parameters,
     findings: Findings,
-    assumed: frozenset[str] = frozenset(),
+    shipped: frozenset[str] = frozenset(),
 ) -> Kpis:
-    """`assumed` names the parameters that nobody has set, and that come from the assumptions."""
+    """`shipped` names the parameters that nobody has set, and that come with the program."""
     boundary = system_boundary(system, yearly, parameters)
     check_boundary(system, yearly, boundary, findings)
     energy = asset_energy(system, boundary.energy, yearly)
@@ -58,14 +58,14 @@ def calculate(
     schedule = payment_schedule(system, drivers, energy, consumed, balance, headline, parameters)
     finance = asset_finance(system, costs, drivers, schedule, energy, parameters)
     emissions, are_whole, parameters = system_emissions(
-        system, boundary, parameters, assumed, findings
+        system, boundary, parameters, shipped, findings
     )
     emitted = system.flows.by_asset(emissions)
     borne = borne_parts(system, boundary, finance, emissions, headline)
     kpis = Kpis(
         system=system,
         parameters=parameters,
-        assumed=assumed,
+        shipped=shipped,
         flows=FlowFigures(
             boundary.energy,
             yearly.measured,

@@ -172,8 +172,8 @@ class Totals:
 class Kpis:
     system: System
     parameters: Parameters
-    """Without the assumed emission factors, if those do not apply."""
-    assumed: frozenset[str]
+    """Without the shipped emission factors, if those do not apply."""
+    shipped: frozenset[str]
     flows: FlowFigures
     finance: AssetFinance
     drivers: CostDrivers

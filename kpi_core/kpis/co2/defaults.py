@@ -1,4 +1,4 @@
-"""Whether the assumed emission factors apply. They do not if a part would pass for the whole."""
+"""Whether the shipped emission factors apply. They do not if a part would pass for the whole."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -25,18 +25,18 @@ class Emissions(NamedTuple):
     are_whole: bool
     """Nearly all the heat has a known origin or factor."""
     parameters: Parameters
-    """Without the assumed factors, if those do not apply."""
+    """Without the shipped factors, if those do not apply."""
 
 
 def system_emissions(
     system: System,
     boundary: Boundary,
     parameters: Parameters,
-    assumed: Collection[str],
+    shipped: Collection[str],
     findings: Findings,
 ) -> Emissions:
     check_generic_source(system, parameters, findings)
-    tried = flow_emissions(system, boundary, parameters, assumed, Findings())
+    tried = flow_emissions(system, boundary, parameters, shipped, Findings())
     heat = np.maximum(or_zero(supply_of(system, boundary.energy, Kind.HEAT)), 0)
     unknown = heat * ~_is_known(system, boundary, tried, parameters)
     flows = system.flows
@@ -50,9 +50,9 @@ def system_emissions(
     are_whole = bool(unknown.sum() + unseen <= _NEGLIGIBLE * (heat.sum() + unseen))
     if not are_whole and parameters.assumptions != NO_SET:
         _report_unknown(system, unknown / (heat.sum() + unseen), findings)
-        left_out = dict.fromkeys(name for name in FACTORS if name in assumed)
+        left_out = dict.fromkeys(name for name in FACTORS if name in shipped)
         parameters = parameters.model_copy(update=left_out | {"assumptions": NO_SET})
-    emissions = flow_emissions(system, boundary, parameters, assumed, findings)
+    emissions = flow_emissions(system, boundary, parameters, shipped, findings)
     return Emissions(emissions, are_whole, parameters)
 
 
@@ -87,6 +87,6 @@ def _report_unknown(system: System, shares: Floats, findings: Findings) -> None:
         findings.info(
             "origin_unknown",
             f"it supplies {100 * shares[asset]:.3g} % of the heat, and what that emits is not "
-            f"known. So the emission factors in the assumptions are used for no source. {fix}.",
+            f"known. So the shipped emission factors are used for no source. {fix}.",
             assets.subject[asset],
         )

@@ -28,12 +28,12 @@ def flow_emissions(
     system: System,
     boundary: Boundary,
     parameters: Parameters,
-    assumed: Collection[str],
+    shipped: Collection[str],
     findings: Findings,
 ) -> Floats:
     """t a year; unknown for a flow to which no factor applies."""
     flows, own = system.flows, system.flows.own_emission_factor
-    factor, is_carriers = emission_factors(system, parameters, assumed)
+    factor, is_carriers = emission_factors(system, parameters, shipped)
     boundary = _with_stated_imports(system, boundary)
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
     is_electric = system.bought_as == Kind.ELECTRICITY
@@ -80,10 +80,10 @@ def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
     )
 
 
-def import_factors(system: System, parameters: Parameters, assumed: Collection[str]) -> Floats:
+def import_factors(system: System, parameters: Parameters, shipped: Collection[str]) -> Floats:
     """kg/J of what each Import brings, wherever that is booked. Unknown for other flows."""
     imports = system.flows.of(Term.IMPORT)
-    factors = _source_factors(system, imports, *emission_factors(system, parameters, assumed))
+    factors = _source_factors(system, imports, *emission_factors(system, parameters, shipped))
     return np.where(imports, factors, np.nan)
 
 
@@ -108,10 +108,10 @@ def _without_renewables(system: System, factors: Floats, parameters: Parameters)
 
 
 def emission_factors(
-    system: System, parameters: Parameters, assumed: Collection[str]
+    system: System, parameters: Parameters, shipped: Collection[str]
 ) -> tuple[Floats, Mask]:
     """kg/J, and whether that is the carrier's own. What is only assumed comes last."""
-    electricity, gas = (None if name in assumed else getattr(parameters, name) for name in FACTORS)
+    electricity, gas = (None if name in shipped else getattr(parameters, name) for name in FACTORS)
     factor, is_carriers = carrier_figure(
         system, system.carriers.emission_factor, (electricity, gas)
     )

@@ -114,10 +114,10 @@ def _electricity_factor(kpis: Kpis, findings: Findings) -> float:
     system, carriers = kpis.system, kpis.system.carriers
     stated = look_up(carriers.emission_factor, np.array(carriers.only_one_of(Kind.ELECTRICITY)))
     given = _or_unknown(kpis.parameters.electricity_emission_factor) / MWH
-    is_assumed = "electricity_emission_factor" in kpis.assumed
-    factor = float(first_known(stated, given) if is_assumed else first_known(given, stated))
+    is_shipped = "electricity_emission_factor" in kpis.shipped
+    factor = float(first_known(stated, given) if is_shipped else first_known(given, stated))
     emits = (system.bought_as == Kind.ELECTRICITY) & (kpis.flows.emissions > 0)
-    of_flows = emission_factors(system, kpis.parameters, kpis.assumed)[0][emits]
+    of_flows = emission_factors(system, kpis.parameters, kpis.shipped)[0][emits]
     if others := distinct(of_flows[np.abs(of_flows - factor) > _TRACE * factor] * MWH).tolist():
         findings.info(
             "grid_factors_differ",

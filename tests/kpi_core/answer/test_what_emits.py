@@ -143,3 +143,26 @@ def test_it_is_said_if_the_pumping_has_another_factor_than_the_rest():
     said = message(kpis(plain, electricity_emission_factor=100), "grid_factors_differ")
     assert "100 kg/MWh, and the design's electricity 300." in said
     assert "grid_factors_differ" not in codes(kpis(plain))
+
+
+HALF_UNKNOWN = design(
+    heat_pump(4000), asset("HeatProducer", gives("heat", 4000)), town(8000), el=electricity()
+)
+
+
+def test_a_factor_in_a_file_of_ones_own_counts_as_the_flag_does(tmp_path):
+    (tmp_path / "own.toml").write_text("electricity_emission_factor = 120")
+    from_file = kpis(HALF_UNKNOWN, assumptions=tmp_path / "own.toml")
+    assert tonnes(from_file) == 120 == tonnes(kpis(HALF_UNKNOWN, electricity_emission_factor=120))
+    assert "electricity_emission_factor 120" in message(from_file, "assumptions_used")
+    assert from_file["parameters"]["electricity_emission_factor"] == 120
+
+
+def test_the_parameters_list_no_factor_that_was_left_out():
+    def factors(**given):
+        listed = kpis(HALF_UNKNOWN, **given)["parameters"]
+        return listed["electricity_emission_factor"], listed["gas_emission_factor"]
+
+    assert factors() == (None, None)
+    assert factors(generic_source="waste") == (268, 202.5)
+    assert factors(retail_gas_price=100) == (None, 202.5)
