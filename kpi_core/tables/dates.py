@@ -143,14 +143,15 @@ def at_time_of_day(day: Reading, cell: Cell) -> Reading | None:
 
 
 def _from_number(text: str) -> Reading | None:
-    """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
-    if not re.fullmatch(r"\d{5,13}([.,]\d+)?", text):
+    """A spreadsheet's days since 1900, or seconds down to nanoseconds since 1970."""
+    if not re.fullmatch(r"\d{5,19}([.,]\d+)?|\d[.,]\d{6,}e\+?[01]?\d", text):
         return None
     value = float(text.replace(",", "."))
     if _EXCEL_EPOCH <= value < 80_000:
         return _any_order(round((value - _EXCEL_EPOCH) * DAY / 60) * 60)
-    seconds = value / MILLISECONDS if value > 1e11 else value
-    return _any_order(seconds)._replace(offset=0) if 5e8 < seconds < 5e9 else None
+    # From 1985 to 2128, in which no two of these units can be confused.
+    fitting = (value / each for each in (1, 1e3, 1e6, 1e9) if 5e8 < value / each < 5e9)
+    return next((_any_order(seconds)._replace(offset=0) for seconds in fitting), None)
 
 
 def _from_month(text: str) -> Reading | None:

@@ -30,7 +30,7 @@ CLEAN = rows()
 BODY = CLEAN[1:]
 ALWAYS = {"short_period", "series_missing", "carrier_assumed"}
 AS_UTC = "times_taken_as_utc"
-ALWAYS |= {"assets_without_costs", "assumptions_used", "heat_pump_share_decides"}
+ALWAYS |= {"assets_without_costs", "assumptions_used", "heat_pump_not_renewable"}
 
 
 def comma(number):
