@@ -13,6 +13,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import XSI_TYPE, Element, child, children, class_name_of, subject_of
 from kpi_core.esdl_io.read.profiles import read_profile
 from kpi_core.esdl_io.read.values import (
+    ONE_VALUE,
     UnreadableError,
     follow_references,
     number,
@@ -151,7 +152,7 @@ class CarrierReader:
         if (element := self._price_profile(carrier)) is None:
             return math.nan
         references = follow_references(self._document, element)
-        if class_name_of(references[-1]) == "SingleValue":
+        if class_name_of(references[-1]) in ONE_VALUE:
             value, unit = single_value(self._document, element)
             return self._euro_per_joule(carrier, value, unit)
         multiplier, stated = profile_scale(self._document, references)

@@ -14,6 +14,9 @@ _ABSURD = 1e100
 # References that go on for longer go round in a circle.
 _LONGEST_CHAIN = 20
 
+ONE_VALUE = {"SingleValue": "value", "Range": "midValue"}
+"""The profiles that stand for one number, and the attribute that holds it."""
+
 
 class UnreadableError(ValueError):
     """A value that cannot be read. The message continues a sentence about its owner."""
@@ -103,10 +106,15 @@ def profile_scale(document: Document, chain: Sequence[Element]) -> tuple[float, 
 
 
 def single_value(document: Document, profile: Element) -> tuple[float, Unit]:
-    """The value of a SingleValue and its unit, which is dimensionless if none is given."""
+    """That of a SingleValue, or a Range's middle one; and its unit, dimensionless if none."""
     chain = follow_references(document, profile)
-    class_name = class_name_of(chain[-1])
-    if class_name != "SingleValue":
-        raise UnreadableError(f"it is a {class_name}, and only a SingleValue is read here")
+    if (class_name := class_name_of(chain[-1])) not in ONE_VALUE:
+        raise UnreadableError(f"it is a {class_name}, and only a SingleValue or a Range is read")
+    value = number(chain[-1], ONE_VALUE[class_name], 0.0)
+    if class_name == "Range" and not value:
+        # A midValue of 0 is saved as none, but so is one that nobody has set.
+        low, high = (number(chain[-1], end, 0.0) for end in ("minValue", "maxValue"))
+        if text_of(chain[-1], "midValue") is None and (low or high):
+            raise UnreadableError(f"it is a Range from {low:g} to {high:g} without a midValue")
     multiplier, unit = profile_scale(document, chain)
-    return number(chain[-1], "value", 0.0) * multiplier, unit or parse_unit({})
+    return value * multiplier, unit or parse_unit({})
