@@ -58,9 +58,13 @@ def suppliers_in(kpis: Kpis) -> Ints:
 
 def variable_cost(kpis: Kpis) -> Floats:
     """EUR a year for each asset, with its fuel at full price. NaN, not 0, for lack of a price."""
-    fuel = or_zero(kpis.system.flows.by_asset(kpis.drivers.fuel_worth))
-    cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0) - kpis.drivers.purchases + fuel
-    return np.where((cost == 0) & kpis.drivers.fuel_unpriced, np.nan, cost)
+    flows, drivers = kpis.system.flows, kpis.drivers
+    fuel, credit = (
+        or_zero(flows.by_asset(drivers.fuel_worth, flows.of(Term.PRODUCTION) == is_made))
+        for is_made in (False, True)
+    )
+    cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0) - drivers.purchases + fuel
+    return np.where((cost == 0) & drivers.fuel_unpriced, np.nan, cost + credit)
 
 
 def emitted(kpis: Kpis) -> Floats:

@@ -78,10 +78,10 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
     purchases = or_zero(valued(yearly.bought_value, at_own_mean)) * ~metered
 
     outside, own_price = from_outside(system, ~np.isnan(prices)), has_own_price(system)
-    # An Import's own variable cost replaces the carrier's price, for the part that it brings.
+    # An Import's or Export's own variable cost replaces the carrier's price, for its part.
     open_imports = is_open(flows, known, Term.IMPORT)
     replaced = or_zero(ratio(flows.on_grid(own_price, open_imports), flows.on_grid(open_imports)))
-    pays, earns = outside & known & ~own_price, flows.of(Term.EXPORT)
+    pays, earns = outside & known & ~own_price, flows.of(Term.EXPORT) & ~own_price
     return Boundary(
         energy=energy,
         from_balance=~known & ~np.isnan(energy),

@@ -8,6 +8,7 @@ from kpi_core.model.arrays import ABSENT, Mask, distinct, is_among
 from kpi_core.model.carriers import THERMAL, Fuel
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
+from kpi_core.model.prices import Basis
 from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.units import MWH
 
@@ -76,13 +77,26 @@ def check_boundary(
         flows.of(Term.EXPORT) & (energy > 0) & lacks_price & ~own_price,
         "its carrier has no price, so the export earns nothing. Give the carrier a price.",
     )
-    report(
-        Severity.INFO,
-        "fuel_not_priced",
-        boundary.from_outside & (energy > 0) & lacks_price & ~own_price,
-        "what it brings in costs nothing. Give its carrier a price, or the asset a "
-        "variableOperationalCosts.",
+    per_joule = system.prices.value * is_among(
+        system.prices.basis, (Basis.ENERGY, Basis.FUEL_VOLUME)
     )
+    is_charged = np.bincount(system.prices.asset, per_joule, len(system.assets)) > 0
+    report(
+        Severity.WARNING,
+        "export_costs_money",
+        flows.of(Term.EXPORT) & (energy > 0) & (boundary.price > 0) & is_charged[flows.asset],
+        "its own variable cost replaces its carrier's price, so the export costs money and earns "
+        "nothing. If that is the price that it is sold for, make it negative.",
+    )
+    is_import = flows.of(Term.IMPORT)
+    for severity, selected in ((Severity.WARNING, is_import), (Severity.INFO, ~is_import)):
+        report(
+            severity,
+            "fuel_not_priced",
+            selected & boundary.from_outside & (energy > 0) & lacks_price & ~own_price,
+            "what it brings in costs nothing. Give its carrier a price, or the asset a "
+            "variableOperationalCosts.",
+        )
     report(
         Severity.INFO,
         "carrier_assumed",

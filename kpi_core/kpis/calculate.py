@@ -53,7 +53,7 @@ def calculate(
     operation = asset_operation(system, boundary.energy, energy)
     balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)
     headline = headline_kind(system, balance)
-    costs, drivers = asset_costs(system, energy, boundary, parameters, findings)
+    costs, drivers = asset_costs(system, energy, boundary, headline, parameters, findings)
     consumed = consumption_of(system, boundary.energy, headline)
     schedule = payment_schedule(system, drivers, energy, consumed, balance, headline, parameters)
     finance = asset_finance(system, costs, drivers, schedule, energy, parameters)

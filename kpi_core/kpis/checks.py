@@ -128,7 +128,7 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         "fuel_not_priced",
         "the fuel or electricity costs nothing, since it has no price and the asset no variable "
         "cost. Give its carrier a price, or the asset a variableOperationalCosts.",
-        assets.subjects(kpis.drivers.fuel_unpriced & (kpis.drivers.on_energy == 0)),
+        assets.subjects(kpis.drivers.fuel_unpriced & (kpis.drivers.on_energy == 0) & ~is_exempt),
     )
 
 

@@ -50,7 +50,10 @@ class CostDrivers:
     purchases: Floats
     """EUR a year that it pays for carriers, less what it earns on them."""
     fuel_worth: Floats
-    """For each flow that drives an asset: EUR a year at its price, whoever pays or supplies it."""
+    """For each flow that drives an asset: EUR a year at its price, whoever pays or supplies it.
+
+    For the electricity that an asset makes beside another kind, minus what that saves or earns.
+    """
     over_time: Mask
     """The flows that have their carrier's price over time."""
     mean_price: Floats

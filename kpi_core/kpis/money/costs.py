@@ -3,8 +3,9 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.boundary import Boundary, has_own_price
+from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
+from kpi_core.kpis.money.fuel_worth import fuel_worth
 from kpi_core.model.arrays import (
     ABSENT,
     Floats,
@@ -20,7 +21,6 @@ from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Category, PricedOn
 from kpi_core.model.carriers import (
     NATURAL_GAS_ENERGY_CONTENT,
-    THERMAL,
     Fuel,
     Kind,
     assume_energy_content,
@@ -52,6 +52,7 @@ def asset_costs(
     system: System,
     energy: AssetEnergy,
     boundary: Boundary,
+    headline: Kind,
     parameters: Parameters,
     findings: Findings,
 ) -> tuple[Floats, CostDrivers]:
@@ -81,8 +82,9 @@ def asset_costs(
     costs[CostType.VARIABLE_OPERATIONAL] += purchases
     is_energy = is_among(np.arange(len(Basis)), _BY_ENERGY)[:, np.newaxis]
     by_energy = _amounts(system, np.where(is_energy, bases, 0.0)).sum(axis=(0, 1)) * index
-    worth = _fuel_worth(system, boundary, by_energy)
-    is_fuel = system.flows.of(Term.FUEL) & (boundary.energy > 0)
+    worth = fuel_worth(system, boundary, by_energy, headline)
+    is_bought = (system.flows.of(Term.FUEL) & (boundary.bought > 0)) | system.flows.of(Term.IMPORT)
+    is_unpriced = np.isnan(worth) & np.isnan(boundary.price)
     return costs, CostDrivers(
         lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
         discount_rate=first_known(assets.discount_rate, parameters.discount_rate / 100),
@@ -91,7 +93,7 @@ def asset_costs(
         fuel_worth=worth,
         over_time=boundary.over_time,
         mean_price=boundary.mean_price,
-        fuel_unpriced=system.flows.any_by_asset(is_fuel & np.isnan(worth) & (boundary.bought > 0)),
+        fuel_unpriced=system.flows.any_by_asset(is_bought & is_unpriced & (boundary.energy > 0)),
     )
 
 
@@ -105,20 +107,6 @@ def _advice(equipment: Equipment, basis: Basis) -> str:
         names = ("capacity",)
     own = [name for name in names if name in equipment.attributes]
     return f"Set {' or '.join(own)}, or use another unit" if own else "Use another unit"
-
-
-def _fuel_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Floats:
-    """EUR a year for each flow that drives an asset, also if an Import pays for it."""
-    flows, imports = system.flows, system.flows.of(Term.IMPORT) & (boundary.energy > 0)
-    own_price = ratio(
-        flows.on_grid(variable_cost[flows.asset], imports), flows.on_grid(boundary.energy, imports)
-    )
-    worth = np.where(own_price > 0, own_price * boundary.energy, boundary.worth)
-    # An Import without a series has no bill, since its users pay for what it brings.
-    is_bought = (boundary.bill != 0) | (boundary.from_balance & ~has_own_price(system))
-    drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & is_bought)
-    drives |= flows.of(Term.LOSS) & ~is_among(flows.kind, THERMAL)
-    return np.where(drives, worth, np.nan)
 
 
 def _amounts(system: System, bases: Floats) -> Floats:

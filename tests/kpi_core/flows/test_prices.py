@@ -1,11 +1,22 @@
 """Which price applies at the boundary, and when it is distrusted."""
 
+import pytest
+from pytest import approx
+
 from tests.support.build import asset, costs, element, kpis, message, system, unit
 from tests.support.plant import (
     boiler,
+    chp,
+    gives,
+    heat_pump,
     opex,
+    per_mwh,
+    priced,
     run,
+    takes,
     town,
+    turbine,
+    warnings,
 )
 
 
@@ -23,3 +34,51 @@ def test_a_range_counts_at_its_middle_value():
 def test_without_one_it_gets_a_warning():
     result = kpis(system(asset("Boiler", costs(a_range("investmentCosts", "EUR")))))
     assert "80 to 140 without a midValue" in message(result, "cost_unusable")
+
+
+def sold(*inner):
+    return asset("Export", takes("el"), *inner, id="sold")
+
+
+def merit(result):
+    return [(own["asset"], own["cost"] and approx(own["cost"])) for own in result["merit_order"]]
+
+
+@pytest.mark.parametrize("own", [-50, 5])
+def test_an_exports_own_price_replaces_its_carriers(own):
+    result = run(turbine(3000, 1), sold(per_mwh(own)), heat_pump(4000), town(4000))
+    assert opex(result) == 1 + 2000 * own
+    assert warnings(result) == ({"export_costs_money"} if own > 0 else set())
+
+
+@pytest.mark.parametrize("mwh", [3000, None])
+def test_an_import_without_a_price_warns_and_comes_last(mwh):
+    result = run(asset("Import", gives("heat", mwh), name="Neighbour"), boiler(1000), town(4000))
+    assert "'Neighbour'" in message(result, "fuel_not_priced")
+    assert warnings(result) == {"fuel_not_priced"}
+    assert merit(result) == [("boiler", 30), ("a", None)]
+
+
+def test_the_merit_order_takes_an_imports_negative_price():
+    result = run(asset("Import", gives("el"), per_mwh(-20)), heat_pump(4000), town(4000))
+    assert merit(result) == [("pump", -5)]
+
+
+@pytest.mark.parametrize(
+    ("takers", "credit"),
+    [
+        ([], 0),
+        ([sold()], 800 * 100),
+        ([sold(per_mwh(-40))], 800 * 40),
+        ([heat_pump(1200)], 300 * 100),
+        ([heat_pump(1200), sold(per_mwh(-40))], 300 * 100 + 500 * 40),
+    ],
+)
+def test_a_chp_is_credited_with_the_electricity_that_is_used_or_sold(takers, credit):
+    result = run(chp(1000), *takers, town(1000))
+    assert dict(merit(result))["chp"] == (2000 * 30 - credit) / 1000
+
+
+def test_a_chp_without_a_price_for_its_gas_still_comes_last():
+    result = run(chp(1000), sold(), town(1000), carriers={"gas": priced("GasCommodity", "gas")})
+    assert merit(result) == [("chp", None)]
