@@ -13,10 +13,12 @@ from kpi_core.model.arrays import (
     first_known,
     is_among,
     look_up,
+    marked,
     or_zero,
     ratio,
 )
-from kpi_core.model.carriers import THERMAL
+from kpi_core.model.asset.technologies import PricedOn
+from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
 from kpi_core.model.energy.supply import (
     bought_shares,
@@ -25,7 +27,7 @@ from kpi_core.model.energy.supply import (
     is_metered,
     is_open,
 )
-from kpi_core.model.prices import Basis
+from kpi_core.model.prices import Basis, CostType
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
@@ -52,6 +54,8 @@ class Boundary:
     """Of each carrier with a price over time."""
     worth: Floats
     """All of its energy at its price, whoever pays for it."""
+    in_variable_cost: Mask
+    """The electricity of a well whose cost per unit of heat covers it."""
     bill: Floats
     """What its asset pays. An Export's is negative."""
 
@@ -82,6 +86,11 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
     open_imports = is_open(flows, known, Term.IMPORT)
     replaced = or_zero(ratio(flows.on_grid(own_price, open_imports), flows.on_grid(open_imports)))
     pays, earns = outside & known & ~own_price, flows.of(Term.EXPORT) & ~own_price
+    covered = _in_variable_cost(system) & parameters.geothermal_cost_per_heat
+    charged = 1 - or_zero(
+        ratio(flows.on_grid(energy, covered), flows.on_grid(energy, flows.of(*TAKEN)))
+    )
+    bill = purchases * (1 - replaced) * ~covered + or_zero(worth) * (pays * charged - earns)
     return Boundary(
         energy=energy,
         from_balance=~known & ~np.isnan(energy),
@@ -93,13 +102,23 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
         over_time=over_time,
         mean_price=yearly.mean_price,
         worth=worth,
-        bill=purchases * (1 - replaced) + or_zero(worth) * pays - or_zero(worth) * earns,
+        in_variable_cost=covered,
+        bill=bill,
     )
 
 
 def has_own_price(system: System) -> Mask:
     """The flows of the assets that have a variable cost on their energy."""
     return system.priced_on(Basis.ENERGY, Basis.FUEL_VOLUME)[system.flows.asset]
+
+
+def _in_variable_cost(system: System) -> Mask:
+    flows, prices = system.flows, system.prices
+    on_heat = (prices.basis == Basis.ENERGY) & (prices.cost_type == CostType.VARIABLE_OPERATIONAL)
+    is_well = system.assets.where(lambda own: own.priced_on is PricedOn.OUTPUT_OVER_RATIO)
+    is_well &= marked(len(is_well), prices.asset[on_heat & (prices.value > 0)])
+    covered: Mask = flows.of(Term.FUEL) & (flows.kind == Kind.ELECTRICITY) & is_well[flows.asset]
+    return covered
 
 
 def _bought(flows: Flows, yearly: YearlyFlows) -> Floats:

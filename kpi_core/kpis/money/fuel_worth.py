@@ -23,7 +23,7 @@ def fuel_worth(system: System, boundary: Boundary, variable_cost: Floats, headli
     credit: Floats | float = np.nan
     if headline is not Kind.ELECTRICITY and is_made.any():
         credit = np.where(is_made, _credit(system, boundary, variable_cost, worth), np.nan)
-    return np.where(drives, worth, -credit)
+    return np.where(drives, worth * ~boundary.in_variable_cost, -credit)
 
 
 def _local_worth(system: System, boundary: Boundary, variable_cost: Floats) -> Floats:

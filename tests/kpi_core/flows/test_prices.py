@@ -82,3 +82,12 @@ def test_a_chp_is_credited_with_the_electricity_that_is_used_or_sold(takers, cre
 def test_a_chp_without_a_price_for_its_gas_still_comes_last():
     result = run(chp(1000), sold(), town(1000), carriers={"gas": priced("GasCommodity", "gas")})
     assert merit(result) == [("chp", None)]
+
+
+@pytest.mark.parametrize("grid", ["", asset("Import", gives("el", 1100), id="grid")])
+@pytest.mark.parametrize(("own", "paid"), [(per_mwh(8), 8000), ("", 100 * 100)])
+def test_a_wells_cost_per_heat_covers_its_electricity(grid, own, paid):
+    well = asset("GeothermalSource", takes("el"), gives("heat", 1000), own, COP=10)
+    result = run(well, grid, heat_pump(4000), town(5000), geothermal_cost_per_heat=True)
+    assert opex(result) == paid + 1000 * 100
+    assert dict(merit(result))["a"] == paid / 1000
