@@ -27,7 +27,29 @@ _RATE = _Slip("*_rate", 0, LOWEST_LIKELY_RATE, "%", "a fraction", "5 for 5 %")
 _PRICE = _Slip("gas_price", 0, 3, "EUR/MWh", "a price per kWh or m3", "110 for 0.11 EUR/kWh")
 _GROWTH = _Slip("inflation", 0, 0.1, "%", "a fraction", "2 for 2 %")
 _SHARE = _Slip("connection_[rs]*", 0, 1.001, "%", "a fraction", "80 for 80 %")
+_DEAR = _Slip(
+    "*_price", 2000, math.inf, "EUR/MWh", "a price in another unit", "0.04 EUR/kWh as 40 EUR/MWh"
+)
+# Lignite gives electricity at about 1,200 kg/MWh.
+_DIRTY = (
+    _Slip(
+        "gas_emission_factor",
+        500,
+        math.inf,
+        "kg/MWh",
+        "another unit",
+        "about 202 kg/MWh for natural gas",
+    ),
+    _Slip(
+        "*_emission_factor", 1300, math.inf, "kg/MWh", "another unit", "0.3 kg/kWh as 300 kg/MWh"
+    ),
+)
 _PARAMETER_SLIPS = (
+    *(
+        _DEAR._replace(names=own)
+        for own in ("gas_price", "electricity_price", "retail_*", "heat_tariff")
+    ),
+    *_DIRTY,
     _RATE,
     _PRICE._replace(names="electricity_price"),
     _PRICE,
@@ -67,17 +89,20 @@ def warn_of_ranges(ranges: Mapping[str, tuple[float, float]], findings: Findings
         _warn(name, high, f"The range of {name} is {low:g} to {high:g}", _RANGE_SLIPS, findings)
 
 
-def warn_of_fuel_price(euro_per_mwh: float, carrier: Subject, findings: Findings) -> None:
-    """Likewise for the price of electricity or gas in the design or a file, or for its mean."""
-    stated = f"{carrier.label}: its price is {euro_per_mwh:.3g}"
-    _warn(
-        _PRICE.names,
-        abs(euro_per_mwh),
-        stated,
-        (_PRICE._replace(below=1),),
-        findings,
-        "price_suspect",
-    )
+def warn_of_price(
+    euro_per_mwh: float, what: str, owner: Subject, findings: Findings, *, is_utility: bool
+) -> None:
+    """Likewise for a price in the design or a file. Heat or waste may cost next to nothing."""
+    slips = (_DEAR, _PRICE._replace(names="*", below=1)) if is_utility else (_DEAR,)
+    _warn("a_price", abs(euro_per_mwh), f"{what} is {euro_per_mwh:.3g}", slips, findings, owner)
+
+
+def warn_of_factor(
+    kg_per_mwh: float, owner: Subject, findings: Findings, *, is_natural_gas: bool
+) -> None:
+    """Likewise for an emission factor in the design."""
+    name = "gas_emission_factor" if is_natural_gas else "an_emission_factor"
+    _warn(name, kg_per_mwh, f"its emission factor is {kg_per_mwh:.3g}", _DIRTY, findings, owner)
 
 
 def _warn(
@@ -86,12 +111,14 @@ def _warn(
     stated: str,
     slips: tuple[_Slip, ...],
     findings: Findings,
-    code: str = "parameter_suspect",
+    owner: Subject | None = None,
 ) -> None:
     for slip in slips:
         if slip.above < size < slip.below and fnmatchcase(name, slip.names):
             findings.warn(
-                code,
+                "price_suspect" if owner else "parameter_suspect",
                 f"{stated} {slip.unit}, and is used as that, but it looks like {slip.likely}. "
                 f"Write {slip.example}.",
+                owner,
             )
+            return

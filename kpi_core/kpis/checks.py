@@ -7,12 +7,12 @@ from kpi_core.kpis.boundary import Boundary
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.asset.ratios import Guess
 from kpi_core.model.asset.technologies import Category, Process
-from kpi_core.model.carriers import THERMAL, UTILITIES, Kind
+from kpi_core.model.carriers import THERMAL, UTILITIES, Fuel, Kind
 from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
 from kpi_core.model.results import Kpis
 from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, SOLVER_ERROR, System
-from kpi_core.plausible import warn_of_fuel_price
+from kpi_core.plausible import warn_of_factor, warn_of_price
 from kpi_core.units import HOUR, MWH, YEAR
 
 _COP_TOLERANCE = 0.25
@@ -165,8 +165,26 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
 def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> None:
     carriers = system.carriers
     prices = first_known(yearly.mean_price, carriers.price)
-    for at in np.flatnonzero(is_among(carriers.kind, UTILITIES)).tolist():
-        warn_of_fuel_price(prices.item(at) * MWH, carriers.subject[at], findings)
+    for at, subject in enumerate(carriers.subject):
+        kind, fuel = carriers.kind[at], carriers.fuel[at]
+        warn_of_price(
+            prices.item(at) * MWH, "its price", subject, findings, is_utility=kind in UTILITIES
+        )
+        # A gas that is FOSSIL by its type may be that of a blast furnace.
+        is_natural_gas = bool(kind == Kind.GAS and fuel == Fuel.UNKNOWN)
+        warn_of_factor(
+            carriers.emission_factor.item(at) * MWH,
+            subject,
+            findings,
+            is_natural_gas=is_natural_gas,
+        )
+    own, flows, subjects = system.prices, system.flows, system.assets.subject
+    for at in np.flatnonzero(own.basis == Basis.ENERGY).tolist():
+        price = own.value.item(at) * MWH
+        warn_of_price(price, own.label[at], subjects[own.asset[at]], findings, is_utility=False)
+    for at in np.flatnonzero(flows.own_emission_factor > 0).tolist():
+        factor = flows.own_emission_factor.item(at) * MWH
+        warn_of_factor(factor, subjects[flows.asset[at]], findings, is_natural_gas=False)
 
 
 def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:

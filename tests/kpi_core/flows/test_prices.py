@@ -3,10 +3,11 @@
 import pytest
 from pytest import approx
 
-from tests.support.build import asset, costs, element, kpis, message, system, unit
+from tests.support.build import asset, carrier, codes, costs, element, kpis, message, system, unit
 from tests.support.plant import (
     boiler,
     chp,
+    electricity,
     gives,
     heat_pump,
     opex,
@@ -91,3 +92,31 @@ def test_a_wells_cost_per_heat_covers_its_electricity(grid, own, paid):
     result = run(well, grid, heat_pump(4000), town(5000), geothermal_cost_per_heat=True)
     assert opex(result) == paid + 1000 * 100
     assert dict(merit(result))["a"] == paid / 1000
+
+
+@pytest.mark.parametrize(
+    ("esdl_class", "stated", "said"),
+    [
+        ("GasCommodity", {"price": (40, "EUR/J")}, "price is 1.44e+11 EUR/MWh"),
+        ("GasCommodity", {"price": (40, "EUR/kWh")}, "price is 4e+04 EUR/MWh"),
+        ("EnergyCarrier", {"price": (-40, "EUR/kWh")}, "price is -4e+04 EUR/MWh"),
+        ("GasCommodity", {"emission": (200, "kg/GJ")}, "factor is 720 kg/MWh"),
+        ("ElectricityCommodity", {"emission": (300, "kg/kWh")}, "factor is 3e+05 kg/MWh"),
+    ],
+)
+def test_a_figure_that_is_far_too_high_names_its_carrier(esdl_class, stated, said):
+    fuel = carrier(esdl_class, "gas", name="Town gas", **stated)
+    warning = message(run(boiler(1000), town(1000), carriers={"gas": fuel}), "price_suspect")
+    assert "'Town gas'" in warning
+    assert said in warning
+
+
+def test_so_does_an_assets_own_price_and_a_parameter():
+    dear = boiler(1000, costs(variableOperational=(30, "EUR/kWh")))
+    assert "'boiler'" in message(run(dear, town(1000)), "price_suspect")
+    assert "gas_price is 40000" in message(run(town(1000), gas_price=40_000), "parameter_suspect")
+
+
+def test_dear_and_dirty_electricity_is_still_believed():
+    result = run(heat_pump(1000), town(1000), carriers={"el": electricity(900, 1200)})
+    assert "price_suspect" not in codes(result)
