@@ -68,7 +68,7 @@ _MULTIPLIERS = {
     "PETA": 1e15,
     "EXA": 1e18,
 }
-_SECONDS = {
+SECONDS = {
     "SECOND": 1.0,
     "MINUTE": 60.0,
     "QUARTER": 900.0,  # of an hour
@@ -119,13 +119,13 @@ def parse_unit(attributes: Mapping[str, str]) -> Unit:
         )
         if part
     )
-    if not {multiplier, per_multiplier} <= _MULTIPLIERS.keys() or per_time not in {"", *_SECONDS}:
+    if not {multiplier, per_multiplier} <= _MULTIPLIERS.keys() or per_time not in {"", *SECONDS}:
         raise UnitError(f"its unit ({label}) is not one that ESDL defines")
     if per_multiplier and not per_unit:
         raise UnitError(f"its unit ({label}) has a perMultiplier but no perUnit")
-    period = _SECONDS.get(per_time)
-    if per_unit in _SECONDS and period is None:
-        period, per_unit = _SECONDS[per_unit], ""
+    period = SECONDS.get(per_time)
+    if per_unit in SECONDS and period is None:
+        period, per_unit = SECONDS[per_unit], ""
     dimension, size = _BASE_UNITS.get(unit, (Dimension.OTHER, 1.0))
     per, per_size = _BASE_UNITS.get(per_unit, (Dimension.OTHER, 1.0))
     factor = _MULTIPLIERS[multiplier] * size / (_MULTIPLIERS[per_multiplier] * per_size)

@@ -89,13 +89,39 @@ def test_a_design_that_is_overruled_is_told_so():
     assert "system_lifetime of 10 is not used: 30" in message(result, "parameter_ignored")
 
 
-def priced(spelling):
+def priced(spelling, name="gas_price"):
     own = unit(spelling, "parameterUnit")
-    return element("parameters", "DoubleParameter", own, name="gas_price", value=9)
+    if spelling in ("yr", "month"):
+        own = element(
+            "parameterUnit", "QuantityAndUnitType", unit=spelling.upper().replace("YR", "YEAR")
+        )
+    return element("parameters", "DoubleParameter", own, name=name, value=9)
 
 
-def test_a_designs_parameter_may_state_its_own_unit():
-    assert in_force(design(priced("EUR/MWh"))).parameters.gas_price == 9
+@pytest.mark.parametrize(
+    ("name", "spelling", "value"),
+    [
+        ("gas_price", "EUR/MWh", 9),
+        ("gas_price", "EUR/GJ", 32.4),
+        ("individual_boiler_price", "EUR/kW", 9),
+        ("individual_boiler_price", "kEUR/MW", 9),
+        ("gas_emission_factor", "kg/GJ", 32.4),
+        ("subsidy", "MEUR", 9e6),
+        ("standing_charge", "EUR/month", 108),
+        ("discount_rate", "%/yr", 9),
+        ("pumping_share", "%", 0.09),
+        ("system_lifetime", "yr", 9),
+        ("system_lifetime", "month", 0.75),
+    ],
+)
+def test_a_designs_parameter_may_state_any_unit_of_the_right_kind(name, spelling, value):
+    assert getattr(in_force(design(priced(spelling, name))).parameters, name) == value
+
+
+@pytest.mark.parametrize("name", Parameters.model_fields)
+def test_a_unit_of_another_kind_is_refused_for_every_parameter(name):
+    with pytest.raises(InputError, match=f"{name} is '9 METRE'"):
+        in_force(design(priced("m", name)))
 
 
 @pytest.mark.parametrize(
@@ -106,7 +132,7 @@ def test_a_designs_parameter_may_state_its_own_unit():
         (design(system_lifetime=True), "system_lifetime is 'True'"),
         (design(system_lifetime=1001), "KPI_MAX_SYSTEM_LIFETIME"),
         (design(assumptions="ours.toml"), "only a flag or KPI_ASSUMPTIONS can name a file"),
-        (design(priced("EUR/GJ")), "a number in EUR/MWh is needed"),
+        (design(priced("EUR/kW")), "a number in EUR/MWh is needed"),
         (design(priced(None), gas_price=10), "gas_price is given twice"),
     ],
     ids=range(7),

@@ -2,32 +2,39 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of
 from kpi_core.esdl_io.read.values import UnreadableError, unit_in
+from kpi_core.parameters import Parameters
+from kpi_core.typed import typed_number, unit_of
+from kpi_core.units import SECONDS, YEAR, Dimension, Unit, parse_unit
 
 _MARKET = re.compile(r"\s*KPI[\s_-]*assumptions\s*", re.IGNORECASE)
 # pyesdl saves these values as no attribute.
 _UNSET = {"DoubleParameter": "0", "IntegerParameter": "0", "BooleanParameter": "false"}
-_SYMBOLS = {
-    "YEAR": "years",
-    "PERCENT": "%",
-    "PERCENT per YEAR": "%",
-    "EURO": "EUR",
-    "EURO per YEAR": "EUR/yr",
-    "EURO per MEGA WATTHOUR": "EUR/MWh",
-    "KILO GRAM per MEGA WATTHOUR": "kg/MWh",
+_EURO, _PER_MWH = {"unit": "EURO"}, {"perMultiplier": "MEGA", "perUnit": "WATTHOUR"}
+_UNITS = {
+    "": {},
+    "years": {"unit": "YEAR"},
+    "%": {"unit": "PERCENT"},
+    "EUR": _EURO,
+    "EUR/yr": _EURO | {"perTimeUnit": "YEAR"},
+    "EUR/MWh": _EURO | _PER_MWH,
+    "EUR/kW": _EURO | {"perMultiplier": "KILO", "perUnit": "WATT"},
+    "kg/MWh": {"multiplier": "KILO", "unit": "GRAM"} | _PER_MWH,
 }
+"""Those of the parameters, as their titles spell them."""
 
 
 def design_parameters(document: Document) -> Iterator[tuple[str, str]]:
-    """Those of the EnergyMarket 'KPI assumptions'. A text ends in its unit, if it has one."""
+    """Those of the EnergyMarket 'KPI assumptions'. A text ends in any unit that does not fit."""
     for service in document.root.iterfind("{*}services/{*}service"):
         if _MARKET.fullmatch(service.get("name", "")):
             for own in children(service, "parameters"):
-                text = f"{_value(own)} {_unit(document, own)}"
-                yield own.get("name", "").strip(), text.strip()
+                name = own.get("name", "").strip()
+                yield name, _in_own_unit(document, own, name).strip()
 
 
 def _value(parameter: Element) -> str:
@@ -36,11 +43,31 @@ def _value(parameter: Element) -> str:
     return parameter.get("value", _UNSET.get(class_name_of(parameter), ""))
 
 
-def _unit(document: Document, parameter: Element) -> str:
+def _in_own_unit(document: Document, parameter: Element, name: str) -> str:
+    text, field = _value(parameter), Parameters.model_fields.get(name)
     try:
         unit = unit_in(document, parameter, "parameterUnit")
     except UnreadableError:
-        return "in a unit that cannot be read"
-    if unit is None or unit.label in ("none", unit.quantity):
-        return ""
-    return _SYMBOLS.get(unit.label, unit.label)
+        return f"{text} in a unit that cannot be read"
+    if unit is None or unit.label in ("none", unit.quantity) or field is None:
+        return text
+    if (factor := _conversion(unit, parse_unit(_UNITS[unit_of(field)]))) == 1:
+        return text
+    with suppress(ValueError):
+        if factor:
+            return f"{typed_number(text) * factor:.12g}"
+    return f"{text} {unit.label}"
+
+
+def _conversion(stated: Unit, own: Unit) -> float | None:
+    """What a value is multiplied by. None if the units are of different kinds."""
+    if own.label == "YEAR":
+        return (seconds := SECONDS.get(stated.label)) and seconds / YEAR
+    # A parameter without a unit is a fraction, and one in percent may be a yearly rate.
+    is_share = stated.dimension is Dimension.FRACTION and own.dimension is Dimension.NONE
+    is_rate = own.dimension is Dimension.FRACTION and stated.period == YEAR
+    if not (is_share or stated.dimension is own.dimension) or stated.per is not own.per:
+        return None
+    if stated.period and own.period:
+        return stated.factor / own.factor * own.period / stated.period
+    return stated.factor / own.factor if is_rate or stated.period == own.period else None
