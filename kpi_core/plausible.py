@@ -94,7 +94,7 @@ def warn_of_price(
 ) -> None:
     """Likewise for a price in the design or a file. Heat or waste may cost next to nothing."""
     slips = (_DEAR, _PRICE._replace(names="*", below=1)) if is_utility else (_DEAR,)
-    _warn("a_price", abs(euro_per_mwh), f"{what} is {euro_per_mwh:.3g}", slips, findings, owner)
+    _warn(_PRICE.names, abs(euro_per_mwh), f"{what} is {euro_per_mwh:.3g}", slips, findings, owner)
 
 
 def warn_of_factor(

@@ -36,8 +36,7 @@ class Scenarios:
         premium = kpis.drivers.discount_rate - parameters.discount_rate / 100
 
         def merged(items: Sequence[Item], premium: Floats) -> list[_Merged]:
-            borne = kpis.borne.cost_share
-            return [_merged(item, kpis.schedule[item], premium, borne) for item in items]
+            return [_merged(item, kpis.schedule[item], premium) for item in items]
 
         self._costs = merged(COSTS, premium)
         is_alike = parameters.round_up_replacement and not premium.any()
@@ -107,14 +106,14 @@ class Scenarios:
         return values
 
 
-def _merged(item: Item, payments: Payments, premium: Floats, borne: Floats) -> _Merged:
+def _merged(item: Item, payments: Payments, premium: Floats) -> _Merged:
     life = payments.life if item in BY_LIFE else np.ones_like(payments.life)
     keys = [payments.start, payments.end, life, premium[payments.asset], payments.price_age]
     (start, end, life, premium, age), row = np.unique(keys, axis=1, return_inverse=True)
     amounts = np.zeros((len(start), 2, 2, len(Driver)))
-    shares = np.column_stack([np.ones(len(payments.asset)), borne[payments.asset]])
+    euros = np.column_stack([payments.amount, payments.for_headline])
     parts = np.column_stack([1 - payments.on_ramp, payments.on_ramp])
     drivers = np.eye(len(Driver))[payments.driver]
-    each = np.einsum("p,pb,pr,pd->pbrd", payments.amount, shares, parts, drivers)
+    each = np.einsum("pb,pr,pd->pbrd", euros, parts, drivers)
     np.add.at(amounts, row.ravel(), each)
     return _Merged(item, start, end, life, premium, age, amounts)

@@ -45,6 +45,8 @@ class Boundary:
     """The part of what is taken for which no supply on its grid is known."""
     transit: Floats
     """The part of what comes from outside, or of an Export's, that only passes through."""
+    surplus: Floats
+    """What its grid is given and nobody takes. That of heat is the network's loss."""
     price: Floats
     """EUR/J; for a price over time, its mean."""
     priced_as: Ints
@@ -91,12 +93,14 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
         ratio(flows.on_grid(energy, covered), flows.on_grid(energy, flows.of(*TAKEN)))
     )
     bill = purchases * (1 - replaced) * ~covered + or_zero(worth) * (pays * charged - earns)
+    supplied = flows.on_grid(yearly.energy, flows.of(*GIVEN)) + flows.on_grid(bought)
     return Boundary(
         energy=energy,
         from_balance=~known & ~np.isnan(energy),
         from_outside=outside,
         bought=bought,
         transit=_transit(flows, yearly, energy, outside),
+        surplus=np.maximum(supplied - flows.on_grid(energy, flows.of(*TAKEN)), 0),
         price=price,
         priced_as=priced_as,
         over_time=over_time,

@@ -23,7 +23,6 @@ def check_boundary(
     flows, energy = system.flows, boundary.energy
     is_taken, is_given = flows.of(*TAKEN), flows.of(*GIVEN)
     taken, given = flows.on_grid(energy, is_taken), flows.on_grid(energy, is_given)
-    surplus = flows.on_grid(yearly.energy, is_given) + flows.on_grid(boundary.bought) - taken
     metered = is_metered(flows, ~np.isnan(yearly.energy))
     is_fuel, lacks_price = ~is_among(flows.kind, THERMAL), np.isnan(boundary.price)
     own_supply = is_given & (yearly.energy > 0) & ~boundary.from_outside
@@ -67,7 +66,7 @@ def check_boundary(
     report(
         Severity.INFO,
         "surplus_not_sold",
-        own_supply & is_fuel & (surplus > METERING_ERROR * given),
+        own_supply & is_fuel & (boundary.surplus > METERING_ERROR * given),
         "some of what it makes is neither used nor exported, and so earns nothing. To sell that, "
         "add an Export on its carrier.",
     )

@@ -15,12 +15,15 @@ from kpi_core.kpis.energy import asset_energy, consumption_of, supply_of
 from kpi_core.kpis.money.costs import asset_costs
 from kpi_core.kpis.money.schedule import payment_schedule
 from kpi_core.kpis.money.schedule_checks import check_schedule
-from kpi_core.kpis.money.valuation import asset_finance
+from kpi_core.kpis.money.timing import Outlook
+from kpi_core.kpis.money.valuation import asset_finance, for_headline, present_values
 from kpi_core.kpis.operation import asset_operation
-from kpi_core.kpis.split import borne_parts
+from kpi_core.kpis.split import headline_shares
 from kpi_core.kpis.totals import place_totals
 from kpi_core.model.energy.flows import YearlyFlows
-from kpi_core.model.results import FlowFigures, Kpis
+from kpi_core.model.payments import COSTS
+from kpi_core.model.prices import OPEX_TYPES
+from kpi_core.model.results import Borne, FlowFigures, Kpis
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
@@ -55,13 +58,23 @@ def calculate(
     headline = headline_kind(system, balance)
     costs, drivers = asset_costs(system, energy, boundary, headline, parameters, findings)
     consumed = consumption_of(system, boundary.energy, headline)
-    schedule = payment_schedule(system, drivers, energy, consumed, balance, headline, parameters)
+    shares = headline_shares(system, boundary, costs[list(OPEX_TYPES)].sum(axis=0), headline)
+    schedule = payment_schedule(
+        system, drivers, energy, consumed, balance, headline, shares, parameters
+    )
     finance = asset_finance(system, costs, drivers, schedule, energy, parameters)
     emissions, are_whole, parameters = system_emissions(
         system, boundary, parameters, shipped, findings
     )
     emitted = system.flows.by_asset(emissions)
-    borne = borne_parts(system, boundary, finance, emissions, headline)
+    borne = Borne(
+        npv=present_values(
+            for_headline(schedule), COSTS, drivers.discount_rate, Outlook.of(parameters)
+        ),
+        eac=(finance.eac - drivers.purchases) * shares.own_costs + shares.purchases,
+        flow_share=shares.emissions,
+        emissions=system.flows.by_asset(emissions * shares.emissions),
+    )
     kpis = Kpis(
         system=system,
         parameters=parameters,

@@ -148,7 +148,7 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
     parts = [
         f"{100 * part / whole:.1f} % of the {name} ({part:,.0f} of {whole:,.0f} {unit})"
         for name, unit, whole, part in (
-            ("NPV", "EUR", totals.npv[0], kpis.finance.npv @ borne.cost_share),
+            ("NPV", "EUR", totals.npv[0], borne.npv.sum()),
             ("CO2", "t/yr", totals.emissions[0], or_zero(borne.emissions).sum()),
         )
         if abs(whole - part) > 1e-9 * abs(whole) > 0

@@ -4,6 +4,8 @@ An asset's part is that of its products, by their energy. A grid's part is that 
 theirs. So a turbine counts for heat as far as a heat pump runs on it, and a chiller not at all.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kpi_core.kpis.boundary import Boundary
@@ -11,7 +13,6 @@ from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
-from kpi_core.model.results import AssetFinance, Borne
 from kpi_core.model.system import System
 
 _TRACE = 1e-6
@@ -19,51 +20,71 @@ _TRACE = 1e-6
 _MOST_ROUNDS = 200
 
 
-def borne_parts(
-    system: System, boundary: Boundary, finance: AssetFinance, emissions: Floats, headline: Kind
-) -> Borne:
-    """`emissions` is by flow. For cost, what is sold at a price is not split off: it earns that."""
-    flows = system.flows
-    earns = (boundary.bill < 0) | (finance.opex < 0)[flows.asset]
-    sold = flows.of(Term.EXPORT) & earns
-    split = _Split(system, boundary.energy, np.zeros_like(sold), headline)
-    for_co2 = split.parts()
-    for_cost = _Split(system, boundary.energy, sold, headline).parts() if sold.any() else for_co2
+class HeadlineShares(NamedTuple):
+    own_costs: Floats
+    """For each asset, the share of what its own prices come to."""
+    purchases: Floats
+    """For each asset, the EUR a year of what it pays for carriers."""
+    emissions: Floats
+    """For each flow, the share of its CO2."""
+
+
+def headline_shares(
+    system: System, boundary: Boundary, opex: Floats, headline: Kind
+) -> HeadlineShares:
+    """For cost, what is sold at a price is not split off, as it earns that; nor is a surplus."""
+    flows, energy = system.flows, or_zero(boundary.energy)
+    sold = flows.of(Term.EXPORT) & ((boundary.bill < 0) | (opex < 0)[flows.asset])
+    # What is left of heat is its users' loss.
+    may_spill = ~is_among(flows.kind, (*THERMAL, headline))
+    net = flows.on_grid(energy * flows.of(*GIVEN) - energy * flows.of(*TAKEN), may_spill)
+    split = _Split(system, energy, headline, shares_surplus=np.maximum(net, 0))
+    for_co2 = for_cost = split.parts()
+    if (surplus := boundary.surplus * may_spill).any() or sold.any():
+        for_cost = _Split(system, energy, headline, sold=sold, free_surplus=surplus).parts()
 
     def by_flow(parts: Floats) -> Floats:
         """What a consumer takes in is borne by that kind alone."""
         return np.where(flows.of(Term.CONSUMPTION), flows.kind == headline, parts[flows.asset])
 
-    shifted = or_zero(flows.by_asset(boundary.bill * (by_flow(for_cost) - for_cost[flows.asset])))
-    of_users = split.of_users(for_co2, boundary.transit)
-    flow_share = first_known(np.where(boundary.from_outside, of_users, np.nan), by_flow(for_co2))
-    return Borne(
-        cost_share=for_cost + or_zero(ratio(shifted, finance.eac)),
-        flow_share=flow_share,
-        emissions=flows.by_asset(emissions * flow_share),
-    )
+    of_users = np.where(boundary.from_outside, split.of_users(for_co2, boundary.transit), np.nan)
+    purchases = or_zero(flows.by_asset(boundary.bill * by_flow(for_cost)))
+    return HeadlineShares(for_cost, purchases, first_known(of_users, by_flow(for_co2)))
 
 
 class _Split:
-    """Follows the energy back from the customers to all assets. What is `sold` bears nothing."""
+    """Follows the energy back from the customers to all assets.
 
-    def __init__(self, system: System, energy: Floats, sold: Mask, headline: Kind) -> None:
+    What is `sold` bears nothing, nor does a `free_surplus`. Each surplus is that of a flow's grid.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        energy: Floats,
+        headline: Kind,
+        *,
+        sold: Mask | bool = False,
+        shares_surplus: Floats | float = 0.0,
+        free_surplus: Floats | float = 0.0,
+    ) -> None:
         flows = system.flows
-        self._system, self._flows, self._sold, self._headline = system, flows, sold, headline
+        self._system, self._flows, self._headline = system, flows, headline
+        self._sold = np.broadcast_to(sold, len(flows))
         self._grids = max(flows.grid.max(initial=0), system.grid.max(initial=0)) + 1
-        self._energy = np.maximum(or_zero(energy), _TRACE * ~flows.optional)
+        self._energy = np.maximum(energy, _TRACE * ~flows.optional)
         self._output = self._energy * flows.of(*OUTPUTS)
         self._is_customer = flows.of(Term.CONSUMPTION) & (flows.kind == headline)
-        self._is_final = flows.of(Term.CONSUMPTION, Term.EXPORT) & ~sold
+        self._is_final = flows.of(Term.CONSUMPTION, Term.EXPORT) & ~self._sold
         self._use = self._energy * (self._is_final | flows.of(Term.FUEL, Term.SOURCE_HEAT))
-        self._shared_by = self._by_grid(self._use) + self._spilled(or_zero(energy))
+        self._shared_by = self._by_grid(self._use) + self._of_grid(shares_surplus)
+        self._free_surplus = self._of_grid(free_surplus)
 
     def parts(self) -> Floats:
         """For each asset. A source's part depends on its users', so this takes some rounds."""
         flows, shared_by = self._flows, self._shared_by
-        unsold = first_known(
-            ratio(shared_by, shared_by + self._by_grid(self._energy * self._sold)), 1
-        )
+        free = self._by_grid(self._energy * self._sold) + self._free_surplus
+        bearing = first_known(ratio(shared_by, shared_by + free), 1)
         as_consumer, without_users = self._as_consumer(), self._without_users()
         parts = np.ones(len(self._system.assets))
         for _ in range(_MOST_ROUNDS):
@@ -71,7 +92,7 @@ class _Split:
             of_grid = first_known(
                 ratio(self._by_grid(self._use * of_use), shared_by), without_users
             )
-            as_source = self._mean(of_grid[flows.grid], self._output * unsold[flows.grid])
+            as_source = self._mean(of_grid[flows.grid], self._output * bearing[flows.grid])
             before, parts = parts, first_known(as_consumer, as_source, of_grid[self._system.grid])
             if np.allclose(before, parts, rtol=0, atol=1e-14):
                 break
@@ -88,11 +109,11 @@ class _Split:
         of_use = np.where(self._is_final, self._is_customer, parts[flows.asset])
         return ratio(self._by_grid(use * of_use), self._by_grid(use))[flows.grid].round(12)
 
-    def _spilled(self, energy: Floats) -> Floats:
-        """For each grid, the surplus that serves nobody. That of heat is its users' loss."""
-        flows = self._flows
-        net = energy * flows.of(*GIVEN) - energy * flows.of(*TAKEN)
-        return np.maximum(self._by_grid(net * ~is_among(flows.kind, (*THERMAL, self._headline))), 0)
+    def _of_grid(self, column: Floats | float) -> Floats:
+        """For each grid, from a column in which its flows have its value or 0."""
+        values = np.zeros(self._grids)
+        np.maximum.at(values, self._flows.grid, column)
+        return values
 
     def _as_consumer(self) -> Floats:
         """The part of each consumer, and unknown for any other asset."""
@@ -104,9 +125,13 @@ class _Split:
         return parts
 
     def _without_users(self) -> Mask:
-        """For each grid, whether it counts if it has no users: unless it only gets another kind."""
+        """For each grid, whether it counts if it has no users: unless it only gets another kind.
+
+        If all of that is a surplus, there is no other product to bear it.
+        """
         of_headline = self._by_grid(self._output * (self._flows.kind == self._headline))
         counts: Mask = (self._by_grid(self._output) == 0) | (of_headline > 0)
+        counts |= (self._free_surplus > 0) & (self._by_grid(self._energy * self._sold) == 0)
         return counts
 
     def _with_revenue(self, parts: Floats) -> Floats:

@@ -30,7 +30,7 @@ def place_totals(
     emitted, emitted_for_headline = (
         np.where(has_factor, system.by_place(own), np.nan) for own in (emissions, borne.emissions)
     )
-    npv_for_headline = system.by_place(finance.npv * borne.cost_share)
+    npv_for_headline = system.by_place(borne.npv)
     heat, lengths = balance.consumption[:, Kind.HEAT] / MWH, system.assets.route_length
     is_measured = system.by_place(np.isnan(lengths).astype(np.float64)) == 0
     route = np.where(is_measured, system.by_place(lengths), np.nan)

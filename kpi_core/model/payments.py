@@ -44,6 +44,8 @@ class Payments(NamedTuple):
     asset: Ints
     amount: Floats
     """Each time that it falls due, at the prices of year 0."""
+    for_headline: Floats
+    """The part of a cost's amount that the headline kind's customers bear."""
     start: Floats
     """Whole years from year 0, as is `end`."""
     end: Floats

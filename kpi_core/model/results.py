@@ -140,7 +140,8 @@ class FlowFigures:
 class Borne:
     """What the headline kind's customers bear of each asset."""
 
-    cost_share: Floats
+    npv: Floats
+    eac: Floats
     flow_share: Floats
     """Of each flow's CO2."""
     emissions: Floats

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.energy import consumption_of
-from kpi_core.kpis.money.finance import capital_recovery_factor
+from kpi_core.kpis.money.finance import capital_recovery_factor, real_rate
 from kpi_core.model.arrays import Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term
@@ -79,6 +79,7 @@ def alternatives(
     # A part of the network's emissions would pass for the whole.
     is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals.emissions[0])
     of_network = system.by_place(allocation.emissions) if is_known else np.nan
+    rate = float(real_rate(parameters.discount_rate / 100, parameters.inflation / 100))
     for name, heater in asked.items():
         if missing := [own for own in heater.figures if given[own] is None]:
             message = f"{heater.retail_price} gives no comparison. Set {', '.join(missing)}."
@@ -86,7 +87,7 @@ def alternatives(
             continue
         price, upkeep, life, efficiency = (given[own] for own in heater.figures)
         fuel, factor = mwh / efficiency, given[heater.emission_factor]
-        fuel_cost, rate = fuel * given[heater.retail_price], parameters.discount_rate / 100
+        fuel_cost = fuel * given[heater.retail_price]
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
         emissions = fuel * (np.nan if factor is None else factor) / TONNE
         extra, avoided = system.by_place(allocation.eac) - eac, emissions - of_network

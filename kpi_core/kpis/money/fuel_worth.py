@@ -5,7 +5,7 @@ import numpy as np
 from kpi_core.kpis.boundary import Boundary, has_own_price
 from kpi_core.model.arrays import Floats, is_among, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, Term
 from kpi_core.model.system import System
 
 
@@ -39,10 +39,8 @@ def _credit(system: System, boundary: Boundary, variable_cost: Floats, worth: Fl
     """EUR a year that the system's own supply saves or earns. A surplus does neither."""
     flows, energy = system.flows, boundary.energy
     own = flows.on_grid(energy, flows.of(*GIVEN) & ~boundary.from_outside)
-    given = flows.on_grid(energy, flows.of(*GIVEN) & ~boundary.from_balance)
-    spilled = given + flows.on_grid(boundary.bought) - flows.on_grid(energy, flows.of(*TAKEN))
     sold = (energy - boundary.transit) * flows.of(Term.EXPORT)
-    used_share = np.clip(1 - ratio(np.maximum(spilled, 0) + flows.on_grid(sold), own), 0, 1)
+    used_share = np.clip(1 - ratio(boundary.surplus + flows.on_grid(sold), own), 0, 1)
     by_contract = flows.of(Term.EXPORT) & has_own_price(system)
     earned = flows.on_grid(-variable_cost[flows.asset] * ratio(sold, energy), by_contract)
     credit: Floats = (

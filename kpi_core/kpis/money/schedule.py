@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.kpis.split import HeadlineShares
 from kpi_core.model.arrays import Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
@@ -32,6 +33,8 @@ class _Part(NamedTuple):
     """For each asset."""
     driver: Driver = Driver.NOTHING
     is_own_price: bool = False
+    for_headline: Floats | None = None
+    """Unless that is its asset's share of the amount."""
 
 
 def payment_schedule(
@@ -41,6 +44,7 @@ def payment_schedule(
     consumed: Floats,
     balance: Balance,
     headline: Kind,
+    shares: HeadlineShares,
     parameters: Parameters,
 ) -> Schedule:
     """From each asset's costs, dates and energy to the payments of each item.
@@ -55,13 +59,21 @@ def payment_schedule(
         return [_Part(amounts[driver], driver, is_own_price=True) for driver in Driver]
 
     def rows(*parts: _Part, periods: Periods = in_service) -> Payments:
-        amounts = np.array([own.amount[periods.asset] for own in parts]) * periods.share
-        part, row = np.nonzero(amounts)
+        borne = [
+            own.amount * shares.own_costs if own.for_headline is None else own.for_headline
+            for own in parts
+        ]
+        amounts, for_headline = (
+            np.array(own)[:, periods.asset] * periods.share
+            for own in ([own.amount for own in parts], borne)
+        )
+        part, row = np.nonzero((amounts != 0) | (for_headline != 0))
         asset = periods.asset[row]
         is_own_price = np.array([own.is_own_price for own in parts])[part]
         return Payments(
             asset=asset,
             amount=amounts[part, row],
+            for_headline=for_headline[part, row],
             start=periods.start[row],
             end=periods.end[row],
             life=drivers.lifetime[asset],
@@ -70,7 +82,8 @@ def payment_schedule(
             price_age=system.dates.price_age[asset] * is_own_price,
         )
 
-    variable = [*costs(*VARIABLE_TYPES), _Part(drivers.purchases, Driver.ENERGY_PRICE)]
+    purchases = _Part(drivers.purchases, Driver.ENERGY_PRICE, for_headline=shares.purchases)
+    variable = [*costs(*VARIABLE_TYPES), purchases]
     output = _Part(or_zero(energy.production) / MWH)
     varies = np.any([part.amount for part in (*variable, output)], axis=0)
     loss = np.maximum(or_zero(balance.network_loss[0]), 0)

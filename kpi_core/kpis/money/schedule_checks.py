@@ -4,6 +4,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.money.schedule import connections
+from kpi_core.kpis.money.valuation import in_finished_system
 from kpi_core.model.arrays import Floats
 from kpi_core.model.results import Kpis
 from kpi_core.parameters import Parameters
@@ -49,6 +50,13 @@ def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None
         "bought then. If it is still due, set commissioningDate to when that is planned.",
         assets.subjects(is_bought & (start + kpis.drivers.lifetime < 0)),
     )
+    findings.add_shared(
+        Severity.INFO,
+        "retired_early",
+        "the decommissioningDate is before the last year with delivery, so the purchase and the "
+        "fixed costs are in the NPV, and not in the finished system's OPEX or EAC.",
+        assets.subjects(~in_finished_system(kpis.system.dates, kpis.schedule, horizon)),
+    )
     has_energy = kpis.system.flows.any_by_asset(kpis.flows.energy > 0)
     is_phased = ((start > 0) | (end < horizon)) & (has_energy | ~np.isnan(kpis.energy.supply))
     if is_phased.any() or ramp[0] < 100:
@@ -70,7 +78,7 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
                 f"{' and '.join(given)}.",
             )
         return
-    of_others = kpis.finance.npv @ (1 - kpis.borne.cost_share)
+    of_others = (kpis.finance.npv - kpis.borne.npv).sum()
     if abs(of_others) >= 1:
         findings.info(
             "business_case_split",

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kpi_core.kpis.money.finance import capital_recovery_factor
+from kpi_core.kpis.money.finance import capital_recovery_factor, real_rate
 from kpi_core.kpis.money.timing import Outlook, residual_share, worth
-from kpi_core.model.arrays import Floats, ratio
+from kpi_core.model.arrays import Floats, Mask, is_among, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.dates import Dates
 from kpi_core.model.payments import COSTS, Item, Payments, Schedule
-from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES
+from kpi_core.model.prices import CAPEX_TYPES, FIXED_TYPES, OPEX_TYPES
 from kpi_core.model.results import AssetEnergy, AssetFinance, CostDrivers
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
@@ -37,9 +37,16 @@ def asset_finance(
     parameters: Parameters,
 ) -> AssetFinance:
     rate, outlook = drivers.discount_rate, Outlook.of(parameters)
+    stays = in_finished_system(system.dates, schedule, parameters.system_lifetime)
+    # What a retired asset delivered must come from another, so its variable costs stand for those.
+    costs = np.where(
+        is_among(np.arange(len(costs)), FIXED_TYPES)[:, np.newaxis], costs * stays, costs
+    )
     capex = costs[list(CAPEX_TYPES)].sum(axis=0)
     opex = costs[list(OPEX_TYPES)].sum(axis=0)
-    annualized_capex = capex * capital_recovery_factor(rate, drivers.lifetime)
+    # The OPEX beside it is in the money of year 0.
+    real = real_rate(rate, outlook.inflation)
+    annualized_capex = capex * capital_recovery_factor(real, drivers.lifetime) * stays
     bought = schedule[Item.PURCHASE]
     left = residual_share(bought.start, bought.end, bought.life, rate[bought.asset], outlook)
     levelised = _levelised_cost(system.dates, schedule, rate, outlook)
@@ -55,6 +62,19 @@ def asset_finance(
         lcoe=np.where(system.assets.category == Category.PRODUCTION, levelised, np.nan),
         levelised_cost=np.where(np.isnan(energy.supply), np.nan, levelised),
     )
+
+
+def for_headline(schedule: Schedule) -> Schedule:
+    """The costs, with only the part that the headline kind's customers bear."""
+    return {item: schedule[item]._replace(amount=schedule[item].for_headline) for item in COSTS}
+
+
+def in_finished_system(dates: Dates, schedule: Schedule, horizon: float) -> Mask:
+    """The assets that are not retired before the last year with delivery."""
+    delivers_until = schedule[Item.CONSUMPTION].end
+    last_year = min(horizon, delivers_until.max()) if delivers_until.size else horizon
+    stays: Mask = dates.end >= last_year
+    return stays
 
 
 def discounted_consumption(schedule: Schedule, assets: int, parameters: Parameters) -> Floats:

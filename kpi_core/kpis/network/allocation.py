@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kpi_core.kpis.money.timing import Outlook
-from kpi_core.kpis.money.valuation import discounted_consumption, present_values
+from kpi_core.kpis.money.valuation import discounted_consumption, for_headline, present_values
 from kpi_core.kpis.network.pipe_shares import pipe_shares
 from kpi_core.kpis.network.takers import Takers, takers_of
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, marked, or_zero, ratio
@@ -20,11 +20,9 @@ _MOST_ROUNDS = 10_000
 
 
 def allocate(kpis: Kpis) -> Allocation:
-    system, share, parameters = kpis.system, kpis.borne.cost_share, kpis.parameters
+    system, borne, parameters = kpis.system, kpis.borne, kpis.parameters
     takers = takers_of(kpis)
-    amounts = np.column_stack(
-        [kpis.finance.npv * share, kpis.finance.eac * share, or_zero(kpis.borne.emissions)]
-    )
+    amounts = np.column_stack([borne.npv, borne.eac, or_zero(borne.emissions)])
     npv, eac, emissions = _share_out(system, takers, amounts).T
     if np.isnan(kpis.totals.emissions[0]):
         emissions = np.full_like(emissions, np.nan)
@@ -54,15 +52,15 @@ def allocate(kpis: Kpis) -> Allocation:
 
 def _npv_in_time(kpis: Kpis, takers: Takers, mwh: Floats, levelised_by: Floats) -> Floats:
     """Each consumer's NPV, where a district that comes later has no part in the years before."""
-    system, share = kpis.system, kpis.borne.cost_share[:, np.newaxis]
+    system, borne = kpis.system, for_headline(kpis.schedule)
     rate, outlook = kpis.drivers.discount_rate, Outlook.of(kpis.parameters)
-    variable = present_values(kpis.schedule, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
+    variable = present_values(borne, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
     years = ratio(levelised_by, mwh)
     in_time = _weighted(takers, or_zero(years))
-    fixed = _share_out(system, in_time, (kpis.finance.npv[:, np.newaxis] - variable) * share)[:, 0]
+    fixed = _share_out(system, in_time, kpis.borne.npv[:, np.newaxis] - variable)[:, 0]
     # The schedule runs every asset for the mean of all consumers' years, even one that serves a
     # single district. So each takes its part for its own years, and all share the difference.
-    for_mean_years = _share_out(system, takers, variable * share)[:, 0]
+    for_mean_years = _share_out(system, takers, variable)[:, 0]
     for_own_years = for_mean_years * first_known(
         ratio(years, ratio(levelised_by.sum(), mwh.sum())), 1
     )

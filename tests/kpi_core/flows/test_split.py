@@ -29,10 +29,10 @@ from tests.support.plant import (
 )
 
 
-def test_a_chp_is_split_by_the_energy_of_its_products():
+def test_a_chps_co2_is_split_by_its_products_and_its_unused_electricity_bears_no_cost():
     result = run(chp(5000), town(5000))
     assert (opex(result), tonnes(result)) == (300_000, 2000)
-    assert (lcoe(result), kg_per_mwh(result)) == (300_000 / 9000, 2_000_000 / 9000)
+    assert (lcoe(result), kg_per_mwh(result)) == (300_000 / 5000, 2_000_000 / 9000)
     assert "55.6 % of the CO2" in message(result, "several_kinds")
 
 

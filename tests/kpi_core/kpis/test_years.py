@@ -67,9 +67,12 @@ def test_a_growing_network_has_its_business_case():
 
 
 def test_capex_opex_eac_and_revenue_stay_those_of_the_finished_system():
-    result, plain = kpis(growing_network(), **GROWING), kpis(growing_network(), discount_rate=6)
+    result, plain = (
+        kpis(growing_network(), **GROWING),
+        kpis(growing_network(), discount_rate=400 / 102),
+    )
     for kpi in ("capex", "opex", "eac"):
-        assert result["financials"][kpi] == plain["financials"][kpi]
+        assert result["financials"][kpi] == approx(plain["financials"][kpi], rel=1e-12)
     assert result["business_case"]["revenue"] == approx(120 * 8000 + 400 * 1000)
 
 
