@@ -3,7 +3,12 @@
 import numpy as np
 
 from kpi_core.kpis.energy import consumption_of
-from kpi_core.kpis.money.cash_flow import by_year, internal_rate_of_return, payback_years
+from kpi_core.kpis.money.cash_flow import (
+    by_year,
+    internal_rate_of_return,
+    payback_years,
+    within_years,
+)
 from kpi_core.kpis.money.schedule import connections
 from kpi_core.kpis.money.tariff import business_outlook, to_recover
 from kpi_core.kpis.money.timing import Outlook
@@ -53,7 +58,8 @@ def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
     """Revenue, profit, payback, IRR and funding as JSON. None without a tariff or heat to sell."""
     if (tariff := _tariff(kpis, parameters)) is None:
         return None
-    net = cash_flow(kpis, parameters, business_outlook(parameters))["net"]
+    outlook = business_outlook(parameters)
+    net, early = cash_flow(kpis, parameters, outlook)["net"], within_years(kpis.schedule, outlook)
     needed = to_recover(kpis.schedule, len(kpis.system.assets), parameters)
     profit = tariff * needed.mwh - needed.euros
     sold = consumption_of(kpis.system, kpis.flows.energy, Kind.HEAT)
@@ -62,7 +68,7 @@ def business_case(kpis: Kpis, parameters: Parameters) -> Json | None:
         "revenue": json_number(tariff * (sold.sum() / MWH) + charged),
         "net_present_profit": json_number(profit),
         "payback_years": json_number(payback_years(net, parameters.system_lifetime)),
-        "irr": json_number(100 * internal_rate_of_return(net)),
+        "irr": json_number(100 * internal_rate_of_return(net, early)),
         "funding_gap": json_number(max(0.0, -profit)),
         "peak_funding": json_number(max(0.0, -np.cumsum(net).min())),
     }

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import InputError
-from kpi_core.kpis.money.finance import ROUNDING_MARGIN, present_value
+from kpi_core.kpis.money.finance import ROUNDING_MARGIN
 from kpi_core.kpis.money.timing import Outlook, moments, worth
 from kpi_core.model.arrays import Floats, Mask
 from kpi_core.model.payments import CAPITAL, Item, Schedule
@@ -18,6 +19,16 @@ CELLS_AT_ONCE = 20_000
 _RATES_TRIED = np.expm1(np.sinh(np.linspace(-0.65, 1.61, 2000)))
 _BISECTIONS = 60
 _MOST_MOMENTS = 500_000
+
+
+class Early(NamedTuple):
+    """What is paid before the end of the year that lists it, as lives are not whole years."""
+
+    times: Floats
+    amounts: Floats
+
+
+NOTHING_EARLY = Early(np.empty(0), np.empty(0))
 
 
 def years_elapsed(horizon: float) -> Floats:
@@ -43,8 +54,7 @@ def by_year(schedule: Schedule, items: Iterable[Item], rate: Floats, outlook: Ou
     return amounts
 
 
-def within_years(schedule: Schedule, outlook: Outlook) -> tuple[Floats, Floats]:
-    """The times and amounts of what is paid before a year's end, as lives are not whole years."""
+def within_years(schedule: Schedule, outlook: Outlook) -> Early:
     times, amounts = [np.empty(0)], [np.empty(0)]
     for item in CAPITAL:
         own = schedule[item]
@@ -59,7 +69,7 @@ def within_years(schedule: Schedule, outlook: Outlook) -> tuple[Floats, Floats]:
     moment, payment = np.unique(np.concatenate(times), return_inverse=True)
     paid = np.bincount(payment, np.concatenate(amounts)) * (1 + outlook.inflation) ** moment
     is_within = np.abs(moment - moment.round()) > ROUNDING_MARGIN * moment
-    return moment[is_within], paid[is_within]
+    return Early(moment[is_within], paid[is_within])
 
 
 def payback_years(net: Floats, horizon: float) -> float:
@@ -81,21 +91,32 @@ def turns_to_a_loss(values: Floats) -> Mask:
     return (values[:-1] > 0) & (values[1:] <= 0)
 
 
-def internal_rate_of_return(net: Floats) -> float:
-    """The highest rate above which the present value turns negative; NaN if there is none.
+def profit_at(rates: Floats, net: Floats, early: Early = NOTHING_EARLY) -> Floats:
+    """The present value of the yearly `net` flow at each rate, with `early` paid when due."""
+    times = np.append(np.arange(len(net)), early.times)
+    amounts = np.append(net, -early.amounts)
+    np.add.at(amounts, np.ceil(early.times).astype(np.int64), early.amounts)
+    blocks = np.array_split(np.log1p(rates), 1 + len(rates) * len(times) // (10 * CELLS_AT_ONCE))
+    # A long horizon overflows at the lowest rates, where only the sign matters.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.concatenate(
+            [(np.exp(np.outer(own, -times)) * amounts).sum(axis=1) for own in blocks]
+        )
 
-    Replacements can give several rates with a present value of zero.
+
+def internal_rate_of_return(net: Floats, early: Early = NOTHING_EARLY) -> float:
+    """The highest rate above which the profit turns to a loss; NaN if there is none.
+
+    Replacements can give several rates with a profit of zero.
 
     >>> round(internal_rate_of_return(np.array([-100.0, 39, 59, 55, 20])), 8)
     0.28094842
     """
-    # A long horizon overflows at the lowest rates, where only the sign matters.
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = present_value(_RATES_TRIED[:, np.newaxis], net)
-        if not (turns := np.flatnonzero(turns_to_a_loss(values))).size:
-            return math.nan
-        low, high = _RATES_TRIED[turns[-1] : turns[-1] + 2]
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            low, high = (middle, high) if present_value(middle, net) > 0 else (low, middle)
+    if not (turns := np.flatnonzero(turns_to_a_loss(profit_at(_RATES_TRIED, net, early)))).size:
+        return math.nan
+    low, high = _RATES_TRIED[turns[-1] : turns[-1] + 2]
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        is_profit = profit_at(np.array([middle]), net, early).item() > 0
+        low, high = (middle, high) if is_profit else (low, middle)
     return float(low)

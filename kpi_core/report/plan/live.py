@@ -2,14 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from openpyxl.utils import get_column_letter
 
 from kpi_core.analysis.business import cash_flow
-from kpi_core.kpis.money.cash_flow import internal_rate_of_return, turns_to_a_loss, within_years
-from kpi_core.kpis.money.finance import present_value
+from kpi_core.kpis.money.cash_flow import (
+    Early,
+    internal_rate_of_return,
+    profit_at,
+    turns_to_a_loss,
+    within_years,
+)
 from kpi_core.kpis.money.tariff import business_outlook
 from kpi_core.model.arrays import Floats, or_zero
 from kpi_core.model.results import Kpis
@@ -22,6 +28,9 @@ _CASE, _FLOW, _EARLY, _RATES = "Business case", "Cash flow", "Within the year", 
 _TARIFF, _RATE = f"'{_CASE}'!$B$2", f"'{_CASE}'!$B$3/100"
 _NONE = "none"
 _PERCENTS = (*range(-50, 50), *range(50, 200, 10), *range(200, 1001, 50))
+_TURNS = f"$C$2:$C${len(_PERCENTS) + 1}"
+_HALVINGS = 36
+_LAST_HALVING = len(_PERCENTS) + 3 + _HALVINGS
 
 _COLUMNS = {
     "year": ("Year", "0", ""),
@@ -58,7 +67,7 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     subsidy = parameters.subsidy * (year == 0)
     unsold = {"subsidy": subsidy, "net": subsidy - stated["capex"] - stated["opex"]}
     flow = defaultdict(lambda: 0 * year, unsold | stated)
-    times, amounts = within_years(kpis.schedule, outlook)
+    times, amounts = early = within_years(kpis.schedule, outlook)
     interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
     flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)
     flow["index"], flow["factor"] = (1 + outlook.tariff_growth) ** year, (1 + rate) ** -year
@@ -78,10 +87,10 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
         ),
     ]
     return {
-        _CASE: inputs + _outcomes(flow, tariff),
+        _CASE: inputs + _outcomes(flow, early, tariff),
         _FLOW: _cash_flow(flow),
         _EARLY: _paid_early(times, amounts, interest),
-        _RATES: _rate_search(flow["net"]),
+        _RATES: _rate_search(flow["net"], early),
     }
 
 
@@ -89,14 +98,20 @@ def _column(name: str, years: int, first: int = 0) -> str:
     return f"'{_FLOW}'!${_LETTERS[name]}${first + 2}:${_LETTERS[name]}${years + 1}"
 
 
-def _outcomes(flow: dict[str, Floats], tariff: float) -> Rows:
+def _outcomes(flow: dict[str, Floats], early: Early, tariff: float) -> Rows:
     """The business case's rows below its two inputs. Their formulas take the first for row 4."""
     column = {name: _column(name, len(flow["year"])) for name in _COLUMNS}
-    profit, irr = flow["present"].sum(), 100 * internal_rate_of_return(flow["net"])
+    profit, irr = flow["present"].sum(), 100 * internal_rate_of_return(flow["net"], early)
     revenue = float(flow["revenue"] @ flow["factor"])
     mwh = float(flow["heat_sold"] @ (flow["index"] * flow["factor"]))
     sold = "SUMPRODUCT({heat_sold},{index},{factor})".format(**column)
-    turns = f"'{_RATES}'!$C$2:$C${len(_PERCENTS) + 1}"
+    turns = f"'{_RATES}'!{_TURNS}"
+    # A spreadsheet's own function knows only whole years.
+    found = (
+        f"'{_RATES}'!$A${_LAST_HALVING}"
+        if len(early.times)
+        else f"100*IRR({{net}},MAX({turns})/100)"
+    )
 
     def row(name: str, value: float | str, unit: str, formula: str, note: str) -> Sequence[object]:
         number_format = "#,##0" if unit == "EUR" else "0.00"
@@ -121,8 +136,8 @@ def _outcomes(flow: dict[str, Floats], tariff: float) -> Rows:
             "IRR",
             _NONE if math.isnan(irr) else irr,
             "%",
-            f'IF(COUNT({turns})=0,"{_NONE}",100*IRR({{net}},MAX({turns})/100))',
-            "The rate at which the yearly net flow is worth 0",
+            f'IF(COUNT({turns})=0,"{_NONE}",{found})',
+            "The rate at which the profit is 0",
         ),
         row(
             "Funding gap",
@@ -187,21 +202,48 @@ def _paid_early(times: Floats, amounts: Floats, interest: Floats) -> Rows:
     ]
 
 
-def _rate_search(net: Floats) -> Rows:
-    """The rows that value the net flow at many rates, to give the IRR its first guess.
+def _rate_search(net: Floats, early: Early) -> Rows:
+    """The rows that give the profit at many rates, and so the IRR its first guess.
 
     A spreadsheet's IRR finds the root nearest its guess, and replacements can give several.
     """
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = present_value(np.array(_PERCENTS)[:, np.newaxis] / 100, net)
-    values = np.nan_to_num(values, posinf=0, neginf=0)
+    values = np.nan_to_num(profit_at(np.array(_PERCENTS) / 100, net, early), posinf=0, neginf=0)
     turns = np.append(turns_to_a_loss(values), False)
-    today, later = f"'{_FLOW}'!${_LETTERS['net']}$2", _column("net", len(net), first=1)
-    rows: Rows = [("Rate (%)", "Value of the net flow", "Turns to a loss after (%)")]
+    rows: Rows = [("Rate (%)", "Profit", "Turns to a loss after (%)")]
     for line, (percent, value, is_turn) in enumerate(zip(_PERCENTS, values, turns, strict=True), 2):
-        worth = Figure(value, formula=f"IFERROR({today}+NPV(A{line}/100,{later}),0)")
+        worth = Figure(value, formula=_profit_in(line, len(net), len(early.times)))
         turn = Figure(
             percent if is_turn else "", "0", f'IF(AND(B{line}>0,B{line + 1}<=0),A{line},"")'
         )
         rows.append((Figure(percent, "0"), worth, turn if percent < _PERCENTS[-1] else None))
+    if len(early.times):
+        rows += [(), ("Rate (%)", "Profit", "From (%)", "To (%)")]
+        rows += _halvings(net, early, max(compress(_PERCENTS, turns), default=0))
     return rows
+
+
+def _halvings(net: Floats, early: Early, low: float) -> Iterator[Sequence[object]]:
+    """The rows that close in on the IRR, from the last rate with a profit and the next one."""
+    high: float = min(own for own in _PERCENTS if own > low)
+    tried = _TURNS.replace("C", "A")
+    ends = f"MAX({_TURNS})", f"INDEX({tried},MATCH(MAX({_TURNS}),{tried},0)+1)"
+    for line in range(_LAST_HALVING - _HALVINGS + 1, _LAST_HALVING + 1):
+        middle = (low + high) / 2
+        profit = profit_at(np.array([middle / 100]), net, early).item()
+        yield (
+            Figure(middle, "0.000000", f"(C{line}+D{line})/2"),
+            Figure(profit, formula=_profit_in(line, len(net), len(early.times))),
+            *(Figure(own, "0.000000", end) for own, end in zip((low, high), ends, strict=True)),
+        )
+        low, high = (middle, high) if profit > 0 else (low, middle)
+        ends = f"IF(B{line}>0,A{line},C{line})", f"IF(B{line}>0,D{line},A{line})"
+
+
+def _profit_in(line: int, years: int, early: int) -> str:
+    """The formula for the profit at the rate in column A."""
+    today, later = f"'{_FLOW}'!${_LETTERS['net']}$2", _column("net", years, first=1)
+    profit, growth = f"{today}+NPV(A{line}/100,{later})", f"(1+A{line}/100)"
+    if early:
+        year, time, amount = (f"'{_EARLY}'!${own}$2:${own}${early + 1}" for own in "ABC")
+        profit += f"-SUMPRODUCT({amount},{growth}^-{time}-{growth}^-{year})"
+    return f"IFERROR({profit},0)"

@@ -71,3 +71,14 @@ def test_heats_part_does_not_move_with_the_price_of_other_electricity(price, gro
 def test_a_surplus_that_nobody_takes_bears_no_cost(made, bought):
     result = run(turbine(made, 80_000), heat_pump([4000, 4000]), town([4000, 4000]))
     assert lcoe(result) == (80_000 + bought * 100) / 4000
+
+
+@pytest.mark.parametrize("life", [7.5, 0.4, 10])
+def test_the_profit_is_0_at_the_irr_whatever_the_life(life):
+    def case(**given):
+        plant = boiler(4000, costs(investment=(1e5 * life, "EUR")), technicalLifetime=life)
+        return run(plant, town(4000), heat_tariff=70, **given)["business_case"]
+
+    irr = case()["irr"]
+    assert 5 < irr < 100
+    assert case(discount_rate=irr)["net_present_profit"] == approx(0, abs=1e-3)

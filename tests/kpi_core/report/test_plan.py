@@ -1,5 +1,6 @@
 import io
-import re
+import math
+from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
@@ -12,6 +13,7 @@ from kpi_core.report.plan.book import plan_workbook
 from tests.support.build import asset, costs, system
 from tests.support.designs import boiler_design
 from tests.support.plans import random_plan
+from tests.support.spreadsheet import recalculated
 from worker.cli.app import app
 
 
@@ -23,29 +25,8 @@ def by_name(sheet, column=1):
     return {row[0]: row[column] for row in sheet.iter_rows(values_only=True)}
 
 
-def recalculated(book, sheet, cell):
-    """A cell's value from its formula, if that is plain arithmetic and sums."""
-
-    def value(title, address):
-        found = book[title][address.replace("$", "")]
-        if not isinstance(found, tuple):
-            return recalculated(book, title, found)
-        cells = (row[0] for row in found) if isinstance(found[0], tuple) else found[1:]
-        return [recalculated(book, title, own) for own in cells]
-
-    if cell.data_type != "f":
-        return cell.value
-    reference = r"(?:'([^']+)'!)?(\$?[A-Z]\$?\d+(?::\$?[A-Z]\$?\d+)?|[A-Z]:[A-Z])"
-    code = re.sub(reference, lambda at: f"value({at[1] or sheet!r}, {at[2]!r})", cell.value[1:])
-    functions = {
-        "SUM": sum,
-        "SUMIF": lambda keys, key, own: sum(v for k, v in zip(keys, own, strict=True) if k == key),
-    }
-    return eval(code.replace("^", "**"), functions | {"value": value})
-
-
 @pytest.mark.parametrize("seed", range(4))
-def test_it_stores_our_figures_and_its_formulas_follow_both_inputs(seed):
+def test_it_stores_our_figures(seed):
     plan = random_plan(seed)
     evaluation = plan.evaluated()
     result, stored = evaluation.to_dict(), by_name(opened(evaluation)["Business case"])
@@ -55,12 +36,25 @@ def test_it_stores_our_figures_and_its_formulas_follow_both_inputs(seed):
     assert stored["Peak funding"] == approx(case["peak_funding"])
     assert stored["Break-even tariff"] == approx(result["financials"]["break_even_tariff"])
 
-    book = opened(evaluation, stored=False)
-    sheet = book["Business case"]
-    sheet["B2"], sheet["B3"] = 333, 8
-    again = plan.evaluated(heat_tariff=333, discount_rate=8).to_dict()["business_case"]
-    assert recalculated(book, sheet.title, sheet["B5"]) == approx(again["net_present_profit"])
-    assert "IRR('Cash flow'!" in sheet["B6"].value
+
+@pytest.mark.parametrize("whole_lives", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_every_formula_gives_what_a_new_calculation_with_other_inputs_stores(seed, whole_lives):
+    plan = random_plan(seed)
+    if whole_lives:
+        plan = replace(plan, parts=[replace(own, life=math.ceil(own.life)) for own in plan.parts])
+    book = opened(plan.evaluated(), stored=False)
+    assert ("IRR('Cash flow'!" in book["Business case"]["B6"].value) == whole_lives
+    book["Business case"]["B2"], book["Business case"]["B3"] = 700, 8
+    again = opened(plan.evaluated(heat_tariff=700, discount_rate=8))
+    formulas = recalculated(book)
+    assert len(formulas) > 300
+    for (title, address), value in formulas.items():
+        stored = again[title][address].value
+        assert value == ("" if stored is None else approx(stored, rel=1e-9, abs=1e-3)), (
+            title,
+            address,
+        )
 
 
 def test_without_a_tariff_it_starts_at_break_even():
