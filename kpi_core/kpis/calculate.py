@@ -57,7 +57,10 @@ def calculate(
     balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)
     headline = headline_kind(system, balance)
     costs, drivers = asset_costs(system, energy, boundary, headline, parameters, findings)
-    consumed = consumption_of(system, boundary.energy, headline)
+    # Without its sources, a cost per MWh would be that of the pipes alone.
+    consumed = consumption_of(system, boundary.energy, headline) * (
+        not system.missing_sources(headline)
+    )
     shares = headline_shares(system, boundary, costs[list(OPEX_TYPES)].sum(axis=0), headline)
     schedule = payment_schedule(
         system, drivers, energy, consumed, balance, headline, shares, parameters

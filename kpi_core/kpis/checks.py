@@ -142,6 +142,15 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
         "and give return pipes a carrier of their own.",
         assets.subjects(np.isnan(assets.route_length) & (consumed[Kind.HEAT] > 0)),
     )
+    if missing := kpis.system.missing_sources(totals.headline):
+        findings.add_shared(
+            Severity.WARNING,
+            "sources_not_enabled",
+            f"left out, and no other source of {kind} counts, so there is no LCOE or business "
+            "case. Enable one, or set include_optional to count OPTIONAL assets.",
+            missing,
+        )
+        return
     if not consumed[totals.headline] > 0:
         findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
         return

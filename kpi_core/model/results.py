@@ -197,7 +197,8 @@ class Kpis:
 
     @property
     def delivers_heat(self) -> bool:
-        return bool(self.totals.balance.consumption[0, Kind.HEAT] > 0)
+        is_consumed = bool(self.totals.balance.consumption[0, Kind.HEAT] > 0)
+        return is_consumed and not self.system.missing_sources(Kind.HEAT)
 
 
 @dataclass(frozen=True)

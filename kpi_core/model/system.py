@@ -143,6 +143,19 @@ class System:
     places: Places
     connections: Connections
     dates: Dates
+    left_out: Sequence[tuple[Technology, Subject]] = ()
+    """The assets that do not count for their state."""
+
+    def missing_sources(self, kind: Kind) -> list[Subject]:
+        """The sources of heat or cold that are left out, if none of that kind counts."""
+        outputs = self.flows.of(Term.PRODUCTION, Term.IMPORT) & (self.flows.kind == kind)
+        if kind not in THERMAL or outputs.any():
+            return []
+        return [
+            subject
+            for own, subject in self.left_out
+            if own.term in (Term.PRODUCTION, Term.IMPORT) and own.product in (None, *THERMAL)
+        ]
 
     def priced_on(self, *bases: Basis) -> Mask:
         """The assets that have a price on one of these bases."""

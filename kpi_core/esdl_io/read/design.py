@@ -86,7 +86,9 @@ def read_design(
     report_unsupported(nodes, carriers, findings)
     prices = read_prices(document, nodes, findings, list(CostType) if dates else RECURRING_TYPES)
     places, dates = inventory.place_table(), dates or Dates.none(len(nodes))
-    system = System(assets, prices, carriers.table(), places, connections, dates)
+    system = System(
+        assets, prices, carriers.table(), places, connections, dates, inventory.left_out()
+    )
     profiles = StatedProfiles(
         system_id=document.root.get("id", ""),
         port_ids=[[port.get("id", "") for port in node.ports] for node in nodes],

@@ -61,6 +61,12 @@ class Inventory:
     joints: list[AssetNode] = field(default_factory=list)
     """Those without costs, which only connect."""
     places: list[PlaceNode] = field(default_factory=list)
+    not_enabled: list[Element] = field(default_factory=list)
+
+    def left_out(self) -> list[tuple[Technology, Subject]]:
+        """The assets that do not count for their state."""
+        classes = ((class_of(element), element) for element in self.not_enabled)
+        return [(technology_of(own.lineage), subject_of(at)) for own, at in classes if own]
 
     def place_table(self) -> Places:
         return Places(
@@ -141,7 +147,7 @@ class _Walk:
         self._counted_states = {"ENABLED", "OPTIONAL"} if include_optional else {"ENABLED"}
         self._findings = findings
         self._key_uses: Counter[tuple[str, str]] = Counter()
-        self._left_out: list[Element] = []
+        self._left_out = self.inventory.not_enabled
 
     def enter(self, container: Element, place: int) -> None:
         if child(container, "costInformation") is not None and tag_of(container) == "area":

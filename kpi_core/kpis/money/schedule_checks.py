@@ -6,6 +6,7 @@ from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.money.schedule import connections
 from kpi_core.kpis.money.valuation import in_finished_system
 from kpi_core.model.arrays import Floats
+from kpi_core.model.carriers import Kind
 from kpi_core.model.results import Kpis
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
@@ -71,7 +72,7 @@ def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None
 def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
     given = [name for name in _INCOME if getattr(parameters, name) != getattr(Parameters(), name)]
     if not kpis.delivers_heat:
-        if given:
+        if given and not kpis.system.missing_sources(Kind.HEAT):
             findings.info(
                 "tariff_unused",
                 f"No consumption of heat is known, so there is no revenue, payback or IRR from "

@@ -82,3 +82,22 @@ def test_the_profit_is_0_at_the_irr_whatever_the_life(life):
     irr = case()["irr"]
     assert 5 < irr < 100
     assert case(discount_rate=irr)["net_present_profit"] == approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("state", ["OPTIONAL", "DISABLED"])
+def test_without_any_of_its_sources_a_design_has_no_cost_per_mwh(state):
+    parts = boiler(4000, state=state), asset("Pipe", MILLION), town(4000)
+    result = kpis(design(*parts), heat_tariff=90, retail_gas_price=80)
+    assert result["financials"]["lcoe"] is result["financials"]["break_even_tariff"] is None
+    assert result["business_case"] is result["alternatives"] is None
+    assert (
+        result["allocation"]["town"]["lcoe"] is result["areas"]["top"]["financials"]["lcoe"] is None
+    )
+    assert result["financials"]["capex"]["All"] == 1e6
+    assert "include_optional" in message(result, "sources_not_enabled")
+
+
+def test_with_one_of_them_it_has():
+    parts = boiler(4000, state="OPTIONAL"), town(4000)
+    assert lcoe(run(*parts, include_optional=True)) == 30
+    assert lcoe(run(*parts, boiler(4000, id="other"))) == 30
