@@ -36,7 +36,7 @@ pytestmark = needs_reference_data
 each_run = pytest.mark.parametrize("run", list(map(ReferenceRun, RUNS)), ids=RUNS)
 KNOWN_FAULTS = {
     *("short_period", "cost_basis_missing", "cop_mismatch"),
-    *("losses_not_simulated", "pipes_without_costs"),
+    *("losses_not_simulated", "pipes_without_costs", "differs_from_optimizer"),
 }
 
 

@@ -14,7 +14,7 @@ from kpi_core.units import MWH
 
 _NO_LOSS = 0.01
 """As a share of the supply. The simulator's stores and exchangers leave an imbalance."""
-_ALIKE = 0.01
+_ALIKE, _FAR_OFF = 0.01, 0.1
 _OPTIMIZERS_LIFETIME = 30.0
 
 
@@ -50,7 +50,7 @@ def check_simulated_loss(kpis: Kpis, estimate: float, findings: Findings) -> Non
 def check_optimizer_costs(
     kpis: Kpis, theirs: OptimizerCosts, is_its_run: bool, findings: Findings
 ) -> None:
-    """Adds a note where the optimizer's own CAPEX or OPEX differs from ours.
+    """Adds a finding where the optimizer's own CAPEX or OPEX differs from ours.
 
     Its OPEX is that of its own run, and so is not compared with a later simulation's.
     """
@@ -71,8 +71,9 @@ def check_optimizer_costs(
         (f"CAPEX{footing}", finance.capex * factor, theirs.capex),
         ("OPEX a year", opex if is_its_run else np.nan * opex, theirs.opex),
     ):
-        if abs(total - ours.sum()) > _ALIKE * abs(ours.sum()):
-            findings.info(
+        if (off := abs(total - ours.sum())) > _ALIKE * abs(ours.sum()):
+            findings.add(
+                Severity.WARNING if off > _FAR_OFF * abs(ours.sum()) else Severity.INFO,
                 "differs_from_optimizer",
                 f"The optimizer's own {name} is {total:,.0f} EUR, and ours on the same footing "
                 f"{ours.sum():,.0f}.{_difference(kpis, name, ours, by_class, theirs)}",
@@ -88,10 +89,17 @@ def _difference(
     classes = np.array(theirs.class_of_asset, dtype=np.str_)
     own = {key: float(ours[classes == key].sum()) for key in sorted({*classes.tolist(), *by_class})}
     worst = max(own, key=lambda key: abs(own[key] - by_class.get(key, 0.0)))
-    return (
-        f" They differ most in {worst}: {by_class.get(worst, 0.0):,.0f} against {own[worst]:,.0f}."
-        + _cause(kpis, classes == worst, is_capex=name.startswith("CAPEX"))
-    )
+    stated, differing = by_class.get(worst, 0.0), classes == worst
+    cause = _one_of_several(kpis, ours * differing, stated)
+    cause = cause or _cause(kpis, differing, is_capex=name.startswith("CAPEX"))
+    return f" They differ most in {worst}: {stated:,.0f} against {own[worst]:,.0f}.{cause}"
+
+
+def _one_of_several(kpis: Kpis, ours: Floats, stated: float) -> str:
+    same = np.flatnonzero((ours != 0) & np.isclose(ours, stated, rtol=1e-4))
+    if len(same) != 1:
+        return ""
+    return f" Its figure is that of {kpis.system.assets.subject[same[0]].label} alone."
 
 
 def _cause(kpis: Kpis, differing: Mask, is_capex: bool) -> str:

@@ -143,3 +143,17 @@ def test_the_optimizers_opex_is_not_compared_with_a_later_simulation():
     theirs = optimizers({"High level cost": {"CAPEX": 1e6, "OPEX": 1}})
     assert "differs_from_optimizer" in codes(kpis(town(theirs), OPTIMIZED))
     assert "differs_from_optimizer" not in codes(kpis(town(theirs), simulated()))
+
+
+@pytest.mark.parametrize(
+    ("capex", "severity"), [(1.05e6, "INFO"), (1.2e6, "WARNING"), (0.5e6, "WARNING")]
+)
+def test_a_large_difference_is_a_warning(capex, severity):
+    theirs = optimizers({"High level cost": {"CAPEX": capex, "OPEX": 30 * 8760}})
+    assert "differs_from_optimizer" in codes(kpis(town(theirs), OPTIMIZED), severity)
+
+
+def test_an_asset_is_named_if_the_optimizer_has_counted_only_that_one():
+    theirs = optimizers({"High level cost": {"CAPEX": 300}, "CAPEX": {"HeatProducer": 300}})
+    sources = (asset("HeatProducer", costs(investment=(n, "EUR")), id=n) for n in (300, 500))
+    assert "'300' alone" in message(kpis(system(*sources, theirs)), "differs_from_optimizer")
