@@ -1,8 +1,8 @@
 """From a design's profiles to the series of its flows. This is the part that reads databases."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +35,9 @@ class SystemSeries:
     pump_power: Collection[Profile] = ()
     summaries: Mapping[Profile, Summary] = field(default_factory=dict)
     """In place of samples, where a database has added a series up."""
-    fetch_summed: Callable[[], Mapping[Profile, Samples]] = field(default=dict, repr=False)
+    read_whole: Callable[[Collection[Profile]], Mapping[Profile, Samples]] | None = field(
+        default=None, repr=False
+    )
     backflow: Mapping[int, int] = field(default_factory=dict)
     """For a flow with a series, the flow that its part below zero belongs to."""
 
@@ -46,7 +48,16 @@ class SystemSeries:
     @cached_property
     def all_samples(self) -> Mapping[Profile, Samples]:
         """This reads the series that were only added up."""
-        return {**self.samples, **self.fetch_summed()}
+        return {**self.samples, **(self.read_whole(self.summaries) if self.read_whole else {})}
+
+    def with_steps_needed(self) -> "SystemSeries":
+        """With the samples of the sums that a flow back must be set off against."""
+        if not self.read_whole:
+            return self
+        will_do = _sums_that_do(self.system, self.by_flow, self.prices, self.backflow.values())
+        whole = self.read_whole([profile for profile in self.summaries if profile not in will_do])
+        sums = {profile: total for profile, total in self.summaries.items() if profile in will_do}
+        return replace(self, samples={**self.samples, **whole}, summaries=sums)
 
 
 def gather_series(
@@ -85,7 +96,7 @@ def gather_series(
         samples[profile] = whole
         del summaries[profile]
     # Without sums nothing holds on to the credentials.
-    later = partial(read_whole, summaries) if summaries else dict
+    later = read_whole if summaries else None
     return SystemSeries(system, choices, samples, prices, list(pumping), summaries, later)
 
 
@@ -106,7 +117,10 @@ def _leave_out_stored(wanted: dict[Profile, Subject], findings: Findings) -> Non
 
 
 def _sums_that_do(
-    system: System, picks: Mapping[int, Profile | StoreFlow], priced_over_time: Collection[int]
+    system: System,
+    picks: Mapping[int, Profile | StoreFlow],
+    priced_over_time: Collection[int],
+    backflows: Collection[int] = (),
 ) -> dict[Profile, Need]:
     """For the results that a database may add up.
 
@@ -117,7 +131,7 @@ def _sums_that_do(
     is_known = ~np.isnan(
         system.ratios.derive_from(is_measured).apply(np.where(is_measured, 1, np.nan))
     )
-    by_step = needs_steps(system, is_known, priced_over_time)
+    by_step = needs_steps(system, is_known | marked(len(flows), backflows), priced_over_time)
     needs_samples = flows.any_by_asset(by_step | in_joint_peak(system, is_measured, is_known))
     may_sum, with_peak = (~needs_samples[flows.asset]).tolist(), system.has_peak.tolist()
     # A series of demand may stand in for consumption too, which then decides.

@@ -32,8 +32,7 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> tuple[SystemSeries
     series = with_backflow(series, forward, backward, findings)
     system, flows = series.system, series.system.flows
     if len(flows) > len(forward):
-        # A new flow may have to be set off against one that a database has only added up.
-        series = replace(series, samples=series.all_samples, summaries={}, fetch_summed=dict)
+        series = series.with_steps_needed()
         yearly, forward, backward = _measure(series, Findings())
 
     power = FlowPower(series, series.samples, yearly.measured)

@@ -134,6 +134,10 @@ FIELDS = {
 }
 
 
+def all_flows(evaluation):
+    return [flow for flows in evaluation.to_dict()["asset_flows"].values() for flow in flows]
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_sums_and_samples_give_the_same_result(store, seed):
     draw = np.random.default_rng(seed)
@@ -162,7 +166,12 @@ def test_sums_and_samples_give_the_same_result(store, seed):
     by_sums = evaluated(database, *assets)
     database.variables["KPI_DB_SUMS"] = "false"
     by_samples = evaluated(database, *assets)
-    assert (summed(by_sums), summed(by_samples)) == (set(EVEN), set())
+    # Electricity that one heat pump gives back is set off against what the others take.
+    gives_back = "electricity" in {
+        f["kind"] for f in all_flows(by_samples) if f["term"] == "recovered"
+    }
+    by_step = {name for name in EVEN if gives_back and classes[name] == "HeatPump"}
+    assert (summed(by_sums), summed(by_samples)) == (set(EVEN) - by_step, set())
     assert by_sums.findings == by_samples.findings
     found, expected = (flattened(each.to_dict()) for each in (by_sums, by_samples))
     assert found == {
