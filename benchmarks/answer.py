@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.measure import Run, in_turn, require_equal, show, show_target, timed
 from benchmarks.network import HOURS, Network
 from benchmarks.network_esdl import result_esdl
-from kpi_core.evaluate import answering, evaluate
+from kpi_core.evaluate import evaluate, with_results
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings
 
@@ -29,8 +29,8 @@ def answer(folder: Path, sizes: Sequence[int], repeats: int) -> None:
             network.connect(width)
             job = partial(_job, result_esdl(network), frames)
             done = job().results
-            parts = done.answer.allocation.npv.sum()
-            require_equal("The consumers' NPV", parts, done.kpis.totals.npv[0])
+            parts = done.results.allocation.consumers["npv"].sum()
+            require_equal("The consumers' NPV", parts, done.kpis.totals["npv"][0])
             whole, added = in_turn([job, partial(_answer_again, done)], repeats)
             print(f"The whole answer, {size:,} assets on {shape}")
             show("the job", f"{whole.seconds:.2f} s")
@@ -52,5 +52,5 @@ def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
 def _answer_again(done: Evaluation) -> Run:
     # The table of ports is made for the answer alone, and then kept.
     del vars(done.kpis.system)["ports"]
-    design = done.kpis.system, done.document, done.inventory
-    return timed(lambda: answering(*design)(done.kpis, done.parameters, Findings()))
+    design = done.kpis, done.parameters, done.document, done.inventory
+    return timed(lambda: with_results(*design, Findings()))

@@ -42,7 +42,7 @@ def from_frame(folder: Path) -> Job:
 
 def from_database(folder: Path) -> Job:
     from kpi_core.evaluate import evaluate
-    from kpi_core.model.result_json import place_json
+    from kpi_core.output.json_result import system_json
     from worker.service import prepare_for_jobs
     from worker.settings import CalculationSettings
 
@@ -51,7 +51,7 @@ def from_database(folder: Path) -> Job:
 
     def job() -> tuple[Any, str]:
         evaluation = evaluate((folder / "result.esdl").read_bytes(), databases=access)
-        return place_json(evaluation.kpis.totals, 0), evaluation.to_esdl()
+        return system_json(evaluation.results), evaluation.to_esdl()
 
     return job
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from kpi_core.assumptions.in_force import InForce, settle
+from kpi_core.assumptions.in_force import settle
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.read.network.pipes import read_pipes
@@ -12,12 +12,9 @@ from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.record import recorded_parameters
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Finding, Findings, InputError, Severity
-from kpi_core.kpis.answer import assumptions_used, whole_answer
 from kpi_core.kpis.calculate import calculate, finite_numbers
-from kpi_core.kpis.unused import report_unused
-from kpi_core.model.energy.flows import YearlyFlows
-from kpi_core.model.results import Answer, Kpis
-from kpi_core.model.system import System
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.results import Results, results_of
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.plausible import warn_of_other_units
 from kpi_core.reading import read_input
@@ -29,8 +26,6 @@ from kpi_core.series.yearly import yearly_flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-AnswerFor = Callable[[Kpis, Parameters, Findings], Answer]
 
 
 def evaluate(
@@ -73,40 +68,13 @@ def evaluate(
         )
         on_progress(0.8, "Calculating the KPIs")
         series, yearly = yearly_flows(read.series, findings)
-        answer_for = answering(series.system, document, read.inventory)
-        kpis, answer = _kpis_and_answer(series.system, yearly, answer_for, in_force, findings)
+        kpis = calculate(series.system, yearly, parameters, findings, in_force.shipped)
+        results = with_results(kpis, parameters, document, read.inventory, findings)
+        in_force.report(results.unused_parameters, findings)
 
-    evaluation = Evaluation(
-        findings.summarised(),
-        parameters,
-        kpis,
-        answer,
-        document,
-        read.inventory,
-        series,
-        in_force,
-    )
-    refuse_warnings_if_strict(parameters, evaluation.findings)
-    return evaluation
-
-
-def _kpis_and_answer(
-    system: System,
-    yearly: YearlyFlows,
-    answer_for: AnswerFor,
-    in_force: InForce,
-    findings: Findings,
-) -> tuple[Kpis, Answer]:
-    """With findings on the assumptions that were needed, and on the parameters that were not."""
-
-    def calculated(parameters: Parameters, own: Findings) -> tuple[Kpis, Answer]:
-        kpis = calculate(system, yearly, parameters, own, in_force.shipped)
-        return kpis, answer_for(kpis, parameters, own)
-
-    kpis, answer = calculated(in_force.parameters, findings)
-    in_force.report(assumptions_used(kpis, answer, in_force.assumed), findings)
-    report_unused((kpis, answer), in_force.parameters, in_force.chosen, calculated, findings)
-    return kpis, answer
+    found = findings.summarised()
+    refuse_warnings_if_strict(parameters, found)
+    return Evaluation(found, parameters, results, document, read.inventory, series, in_force)
 
 
 def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:
@@ -115,11 +83,12 @@ def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findi
     return calculate(series.system, yearly, parameters, findings)
 
 
-def answering(system: System, document: Document, inventory: Inventory) -> AnswerFor:
-    """Reads the pipes once, for going from KPIs to the label, full costs and the alternatives."""
-    pipes = read_pipes(document, inventory, system)
-    optimizer = read_optimizer_costs(document, inventory)
-    return lambda kpis, chosen, findings: whole_answer(kpis, chosen, pipes, optimizer, findings)
+def with_results(
+    kpis: Kpis, parameters: Parameters, document: Document, inventory: Inventory, findings: Findings
+) -> Results:
+    """From the KPIs to the label, each consumer's full cost and the alternatives."""
+    pipes = read_pipes(document, inventory, kpis.system)
+    return results_of(kpis, parameters, pipes, read_optimizer_costs(document, inventory), findings)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

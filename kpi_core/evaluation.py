@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from kpi_core.analysis.business import business_case, cash_flow_json
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
@@ -11,13 +10,14 @@ from kpi_core.assumptions.in_force import InForce
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.annotate import annotate
-from kpi_core.esdl_io.write.kpi_entries import calculated_entries
 from kpi_core.esdl_io.write.record import record
-from kpi_core.findings import Finding, Findings
-from kpi_core.kpis.answer import parameters_used
+from kpi_core.findings import Finding, Findings, findings_json
 from kpi_core.kpis.calculate import finite_numbers
-from kpi_core.model.result_json import as_json
-from kpi_core.model.results import Answer, Json, Kpis, findings_json
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.results import Results
+from kpi_core.model.arrays import Json
+from kpi_core.output.esdl_kpis import calculated_kpis
+from kpi_core.output.json_result import as_json
 from kpi_core.parameters import Parameters
 from kpi_core.plausible import warn_of_ranges
 from kpi_core.series.gather import SystemSeries
@@ -27,21 +27,21 @@ from kpi_core.series.gather import SystemSeries
 class Evaluation:
     findings: tuple[Finding, ...]
     parameters: Parameters
-    kpis: Kpis
-    answer: Answer
+    results: Results
     document: Document
     inventory: Inventory
     series: SystemSeries
     in_force: InForce
 
+    @property
+    def kpis(self) -> Kpis:
+        return self.results.kpis
+
     def to_dict(self) -> Json:
         """The JSON result."""
         with finite_numbers():
-            used = parameters_used(self.kpis, self.answer, self.parameters)
-            return as_json(self.kpis, self.answer, used, self.findings) | {
-                "cash_flow": cash_flow_json(self.kpis, self.parameters),
-                "business_case": business_case(self.kpis, self.parameters),
-                "merit_order": merit_order_json(self.kpis),
+            return as_json(self.results, self.findings) | {
+                "merit_order": merit_order_json(self.kpis)
             }
 
     def flows(self) -> Json | None:
@@ -68,9 +68,7 @@ class Evaluation:
 
     def annotated(self) -> Document:
         with finite_numbers():
-            entries = calculated_entries(
-                self.kpis, self.answer, business_case(self.kpis, self.parameters)
-            )
+            entries = calculated_kpis(self.results)
         used = record(self.parameters, self.in_force.name)
         annotate(self.document, self.inventory, entries, used, self.parameters.level)
         return self.document

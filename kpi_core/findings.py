@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SHOWN_PER_CODE = 10
 
@@ -68,6 +68,10 @@ class Findings:
                 Subject(f"{len(subjects)} assets ({names})", subjects[0].id),
             )
 
+    def include(self, other: "Findings") -> None:
+        for key, labels in other._by_code.items():
+            self._by_code[key] |= labels
+
     def summarised(self) -> tuple[Finding, ...]:
         """Warnings first, with all but the first few of each code folded into one."""
         shown: list[Finding] = []
@@ -124,3 +128,7 @@ class SourceError(KpiError):
 
 class SourceUnavailableError(SourceError):
     """Time series cannot be read now; a later attempt may work."""
+
+
+def findings_json(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    return [{**asdict(finding), "severity": finding.severity.value} for finding in findings]

@@ -1,16 +1,16 @@
-"""The schedule of payments valued for many scenarios at once."""
+"""The ledger valued for many scenarios at once."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.money.cash_flow import CELLS_AT_ONCE
-from kpi_core.kpis.money.timing import BY_LIFE, Outlook, worth
+from kpi_core.accounts.income import break_even_tariff
+from kpi_core.accounts.ledger import CELLS_AT_ONCE, Driver, Ledger
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.money.timing import BY_LIFE, COSTS, OTHER_INCOME, Item, Outlook, worth
 from kpi_core.model.arrays import Floats, ratio
 from kpi_core.model.carriers import Kind
-from kpi_core.model.payments import CHARGES, COSTS, Driver, Item, Payments
-from kpi_core.model.results import Kpis
 from kpi_core.parameters import Parameters
 
 OUTCOMES = ("npv", "lcoe", "break_even_tariff")
@@ -27,22 +27,23 @@ class _Merged(NamedTuple):
     """An asset's own rate keeps this distance from the system's."""
     price_age: Floats
     amounts: Floats
-    """By row; whole or borne by the headline kind; off or on the ramp; and driver."""
+    """By row; whole or for the headline kind; off or on the ramp; and driver."""
 
 
 class Scenarios:
     def __init__(self, kpis: Kpis, parameters: Parameters) -> None:
-        self._parameters, self._sells_heat = parameters, kpis.totals.headline is Kind.HEAT
-        premium = kpis.drivers.discount_rate - parameters.discount_rate / 100
+        self._parameters, self._sells_heat = parameters, kpis.headline is Kind.HEAT
+        ledger = kpis.ledger
+        premium = ledger.rate - parameters.discount_rate / 100
 
-        def merged(items: Sequence[Item], premium: Floats) -> list[_Merged]:
-            return [_merged(item, kpis.schedule[item], premium) for item in items]
+        def merged(items: Sequence[Item], amounts: Floats, premium: Floats) -> list[_Merged]:
+            return [_merged(ledger, item, amounts, premium) for item in items]
 
-        self._costs = merged(COSTS, premium)
+        self._costs = merged(COSTS, ledger.amount, premium)
         is_alike = parameters.round_up_replacement and not premium.any()
-        self._business_costs = None if is_alike else merged(COSTS, 0 * premium)
-        self._charges = merged(CHARGES, 0 * premium)
-        self._consumption = merged([Item.CONSUMPTION], 0 * premium)
+        self._business_costs = None if is_alike else merged(COSTS, ledger.amount, 0 * premium)
+        self._other_income = merged(OTHER_INCOME, ledger.amount, premium)
+        self._consumption = merged([Item.CONSUMPTION], ledger.entries.quantity, premium)
 
     def at(self, varied: Mapping[str, Floats]) -> dict[str, Floats]:
         """Each outcome, for each scenario. An input that is left out has its base value."""
@@ -55,15 +56,17 @@ class Scenarios:
             **dict.fromkeys(("technical_lifetime", "capex", "energy_price"), 1.0),
         }
         inputs = {name: varied.get(name, np.full(count, own)) for name, own in base.items()}
-        npv, borne = self._value(self._costs, inputs)
+        npv, for_headline = self._value(self._costs, inputs)
         costs = npv
         if self._business_costs is not None:
             costs, _ = self._value(self._business_costs, inputs, round_up=True)
         levelised_by, _ = self._value(self._consumption, inputs, levelising=True)
         sold, _ = self._value(self._consumption, inputs)
-        charges, _ = self._value(self._charges, inputs)
-        break_even = ratio(costs - parameters.subsidy - charges, sold * self._sells_heat)
-        return dict(zip(OUTCOMES, (npv, ratio(borne, levelised_by), break_even), strict=True))
+        other_income, _ = self._value(self._other_income, inputs)
+        break_even = break_even_tariff(costs, other_income, sold * self._sells_heat)
+        return dict(
+            zip(OUTCOMES, (npv, ratio(for_headline, levelised_by), break_even), strict=True)
+        )
 
     def _value(
         self,
@@ -72,7 +75,7 @@ class Scenarios:
         round_up: bool = False,
         levelising: bool = False,
     ) -> Floats:
-        """Rows of the present value of all of it, and of what the headline kind bears."""
+        """Rows of the present value of all of it, and of the headline kind's part."""
         values = np.zeros((len(inputs["capex"]), 2))
         for table in (own for own in tables if len(own.amounts)):
             size = max(1, CELLS_AT_ONCE // max(len(table.amounts), table.amounts[0].size))
@@ -102,18 +105,21 @@ class Scenarios:
         one = np.ones_like(inputs["capex"])
         ramp = np.hstack([one, inputs["connection_share"] / self._parameters.connection_ramp[-1]])
         drivers = np.hstack([one, inputs["capex"], inputs["energy_price"]])
-        values: Floats = np.einsum("sbrd,sr,sd->sb", sums, ramp, drivers)
+        by_ramp = (sums * drivers[:, np.newaxis, np.newaxis]).sum(axis=-1)
+        values: Floats = (by_ramp * ramp[:, np.newaxis]).sum(axis=-1)
         return values
 
 
-def _merged(item: Item, payments: Payments, premium: Floats) -> _Merged:
-    life = payments.life if item in BY_LIFE else np.ones_like(payments.life)
-    keys = [payments.start, payments.end, life, premium[payments.asset], payments.price_age]
+def _merged(ledger: Ledger, item: Item, amounts: Floats, premium: Floats) -> _Merged:
+    entry, share, start, end, on_ramp = ledger.payments[item]
+    life = ledger.life[entry] if item in BY_LIFE else np.ones(len(entry))
+    keys = [start, end, life, premium[entry], ledger.entries.price_age[entry]]
     (start, end, life, premium, age), row = np.unique(keys, axis=1, return_inverse=True)
-    amounts = np.zeros((len(start), 2, 2, len(Driver)))
-    euros = np.column_stack([payments.amount, payments.for_headline])
-    parts = np.column_stack([1 - payments.on_ramp, payments.on_ramp])
-    drivers = np.eye(len(Driver))[payments.driver]
-    each = np.einsum("pb,pr,pd->pbrd", euros, parts, drivers)
-    np.add.at(amounts, row.ravel(), each)
-    return _Merged(item, start, end, life, premium, age, amounts)
+    merged = np.zeros((len(start), 2, 2, len(Driver)))
+    by_product = (
+        np.column_stack([share, share * ledger.headline_share[entry]]) * amounts[entry, np.newaxis]
+    )
+    by_ramp = np.column_stack([1 - on_ramp, on_ramp])
+    cells = row.ravel(), slice(None), slice(None), ledger.entries.driver[entry]
+    np.add.at(merged, cells, by_product[:, :, np.newaxis] * by_ramp[:, np.newaxis])  # type: ignore[arg-type]
+    return _Merged(item, start, end, life, premium, age, merged)

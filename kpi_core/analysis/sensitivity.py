@@ -6,8 +6,8 @@ import numpy as np
 
 from kpi_core.analysis.scenarios import OUTCOMES, Scenarios
 from kpi_core.findings import InputError
-from kpi_core.model.arrays import Floats
-from kpi_core.model.results import Json, Kpis, json_number, json_numbers
+from kpi_core.kpis.core import Kpis
+from kpi_core.model.arrays import Floats, Json, json_number, json_numbers
 from kpi_core.parameters import Limits, Parameters
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -52,7 +52,7 @@ def sensitivity(
         if name in ranges
     }
     return {
-        "base": {kpi: json_number(getattr(kpis.totals, kpi)[0]) for kpi in OUTCOMES},
+        "base": {kpi: json_number(kpis.totals[kpi][0]) for kpi in OUTCOMES},
         "tornado": sorted(tornado, key=lambda bar: -float(np.ptp(bar["npv"]))),
         "percentiles": {kpi: _percentiles(values) for kpi, values in model.at(draws).items()},
         "scenarios": scenarios,

@@ -4,14 +4,23 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from kpi_core.analysis.time_steps import TimeSteps, emitted, suppliers_in, variable_cost
+from kpi_core.analysis.time_steps import TimeSteps, emitted, suppliers_in
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
-from kpi_core.model.arrays import Floats, first_known, or_zero, ratio
+from kpi_core.kpis.money.fuel_worth import fuel_worth, variable_cost
+from kpi_core.model.arrays import (
+    Floats,
+    Json,
+    first_known,
+    json_number,
+    json_numbers,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.energy.flows import YearlyFlows
-from kpi_core.model.results import Json, Kpis, json_number, json_numbers
 from kpi_core.units import HOUR, MWH
 
 MOST_CELLS_AS_JSON = 2_000_000
@@ -26,12 +35,14 @@ def merit_order_json(kpis: Kpis) -> list[Json]:
     assets, chosen = kpis.system.assets, suppliers_in(kpis)
     figures = _per_mwh(kpis, 0.0)
     if (kpis.headline_supply[chosen] == 0).any():
-        as_stated = _per_mwh(_each_making_one_mwh(kpis), or_zero(variable_cost(kpis)))
+        as_stated = _per_mwh(
+            _each_making_one_mwh(kpis), or_zero(variable_cost(kpis, fuel_worth(kpis)))
+        )
         figures = np.where(kpis.headline_supply == 0, as_stated, figures)
     cost, emission, own_share = figures[:, chosen]
     # A heat pump's series may take more heat than they deliver.
     own_share = np.maximum(first_known(own_share, 1.0), 0)
-    capacity = first_known(assets.power, kpis.energy.peak)[chosen] * own_share
+    capacity = first_known(assets.power, kpis.assets["peak"])[chosen] * own_share
     order, cumulative = merit_order(cost, capacity)
     return [
         {
@@ -47,19 +58,19 @@ def merit_order_json(kpis: Kpis) -> list[Json]:
 
 def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
     """Rows of each asset's cost, its emission, and the share of its output that it adds."""
-    supply, cost = kpis.headline_supply, variable_cost(kpis) - paid_anyway
+    supply, cost = kpis.headline_supply, variable_cost(kpis, fuel_worth(kpis)) - paid_anyway
     kilograms = kpis.system.flows.by_asset(emitted(kpis))
     per_mwh = (ratio(yearly, supply / MWH) for yearly in (cost, kilograms))
-    return np.array([*per_mwh, ratio(supply, kpis.energy.production)])
+    return np.array([*per_mwh, ratio(supply, kpis.assets["production"])])
 
 
 def _each_making_one_mwh(kpis: Kpis) -> Kpis:
     """The KPIs if each source made 1 MWh, which give a price to one that never runs."""
     system, flows = kpis.system, kpis.system.flows
     yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
-    runs = flows.of(*OUTPUTS) & (flows.kind == kpis.totals.headline) & ~flows.optional
+    runs = flows.of(*OUTPUTS) & (flows.kind == kpis.headline) & ~flows.optional
     yearly.energy[:] = system.ratios.derive_from(runs).apply(np.where(runs, MWH, np.nan))
-    yearly.mean_price[:] = kpis.drivers.mean_price
+    yearly.mean_price[:] = kpis.yearly.mean_price
     return calculate(system, yearly, kpis.parameters, Findings(), kpis.shipped)
 
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.co2.emissions import import_factors
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.energy import OUTPUTS
+from kpi_core.kpis.money.fuel_worth import fuel_worth, variable_cost
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term
-from kpi_core.model.energy.supply import carrier_with, has_price
-from kpi_core.model.prices import VARIABLE_TYPES
-from kpi_core.model.results import Kpis
 from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.pricing import PriceCurve, price_curves
@@ -45,45 +44,35 @@ class TimeSteps:
 
 
 class _Yearly(NamedTuple):
-    """A supplier's EUR and kg, and the kg of every flow."""
+    """A supplier's EUR and kg, and the kg and the fuel's worth of every flow."""
 
     cost: float
     kg: float
     kg_by_flow: Floats
+    worth_by_flow: Floats
 
 
 def suppliers_in(kpis: Kpis) -> Ints:
     return np.flatnonzero(~np.isnan(kpis.headline_supply))
 
 
-def variable_cost(kpis: Kpis) -> Floats:
-    """EUR a year for each asset, with its fuel at full price. NaN, not 0, for lack of a price."""
-    flows, drivers = kpis.system.flows, kpis.drivers
-    fuel, credit = (
-        or_zero(flows.by_asset(drivers.fuel_worth, flows.of(Term.PRODUCTION) == is_made))
-        for is_made in (False, True)
-    )
-    cost = kpis.finance.costs[list(VARIABLE_TYPES)].sum(axis=0) - drivers.purchases + fuel
-    return np.where((cost == 0) & drivers.fuel_unpriced, np.nan, cost + credit)
-
-
 def emitted(kpis: Kpis) -> Floats:
     """kg a year that each flow causes, also where an Import or its users book that instead."""
-    flows, energy, booked = kpis.system.flows, kpis.flows.energy, kpis.flows.emissions * TONNE
+    flows, energy, booked = kpis.system.flows, kpis.boundary.energy, kpis.flow_emissions * TONNE
     brought = import_factors(kpis.system, kpis.parameters, kpis.shipped) * energy
     carried = np.maximum(*(flows.on_grid(energy, flows.of(*terms)) for terms in (GIVEN, TAKEN)))
-    carried -= flows.on_grid(kpis.flows.transit, flows.of(Term.EXPORT))
+    carried -= flows.on_grid(kpis.boundary.transit, flows.of(Term.EXPORT))
     upstream = ratio(flows.on_grid(booked, flows.of(*OUTPUTS)), carried) * energy
-    is_fuel = flows.of(Term.FUEL) & (flows.kind != kpis.totals.headline) & (upstream > 0)
+    is_fuel = flows.of(Term.FUEL) & (flows.kind != kpis.headline) & (upstream > 0)
     return np.where(is_fuel, or_zero(booked) + upstream, first_known(booked, brought))
 
 
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:
     """Supply, cost and emission on an axis with all series' edges. None if none has dates."""
     flows, suppliers = kpis.system.flows, suppliers_in(kpis)
-    power = FlowPower(series, series.all_samples, kpis.flows.measured)
+    power = FlowPower(series, series.all_samples, kpis.yearly.measured)
     outputs, consumed, charged, discharged = (
-        flows.of(*terms) & (flows.kind == kpis.totals.headline)
+        flows.of(*terms) & (flows.kind == kpis.headline)
         for terms in (OUTPUTS, [Term.CONSUMPTION], [Term.CHARGE], [Term.DISCHARGE])
     )
     axis = Axis.through(power.series(np.flatnonzero(outputs | consumed | charged | discharged)))
@@ -93,15 +82,15 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
         message = f"There are over {most_cells:,} steps times suppliers, too many to list."
         raise InputError("limit_exceeded", message)
     tables = np.empty((5, len(axis.starts), len(suppliers)))
-    curves, costs = price_curves(series.prices, series.samples, Findings()), variable_cost(kpis)
-    priced_as = carrier_with(kpis.system, has_price(kpis.system, curves))
+    curves, worth = price_curves(series.prices, series.samples, Findings()), fuel_worth(kpis)
+    costs, priced_as = variable_cost(kpis, worth), kpis.boundary.priced_as
     curves = {
-        flow: curves[priced_as[flow]] for flow in np.flatnonzero(kpis.drivers.over_time).tolist()
+        flow: curves[priced_as[flow]] for flow in np.flatnonzero(kpis.boundary.over_time).tolist()
     }
     kg_by_flow = emitted(kpis)
     kg_by_asset = flows.by_asset(kg_by_flow)
     for column, asset in enumerate(suppliers.tolist()):
-        yearly = _Yearly(costs[asset], kg_by_asset[asset], kg_by_flow)
+        yearly = _Yearly(costs[asset], kg_by_asset[asset], kg_by_flow, or_zero(worth))
         tables[:, :, column] = _supplier(asset, yearly, outputs, axis, power, curves, kpis)
     consumption, charge, discharge = (
         power.total(np.flatnonzero(own), axis) for own in (consumed, charged, discharged)
@@ -132,19 +121,19 @@ def _supplier(
     kpis: Kpis,
 ) -> tuple[Floats, ...]:
     """Its supply, its cost and emission per MWh, and those on standby. They add up to the year."""
-    flows, drivers = kpis.system.flows, kpis.drivers
+    flows = kpis.system.flows
     own = np.arange(*flows.first[asset : asset + 2])
     output = power.total(own[outputs[own]], axis)
     for flow in own[outputs[own] & (flows.term[own] == Term.IMPORT)].tolist():
         if not any(power.parts(flow)):
             output = first_known(output, _shortfall(flow, flows, axis, power))
-    euros = axis.shaped(yearly.cost - or_zero(drivers.fuel_worth[own]).sum(), output)
+    euros = axis.shaped(yearly.cost - yearly.worth_by_flow[own].sum(), output)
     kilograms = axis.shaped(0 * yearly.kg, output)
-    for flow in own[~np.isnan(kpis.flows.energy[own])].tolist():
+    for flow in own[~np.isnan(kpis.boundary.energy[own])].tolist():
         watts = first_known(power.watts(flow, axis), output if outputs[flow] else 0 * output)
         curve = curves.get(flow)
         price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0
-        euros += axis.shaped(float(or_zero(drivers.fuel_worth[flow])), watts * price)
+        euros += axis.shaped(yearly.worth_by_flow[flow], watts * price)
         kilograms += axis.shaped(float(or_zero(yearly.kg_by_flow[flow])), watts)
     supply = axis.shaped(kpis.headline_supply[asset], output)
     # While it is off, the year's mean stands for what it would cost.

@@ -1,6 +1,6 @@
 """The parameters from every place that can set them, merged into those of one calculation."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from kpi_core.assumptions.sets import load_set, path_problem
@@ -15,6 +15,7 @@ GIVEN, RECORDED, DESIGN, VARIABLE, DEFAULT = (
     "a variable",
     "default",
 )
+_IN_VAIN = "Nothing with a series takes that energy, or its carrier's own {} goes first."
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,22 @@ class InForce:
             f"{name} {as_typed(values[name])} {unit_of(fields[name])}".strip() for name in names
         )
 
-    def report(self, used: Sequence[str], findings: Findings) -> None:
-        """One note for all that the set has supplied."""
-        if used:
+    def report(self, unused: Collection[str], findings: Findings) -> None:
+        """One note for all that the set has supplied, and one for each price or factor in vain."""
+        if used := [name for name in self.sources if name in self.assumed and name not in unused]:
             findings.info(
                 "assumptions_used",
                 f"Assumed from {self.name}: {self.worded(used)}. For other values, use a flag, "
                 "a file of assumptions, or an EnergyMarket 'KPI assumptions' in the design.",
             )
+        for name in self.chosen:
+            if name in unused and (what := name.rpartition("_")[2]) in ("price", "factor"):
+                reason = _IN_VAIN.format(what)
+                reason *= name.startswith(("gas", "electricity"))
+                message = (
+                    f"{name} is {getattr(self.parameters, name):g}, and changes no total. {reason}"
+                )
+                findings.info("parameter_unused", message.strip())
 
 
 def settle(

@@ -8,9 +8,10 @@ import pandas as pd
 
 from kpi_core.dispatch.analyses import get_flow_results, key_values, merit_order_from_results
 from kpi_core.dispatch.results import Results
-from kpi_core.model.results import Json, findings_json
-from kpi_core.output import write_whole
+from kpi_core.findings import findings_json
+from kpi_core.model.arrays import Json
 from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.saving import write_whole
 from kpi_core.units import TONNE
 
 

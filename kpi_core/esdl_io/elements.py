@@ -10,6 +10,7 @@ from kpi_core.findings import Subject
 Element = etree._Element
 
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
+_LAST_EXACT_LINE = 65_535
 XSI_TYPE = f"{{{XSI}}}type"
 
 
@@ -53,3 +54,14 @@ def subject_of(element: Element) -> Subject:
     return Subject(
         f"{what} '{name}'" if name else f"{what} on line {element.sourceline}", identifier
     )
+
+
+def line_of(element: Element) -> int | None:
+    """The line on which its start tag ends. None for an element that is not from the file."""
+    line = element.sourceline
+    if line is None or line < _LAST_EXACT_LINE:
+        return line
+    # Beyond that, libxml2 gives the line on which the text after the tag ends.
+    while not element.text and len(element):
+        element = element[0]
+    return max(line - (element.text or element.tail or "").count("\n"), _LAST_EXACT_LINE)

@@ -1,10 +1,11 @@
 """What crosses the system's boundary, and what is paid for it. A carrier is paid once."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.carrier_figures import carrier_figure
+from kpi_core.kpis.carrier_figures import figure_of_flows
 from kpi_core.model.arrays import (
     ABSENT,
     Floats,
@@ -22,14 +23,20 @@ from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
 from kpi_core.model.energy.supply import (
     bought_shares,
-    carrier_with,
     from_outside,
     is_metered,
     is_open,
 )
-from kpi_core.model.prices import Basis, CostType
+from kpi_core.model.prices import BY_ENERGY, Basis, CostType
+from kpi_core.model.stated import Stated
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
+
+
+class Trade(NamedTuple):
+    energy: Floats
+    euros: Floats
+    """0 if the energy has no price."""
 
 
 @dataclass(frozen=True)
@@ -47,29 +54,35 @@ class Boundary:
     """The part of what comes from outside, or of an Export's, that only passes through."""
     surplus: Floats
     """What its grid is given and nobody takes. That of heat is the network's loss."""
-    price: Floats
+    price: Stated
     """EUR/J; for a price over time, its mean."""
-    priced_as: Ints
-    """The carrier that has this price, unless it is a parameter."""
     over_time: Mask
-    mean_price: Floats
-    """Of each carrier with a price over time."""
     worth: Floats
     """All of its energy at its price, whoever pays for it."""
     in_variable_cost: Mask
     """The electricity of a well whose cost per unit of heat covers it."""
-    bill: Floats
-    """What its asset pays. An Export's is negative."""
+    purchases: Trade
+    """What its asset pays for."""
+    sales: Trade
+
+    @property
+    def bill(self) -> Floats:
+        """What its asset pays, less what it earns."""
+        return self.purchases.euros - self.sales.euros
+
+    @property
+    def priced_as(self) -> Ints:
+        """The carrier that has its price, unless that is a parameter."""
+        return np.where(self.price.by_carrier, self.price.position, ABSENT)
 
 
 def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters) -> Boundary:
     """What comes in is paid by the Import or grid that measures it, and else by its users."""
     flows, known = system.flows, ~np.isnan(yearly.energy)
     prices = first_known(yearly.mean_price, system.carriers.price)
-    given = parameters.electricity_price, parameters.gas_price
-    price, is_carriers = carrier_figure(system, prices, given)
-    priced_as = np.where(is_carriers, carrier_with(system, ~np.isnan(prices)), ABSENT)
-    over_time = ~np.isnan(look_up(yearly.mean_price, priced_as))
+    price = figure_of_flows(system, "price", prices, parameters)
+    carrier = np.where(price.by_carrier, price.position, ABSENT)
+    over_time = ~np.isnan(look_up(yearly.mean_price, carrier))
 
     def valued(step_by_step: Floats, otherwise: Floats) -> Floats:
         return first_known(np.where(over_time, step_by_step, np.nan), otherwise)
@@ -77,22 +90,23 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
     metered = is_metered(flows, known)
     bought = _bought(flows, yearly) * ~metered
     energy = _with_open_ends(flows, yearly.energy, bought)
-    worth = valued(yearly.value, price * energy)
-    at_own_mean = first_known(
-        worth * ratio(bought * np.sign(energy), np.abs(energy)), price * bought
+    worth = valued(yearly.value, price.value * energy)
+    at_its_mean = first_known(
+        worth * ratio(bought * np.sign(energy), np.abs(energy)), price.value * bought
     )
-    purchases = or_zero(valued(yearly.bought_value, at_own_mean)) * ~metered
+    bought_worth = or_zero(valued(yearly.bought_value, at_its_mean)) * ~metered
 
     outside, own_price = from_outside(system, ~np.isnan(prices)), has_own_price(system)
+    covered = _in_variable_cost(system) & parameters.geothermal_cost_per_heat
     # An Import's or Export's own variable cost replaces the carrier's price, for its part.
     open_imports = is_open(flows, known, Term.IMPORT)
     replaced = or_zero(ratio(flows.on_grid(own_price, open_imports), flows.on_grid(open_imports)))
-    pays, earns = outside & known & ~own_price, flows.of(Term.EXPORT) & ~own_price
-    covered = _in_variable_cost(system) & parameters.geothermal_cost_per_heat
-    charged = 1 - or_zero(
-        ratio(flows.on_grid(energy, covered), flows.on_grid(energy, flows.of(*TAKEN)))
+    taken = flows.on_grid(energy, flows.of(*TAKEN))
+    as_user = (1 - replaced) * ~covered
+    as_meter = (1 - or_zero(ratio(flows.on_grid(energy, covered), taken))) * (
+        outside & known & ~own_price
     )
-    bill = purchases * (1 - replaced) * ~covered + or_zero(worth) * (pays * charged - earns)
+    earns = flows.of(Term.EXPORT) & ~own_price
     supplied = flows.on_grid(yearly.energy, flows.of(*GIVEN)) + flows.on_grid(bought)
     return Boundary(
         energy=energy,
@@ -100,20 +114,22 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
         from_outside=outside,
         bought=bought,
         transit=_transit(flows, yearly, energy, outside),
-        surplus=np.maximum(supplied - flows.on_grid(energy, flows.of(*TAKEN)), 0),
+        surplus=np.maximum(supplied - taken, 0),
         price=price,
-        priced_as=priced_as,
         over_time=over_time,
-        mean_price=yearly.mean_price,
         worth=worth,
         in_variable_cost=covered,
-        bill=bill,
+        purchases=Trade(
+            or_zero(bought) * as_user + or_zero(energy) * as_meter,
+            bought_worth * as_user + or_zero(worth) * as_meter,
+        ),
+        sales=Trade(or_zero(energy) * earns, or_zero(worth) * earns),
     )
 
 
 def has_own_price(system: System) -> Mask:
     """The flows of the assets that have a variable cost on their energy."""
-    return system.priced_on(Basis.ENERGY, Basis.FUEL_VOLUME)[system.flows.asset]
+    return system.priced_on(*BY_ENERGY)[system.flows.asset]
 
 
 def _in_variable_cost(system: System) -> Mask:

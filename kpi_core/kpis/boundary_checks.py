@@ -8,7 +8,7 @@ from kpi_core.model.arrays import ABSENT, Mask, distinct, is_among
 from kpi_core.model.carriers import THERMAL, Fuel
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
-from kpi_core.model.prices import Basis
+from kpi_core.model.prices import BY_ENERGY
 from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.units import MWH
 
@@ -24,7 +24,7 @@ def check_boundary(
     is_taken, is_given = flows.of(*TAKEN), flows.of(*GIVEN)
     taken, given = flows.on_grid(energy, is_taken), flows.on_grid(energy, is_given)
     metered = is_metered(flows, ~np.isnan(yearly.energy))
-    is_fuel, lacks_price = ~is_among(flows.kind, THERMAL), np.isnan(boundary.price)
+    is_fuel, lacks_price = ~is_among(flows.kind, THERMAL), np.isnan(boundary.price.value)
     own_supply = is_given & (yearly.energy > 0) & ~boundary.from_outside
     is_paid_for = is_fuel | (flows.on_grid(~lacks_price, is_taken) > 0)
     is_used = flows.on_grid(energy, is_taken & ~flows.of(Term.EXPORT)) > 0
@@ -76,14 +76,12 @@ def check_boundary(
         flows.of(Term.EXPORT) & (energy > 0) & lacks_price & ~own_price,
         "its carrier has no price, so the export earns nothing. Give the carrier a price.",
     )
-    per_joule = system.prices.value * is_among(
-        system.prices.basis, (Basis.ENERGY, Basis.FUEL_VOLUME)
-    )
+    per_joule = system.prices.value * is_among(system.prices.basis, BY_ENERGY)
     is_charged = np.bincount(system.prices.asset, per_joule, len(system.assets)) > 0
     report(
         Severity.WARNING,
         "export_costs_money",
-        flows.of(Term.EXPORT) & (energy > 0) & (boundary.price > 0) & is_charged[flows.asset],
+        flows.of(Term.EXPORT) & (energy > 0) & (boundary.price.value > 0) & is_charged[flows.asset],
         "its own variable cost replaces its carrier's price, so the export costs money and earns "
         "nothing. If that is the price that it is sold for, make it negative.",
     )

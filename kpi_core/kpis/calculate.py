@@ -1,30 +1,31 @@
-"""From the system and its yearly flows to every KPI."""
+"""From the system and its yearly flows to the ledger, and the figures of cost, energy and CO2."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 
+from kpi_core.accounts.income import income_entries
+from kpi_core.accounts.ledger import Entries, EntryKind, Ledger, Payments
+from kpi_core.accounts.periods import payment_periods
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.balance import energy_balance, headline_kind, is_complete
+from kpi_core.kpis.balance import energy_balance, headline_kind
 from kpi_core.kpis.boundary import system_boundary
 from kpi_core.kpis.boundary_checks import check_boundary
 from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_prices, check_system
 from kpi_core.kpis.co2.defaults import system_emissions
-from kpi_core.kpis.energy import asset_energy, consumption_of, supply_of
-from kpi_core.kpis.money.costs import asset_costs
-from kpi_core.kpis.money.schedule import payment_schedule
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.costs import asset_finance, ledger_terms, place_totals
+from kpi_core.kpis.energy import asset_energy, consumption_of
+from kpi_core.kpis.money.costs import cost_entries
 from kpi_core.kpis.money.schedule_checks import check_schedule
-from kpi_core.kpis.money.timing import Outlook
-from kpi_core.kpis.money.valuation import asset_finance, for_headline, present_values
-from kpi_core.kpis.operation import asset_operation
+from kpi_core.kpis.money.timing import COSTS, Item
 from kpi_core.kpis.split import headline_shares
-from kpi_core.kpis.totals import place_totals
+from kpi_core.model.arrays import Floats, first_known, look_up
 from kpi_core.model.energy.flows import YearlyFlows
-from kpi_core.model.payments import COSTS
-from kpi_core.model.prices import OPEX_TYPES
-from kpi_core.model.results import Borne, FlowFigures, Kpis
-from kpi_core.model.system import System
+from kpi_core.model.prices import Basis
+from kpi_core.model.stated import Stated, StatedIn
+from kpi_core.model.system import DEFAULT_LIFETIME, System
 from kpi_core.parameters import Parameters
 
 
@@ -53,65 +54,66 @@ def calculate(
     boundary = system_boundary(system, yearly, parameters)
     check_boundary(system, yearly, boundary, findings)
     energy = asset_energy(system, boundary.energy, yearly)
-    operation = asset_operation(system, boundary.energy, energy)
-    balance = energy_balance(system, boundary.energy, energy.demand, operation.unmet_demand)
+    balance = energy_balance(system, boundary.energy, energy)
     headline = headline_kind(system, balance)
-    costs, drivers = asset_costs(system, energy, boundary, headline, parameters, findings)
     # Without its sources, a cost per MWh would be that of the pipes alone.
-    consumed = consumption_of(system, boundary.energy, headline) * (
-        not system.missing_sources(headline)
-    )
-    shares = headline_shares(system, boundary, costs[list(OPEX_TYPES)].sum(axis=0), headline)
-    schedule = payment_schedule(
-        system, drivers, energy, consumed, balance, headline, shares, parameters
-    )
-    finance = asset_finance(system, costs, drivers, schedule, energy, parameters)
-    emissions, are_whole, parameters = system_emissions(
+    is_supplied = not system.missing_sources(headline)
+    consumed = consumption_of(system, boundary.energy, headline) * is_supplied
+
+    costs = cost_entries(system, energy, boundary, parameters, findings)
+    emitted, are_whole, parameters = system_emissions(
         system, boundary, parameters, shipped, findings
     )
-    emitted = system.flows.by_asset(emissions)
-    borne = Borne(
-        npv=present_values(
-            for_headline(schedule), COSTS, drivers.discount_rate, Outlook.of(parameters)
-        ),
-        eac=(finance.eac - drivers.purchases) * shares.own_costs + shares.purchases,
-        flow_share=shares.emissions,
-        emissions=system.flows.by_asset(emissions * shares.emissions),
+    income = income_entries(system, consumed, headline, parameters)
+    entries = Entries.joined(costs, emitted, income, _output_entries(energy["production"]))
+    shares = headline_shares(system, boundary, entries, headline)
+    loss = balance["network_loss"][0]
+    periods = payment_periods(
+        system, entries, energy["consumption"], consumed, loss, headline, parameters
     )
+    ledger = _ledger(system, entries, periods, shares.of_entries, parameters)
+
+    terms = ledger_terms(system, ledger, parameters)
+    finance = asset_finance(system, ledger, terms, energy["supply"], parameters)
     kpis = Kpis(
         system=system,
         parameters=parameters,
         shipped=shipped,
-        flows=FlowFigures(
-            boundary.energy,
-            yearly.measured,
-            boundary.bill,
-            emissions,
-            boundary.bought,
-            boundary.transit,
-            boundary.from_balance,
-            np.where(yearly.is_total, np.nan, yearly.peak),
-            yearly.pump_power,
-            yearly.writer,
-        ),
-        finance=finance,
-        drivers=drivers,
-        schedule=schedule,
-        energy=energy,
-        operation=operation,
-        emissions=emitted,
-        headline_supply=supply_of(system, boundary.energy, headline),
-        borne=borne,
-        totals=place_totals(
-            system, finance, schedule, emitted, borne, balance, headline, parameters
-        ),
-        balance_is_complete=is_complete(system, boundary, headline),
+        headline=headline,
+        yearly=yearly,
+        boundary=boundary,
+        ledger=ledger,
+        terms=terms,
+        assets=energy | finance,
+        balance=balance,
+        totals=place_totals(system, ledger, terms, finance, balance, headline, parameters),
+        flow_shares=shares.of_flows,
         emissions_are_whole=are_whole,
     )
     check_flows(system, yearly, boundary, findings)
     check_costs(kpis, findings)
-    check_physics(kpis, yearly, findings)
+    check_physics(kpis, findings)
     check_system(kpis, findings)
     check_prices(system, yearly, findings)
     check_schedule(kpis, consumed, parameters, findings)
     return kpis
+
+
+def _output_entries(production: Floats) -> Entries:
+    makes, no_price = np.flatnonzero(production > 0), Stated.of(np.nan, StatedIn.NOWHERE)
+    return Entries.of(EntryKind.OUTPUT, makes, Basis.ENERGY, production[makes], no_price)
+
+
+def _ledger(
+    system: System,
+    entries: Entries,
+    periods: Mapping[Item, Payments],
+    shares: Floats,
+    parameters: Parameters,
+) -> Ledger:
+    assets = system.assets
+    life = first_known(look_up(assets.lifetime, entries.asset), DEFAULT_LIFETIME)
+    has_assets_rate = entries.of_item(*COSTS, Item.OUTPUT)
+    rate = np.where(has_assets_rate, look_up(assets.discount_rate, entries.asset), np.nan)
+    rate = first_known(rate, parameters.discount_rate / 100)
+    return Ledger(entries, periods, life, rate, shares, len(assets))

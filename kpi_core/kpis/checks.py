@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from kpi_core.accounts.ledger import EntryKind
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.money.timing import COSTS
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, marked, or_zero, ratio
 from kpi_core.model.asset.ratios import Guess
 from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, UTILITIES, Fuel, Kind
 from kpi_core.model.energy.flows import Term, YearlyFlows
 from kpi_core.model.prices import Basis
-from kpi_core.model.results import Kpis
 from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, SOLVER_ERROR, System
 from kpi_core.plausible import warn_of_factor, warn_of_price
 from kpi_core.units import HOUR, MWH, YEAR
@@ -100,8 +102,10 @@ def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
 
 
 def check_costs(kpis: Kpis, findings: Findings) -> None:
-    assets, costs = kpis.system.assets, kpis.finance.costs
-    if not costs.any():
+    assets, ledger = kpis.system.assets, kpis.ledger
+    entries, flows = ledger.entries, kpis.system.flows
+    has_costs = ledger.by_asset(np.abs(ledger.amount) * entries.of_item(*COSTS)) > 0
+    if not has_costs.any():
         findings.warn(
             "no_costs",
             "No cost is counted, so every financial KPI is 0. Add costInformation to the assets.",
@@ -111,30 +115,33 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
     # Heat pipes have a finding of their own, and what lies on the boundary is not built.
     is_exempt = assets.where(lambda own: own.name == "Pipe") & (assets.kind == Kind.HEAT)
     is_exempt |= assets.where(lambda own: own.term in (Term.IMPORT, Term.EXPORT, Term.LOSS))
+    unpriced = entries.flow[
+        entries.of_kind(EntryKind.FUEL) & np.isnan(entries.price) & (entries.quantity > 0)
+    ]
     findings.add_shared(
         Severity.INFO,
         "assets_without_costs",
         "no costs are given. Add costInformation, unless another asset's price covers them.",
-        assets.subjects(~has_price & ~costs.any(axis=0) & ~is_exempt),
+        assets.subjects(~has_price & ~has_costs & ~is_exempt),
     )
     findings.add_shared(
         Severity.INFO,
         "lifetime_assumed",
         f"a life of {DEFAULT_LIFETIME:g} years is assumed. Set technicalLifetime to use another.",
-        assets.subjects(np.isnan(assets.lifetime) & (kpis.finance.capex != 0)),
+        assets.subjects(np.isnan(assets.lifetime) & (kpis.assets["capex"] != 0)),
     )
     findings.add_shared(
         Severity.INFO,
         "fuel_not_priced",
         "the fuel or electricity costs nothing, since it has no price and the asset no variable "
         "cost. Give its carrier a price, or the asset a variableOperationalCosts.",
-        assets.subjects(kpis.drivers.fuel_unpriced & (kpis.drivers.on_energy == 0) & ~is_exempt),
+        kpis.system.subjects_of(marked(len(flows), unpriced) & flows.of(Term.FUEL)),
     )
 
 
 def check_system(kpis: Kpis, findings: Findings) -> None:
-    assets, totals, borne = kpis.system.assets, kpis.totals, kpis.borne
-    consumed, kind = totals.balance.consumption[0], totals.headline.name.lower()
+    assets, totals = kpis.system.assets, kpis.totals
+    consumed, kind = kpis.balance["consumption"][0], kpis.headline.name.lower()
     findings.add_shared(
         Severity.INFO,
         "route_unknown",
@@ -142,7 +149,7 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
         "and give return pipes a carrier of their own.",
         assets.subjects(np.isnan(assets.route_length) & (consumed[Kind.HEAT] > 0)),
     )
-    if missing := kpis.system.missing_sources(totals.headline):
+    if missing := kpis.system.missing_sources(kpis.headline):
         findings.add_shared(
             Severity.WARNING,
             "sources_not_enabled",
@@ -151,14 +158,14 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
             missing,
         )
         return
-    if not consumed[totals.headline] > 0:
+    if not consumed[kpis.headline] > 0:
         findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
         return
     parts = [
         f"{100 * part / whole:.1f} % of the {name} ({part:,.0f} of {whole:,.0f} {unit})"
         for name, unit, whole, part in (
-            ("NPV", "EUR", totals.npv[0], borne.npv.sum()),
-            ("CO2", "t/yr", totals.emissions[0], or_zero(borne.emissions).sum()),
+            ("NPV", "EUR", totals["npv"][0], kpis.for_headline("npv").sum()),
+            ("CO2", "t/yr", totals["total"][0], kpis.for_headline("emissions").sum()),
         )
         if abs(whole - part) > 1e-9 * abs(whole) > 0
     ]
@@ -196,40 +203,40 @@ def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> Non
         warn_of_factor(factor, subjects[flows.asset[at]], findings, is_natural_gas=False)
 
 
-def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
-    assets, energy = kpis.system.assets, kpis.energy
+def check_physics(kpis: Kpis, findings: Findings) -> None:
+    assets, energy = kpis.system.assets, kpis.assets
 
     def flag(code: str, suspect: Mask, message: str, *columns: Floats) -> None:
         for asset in np.flatnonzero(suspect).tolist():
             values = (column[asset] for column in columns)
             findings.warn(code, message.format(*values), assets.subject[asset])
 
-    _check_sizes(kpis, yearly, findings)
-    gets = energy.storage_charge + or_zero(energy.fuel)
+    _check_sizes(kpis, kpis.yearly, findings)
+    gets = energy["storage_charge"] + or_zero(energy["fuel"])
     flag(
         "store_gives_more",
-        energy.storage_discharge > _STORE_SURPLUS * gets,
+        energy["storage_discharge"] > _STORE_SURPLUS * gets,
         "it gives {:,.1f} MWh a year and gets {:,.1f}, which cannot recur each year. Run a whole "
         "year that ends as full as it starts, or give its charge a series.",
-        energy.storage_discharge / MWH,
+        energy["storage_discharge"] / MWH,
         gets / MWH,
     )
     flag(
         "unmet_demand",
-        energy.demand - energy.consumption > np.abs(energy.demand) * SOLVER_ERROR,
+        energy["demand"] - energy["consumption"] > np.abs(energy["demand"]) * SOLVER_ERROR,
         "it gets {:,.1f} of the {:,.1f} MWh a year that it asks for. Check the sources' sizes.",
-        energy.consumption / MWH,
-        energy.demand / MWH,
+        energy["consumption"] / MWH,
+        energy["demand"] / MWH,
     )
     lowest = np.zeros(len(assets))
-    np.fmin.at(lowest, kpis.system.flows.asset, kpis.flows.energy)
+    np.fmin.at(lowest, kpis.system.flows.asset, kpis.boundary.energy)
     flag(
         "negative_energy",
         lowest < 0,
         "a series adds up to {:,.1f} MWh a year. Check its sign.",
         lowest / MWH,
     )
-    measured_cop = kpis.operation.seasonal_cop
+    measured_cop = kpis.assets["seasonal_cop"]
     flag(
         "cop_mismatch",
         np.abs(ratio(measured_cop, assets.ratio) - 1) > _COP_TOLERANCE,
@@ -246,7 +253,7 @@ def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
         "its efficiency is {:g}. Give it as a fraction, not in percent.",
         assets.highest_efficiency,
     )
-    efficiency = kpis.totals.balance.efficiency[0, kpis.totals.headline]
+    efficiency = kpis.balance["efficiency"][0, kpis.headline]
     if efficiency > 1 + SOLVER_ERROR:
         findings.warn(
             "efficiency_above_one",
@@ -256,7 +263,7 @@ def check_physics(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
 
 
 def _check_sizes(kpis: Kpis, yearly: YearlyFlows, findings: Findings) -> None:
-    system, assets, hours = kpis.system, kpis.system.assets, kpis.energy.full_load_hours
+    system, assets, hours = kpis.system, kpis.system.assets, kpis.assets["full_load_hours"]
     peak = np.zeros(len(assets))
     np.fmax.at(peak, system.flows.asset[system.has_peak], yearly.sustained_peak[system.has_peak])
     exceeds_year = hours > YEAR / HOUR * (1 + SOLVER_ERROR) * assets.rating / assets.power

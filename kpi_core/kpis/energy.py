@@ -2,15 +2,28 @@
 
 import numpy as np
 
-from kpi_core.model.arrays import Floats, Mask, first_known, or_zero, ratio
-from kpi_core.model.asset.technologies import Category
+from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
+from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term, YearlyFlows
-from kpi_core.model.results import AssetEnergy
 from kpi_core.model.system import System
-from kpi_core.units import HOUR
+from kpi_core.units import HOUR, YEAR
 
 OUTPUTS = (Term.PRODUCTION, Term.IMPORT)
+
+_SUMS = {
+    "consumption": Term.CONSUMPTION,
+    "demand": Term.DEMAND,
+    "fuel": Term.FUEL,
+    "source_heat": Term.SOURCE_HEAT,
+    "storage_charge": Term.CHARGE,
+    "storage_discharge": Term.DISCHARGE,
+    "recovered": Term.RECOVERED,
+    "rejected": Term.REJECTED,
+    "export": Term.EXPORT,
+}
+_SOLVER_NOISE = 1e-4
+"""As a share of demand. The simulator misses a demand that it meets by a few parts in a million."""
 
 
 def by_producers(system: System) -> Mask:
@@ -20,32 +33,52 @@ def by_producers(system: System) -> Mask:
     return given
 
 
-def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> AssetEnergy:
-    """All but `fuel` are of the asset's own kind."""
+def flow_terms(system: System, energy: Floats) -> Figures:
+    """For each figure of energy, the flows that it is the sum of. The others are unknown."""
+    flows = system.flows
+    terms = {key: np.where(flows.of(term), energy, np.nan) for key, term in _SUMS.items()}
+    states_demand = flows.any_by_asset(flows.of(Term.DEMAND) & ~np.isnan(energy))[flows.asset]
+    supply = added(system, energy)
+    converts = (system.assets.category == Category.CONVERSION)[flows.asset]
+    return terms | {
+        "demand": np.where(states_demand, terms["demand"], terms["consumption"]),
+        "supply": supply,
+        "production": np.where(converts, np.nan, supply),
+        "conversion": np.where(converts, supply, np.nan),
+        "output": np.where(flows.of(*OUTPUTS, Term.EXCHANGED), energy, np.nan),
+    }
+
+
+def asset_terms(system: System, energy: Floats) -> Figures:
+    """The same for single assets: of their own kind, and with all their output as production."""
+    flows, terms = system.flows, flow_terms(system, energy)
+    is_own_kind = flows.kind == system.assets.kind[flows.asset]
+    of_own_kind = {key: np.where(is_own_kind, column, np.nan) for key, column in terms.items()}
+    of_any_kind = {key: terms[key] for key in ("fuel", "source_heat")}
+    return of_own_kind | of_any_kind | {"production": of_own_kind["output"]}
+
+
+def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> Figures:
+    """Each asset's energy in J a year, and how it is used."""
     assets, flows = system.assets, system.flows
-    is_own_kind = flows.kind == assets.kind[flows.asset]
-
-    def total(*terms: Term) -> Floats:
-        return flows.by_asset(energy, flows.of(*terms) & is_own_kind)
-
-    consumption, production = total(Term.CONSUMPTION), total(*OUTPUTS, Term.EXCHANGED)
-    supply = flows.by_asset(added(system, energy), is_own_kind)
-    main = flows.by_asset(energy, system.has_peak & ~flows.of(Term.CHARGE))
+    sums = {key: flows.by_asset(column) for key, column in asset_terms(system, energy).items()}
     peak = np.full(len(assets), np.nan)
     np.fmax.at(peak, flows.asset[system.has_peak], yearly.peak[system.has_peak])
-    return AssetEnergy(
-        consumption=consumption,
-        demand=first_known(total(Term.DEMAND), consumption),
-        production=production,
-        conversion=np.where(assets.category == Category.CONVERSION, supply, np.nan),
-        supply=supply,
-        source_heat=flows.by_asset(energy, flows.of(Term.SOURCE_HEAT)),
-        fuel=flows.by_asset(energy, flows.of(Term.FUEL)),
-        storage_charge=total(Term.CHARGE),
-        storage_discharge=total(Term.DISCHARGE),
-        peak=peak,
-        full_load_hours=ratio(main, assets.power) / HOUR,
-    )
+    main = flows.by_asset(energy, system.has_peak & ~flows.of(Term.CHARGE))
+    hours = ratio(main, assets.power) / HOUR
+    supplied = np.bincount(flows.kind, or_zero(added(system, energy)), minlength=len(Kind))
+    shortfall = sums["demand"] - sums["consumption"]
+    is_heat_pump = assets.where(lambda technology: technology.process is Process.LIFTING)
+    delivered = flows.by_asset(energy, flows.of(Term.PRODUCTION))
+    return sums | {
+        "peak": peak,
+        "full_load_hours": hours,
+        "capacity_factor": hours * HOUR / YEAR,
+        "supply_share": ratio(sums["supply"], supplied[assets.kind]),
+        "unmet_demand": shortfall * (shortfall > _SOLVER_NOISE * np.abs(sums["demand"])),
+        "storage_cycles": ratio(sums["storage_discharge"], assets.full_charge),
+        "seasonal_cop": np.where(is_heat_pump, ratio(delivered, sums["fuel"]), np.nan),
+    }
 
 
 def passed_on(system: System, energy: Floats) -> Mask:
@@ -73,8 +106,3 @@ def consumption_of(system: System, energy: Floats, kind: Kind) -> Floats:
     """What each asset consumes of this kind, or 0."""
     flows = system.flows
     return or_zero(flows.by_asset(energy, flows.of(Term.CONSUMPTION) & (flows.kind == kind)))
-
-
-def produced(system: System, energy: AssetEnergy) -> Floats:
-    """What producers deliver, leaving out conversion assets."""
-    return np.where(system.assets.category == Category.PRODUCTION, energy.production, np.nan)

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.accounts.ledger import Entries, EntryKind
 from kpi_core.kpis.boundary import Boundary
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.model.arrays import Floats, Mask, first_known, is_among, or_zero, ratio
+from kpi_core.kpis.money.timing import RUNNING
+from kpi_core.model.arrays import Floats, Mask, first_known, is_among, look_up, or_zero, ratio
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
 from kpi_core.model.system import System
@@ -21,19 +23,17 @@ _MOST_ROUNDS = 200
 
 
 class HeadlineShares(NamedTuple):
-    own_costs: Floats
-    """For each asset, the share of what its own prices come to."""
-    purchases: Floats
-    """For each asset, the EUR a year of what it pays for carriers."""
-    emissions: Floats
-    """For each flow, the share of its CO2."""
+    of_entries: Floats
+    of_flows: Floats
+    """Of their CO2."""
 
 
 def headline_shares(
-    system: System, boundary: Boundary, opex: Floats, headline: Kind
+    system: System, boundary: Boundary, entries: Entries, headline: Kind
 ) -> HeadlineShares:
     """For cost, what is sold at a price is not split off, as it earns that; nor is a surplus."""
-    flows, energy = system.flows, or_zero(boundary.energy)
+    flows, energy, running = system.flows, or_zero(boundary.energy), entries.of_item(*RUNNING)
+    opex = np.bincount(entries.asset[running], or_zero(entries.amount[running]), len(system.assets))
     sold = flows.of(Term.EXPORT) & ((boundary.bill < 0) | (opex < 0)[flows.asset])
     # What is left of heat is its users' loss.
     may_spill = ~is_among(flows.kind, (*THERMAL, headline))
@@ -48,8 +48,12 @@ def headline_shares(
         return np.where(flows.of(Term.CONSUMPTION), flows.kind == headline, parts[flows.asset])
 
     of_users = np.where(boundary.from_outside, split.of_users(for_co2, boundary.transit), np.nan)
-    purchases = or_zero(flows.by_asset(boundary.bill * by_flow(for_cost)))
-    return HeadlineShares(for_cost, purchases, first_known(of_users, by_flow(for_co2)))
+    of_co2 = first_known(of_users, by_flow(for_co2))
+    of_cost = first_known(
+        look_up(by_flow(for_cost), entries.flow), look_up(for_cost, entries.asset), 1
+    )
+    is_co2 = entries.of_kind(EntryKind.CO2)
+    return HeadlineShares(np.where(is_co2, look_up(of_co2, entries.flow), of_cost), of_co2)
 
 
 class _Split:

@@ -1,7 +1,8 @@
 """Arithmetic on columns in which NaN means unknown."""
 
+import math
 from collections.abc import Collection, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Figures = dict[str, Floats]
+"""Columns, by their keys in the catalogue of figures."""
+Json = dict[str, Any]
 Number = TypeVar("Number", np.float64, np.int64)
 
 ABSENT = -1
@@ -74,3 +78,14 @@ def distinct(column: NDArray[Number]) -> NDArray[Number]:
 def look_up(values: Floats, positions: Ints) -> Floats:
     """`values[positions]`, and unknown where a position is ABSENT (-1)."""
     return np.append(values, np.nan)[positions]
+
+
+def json_number(value: float) -> float | None:
+    return None if math.isnan(value) else float(value) + 0.0  # adding zero clears a minus zero
+
+
+def json_numbers(values: Floats) -> list[float | None]:
+    numbers = (values + 0.0).astype(object)
+    numbers[np.isnan(values)] = None
+    listed: list[float | None] = numbers.tolist()
+    return listed

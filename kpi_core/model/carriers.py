@@ -72,6 +72,8 @@ class Carriers:
     """Degrees Celsius."""
     return_temperature: Floats
     fuel: Ints
+    line: Sequence[int | None] = ()
+    price_line: Sequence[int | None] = ()
 
     @classmethod
     def none(cls) -> "Carriers":

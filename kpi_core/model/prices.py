@@ -31,6 +31,10 @@ RECURRING_TYPES = (*PURCHASE_TYPES, *OPEX_TYPES)
 """The six that kpicalculator knows."""
 
 
+def cost_key(kind: CostType) -> str:
+    return f"{kind.name.lower()}_cost"
+
+
 class Basis(IntEnum):
     """What a price is multiplied by."""
 
@@ -45,6 +49,9 @@ class Basis(IntEnum):
     SURFACE = 8
 
 
+BY_ENERGY = (Basis.ENERGY, Basis.FUEL_VOLUME)
+
+
 @dataclass(frozen=True)
 class Prices:
     """One position a cost entry of the ESDL."""
@@ -57,6 +64,7 @@ class Prices:
     label: Sequence[str]
     stated: Sequence[tuple[float, str]]
     """As the source has it, with its unit's label."""
+    line: Sequence[int | None]
 
 
 _BASES = {
@@ -79,6 +87,7 @@ class PriceRow(NamedTuple):
     value: float
     label: str
     stated: tuple[float, str]
+    line: int | None = None
 
 
 def price_row(asset: int, cost_type: CostType, name: str, value: float, unit: Unit) -> PriceRow:
@@ -99,6 +108,7 @@ def price_table(rows: Sequence[PriceRow]) -> Prices:
         value=np.array([row.value for row in rows], dtype=np.float64),
         label=[row.label for row in rows],
         stated=[row.stated for row in rows],
+        line=[row.line for row in rows],
     )
 
 
@@ -115,4 +125,15 @@ def _suits(cost_type: CostType, basis: Basis, period: float | None) -> bool:
     if cost_type not in OPEX_TYPES:
         return period is None and not (basis is Basis.CAPEX and cost_type in PURCHASE_TYPES)
     # Energy and fuel are yearly amounts already.
-    return basis not in (Basis.ENERGY, Basis.FUEL_VOLUME) or period in (None, YEAR)
+    return basis not in BY_ENERGY or period in (None, YEAR)
+
+
+class OptimizerCosts(NamedTuple):
+    """As it states them: in EUR, the total and that of each class of asset."""
+
+    years: float
+    is_annualised: bool
+    capex: tuple[float, dict[str, float]]
+    opex: tuple[float, dict[str, float]]
+    """A year."""
+    class_of_asset: Sequence[str]

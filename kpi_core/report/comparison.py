@@ -1,33 +1,30 @@
 """Designs side by side, each against the first."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from kpi_core.kpis.money.alternatives import LEAST_AVOIDED
-from kpi_core.model.results import Json
-from kpi_core.report.business import COMPARED, business_summary, compared_cases
-from kpi_core.report.label import efficient_until, known_renewable_share
-from kpi_core.report.text_table import Table, figure
-from kpi_core.units import MWH
+from kpi_core.figures import FIGURES, Figure, number_text
+from kpi_core.kpis.money.alternatives import HEATERS, LEAST_AVOIDED
+from kpi_core.model.arrays import Json
+from kpi_core.report.spreadsheet import csv_columns, csv_value
+from kpi_core.report.tables import Table, differs, efficient_until, known_renewable_share
 
-FIGURES = {
-    "capex_eur": ("CAPEX\nEUR", 0),
-    "opex_eur_per_year": ("OPEX\nEUR/yr", 0),
-    "npv_eur": ("NPV\nEUR", 0),
-    "eac_eur_per_year": ("EAC\nEUR/yr", 0),
-    "tco_eur": ("TCO\nEUR", 0),
-    "lcoe_eur_per_mwh": ("LCOE\nEUR/MWh", 2),
-    "consumption_mwh_per_year": ("Consumed\nMWh/yr", 0),
-    "emissions_t_per_year": ("CO2\nt/yr", 1),
-}
-"""Each one's heading, and its decimals."""
 
+def _by_column(*names: str) -> dict[str, Figure]:
+    return {csv_columns(FIGURES[name])[0]: FIGURES[name] for name in names}
+
+
+_MAIN = _by_column("capex", "opex", "npv", "eac", "tco", "lcoe", "consumption", "emissions")
+_BUSINESS = _by_column(
+    *("break_even_tariff", "net_present_profit", "funding_gap", "peak_funding", "irr"),
+    *(f"extra_cost_against_{name}" for name in HEATERS),
+)
 ABATEMENT = "eur_per_tonne_avoided"
 COLUMNS = (
-    *("design", "is_baseline", *FIGURES),
-    *(f"{name}_difference" for name in FIGURES),
+    *("design", "is_baseline", *_MAIN),
+    *(f"{name}_difference" for name in _MAIN),
     *(ABATEMENT, "warnings", "remark", "error"),
     *("co2_kg_per_gj", "renewable_share", "efficient", "highest_consumer_lcoe_eur_per_mwh"),
-    *COMPARED,
+    *_BUSINESS,
 )
 
 _SHOWN = ("capex_eur", "opex_eur_per_year", "npv_eur", "lcoe_eur_per_mwh", "emissions_t_per_year")
@@ -36,22 +33,19 @@ _ALIKE = 0.01
 
 def summary(result: Json) -> Json:
     """All that a comparison needs of a JSON result."""
-    money, consumed = result["financials"], result["energy"]["consumption"]
-    values = (
-        *(money["capex"]["All"], money["opex"]["All"]),
-        *(money[name] for name in ("npv", "eac", "tco", "lcoe")),
-        consumed / MWH or None,
-        result["emissions"]["total"],
-    )
+    values = {
+        name: csv_value(figure, figure.value_in(result))
+        for name, figure in (_MAIN | _BUSINESS).items()
+    }
     codes = [item["code"] for item in result["findings"] if item["severity"] == "WARNING"]
     label, costs = result["label"], (own["lcoe"] for own in result["allocation"].values())
-    return dict(zip(FIGURES, values, strict=True)) | {
+    return values | {
+        "consumption_mwh_per_year": values["consumption_mwh_per_year"] or None,
         "warnings": " ".join(dict.fromkeys(codes)),
         "co2_kg_per_gj": label["co2_per_gj"],
         "renewable_share": known_renewable_share(label),
         "efficient": efficient_until(label),
         "highest_consumer_lcoe_eur_per_mwh": max(filter(None, costs), default=None),
-        **business_summary(result),
     }
 
 
@@ -73,7 +67,7 @@ def _against(own: Json, baseline: Json) -> Json:
     def change(name: str) -> float | None:
         return None if None in (own[name], baseline[name]) else own[name] - baseline[name]
 
-    row: Json = {f"{name}_difference": change(name) for name in FIGURES}
+    row: Json = {f"{name}_difference": change(name) for name in _MAIN}
     avoided = -(change("emissions_t_per_year") or 0)
     if avoided > LEAST_AVOIDED * abs(baseline["emissions_t_per_year"] or 0):
         row[ABATEMENT] = row["eac_eur_per_year_difference"] / avoided
@@ -93,15 +87,35 @@ def comparison_tables(rows: list[Json]) -> list[Table]:
     """Each design, and below it its difference from the baseline; then their business cases."""
     lines = []
     for row in rows:
-        figures = (figure(row[name], FIGURES[name][1]) for name in _SHOWN)
-        label = figure(row["renewable_share"], 0, unit=0.01), row["efficient"] or "-"
+        figures = (_MAIN[name].text(row[name]) for name in _SHOWN)
+        label = number_text(row["renewable_share"], 0, unit=0.01), row["efficient"] or "-"
         mark = " (failed)" if row["error"] else " (baseline)" if row["is_baseline"] else ""
-        lines.append((row["design"] + mark, *figures, figure(row[ABATEMENT]), *label))
+        lines.append((row["design"] + mark, *figures, number_text(row[ABATEMENT]), *label))
         if not (row["error"] or row["is_baseline"]):
-            changes = (_signed(row[f"{name}_difference"], FIGURES[name][1]) for name in _SHOWN)
+            changes = (_signed(row[f"{name}_difference"], _MAIN[name].digits) for name in _SHOWN)
             lines.append(("  difference", *changes, "", "", ""))
-    header = ("Design", *(FIGURES[name][0] for name in _SHOWN), "EUR per t\navoided")
-    return [Table("Designs", (*header, "Renewable\n%", "Efficient"), lines), *compared_cases(rows)]
+    header = ("Design", *(_MAIN[name].heading() for name in _SHOWN), "EUR per t\navoided")
+    return [Table("Designs", (*header, "Renewable\n%", "Efficient"), lines), *_business_cases(rows)]
+
+
+def _business_cases(rows: Sequence[Json]) -> list[Table]:
+    """None if it would only repeat the LCOE."""
+    break_even, *_ = _BUSINESS
+    known = {
+        name: figure
+        for name, figure in _BUSINESS.items()
+        if any(row[name] is not None for row in rows)
+    }
+    if len(known) < 2 and not any(
+        differs(row[break_even], row["lcoe_eur_per_mwh"]) for row in rows
+    ):
+        return []
+    lines = [
+        (row["design"], *(figure.text(row[name]) for name, figure in known.items())) for row in rows
+    ]
+    return [
+        Table("Business cases", ("Design", *(figure.heading() for figure in known.values())), lines)
+    ]
 
 
 def comparison_notes(rows: list[Json]) -> list[str]:

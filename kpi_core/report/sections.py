@@ -11,32 +11,29 @@ from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
 from kpi_core.assumptions.in_force import InForce
 from kpi_core.evaluation import Evaluation
+from kpi_core.figures import FIGURES, Scope, number_text, whole_columns
 from kpi_core.findings import Finding, InputError
-from kpi_core.model.results import Json
+from kpi_core.kpis.money.timing import COSTS
+from kpi_core.model.arrays import Json
 from kpi_core.parameters import Parameters
 from kpi_core.report import tables
-from kpi_core.report.business import (
-    COMPARISON_LIMITS,
-    alternative_tables,
-    business_figures,
-    cash_flow_table,
-)
 from kpi_core.report.charts import money_charts, time_charts
 from kpi_core.report.charts.drawing import COLOURS, chart
 from kpi_core.report.charts.map_chart import draw_map, shapes_of
-from kpi_core.report.charts.map_kpis import MAP_KPIS
 from kpi_core.report.charts.origin_chart import draw_origin
 from kpi_core.report.comparison import summary
-from kpi_core.report.label import (
-    CAUTION,
+from kpi_core.report.tables import (
+    COMPARISON_LIMITS,
+    Table,
+    alternative_tables,
+    business_figures,
+    cash_flow_table,
     consumer_table,
     efficient_until,
     label_table,
     renewable_share,
+    spread_table,
 )
-from kpi_core.report.sensitivity import spread_table
-from kpi_core.report.text_table import Table, figure
-from kpi_core.units import MWH
 
 _ASSETS_LISTED = 200
 _MOST_CELLS_DRAWN = 20_000_000
@@ -102,22 +99,22 @@ def _assumptions(in_force: InForce) -> str:
 
 
 def _headlines(result: Json) -> list[tuple[str, str, str]]:
-    money, energy = result["financials"], result["energy"]
-    kind, label = energy["carrier"], result["label"]
-    per_gj = result["emissions"]["per_gj"] if label["co2_per_gj"] is None else label["co2_per_gj"]
+    kind, label = result["energy"]["carrier"], result["label"]
+
+    def tile(name: str, title: str = "", digits: int | None = None) -> tuple[str, str, str]:
+        figure, value = FIGURES[name], FIGURES[name].value_in(result)
+        value = None if name == "consumption" and not value else value
+        return title or figure.label, figure.text(value, digits), figure.shown
+
     figures = [
-        (f"Levelised cost of {kind}", figure(money["lcoe"], 2), "EUR/MWh"),
-        ("CO2 per GJ delivered", figure(per_gj, 1), "kg/GJ"),
+        tile("lcoe", f"Levelised cost of {kind}"),
+        tile("per_gj" if label["co2_per_gj"] is None else "co2_per_gj", "CO2 per GJ delivered"),
         ("Renewable heat", renewable_share(label), "%"),
-        ("Efficient by the EU's test", efficient_until(label), ""),
-        ("CAPEX", figure(money["capex"]["All"]), "EUR"),
-        ("OPEX", figure(money["opex"]["All"]), "EUR/yr"),
-        ("Present value of costs, NPV", figure(money["npv"]), "EUR"),
-        ("Equivalent annual cost", figure(money["eac"]), "EUR/yr"),
-        (f"{kind.title()} delivered", figure(energy["consumption"] or None, 0, MWH), "MWh/yr"),
-        ("CO2 emissions", figure(result["emissions"]["total"]), "t/yr"),
-        ("Efficiency", figure(energy["efficiency"], 1, unit=0.01), "%"),
-        ("Linear heat density", figure(energy["linear_heat_density"], 2), "MWh/m/yr"),
+        (FIGURES["efficient"].label, efficient_until(label), ""),
+        *map(tile, ("capex", "opex", "npv", "eac")),
+        tile("consumption", f"{kind.title()} delivered"),
+        tile("emissions", digits=0),
+        *map(tile, ("efficiency", "linear_heat_density")),
     ]
     figures += business_figures(result)
     return [
@@ -138,7 +135,8 @@ def _origin(result: Json) -> Section:
     title, table = "Origin of the heat", label_table(result)._replace(title="")
     if not table.rows:
         return Section(title, f"No source is known to supply heat. {_NO_SERIES}")
-    text = f"The test is that of article 26 of the Energy Efficiency Directive. {CAUTION}"
+    text = "The test is that of article 26 of the Energy Efficiency Directive. "
+    text += "This label is an indication, and no certificate."
     return Section(title, text, chart(partial(draw_origin, result["label"]), 1.3), [table])
 
 
@@ -153,7 +151,7 @@ def _consumers(result: Json) -> Section:
 def _money(result: Json) -> list[Section]:
     if not any(own["capex"] or own["opex"] for own in result["asset_financials"].values()):
         return [Section("Cost breakdown", _NO_COSTS), Section("Cash flow", _NO_COSTS)]
-    residual = figure(result["financials"]["residual_value"])
+    residual = number_text(result["financials"]["residual_value"])
     text = f"The residual value at the end, {residual} EUR in today's money, is not subtracted."
     if result["parameters"]["inflation"] or result["parameters"]["energy_price_growth"]:
         text += " Each year's amounts are at that year's prices."
@@ -163,7 +161,12 @@ def _money(result: Json) -> list[Section]:
         text += " As in the NPV, replacements are paid today; payback and IRR take them when due."
     cash_flow = chart(partial(money_charts.draw_cash_flow, result["cash_flow"]))
     return [
-        Section("Cost breakdown", chart=chart(partial(money_charts.draw_costs, result))),
+        Section(
+            "Cost breakdown",
+            "",
+            chart(partial(money_charts.draw_costs, result)),
+            [parts] if (parts := tables.lcoe_table(result)).rows else [],
+        ),
         Section(
             "Cash flow",
             text,
@@ -219,7 +222,7 @@ def _merit_order(result: Json, colours: dict[str, str]) -> Section:
 
 
 def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
-    if not evaluation.kpis.finance.costs.any():
+    if not evaluation.kpis.ledger.amount[evaluation.kpis.ledger.entries.of_item(*COSTS)].any():
         return Section("Sensitivity", _NO_COSTS)
     found = evaluation.sensitivity(ranges)
     text = "One input at a time, with the design and its operation unchanged."
@@ -232,13 +235,15 @@ def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
 def _map(evaluation: Evaluation, kpi: str) -> Section:
     if (shapes := shapes_of(evaluation)) is None:
         return Section("Map", "No asset has a geometry, so there is nothing to draw.")
-    title, values_of = MAP_KPIS[kpi]
+    figure = FIGURES[kpi]
+    title = f"{figure.label}, {figure.shown}"
+    values = whole_columns(evaluation.results, Scope.ASSET)[kpi] / figure.size_of(figure.shown)
     text = f"Colour of the assets: {title}. Grey is none or unknown."
     if not np.isnan(shapes.area_lcoe).all():
         text += " Districts are coloured by the full cost of their heat."
     if unplaced := sum(not len(own) for own in shapes.assets):
         text += f" {unplaced:,} asset(s) have no geometry, and are not shown."
-    drawn = chart(partial(draw_map, evaluation, shapes, values_of(evaluation), title), 5.2)
+    drawn = chart(partial(draw_map, evaluation, shapes, values, title), 5.2)
     return Section("Map", text, drawn)
 
 

@@ -1,43 +1,52 @@
 """The JSON result as CSV: a row for the system, and for each sub-area, building and asset."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from kpi_core.model.results import Json
-from kpi_core.report.label import efficient_until
-from kpi_core.units import MWH
+from kpi_core.figures import FIGURES, Figure
+from kpi_core.kpis.costs import LCOE_PARTS
+from kpi_core.model.arrays import Json
+from kpi_core.output.json_result import asset_record
+from kpi_core.report.tables import efficient_until
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SPLITS_A_CELL = re.compile(r'[,;\t\n"]')
-_MONEY = {
-    "capex": "capex_eur",
-    "opex": "opex_eur_per_year",
-    "npv": "npv_eur",
-    "eac": "eac_eur_per_year",
-    "tco": "tco_eur",
-    "lcoe": "lcoe_eur_per_mwh",
-}
-_FULL = {
-    "npv": "full_npv_eur",
-    "eac": "full_eac_eur_per_year",
-    "lcoe": "full_lcoe_eur_per_mwh",
-    "emissions": "full_emissions_t_per_year",
-    "per_gj": "full_co2_kg_per_gj",
-}
-_LABEL = (
-    *("renewable_share", "waste_share", "chp_share", "unknown_share"),
-    *("co2_per_gj", "primary_energy_factor"),
+_LABELS = ("scope", "id", "name", "category", "carrier")
+_FIRST_COLUMNS = (
+    *(
+        "capex_eur",
+        "opex_eur_per_year",
+        "npv_eur",
+        "eac_eur_per_year",
+        "tco_eur",
+        "lcoe_eur_per_mwh",
+    ),
+    *(f"{name}_mwh_per_year" for name in ("consumption", "demand", "production", "conversion")),
+    *("emissions_t_per_year", "full_npv_eur", "full_eac_eur_per_year", "full_lcoe_eur_per_mwh"),
+    *("full_emissions_t_per_year", "full_co2_kg_per_gj"),
+    *(f"label_{name}_share" for name in ("renewable", "waste", "chp", "unknown")),
+    *("label_co2_per_gj", "label_primary_energy_factor", "label_efficient"),
 )
-_ENERGY = ("consumption", "demand", "production", "conversion")
-_HEADER = (
-    *("scope", "id", "name", "category", "carrier"),
-    *_MONEY.values(),
-    *(f"{name}_mwh_per_year" for name in _ENERGY),
-    "emissions_t_per_year",
-    *_FULL.values(),
-    *(f"label_{name}" for name in (*_LABEL, "efficient")),
-)
+"""Programs may count on their positions. All other figures follow them."""
+
+
+def csv_unit(figure: Figure) -> str:
+    return "MWh/yr" if figure.unit == "J/yr" else figure.unit
+
+
+def csv_columns(figure: Figure, part: str = "") -> Sequence[str]:
+    """
+    >>> csv_columns(FIGURES["peak"]), csv_columns(FIGURES["lcoe_parts"], "network")
+    (['peak_w'], ['lcoe_parts_network_eur_per_mwh'])
+    """
+    unit = csv_unit(figure).replace("yr", "year").replace("%", "percent").removeprefix("1")
+    words = f"{figure.name} {part} {unit.replace('/', ' per ').replace('-', '')}".lower().split()
+    return ["_".join(words)] if figure.csv is None else figure.csv
+
+
+def csv_value(figure: Figure, value: float | None) -> float | None:
+    return value and value / figure.size_of(csv_unit(figure))
 
 
 def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
@@ -46,35 +55,44 @@ def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> s
 
 
 def as_csv(result: Json) -> str:
-    rows = []
+    rows: list[tuple[Sequence[object], Json]] = []
     for scope in ("area", "building"):
         for key, place in result[f"{scope}s"].items():
-            money = place["financials"]
-            money = money | {"capex": money["capex"]["All"], "opex": money["opex"]["All"]}
-            labels = ("system" if place["parent"] is None else scope, key, place["name"], "")
-            full = {"lcoe": money["lcoe"], "per_gj": place["emissions"]["per_gj"]}
-            rows.append(_row(labels, money, place["energy"], place["emissions"]["total"], full))
+            rows.append(((scope, key, place["name"], "", place["energy"]["carrier"]), place))
+    # The top area is the system, which has more figures.
+    (_, *labels), top = rows[0]
+    rows[0] = (
+        ("system", *labels),
+        top | {name: result[name] for name in ("energy", "label", "business_case")},
+    )
     for key, asset in result["assets"].items():
-        energy = result["asset_energy"][key]
-        labels = ("asset", key, asset["name"], asset["category"])
-        money, full = result["asset_financials"][key], result["allocation"].get(key, {})
-        rows.append(_row(labels, money, energy, energy["emissions"], full))
-    # The label is the system's, which is the first row.
-    rows[0] += [*(result["label"][name] for name in _LABEL), efficient_until(result["label"])]
-    return rows_as_csv(_HEADER, ([*row, *[None] * (len(_HEADER) - len(row))] for row in rows))
+        carrier = result["asset_energy"][key]["carrier"]
+        rows.append(
+            (("asset", key, asset["name"], asset["category"], carrier), asset_record(result, key))
+        )
+    sources: dict[str, list[tuple[Figure, str]]] = {name: [] for name in _FIRST_COLUMNS}
+    for figure in FIGURES.values():
+        for part in LCOE_PARTS if figure.name == "lcoe_parts" else [""]:
+            for name in csv_columns(figure, part):
+                sources.setdefault(name, []).append((figure, part))
 
+    def cells(record: Json) -> Iterator[object]:
+        for name, figures in sources.items():
+            values = (
+                csv_value(
+                    figure,
+                    (figure.stated_in(record) or {}).get(part) if part else figure.value_in(record),
+                )
+                for figure, part in figures
+            )
+            is_verdict = name == "label_efficient" and "label" in record
+            yield (
+                efficient_until(record["label"])
+                if is_verdict
+                else next((v for v in values if v is not None), None)
+            )
 
-def _row(
-    labels: tuple[str, ...], money: Json, energy: Json, emitted: float | None, full: Json
-) -> list[object]:
-    return [
-        *labels,
-        energy["carrier"],
-        *(money[name] for name in _MONEY),
-        *(None if energy[name] is None else energy[name] / MWH for name in _ENERGY),
-        emitted,
-        *map(full.get, _FULL),
-    ]
+    return rows_as_csv([*_LABELS, *sources], ([*labels, *cells(record)] for labels, record in rows))
 
 
 def _cell(value: object) -> str:

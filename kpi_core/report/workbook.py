@@ -19,7 +19,7 @@ _MOST_COLUMNS = 2**14
 _INPUT_FILL, _INPUT_FONT = PatternFill("solid", fgColor="FFF2CC"), Font(color="0000FF")
 
 
-class Figure(NamedTuple):
+class Cell(NamedTuple):
     """A cell with a number format of its own. Only this can hold a formula."""
 
     value: float | str | None
@@ -53,7 +53,7 @@ def sheets_as_xlsx(
         for line, row in enumerate(rows, 2):
             sheet.append([_cell(sheet, value, number_format) for value in row])
             for column, own in enumerate(row, 1):
-                if isinstance(own, Figure) and own.formula:
+                if isinstance(own, Cell) and own.formula:
                     of_sheet = results.setdefault(f"xl/worksheets/sheet{number}.xml", {})
                     of_sheet[f"{get_column_letter(column)}{line}"] = own.value
     saved = io.BytesIO()
@@ -88,7 +88,7 @@ def _heading(sheet: Any, text: object) -> Any:
 
 
 def _cell(sheet: Any, value: Any, number_format: str | None) -> Any:
-    if isinstance(value, Figure):
+    if isinstance(value, Cell):
         cell = WriteOnlyCell(sheet, f"={value.formula}" if value.formula else value.value)
         cell.number_format = value.number_format
         if value.is_input:

@@ -11,8 +11,7 @@ from kpi_core.model.asset.technologies import BY_NAME, WITH_A_COP, Category
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.network import Port
-from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, price_row
-from kpi_core.model.results import cost_key
+from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, cost_key, price_row
 from kpi_core.model.system import Assets
 from kpi_core.series.choice.names import ELECTRICITY_NAMES
 from kpi_core.units import GIGAJOULE, UnitError

@@ -1,10 +1,13 @@
 """kpi_core's KPIs in the documented shapes."""
 
+from collections.abc import Iterable
 from typing import cast
 
-from kpi_core.model.arrays import or_zero, ratio
-from kpi_core.model.result_json import finance_rows, place_json
-from kpi_core.model.results import Json, Kpis
+from kpi_core.figures import ALL
+from kpi_core.kpis.core import Kpis
+from kpi_core.model.arrays import Figures, Floats, Json, or_zero, ratio
+from kpi_core.model.asset.technologies import CATEGORY_NAMES
+from kpi_core.output.json_result import rows_of
 from kpicalculator.common.types import (
     AssetFinancialResult,
     EmissionResults,
@@ -24,24 +27,31 @@ def all_results(kpis: Kpis) -> KpiResults:
 
 
 def financial_results(kpis: Kpis) -> FinancialResults:
-    return cast(FinancialResults, _section(kpis, "financials", FinancialResults))
+    by_parts = {name: by_category(kpis.totals[name][0]) for name in ("capex", "opex")}
+    others = FinancialResults.__annotations__.keys() - by_parts.keys()
+    figures = by_parts | _of_system(kpis.totals, others)
+    return cast(FinancialResults, {key: figures[key] for key in FinancialResults.__annotations__})
 
 
 def energy_results(kpis: Kpis) -> EnergyResults:
-    energy = _section(kpis, "energy", EnergyResults)
-    efficiency = float(or_zero(ratio(energy["consumption"], energy["production"])))
-    return cast(EnergyResults, energy | {"efficiency": efficiency})
+    of_kind = {key: column[:, kpis.headline] for key, column in kpis.balance.items()}
+    of_kind["efficiency"] = ratio(of_kind["consumption"], of_kind["production"])
+    return cast(EnergyResults, _of_system(of_kind, EnergyResults.__annotations__))
 
 
 def emission_results(kpis: Kpis) -> EmissionResults:
-    return cast(EmissionResults, _section(kpis, "emissions", EmissionResults))
+    return cast(EmissionResults, _of_system(kpis.totals, EmissionResults.__annotations__))
 
 
 def asset_results(kpis: Kpis) -> dict[str, AssetFinancialResult]:
-    rows = finance_rows(kpis.finance, AssetFinancialResult.__annotations__)
+    rows = rows_of({key: kpis.assets[key] for key in AssetFinancialResult.__annotations__})
     return dict(zip(kpis.system.assets.key, cast(list[AssetFinancialResult], rows), strict=True))
 
 
-def _section(kpis: Kpis, name: str, shape: type) -> Json:
-    section = place_json(kpis.totals, 0)[name]
-    return {key: section[key] or 0.0 for key in shape.__annotations__}
+def by_category(amounts: Floats) -> dict[str, float]:
+    return dict(zip((*CATEGORY_NAMES, ALL), [*amounts.tolist(), float(amounts.sum())], strict=True))
+
+
+def _of_system(figures: Figures, keys: Iterable[str]) -> Json:
+    """These results have 0 for what is unknown."""
+    return {key: float(or_zero(figures[key][0])) + 0.0 for key in keys}

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from kpi_core.evaluate import calculate_kpis
 from kpi_core.findings import Findings
+from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import Carriers
 from kpi_core.model.dates import Dates
@@ -17,7 +18,6 @@ from kpi_core.model.network import Connections
 from kpi_core.model.places import Places
 from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
-from kpi_core.model.results import Kpis
 from kpi_core.model.system import Assets, System
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.series.choice.choose import Choice, choose_series

@@ -7,8 +7,7 @@ import numpy as np
 
 from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.asset.technologies import Category, Technology
-from kpi_core.model.prices import CostType, PriceRow
-from kpi_core.model.results import cost_key
+from kpi_core.model.prices import CostType, PriceRow, cost_key
 from kpi_core.model.system import DEFAULT_LIFETIME
 from kpi_core.units import GIGAJOULE
 from kpicalculator._bridge.cost_units import cost_symbol

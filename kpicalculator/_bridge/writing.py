@@ -7,10 +7,10 @@ from typing import Any, cast, get_args
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.record import kpicalculators_record
-from kpi_core.esdl_io.write.stated_kpis import stated_entries
 from kpi_core.findings import InputError
-from kpi_core.output import write_whole
+from kpi_core.output.esdl_kpis import stated_kpis
 from kpi_core.parameters import Level, Parameters
+from kpi_core.saving import write_whole
 from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.origin import parsed_with_assets
 from kpicalculator.common.types import KpiResults
@@ -44,7 +44,7 @@ def annotated(esdl: str | bytes, results: KpiResults, level: str) -> Document:
         raise malformed
     try:
         parameters = getattr(results.get("financials"), "parameters", None)
-        entries = stated_entries(dict(results), inventory)
+        entries = stated_kpis(dict(results), inventory)
         record = kpicalculators_record(parameters, document)
         annotate(document, inventory, entries, record, cast(Level, level))
     except (AttributeError, TypeError, ValueError) as error:

@@ -1,7 +1,7 @@
 """Energy, in J a year. Each call calculates the system as it is then."""
 
-from kpi_core.kpis.energy import produced
 from kpi_core.model.arrays import or_zero
+from kpi_core.model.asset.technologies import Category
 from kpicalculator._bridge.errors import ENERGY
 from kpicalculator._bridge.results import energy_results
 from kpicalculator._bridge.to_core import kpis_of, parameters_of
@@ -30,7 +30,8 @@ class EnergyCalculator:
         """0 for an asset that is no producer, or has no series."""
         alone = EnergySystem("", [asset], source_metadata=self.energy_system.source_metadata)
         kpis = kpis_of(alone, parameters_of(), [ENERGY])
-        return float(or_zero(produced(kpis.system, kpis.energy))[0])
+        is_producer = kpis.system.assets.category == Category.PRODUCTION
+        return float(or_zero(kpis.assets["production"] * is_producer)[0])
 
     def _results(self) -> EnergyResults:
         return energy_results(kpis_of(self.energy_system, parameters_of(), [ENERGY]))

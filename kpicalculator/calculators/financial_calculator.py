@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.money.finance import levelised_cost
-from kpi_core.model.arrays import or_zero
+from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.places import sums_by_place
-from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType
-from kpi_core.model.result_json import by_category
-from kpi_core.model.results import Kpis, cost_key
+from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType, cost_key
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES
 from kpicalculator._bridge.errors import ENERGY, FINANCE
-from kpicalculator._bridge.results import asset_results, energy_results, financial_results
+from kpicalculator._bridge.results import (
+    asset_results,
+    by_category,
+    energy_results,
+    financial_results,
+)
 from kpicalculator._bridge.to_core import ONE_PLACE, kpis_of, parameters_of
 from kpicalculator.adapters.common_model import AssetType, EnergySystem
 from kpicalculator.common.constants import DEFAULT_DISCOUNT_RATE_PERCENT
@@ -51,7 +55,7 @@ class FinancialCalculator:
     ) -> float:
         """EUR per MWh consumed; 0 if nothing is."""
         kpis = self._kpis(system_lifetime, discount_rate, round_up_replacement)
-        npv = kpis.totals.npv[0] if system_npv is None else system_npv
+        npv = kpis.totals["npv"][0] if system_npv is None else system_npv
         consumed = np.asarray(energy_results(kpis)["consumption"])
         lcoe = levelised_cost(np.asarray(npv), consumed, discount_rate / 100, system_lifetime)
         return float(or_zero(lcoe))
@@ -77,8 +81,8 @@ class FinancialCalculator:
         assets, results = kpis.system.assets, asset_results(kpis)
         mwh = np.array([(annual_energy_mwh_by_asset or {}).get(key, 0.0) for key in assets.key])
         produced = np.where(assets.category == Category.PRODUCTION, mwh * MWH, 0.0)
-        rates = kpis.drivers.discount_rate
-        levelised = levelised_cost(kpis.finance.npv, produced, rates, system_lifetime)
+        rates = first_known(assets.discount_rate, kpis.parameters.discount_rate / 100)
+        levelised = levelised_cost(kpis.assets["npv"], produced, rates, system_lifetime)
         for own, lcoe in zip(results.values(), levelised.tolist(), strict=True):
             own["lcoe"] = None if np.isnan(lcoe) else lcoe
         return results

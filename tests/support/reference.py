@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from kpi_core.esdl_io.write.annotate import MARK, is_our_holder
-from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES
+from kpi_core.esdl_io.write.annotate import KPI_CALCULATOR_NAMES, MARK, is_our_holder
 
 DATA = Path(os.environ["KPI_REFERENCE_DATA"]) if os.environ.get("KPI_REFERENCE_DATA") else None
 _FOLDERS = {

@@ -13,9 +13,8 @@ import typer
 
 from kpi_core.assumptions.in_force import settle
 from kpi_core.findings import Findings, KpiError, SettingsError
-from kpi_core.output import disk_fault
 from kpi_core.parameters import Parameters
-from kpi_core.report.charts.map_kpis import MAP_KPIS
+from kpi_core.saving import disk_fault
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.loading import loading
 from worker.cli.options import (
@@ -33,6 +32,9 @@ from worker.cli.options import (
 )
 from worker.cli.terminal import print_findings
 from worker.orchestrator.workflow import DECLARED_BY_DEFAULT, workflow_entry
+
+MAP_KPIS = ("eac", "capex", "opex", "npv", "emissions", "lcoe", "peak")
+"""The figures that can colour the report's map."""
 
 app = typer.Typer(
     help="Cost, energy and emission KPIs for OMOTES district heating designs.",

@@ -6,7 +6,8 @@ import sys
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.write.annotate import MARK
 from kpi_core.esdl_io.write.record import NAME as RECORD
-from kpi_core.report.text_table import Table, figure
+from kpi_core.figures import number_text
+from kpi_core.report.tables import Table
 
 # The ESDL's units are fixed by the dashboards; these read better.
 _READABLE = {
@@ -27,7 +28,7 @@ def kpi_table(esdl: str) -> Table:
         items = {
             item.attrib["label"]: float(item.attrib["value"]) for item in kpi.iter("stringItem")
         }
-        figures = {k: figure(v, _decimals(v / size), size) for k, v in items.items()}
+        figures = {k: number_text(v, _decimals(v / size), size) for k, v in items.items()}
         if len(figures) == 1:
             rows.append((f"{name} ({unit})", *figures.values()))
         else:

@@ -7,8 +7,8 @@ from pathlib import Path
 import typer
 
 from kpi_core.findings import Finding, Severity
-from kpi_core.output import check_writable
 from kpi_core.parameters import Parameters
+from kpi_core.saving import check_writable
 from worker.cli.terminal import print_findings
 
 _PROMISES = {

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.progress import track
 
 from kpi_core.findings import KpiError
-from kpi_core.output import disk_fault
+from kpi_core.saving import disk_fault
 from kpi_core.text import printable
 
 T = TypeVar("T")

@@ -10,7 +10,15 @@ from itertools import chain
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import XSI_TYPE, Element, child, children, class_name_of, subject_of
+from kpi_core.esdl_io.elements import (
+    XSI_TYPE,
+    Element,
+    child,
+    children,
+    class_name_of,
+    line_of,
+    subject_of,
+)
 from kpi_core.esdl_io.read.profiles import read_profile
 from kpi_core.esdl_io.read.values import (
     ONE_VALUE,
@@ -60,6 +68,7 @@ class CarrierReader:
         self._kinds = [_kind(element) for element in self._elements]
         self._positions: dict[str, int] = {}
         self._ports: dict[tuple[str | None, str | None], Port] = {}
+        self._price_lines: dict[Element, int | None] = {}
         self.price_profiles: dict[int, PriceProfile] = {}
         """By carrier. Filled by `table`."""
 
@@ -131,6 +140,8 @@ class CarrierReader:
                 [_temperature(own, "returnTemperature") for own in self._elements]
             ),
             fuel=np.array(list(map(_fuel, self._elements)), dtype=np.int64),
+            line=list(map(line_of, self._elements)),
+            price_line=list(map(self._price_lines.get, self._elements)),
         )
 
     def _column(self, name: str, read: Callable[[Element], float]) -> list[float]:
@@ -152,6 +163,7 @@ class CarrierReader:
         if (element := self._price_profile(carrier)) is None:
             return math.nan
         references = follow_references(self._document, element)
+        self._price_lines[carrier] = line_of(references[-1])
         if class_name_of(references[-1]) in ONE_VALUE:
             value, unit = single_value(self._document, element)
             return self._euro_per_joule(carrier, value, unit)

@@ -8,7 +8,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import class_name_of
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.read.values import UnreadableError, number
-from kpi_core.model.results import OptimizerCosts
+from kpi_core.model.prices import OptimizerCosts
 
 _NAME = re.compile(
     r"(EAC - )?(High level cost|CAPEX|OPEX) breakdown(?: \[EUR\])? "

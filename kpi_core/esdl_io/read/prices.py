@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import Element, child, tag_of
+from kpi_core.esdl_io.elements import Element, child, line_of, tag_of
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.esdl_io.read.values import UnreadableError, single_value
+from kpi_core.esdl_io.read.values import UnreadableError, follow_references, single_value
 from kpi_core.findings import Findings
 from kpi_core.model.prices import Basis, CostType, Prices, price_row, price_table
 from kpi_core.plausible import LOWEST_LIKELY_RATE
@@ -40,7 +40,8 @@ def read_prices(
                     continue
                 if name not in _COST_TYPES or _COST_TYPES[name] not in types:
                     raise UnreadableError("it is no cost type that counts. Add it to another")
-                rows.append(price_row(position, _COST_TYPES[name], name, value, unit))
+                row = price_row(position, _COST_TYPES[name], name, value, unit)
+                rows.append(row._replace(line=line_of(follow_references(document, entry)[-1])))
             except (UnreadableError, UnitError) as problem:
                 findings.warn("cost_unusable", f"{name} counts as 0: {problem}.", node.subject)
                 continue

@@ -2,7 +2,8 @@
 
 import re
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -11,19 +12,48 @@ from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, child, children, c
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.esdl_io.write.indentation import append_indented, remove_indented
-from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES, Distribution, Entries, Scalar
 from kpi_core.parameters import Level
 
 MARK = "Calculated by omotes-kpi-worker"
 """The description of all that we write. Stored files depend on it to have their KPIs replaced."""
+
+KPI_CALCULATOR_NAMES = frozenset(
+    {
+        *("High level cost breakdown [EUR]", "Net Present Value [EUR]"),
+        *("Levelized Cost of Energy [EUR/MWh]", "Equivalent Annual Cost [EUR/yr]"),
+        *("Total Cost of Ownership [EUR]", "Energy breakdown [Wh]", "Energy efficiency [-]"),
+        *("CO2 emissions [g]", "CO2 emissions per MWh [g/MWh]"),
+    }
+)
+"""On the top area, ours take the place of that program's."""
 
 _TOP_HOLDER = str(uuid.uuid5(uuid.NAMESPACE_URL, "omotes-kpi-worker/system"))
 # The MapEditor draws an area with such an id from its boundary service.
 _BOUNDARY_ID = re.compile(r"(PV|ES|GM|WK|BU)?\d\d", re.IGNORECASE)
 
 
+class Distribution(NamedTuple):
+    name: str
+    unit: Mapping[str, str]
+    values: Mapping[str, float]
+
+
+class Scalar(NamedTuple):
+    name: str
+    unit: Mapping[str, str]
+    value: float
+
+
+class EsdlKpis(NamedTuple):
+    """Those of the areas and the assets are made only if the level asks for them."""
+
+    system: list[Distribution]
+    of_places: Callable[[], list[list[Scalar]]]
+    of_assets: Callable[[], list[list[Scalar]]]
+
+
 def annotate(
-    document: Document, inventory: Inventory, entries: Entries, record: Distribution, level: Level
+    document: Document, inventory: Inventory, entries: EsdlKpis, record: Distribution, level: Level
 ) -> None:
     """`record` says which parameters the entries are for."""
     top = inventory.places[0]
@@ -38,21 +68,21 @@ def annotate(
         return
     # The map's legend fails on a name that is a distribution on one area and a number on another.
     in_legend = {entry.name for entry in entries.system} if _is_drawn(top.element) else set()
-    for position, place in enumerate(inventory.places[1:], start=1):
+    for place, scalars in zip(inventory.places[1:], entries.of_places()[1:], strict=True):
         tag = tag_of(place.element)
         if tag == "area" or level == "asset":
             own = [
                 entry._replace(name=f"{entry.name} (area)")
                 if tag == "area" and entry.name in in_legend
                 else entry
-                for entry in entries.of_place(position)
+                for entry in scalars
             ]
             writer.add(place.element, f"{tag}/{place.key}", own)
     if level == "asset":
-        for position, asset in enumerate(inventory.assets):
+        for asset, scalars in zip(inventory.assets, entries.of_assets(), strict=True):
             # A building has been given the KPIs of all that is in it.
             if asset.element is not inventory.places[asset.place].element:
-                writer.add(asset.element, f"asset/{asset.key}", entries.of_asset(position))
+                writer.add(asset.element, f"asset/{asset.key}", scalars)
 
 
 def is_replaced(name: str | None, description: str | None, on_top_area: bool) -> bool:

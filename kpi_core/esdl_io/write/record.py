@@ -1,7 +1,7 @@
 """The KPI that records the parameters behind the others: making it, and reading it back."""
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.write.kpi_entries import KPI_CALCULATOR_NAMES, Distribution
+from kpi_core.esdl_io.write.annotate import KPI_CALCULATOR_NAMES, Distribution
 from kpi_core.parameters import NO_SET, Parameters
 
 NAME = "Parameters [-]"

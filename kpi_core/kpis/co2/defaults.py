@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.accounts.ledger import Entries
 from kpi_core.findings import Findings
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.kpis.co2.emissions import FACTORS, flow_emissions
+from kpi_core.kpis.co2.emissions import FACTORS, co2_entries
 from kpi_core.kpis.co2.origin import check_generic_source, emits_nothing, is_generic
 from kpi_core.kpis.energy import OUTPUTS, supply_of
-from kpi_core.model.arrays import Floats, Mask, is_among, or_zero
+from kpi_core.model.arrays import Floats, Mask, is_among, marked, or_zero
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import Term
 from kpi_core.model.system import System
@@ -20,8 +21,7 @@ _NEGLIGIBLE = 1e-3
 
 
 class Emissions(NamedTuple):
-    by_flow: Floats
-    """t a year."""
+    entries: Entries
     are_whole: bool
     """Nearly all the heat has a known origin or factor."""
     parameters: Parameters
@@ -36,9 +36,12 @@ def system_emissions(
     findings: Findings,
 ) -> Emissions:
     check_generic_source(system, parameters, findings)
-    tried = flow_emissions(system, boundary, parameters, shipped, Findings())
+    tried = Findings()
+    entries = co2_entries(system, boundary, parameters, shipped, tried)
     heat = np.maximum(or_zero(supply_of(system, boundary.energy, Kind.HEAT)), 0)
-    unknown = heat * ~_is_known(system, boundary, tried, parameters)
+    unknown = heat * ~_is_known(
+        system, boundary, marked(len(system.flows), entries.flow), parameters
+    )
     flows = system.flows
     # A source without a series has supplied what the others have not.
     is_silent = flows.of(*OUTPUTS) & ~flows.optional & np.isnan(boundary.energy)
@@ -52,15 +55,14 @@ def system_emissions(
         _report_unknown(system, unknown / (heat.sum() + unseen), findings)
         left_out = dict.fromkeys(name for name in FACTORS if name in shipped)
         parameters = parameters.model_copy(update=left_out | {"assumptions": NO_SET})
-    emissions = flow_emissions(system, boundary, parameters, shipped, findings)
-    return Emissions(emissions, are_whole, parameters)
+        entries = co2_entries(system, boundary, parameters, shipped, tried := Findings())
+    findings.include(tried)
+    return Emissions(entries, are_whole, parameters)
 
 
-def _is_known(
-    system: System, boundary: Boundary, emissions: Floats, parameters: Parameters
-) -> Mask:
+def _is_known(system: System, boundary: Boundary, has_factor: Mask, parameters: Parameters) -> Mask:
     """The sources that state a factor or emit nothing, or all of whose fuels have a factor."""
-    flows, has_factor = system.flows, ~np.isnan(emissions)
+    flows = system.flows
     is_burnt = flows.is_fuel & ~is_among(flows.kind, THERMAL) & (boundary.energy > 0)
     is_clean = emits_nothing(system, parameters)
     by_fuel = (flows.any_by_asset(flows.is_fuel) | is_clean) & ~flows.any_by_asset(

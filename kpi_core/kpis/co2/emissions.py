@@ -5,15 +5,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from kpi_core.accounts.ledger import Entries, EntryKind
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.boundary import Boundary
-from kpi_core.kpis.carrier_figures import by_kind, carrier_figure
+from kpi_core.kpis.carrier_figures import figure_of_flows, in_order
 from kpi_core.kpis.co2.origin import burns_gas, emits_nothing, is_renewable_supply
 from kpi_core.kpis.energy import OUTPUTS, by_producers, passed_on
-from kpi_core.model.arrays import Floats, Mask, distinct, first_known, is_among, or_zero, ratio
+from kpi_core.model.arrays import (
+    Floats,
+    Mask,
+    distinct,
+    first_known,
+    is_among,
+    look_up,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
+from kpi_core.model.prices import Basis
+from kpi_core.model.stated import Stated, StatedIn
 from kpi_core.model.system import METERING_ERROR, System
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.units import MWH, TONNE
@@ -21,50 +33,63 @@ from kpi_core.units import MWH, TONNE
 FACTORS = ("electricity_emission_factor", "gas_emission_factor")
 
 _EMITTING = (Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.LOSS)
+_CLEAN = Stated.of(0.0, StatedIn.ORIGIN)
 _ADVICE = "Set emission on the carrier."
 
 
-def flow_emissions(
+def co2_entries(
     system: System,
     boundary: Boundary,
     parameters: Parameters,
     shipped: Collection[str],
     findings: Findings,
-) -> Floats:
-    """t a year; unknown for a flow to which no factor applies."""
-    flows, own = system.flows, system.flows.own_emission_factor
-    factor, is_carriers = emission_factors(system, parameters, shipped)
+) -> Entries:
+    """One for each flow with a series to which a factor applies."""
+    flows, factor = system.flows, emission_factors(system, parameters, shipped)
     boundary = _with_stated_imports(system, boundary)
     energy = np.where(boundary.from_balance, np.nan, boundary.energy)
+
+    of_source = _source_factors(system, boundary.from_outside, factor)
+    of_source = _without_renewables(system, of_source, parameters).where(~np.isnan(energy))
+    at_source = of_source.value * (energy - boundary.transit)
+
     is_electric = system.bought_as == Kind.ELECTRICITY
-
-    at_source = _source_factors(system, boundary.from_outside, factor, is_carriers)
-    at_source = _without_renewables(system, at_source, parameters) * (energy - boundary.transit)
-    by_origin = _by_origin(system, energy, parameters)
-
     is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
-    is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(own))[flows.asset]
-    factor = first_known(own, factor)
-    is_booked = _is_booked(system, boundary, at_source, factor, is_carriers, parameters)
+    is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(flows.own_emission_factor))[
+        flows.asset
+    ]
+    of_use = _of_relations(system).or_else(factor)
+    is_booked = _is_booked(system, boundary, at_source, of_use.value, factor.by_carrier, parameters)
     is_supply = flows.of(*GIVEN) & ~np.isnan(energy)
     share = share_beyond(system, boundary.energy, boundary.bought, is_supply, is_booked)
-    share = np.where(np.isnan(own), share, 1.0)
-    at_use = np.where(is_used, factor * energy * share, np.nan)
+    used = energy * np.where(np.isnan(flows.own_emission_factor), share, 1.0)
+    of_use = of_use.where(is_used & ~np.isnan(used))
 
-    emissions = first_known(at_source, at_use, by_origin) / TONNE
-    is_fuel = is_used & (energy * share > 0) & ~is_among(system.bought_as, THERMAL)
-    is_fuel &= ~flows.of(Term.SOURCE_HEAT)
-    _report_lacking(system, energy, emissions, is_fuel, findings)
-    _report_other_gases(system, is_fuel & np.isnan(emissions), findings)
-    _report_booking(system, boundary, at_source, at_use, findings)
+    factor = of_source.or_else(of_use, _by_origin(system, parameters).where(~np.isnan(energy)))
+    emitting = np.select(
+        [~np.isnan(of_source.value), ~np.isnan(of_use.value)],
+        [energy - boundary.transit, used],
+        energy,
+    )
+    kilograms = factor.value * emitting
+    is_fuel = (
+        is_used & (used > 0) & ~is_among(system.bought_as, THERMAL) & ~flows.of(Term.SOURCE_HEAT)
+    )
+    _report_lacking(system, energy, kilograms, is_fuel, findings)
+    _report_other_gases(system, is_fuel & np.isnan(kilograms), findings)
+    _report_booking(system, boundary, at_source, of_use.value * used, findings)
     findings.add_shared(
         Severity.INFO,
         "carrier_assumed",
         "no port names the fuel, so the emission factor of the file's only carrier of that kind "
         "is used. Add an InPort with a carrier to choose another.",
-        system.subjects_of(flows.carrier_assumed & is_carriers & np.isnan(own) & (emissions > 0)),
+        system.subjects_of(flows.carrier_assumed & factor.by_carrier & (kilograms > 0)),
     )
-    return emissions
+    flow = np.flatnonzero(~np.isnan(kilograms))
+    tonnes = factor.at(flow).scaled(1 / TONNE)
+    return Entries.of(
+        EntryKind.CO2, flows.asset[flow], Basis.ENERGY, emitting[flow], tonnes, flow=flow
+    )
 
 
 def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
@@ -83,60 +108,60 @@ def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
 def import_factors(system: System, parameters: Parameters, shipped: Collection[str]) -> Floats:
     """kg/J of what each Import brings, wherever that is booked. Unknown for other flows."""
     imports = system.flows.of(Term.IMPORT)
-    factors = _source_factors(system, imports, *emission_factors(system, parameters, shipped))
-    return np.where(imports, factors, np.nan)
+    factor = _source_factors(system, imports, emission_factors(system, parameters, shipped))
+    return factor.where(imports).value
 
 
-def _source_factors(
-    system: System, from_outside: Mask, factor: Floats, is_carriers: Mask
-) -> Floats:
+def _of_relations(system: System) -> Stated:
+    return Stated.of(system.flows.own_emission_factor, StatedIn.RELATION)
+
+
+def _source_factors(system: System, from_outside: Mask, factor: Stated) -> Stated:
     """kg/J, for the outputs whose CO2 can count at their source."""
     flows, is_electric = system.flows, system.bought_as == Kind.ELECTRICITY
     # A parameter is for the electricity that is bought, and for gas wherever it is burnt.
-    applies = (is_carriers & ~flows.carrier_assumed) | (is_electric & from_outside)
-    of_carrier = np.where(by_producers(system) & applies, factor, np.nan)
-    return np.where(flows.of(*OUTPUTS), first_known(flows.own_emission_factor, of_carrier), np.nan)
+    applies = (factor.by_carrier & ~flows.carrier_assumed) | (is_electric & from_outside)
+    factor = _of_relations(system).or_else(factor.where(by_producers(system) & applies))
+    return factor.where(flows.of(*OUTPUTS))
 
 
-def _without_renewables(system: System, factors: Floats, parameters: Parameters) -> Floats:
+def _without_renewables(system: System, factor: Stated, parameters: Parameters) -> Stated:
     """A renewable source does not emit as the carrier that it feeds, such as the public grid's."""
-    flows = system.flows
-    takes_carriers = ~np.isnan(factors) & np.isnan(flows.own_emission_factor)
+    takes_carriers = is_among(factor.stated_in, (StatedIn.CARRIER, StatedIn.PARAMETER))
+    is_clean = takes_carriers & is_renewable_supply(system, parameters)
     # The factor of a renewable fuel is that of this very fuel, and so counts where it is burnt.
-    clean = np.where(system.fuel == Fuel.RENEWABLE, np.nan, 0.0)
-    return np.where(takes_carriers & is_renewable_supply(system, parameters), clean, factors)
+    return factor.where(~is_clean).or_else(_CLEAN.where(is_clean & (system.fuel != Fuel.RENEWABLE)))
 
 
-def emission_factors(
-    system: System, parameters: Parameters, shipped: Collection[str]
-) -> tuple[Floats, Mask]:
-    """kg/J, and whether that is the carrier's own. What is only assumed comes last."""
-    electricity, gas = (None if name in shipped else getattr(parameters, name) for name in FACTORS)
-    factor, is_carriers = carrier_figure(
-        system, system.carriers.emission_factor, (electricity, gas)
-    )
-    usual = by_kind(
-        system, (parameters.electricity_emission_factor, parameters.gas_emission_factor)
-    )
-    factor = first_known(factor, usual)
+def emission_factors(system: System, parameters: Parameters, shipped: Collection[str]) -> Stated:
+    """kg/J of what each flow carries."""
+    of_carriers = system.carriers.emission_factor
+    factor = figure_of_flows(system, "emission_factor", of_carriers, parameters, shipped)
     # The parameter for gas is that of natural gas.
-    factor[~is_carriers & (system.bought_as == Kind.GAS) & (system.fuel != Fuel.FOSSIL)] = np.nan
-    if parameters.assumptions != NO_SET:
-        is_given = is_carriers | ~np.isnan(by_kind(system, (electricity, None)))
-        factor[(system.fuel == Fuel.RENEWABLE) & ~is_given] = 0.0
-    return factor, is_carriers
+    is_other_gas = (system.bought_as == Kind.GAS) & (system.fuel != Fuel.FOSSIL)
+    is_green = (system.fuel == Fuel.RENEWABLE) & (parameters.assumptions != NO_SET)
+    gives_way = is_other_gas | (is_green & ("electricity_emission_factor" in shipped))
+    return factor.where(factor.by_carrier | ~gives_way).or_else(_CLEAN.where(is_green))
 
 
-def _by_origin(system: System, energy: Floats, parameters: Parameters) -> Floats:
-    """kg a year, for the outputs that have no factor but whose kind of source is known."""
-    flows, factor = system.flows, np.full(len(system.assets), np.nan)
+def grid_factor(system: System, parameters: Parameters, shipped: Collection[str]) -> Stated:
+    """kg/J of the electricity that no port names."""
+    only = np.array([system.carriers.only_one_of(Kind.ELECTRICITY)])
+    stated = Stated.of(look_up(system.carriers.emission_factor, only), StatedIn.CARRIER, only)
+    return in_order(
+        stated, True, np.array([Kind.ELECTRICITY]), "emission_factor", parameters, shipped
+    )
+
+
+def _by_origin(system: System, parameters: Parameters) -> Stated:
+    """kg/J, for the outputs that have no factor but whose kind of source is known."""
+    flows = system.flows
     has_fuel = flows.any_by_asset(flows.is_fuel)
-    if parameters.assumptions != NO_SET:
-        factor[emits_nothing(system, parameters)] = 0.0
-    if parameters.gas_emission_factor is not None:
-        factor[burns_gas(system, parameters) & ~has_fuel] = parameters.gas_emission_factor / MWH
+    is_clean = emits_nothing(system, parameters) & (parameters.assumptions != NO_SET)
+    as_gas = Stated.parameter(parameters, "gas_emission_factor", MWH)
+    factor = as_gas.where(burns_gas(system, parameters) & ~has_fuel).or_else(_CLEAN.where(is_clean))
     is_source = by_producers(system) | (flows.of(*OUTPUTS) & ~has_fuel[flows.asset])
-    return np.where(is_source, factor[flows.asset] * energy, np.nan)
+    return factor.at(flows.asset).where(is_source)
 
 
 def _is_booked(

@@ -1,22 +1,31 @@
 """The heat's label: its origin, its CO2 and primary energy, and the EU's test of efficiency."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import Findings, listing
-from kpi_core.kpis.co2.emissions import emission_factors, is_own_fuel, share_beyond
+from kpi_core.kpis.co2.emissions import emission_factors, grid_factor, is_own_fuel, share_beyond
 from kpi_core.kpis.co2.origin import (
     burns_gas,
     emits_nothing,
     heat_by_origin,
 )
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.energy import by_producers
-from kpi_core.model.arrays import Floats, distinct, first_known, is_among, look_up, or_zero, ratio
+from kpi_core.model.arrays import (
+    Figures,
+    Floats,
+    distinct,
+    is_among,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
 from kpi_core.model.energy.flows import GIVEN, Term
-from kpi_core.model.results import Kpis, Label
+from kpi_core.model.stated import Stated, StatedIn
 from kpi_core.units import GIGAJOULE, MWH
 
 # Directive (EU) 2023/1791, article 26(1), on the shares of renewable, waste and CHP heat.
@@ -31,19 +40,33 @@ _EFFICIENT: dict[int, Callable[[float, float, float], bool]] = {
 # Solvers leave traces where a source is off, and a sum of shares is seldom exact.
 _TRACE = 1e-6
 _NEGLIGIBLE = 1e-3
+_PUMPING = ("pump_efficiency", "pumping_share")
 
 
-def heat_label(kpis: Kpis, pump_power: float, findings: Findings) -> Label:
-    """`pump_power` is the optimizer's, in J a year."""
+SHARES = {origin: f"{origin.name.lower()}_share" for origin in Origin}
+
+
+class Label(NamedTuple):
+    figures: Figures
+    efficient: Mapping[int, bool | None]
+    """From each year on."""
+    terms: Figures
+    """What each asset adds to the shares and to the primary energy factor."""
+    used: set[str]
+    """The parameters that have a bearing on it."""
+
+
+def heat_label(kpis: Kpis, findings: Findings) -> Label:
     system, parameters = kpis.system, kpis.parameters
-    heat, by_heat_pumps = heat_by_origin(system, kpis.flows.energy, parameters, findings)
+    of_assets, by_heat_pumps = heat_by_origin(system, kpis.boundary.energy, parameters, findings)
+    heat = of_assets.sum(axis=1)
     shares = ratio(heat, heat.sum())
     efficient = efficient_in(shares)
-    shifted = by_heat_pumps * (
-        np.eye(len(Origin))[Origin.RENEWABLE] - np.eye(len(Origin))[Origin.OTHER]
-    )
-    otherwise = ratio(heat + shifted, heat.sum())
-    if decided := [str(y) for y, own in efficient_in(otherwise).items() if own != efficient[y]]:
+    heat[[Origin.RENEWABLE, Origin.OTHER]] += by_heat_pumps, -by_heat_pumps
+    otherwise = ratio(heat, heat.sum())
+    if decided := [
+        str(year) for year, is_so in efficient_in(otherwise).items() if is_so != efficient[year]
+    ]:
         findings.info(
             "heat_pump_share_decides",
             f"Only what a heat pump takes from its surroundings counts as renewable. With all its "
@@ -52,28 +75,38 @@ def heat_label(kpis: Kpis, pump_power: float, findings: Findings) -> Label:
             f"efficient in {', '.join(decided)}.",
         )
 
-    pumping, is_counted = _pumping(kpis, pump_power, heat.sum())
-    balance, is_heat = kpis.totals.balance, kpis.totals.headline is Kind.HEAT
-    delivered = balance.consumption[0, Kind.HEAT] * is_heat
-    # The pumps also move the heat that is exported.
-    added = (
-        0.0 if is_counted else pumping * ratio(delivered, delivered + balance.export[0, Kind.HEAT])
+    figures, used, primary = _per_unit_delivered(kpis, heat.sum(), findings)
+    figures |= {SHARES[origin]: shares[[origin]] for origin in Origin}
+    terms = {SHARES[origin]: ratio(of_assets[origin], heat.sum()) for origin in Origin}
+    return Label(figures, efficient, terms | {"primary_energy_factor": primary}, used)
+
+
+def _per_unit_delivered(
+    kpis: Kpis, supplied: float, findings: Findings
+) -> tuple[Figures, set[str], Floats]:
+    """With pumping. Also the parameters that count, and each asset's primary energy factor."""
+    pumping, estimated_by = _pumping(kpis, supplied)
+    delivered = kpis.balance["consumption"][:1, Kind.HEAT] * (kpis.headline is Kind.HEAT)
+    emitted = (
+        kpis.totals["per_mwh"][:1] * delivered / MWH * (1 if kpis.emissions_are_whole else np.nan)
     )
-    emitted = kpis.totals.emissions_per_mwh[0] * delivered / MWH
-    if added != 0:
-        emitted += added * _electricity_factor(kpis, findings)
-    primary = _primary_energy(kpis, heat.sum()) + added * _or_unknown(
-        parameters.electricity_primary_factor
-    )
-    return Label(
-        shares=shares,
-        pumping=pumping,
-        co2_per_gj=float(ratio(emitted, delivered / GIGAJOULE))
-        if kpis.emissions_are_whole
-        else np.nan,
-        primary_energy_factor=float(ratio(primary, delivered)),
-        efficient=efficient,
-    )
+    of_flows, factor = _primary_energy(kpis, supplied)
+    primary, for_co2, for_primary = of_flows.sum(keepdims=True), set(), factor.parameters_among()
+    # Pump assets are in the system's figures already. Pumps also move the heat that is exported.
+    added = pumping * ratio(delivered, delivered + kpis.balance["export"][0, Kind.HEAT])
+    if estimated_by and added != 0:
+        grid = _electricity_factor(kpis, findings)
+        of_grid = Stated.parameter(kpis.parameters, "electricity_primary_factor")
+        emitted, primary = emitted + added * grid.value, primary + added * of_grid.value
+        for_co2, for_primary = grid.parameters_among(), for_primary | of_grid.parameters_among()
+    figures = {
+        "pumping": np.array([pumping]),
+        "co2_per_gj": ratio(emitted, delivered / GIGAJOULE),
+        "primary_energy_factor": ratio(primary, delivered),
+    }
+    needed = zip(figures.values(), (estimated_by, for_co2, for_primary), strict=True)
+    used = {name for value, names in needed if not np.isnan(value) for name in names}
+    return figures, used, ratio(kpis.system.flows.by_asset(of_flows), delivered)
 
 
 def efficient_in(shares: Floats) -> dict[int, bool | None]:
@@ -96,28 +129,23 @@ def efficient_in(shares: Floats) -> dict[int, bool | None]:
     }
 
 
-def _pumping(kpis: Kpis, pump_power: float, supplied: float) -> tuple[float, bool]:
-    """J of electricity a year, and whether that is in the system's emissions already."""
+def _pumping(kpis: Kpis, supplied: float) -> tuple[float, set[str]]:
+    """J of electricity a year, and the parameter that it is estimated by, if it is not measured."""
     assets, parameters = kpis.system.assets, kpis.parameters
-    is_pump = assets.where(lambda technology: technology.term is Term.FUEL) & (
-        assets.kind == Kind.HEAT
-    )
-    if not np.isnan(measured := kpis.energy.fuel[is_pump]).all():
-        return float(np.nansum(measured)), True
-    by_optimizer = pump_power / _or_unknown(parameters.pump_efficiency)
-    by_share = (supplied or np.nan) * _or_unknown(parameters.pumping_share)
-    return float(first_known(by_optimizer, by_share)), False
+    is_pump = assets.where(lambda technology: technology.term is Term.FUEL)
+    if not np.isnan(measured := kpis.assets["fuel"][is_pump & (assets.kind == Kind.HEAT)]).all():
+        return float(np.nansum(measured)), set()
+    efficiency, share = (Stated.parameter(parameters, name).value.item() for name in _PUMPING)
+    if not np.isnan(by_optimizer := kpis.yearly.pump_power / efficiency):
+        return by_optimizer, {"pump_efficiency"}
+    return (supplied or np.nan) * share, {"pumping_share"}
 
 
-def _electricity_factor(kpis: Kpis, findings: Findings) -> float:
-    """kg/J, in the order that holds for any asset without a port for it."""
-    system, carriers = kpis.system, kpis.system.carriers
-    stated = look_up(carriers.emission_factor, np.array(carriers.only_one_of(Kind.ELECTRICITY)))
-    given = _or_unknown(kpis.parameters.electricity_emission_factor) / MWH
-    is_shipped = "electricity_emission_factor" in kpis.shipped
-    factor = float(first_known(stated, given) if is_shipped else first_known(given, stated))
-    emits = (system.bought_as == Kind.ELECTRICITY) & (kpis.flows.emissions > 0)
-    of_flows = emission_factors(system, kpis.parameters, kpis.shipped)[0][emits]
+def _electricity_factor(kpis: Kpis, findings: Findings) -> Stated:
+    system, grid = kpis.system, grid_factor(kpis.system, kpis.parameters, kpis.shipped)
+    factor = grid.value.item()
+    emits = (system.bought_as == Kind.ELECTRICITY) & (kpis.flow_emissions > 0)
+    of_flows = emission_factors(system, kpis.parameters, kpis.shipped).value[emits]
     if others := distinct(of_flows[np.abs(of_flows - factor) > _TRACE * factor] * MWH).tolist():
         findings.info(
             "grid_factors_differ",
@@ -125,44 +153,49 @@ def _electricity_factor(kpis: Kpis, findings: Findings) -> float:
             f"{listing([f'{own:.4g}' for own in others], most=3)}. To use one factor for both, "
             "set electricity_emission_factor to that of the carrier.",
         )
-    return factor
+    return grid
 
 
-def _primary_energy(kpis: Kpis, supplied: float) -> float:
-    """J of fossil energy a year for the heat. Unknown if more than a trace of it has no factor."""
+def _primary_energy(kpis: Kpis, supplied: float) -> tuple[Floats, Stated]:
+    """For each flow, J of fossil energy a year for the heat, and the factor of those that have any.
+
+    It is unknown if more than a trace of it has no factor.
+    """
     system, flows, parameters = kpis.system, kpis.system.flows, kpis.parameters
-    energy = or_zero(kpis.flows.energy)
-    factors = np.full(len(Kind), np.nan)
-    factors[Kind.ELECTRICITY] = _or_unknown(parameters.electricity_primary_factor)
-    factors[Kind.GAS] = _or_unknown(parameters.gas_primary_factor)
-    factor = factors[system.bought_as]
-    factor[(system.fuel == Fuel.OTHER_GAS) & (system.bought_as == Kind.GAS)] = np.nan
-    factor[system.fuel == Fuel.RENEWABLE] = 0.0
+    energy = or_zero(kpis.boundary.energy)
 
     is_electric = system.bought_as == Kind.ELECTRICITY
     is_thermal = is_among(system.bought_as, THERMAL)
     is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT, Term.LOSS)
     is_used |= flows.of(Term.CHARGE) & is_electric
     # An Import without a series only repeats what its users buy.
-    is_produced = by_producers(system) & ~(is_electric & kpis.flows.from_balance)
-    is_free = emits_nothing(system, parameters) | (kpis.energy.fuel > 0)
-    is_supply = flows.of(*GIVEN) & ~np.isnan(kpis.flows.energy) & ~kpis.flows.from_balance
-    own_fuel = is_own_fuel(system, kpis.flows.energy, parameters)
+    is_produced = by_producers(system) & ~(is_electric & kpis.boundary.from_balance)
+    is_free = emits_nothing(system, parameters) | (kpis.assets["fuel"] > 0)
+    is_supply = flows.of(*GIVEN) & ~np.isnan(kpis.boundary.energy) & ~kpis.boundary.from_balance
+    own_fuel = is_own_fuel(system, kpis.boundary.energy, parameters)
     # Electricity counts where it enters the system, and a fuel from outside where it is burnt.
     entering = np.select(
         [is_used & is_electric, is_used & ~is_thermal, is_produced & (is_electric | is_thermal)],
         [
-            or_zero(kpis.flows.bought),
-            energy * share_beyond(system, energy, kpis.flows.bought, is_supply, own_fuel),
-            (energy - kpis.flows.transit) * ~is_free[flows.asset],
+            or_zero(kpis.boundary.bought),
+            energy * share_beyond(system, energy, kpis.boundary.bought, is_supply, own_fuel),
+            (energy - kpis.boundary.transit) * ~is_free[flows.asset],
         ],
     )
-    factor[is_produced & burns_gas(system, parameters)[flows.asset]] = factors[Kind.GAS]
-    entering *= kpis.borne.flow_share
-    if not kpis.emissions_are_whole or entering[np.isnan(factor)].sum() > _NEGLIGIBLE * supplied:
-        return np.nan
-    return float(np.nansum(entering * factor))
-
-
-def _or_unknown(value: float | None) -> float:
-    return np.nan if value is None else value
+    entering *= kpis.flow_shares
+    is_gas = (system.bought_as == Kind.GAS) & (system.fuel == Fuel.FOSSIL)
+    is_gas |= is_produced & burns_gas(system, parameters)[flows.asset]
+    factor = (
+        Stated.of(0.0, StatedIn.ORIGIN)
+        .where(system.fuel == Fuel.RENEWABLE)
+        .or_else(
+            Stated.parameter(parameters, "gas_primary_factor").where(is_gas),
+            Stated.parameter(parameters, "electricity_primary_factor").where(is_electric),
+        )
+    )
+    if (
+        not kpis.emissions_are_whole
+        or entering[np.isnan(factor.value)].sum() > _NEGLIGIBLE * supplied
+    ):
+        return np.full(len(flows), np.nan), factor
+    return or_zero(entering * factor.value), factor.where(entering > 0)

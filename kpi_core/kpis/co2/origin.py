@@ -21,7 +21,7 @@ _LEAST_RENEWABLE_COP = 2.5
 
 class HeatByOrigin(NamedTuple):
     joules: Floats
-    """A year, for each origin."""
+    """A year, with a row an origin and a column an asset."""
     by_heat_pumps: float
     """How much of the other heat is the electricity of heat pumps that are good enough."""
 
@@ -115,8 +115,8 @@ def heat_by_origin(
     renewable = supply * (ambient + green * burns)
     unknown = supply * unrecognised * (burns & (origin == Origin.OTHER))
     rest = np.maximum(supply - renewable - unknown, 0)
-    joules = np.bincount(origin, rest, len(Origin)).astype(np.float64)
-    joules[[Origin.RENEWABLE, Origin.UNKNOWN]] += renewable.sum(), unknown.sum()
+    joules = rest * (origin == np.arange(len(Origin))[:, np.newaxis])
+    joules[[Origin.RENEWABLE, Origin.UNKNOWN]] += renewable, unknown
     return HeatByOrigin(joules, float(rest @ electric))
 
 

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.energy import consumption_of
 from kpi_core.kpis.money.finance import capital_recovery_factor, real_rate
-from kpi_core.model.arrays import Floats, first_known, ratio
+from kpi_core.kpis.network.allocation import Allocation
+from kpi_core.model.arrays import Figures, Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import Term
-from kpi_core.model.results import Allocation, Alternative, Kpis
 from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
 
@@ -23,18 +24,26 @@ LEAST_AVOIDED = 1e-9
 class Heater(NamedTuple):
     """The names of the parameters that describe one kind of individual heater."""
 
+    title: str
     retail_price: str
     emission_factor: str
     figures: tuple[str, ...]
     """Its price, upkeep, lifetime and efficiency."""
 
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.retail_price, self.emission_factor, *self.figures
 
-def _heater(name: str, fuel: str) -> Heater:
+
+def _heater(title: str, name: str, fuel: str) -> Heater:
     figures = (f"individual_{name}_{own}" for own in ("price", "upkeep", "lifetime", "efficiency"))
-    return Heater(f"retail_{fuel}_price", f"{fuel}_emission_factor", tuple(figures))
+    return Heater(title, f"retail_{fuel}_price", f"{fuel}_emission_factor", tuple(figures))
 
 
-HEATERS = {"gas_boiler": _heater("boiler", "gas"), "heat_pump": _heater("heat_pump", "electricity")}
+HEATERS = {
+    "gas_boiler": _heater("Gas boilers", "boiler", "gas"),
+    "heat_pump": _heater("Heat pumps", "heat_pump", "electricity"),
+}
 
 
 def individual_eac(
@@ -59,13 +68,13 @@ def individual_eac(
 
 def alternatives(
     kpis: Kpis, allocation: Allocation, parameters: Parameters, findings: Findings
-) -> dict[str, Alternative | None]:
-    """Each kind of heater's cost and CO2 by place; None for one without a retail price.
+) -> dict[str, Figures]:
+    """Each kind of heater's cost and CO2 by place, if it has a retail price.
 
     `parameters` has the assumed emission factors too.
     """
     system, given = kpis.system, dict(parameters)
-    found: dict[str, Alternative | None] = dict.fromkeys(HEATERS)
+    found: dict[str, Figures] = {}
     asked = {name: own for name, own in HEATERS.items() if given[own.retail_price] is not None}
     if not asked:
         return found
@@ -74,11 +83,11 @@ def alternatives(
         findings.info("alternative_unknown", message)
         return found
 
-    mwh = system.by_place(consumption_of(system, kpis.flows.energy, Kind.HEAT)) / MWH
+    mwh = system.by_place(consumption_of(system, kpis.boundary.energy, Kind.HEAT)) / MWH
     mwh, kilowatts = np.where(mwh > 0, mwh, np.nan), system.by_place(_peaks(kpis, findings)) / 1e3
     # A part of the network's emissions would pass for the whole.
-    is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals.emissions[0])
-    of_network = system.by_place(allocation.emissions) if is_known else np.nan
+    is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals["total"][0])
+    of_network = system.by_place(allocation.consumers["emissions"]) if is_known else np.nan
     rate = float(real_rate(parameters.discount_rate / 100, parameters.inflation / 100))
     for name, heater in asked.items():
         if missing := [own for own in heater.figures if given[own] is None]:
@@ -90,22 +99,29 @@ def alternatives(
         fuel_cost = fuel * given[heater.retail_price]
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
         emissions = fuel * (np.nan if factor is None else factor) / TONNE
-        extra, avoided = system.by_place(allocation.eac) - eac, emissions - of_network
+        extra, avoided = system.by_place(allocation.consumers["eac"]) - eac, emissions - of_network
         per_tonne = ratio(extra, np.where(avoided > LEAST_AVOIDED * emissions, avoided, np.nan))
-        found[name] = Alternative(eac, eac / mwh, emissions, extra, per_tonne)
+        found[name] = {
+            "eac": eac,
+            "cost_per_mwh": eac / mwh,
+            "emissions": emissions,
+            "extra_cost": extra,
+            "cost_per_tonne": per_tonne,
+        }
     return found
 
 
 def _peaks(kpis: Kpis, findings: Findings) -> Floats:
     """W for each consumer: what it takes, else what it asks for, else by the usual hours."""
-    flows, figures = kpis.system.flows, kpis.flows
+    flows, yearly = kpis.system.flows, kpis.yearly
+    peaks = np.where(yearly.is_total, np.nan, yearly.peak)
     is_heat = flows.kind == Kind.HEAT
-    takes = flows.of(Term.CONSUMPTION) & is_heat & (figures.energy > 0)
-    has_series = flows.any_by_asset(takes & figures.measured & ~np.isnan(figures.peak))
-    asked = flows.by_asset(figures.peak, flows.of(Term.DEMAND) & is_heat & figures.measured)
+    takes = flows.of(Term.CONSUMPTION) & is_heat & (yearly.energy > 0)
+    has_series = flows.any_by_asset(takes & yearly.measured & ~np.isnan(peaks))
+    asked = flows.by_asset(peaks, flows.of(Term.DEMAND) & is_heat & yearly.measured)
     peak, energy = (
-        np.where(has_series, kpis.energy.peak, asked),
-        flows.by_asset(figures.energy, takes),
+        np.where(has_series, kpis.assets["peak"], asked),
+        flows.by_asset(yearly.energy, takes),
     )
     findings.add_shared(
         Severity.INFO,

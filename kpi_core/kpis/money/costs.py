@@ -1,19 +1,21 @@
-"""The costs of each asset by type: price x basis, plus the energy that it buys."""
+"""The entries for costs: each price times its basis, and the energy that is bought and sold."""
 
 import numpy as np
 
+from kpi_core.accounts.ledger import Driver, Entries, EntryKind
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.boundary import Boundary
+from kpi_core.kpis.boundary import Boundary, Trade
 from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.kpis.money.fuel_worth import fuel_worth
 from kpi_core.model.arrays import (
     ABSENT,
+    Figures,
     Floats,
     Mask,
     distinct,
     first_known,
     is_among,
     look_up,
+    marked,
     or_zero,
     ratio,
 )
@@ -26,10 +28,9 @@ from kpi_core.model.carriers import (
     assume_energy_content,
 )
 from kpi_core.model.energy.flows import Term
-from kpi_core.model.payments import Driver
-from kpi_core.model.prices import CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
-from kpi_core.model.results import AssetEnergy, CostDrivers
-from kpi_core.model.system import DEFAULT_LIFETIME, System
+from kpi_core.model.prices import BY_ENERGY, CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
+from kpi_core.model.stated import Stated, StatedIn
+from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
 _LACKING = {
@@ -44,19 +45,49 @@ _LACKING = {
     "energyContent per volume",
     Basis.CAPEX: "it has no investment or installation cost. Add one, or use another unit",
 }
-_BY_ENERGY = (Basis.ENERGY, Basis.FUEL_VOLUME)
 _SIZES = {Basis.LENGTH: "length", Basis.SURFACE: "surfaceArea", Basis.VOLUME: "volume"}
 
 
-def asset_costs(
-    system: System,
-    energy: AssetEnergy,
-    boundary: Boundary,
-    headline: Kind,
-    parameters: Parameters,
-    findings: Findings,
-) -> tuple[Floats, CostDrivers]:
-    """A row a cost type and a column an asset: EUR of year 0, a year for operating costs."""
+def cost_entries(
+    system: System, energy: Figures, boundary: Boundary, parameters: Parameters, findings: Findings
+) -> Entries:
+    """One for each price that an asset states, and for each flow that is bought or sold."""
+    stated = _stated_costs(system, energy, boundary.energy, parameters, findings)
+    flows, has_price = system.flows, ~np.isnan(boundary.price.value)
+    # An entry without an amount shows what the figures lack, unless a variable cost covers that.
+    is_covered = marked(len(system.assets), stated.asset[stated.driver == Driver.ENERGY_PRICE])
+    is_imported = flows.on_grid(boundary.from_balance, flows.of(Term.IMPORT)) > 0
+    is_needed = (
+        (flows.of(Term.FUEL) & ~is_covered[flows.asset]) | flows.of(Term.IMPORT) | is_imported
+    )
+    lacks_series = flows.is_fuel & np.isnan(boundary.energy) & (has_price | is_needed)
+    bought = boundary.purchases._replace(
+        energy=np.where(lacks_series, np.nan, boundary.purchases.energy)
+    )
+    return Entries.joined(
+        stated,
+        _traded(system, EntryKind.FUEL, bought, boundary, has_price | is_needed, sign=1),
+        _traded(system, EntryKind.EXPORT, boundary.sales, boundary, has_price, sign=-1),
+    )
+
+
+def _traded(
+    system: System, kind: EntryKind, trade: Trade, boundary: Boundary, listed: Mask, sign: int
+) -> Entries:
+    flow = np.flatnonzero(listed & (trade.energy != 0))
+    energy, price = trade.energy[flow], boundary.price.at(flow)
+    # A price over time counts at its mean over the energy that meets it.
+    paid = np.where(boundary.over_time[flow], trade.euros[flow] / energy, np.nan)
+    price = price._replace(value=sign * first_known(paid, price.value))
+    asset = system.flows.asset[flow]
+    return Entries.of(
+        kind, asset, Basis.ENERGY, energy, price, flow=flow, driver=Driver.ENERGY_PRICE
+    )
+
+
+def _stated_costs(
+    system: System, energy: Figures, of_flows: Floats, parameters: Parameters, findings: Findings
+) -> Entries:
     assets, prices = system.assets, system.prices
     bases = np.full((len(Basis), len(assets)), np.nan)
     bases[Basis.COUNT] = assets.count
@@ -65,35 +96,30 @@ def asset_costs(
     bases[Basis.SURFACE] = assets.surface
     bases[Basis.VOLUME] = assets.volume
     bases[Basis.CAPACITY] = assets.capacity
-    bases[Basis.ENERGY] = _priced_energy(system, energy, boundary.energy, parameters, findings)
-    bases[Basis.FUEL_VOLUME] = _fuel_volume(system, boundary.energy, findings)
+    bases[Basis.ENERGY] = _priced_energy(system, energy, of_flows, parameters, findings)
+    bases[Basis.FUEL_VOLUME] = _fuel_volume(system, of_flows, findings)
     # Percentages are of the purchase, so the other prices go first.
-    bases[Basis.CAPEX] = _amounts(system, bases)[:, list(PURCHASE_TYPES)].sum(axis=(0, 1))
+    purchases = or_zero(prices.value * np.maximum(bases[prices.basis, prices.asset], 0))
+    purchases *= is_among(prices.cost_type, PURCHASE_TYPES)
+    bases[Basis.CAPEX] = np.bincount(prices.asset, purchases, len(assets))
+    quantity = np.maximum(bases[prices.basis, prices.asset], 0)
 
-    for entry in np.flatnonzero(~(bases[prices.basis, prices.asset] > 0)).tolist():
-        asset, basis = prices.asset[entry], Basis(prices.basis[entry])
+    for row in np.flatnonzero(~(quantity > 0)).tolist():
+        asset, basis = prices.asset[row], Basis(prices.basis[row])
         reason = _LACKING[basis].format(_advice(assets.equipment[asset], basis))
-        message = f"{prices.label[entry]} counts as 0, because {reason}."
+        message = f"{prices.label[row]} counts as 0, because {reason}."
         findings.warn("cost_basis_missing", message, assets.subject[asset])
 
-    index = (1 + parameters.inflation / 100) ** system.dates.price_age
-    own_costs = _amounts(system, bases) * index
-    costs, purchases = own_costs.sum(axis=0), or_zero(system.flows.by_asset(boundary.bill))
-    costs[CostType.VARIABLE_OPERATIONAL] += purchases
-    is_energy = is_among(np.arange(len(Basis)), _BY_ENERGY)[:, np.newaxis]
-    by_energy = _amounts(system, np.where(is_energy, bases, 0.0)).sum(axis=(0, 1)) * index
-    worth = fuel_worth(system, boundary, by_energy, headline)
-    is_bought = (system.flows.of(Term.FUEL) & (boundary.bought > 0)) | system.flows.of(Term.IMPORT)
-    is_unpriced = np.isnan(worth) & np.isnan(boundary.price)
-    return costs, CostDrivers(
-        lifetime=first_known(assets.lifetime, DEFAULT_LIFETIME),
-        discount_rate=first_known(assets.discount_rate, parameters.discount_rate / 100),
-        own_costs=own_costs,
-        purchases=purchases,
-        fuel_worth=worth,
-        over_time=boundary.over_time,
-        mean_price=boundary.mean_price,
-        fuel_unpriced=system.flows.any_by_asset(is_bought & is_unpriced & (boundary.energy > 0)),
+    on_capex = is_among(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)
+    on_energy = is_among(prices.basis, BY_ENERGY) & (
+        prices.cost_type == CostType.VARIABLE_OPERATIONAL
+    )
+    driver = np.select([on_capex, on_energy], [Driver.CAPEX, Driver.ENERGY_PRICE], Driver.NOTHING)
+    age = system.dates.price_age[prices.asset]
+    price = Stated.of(prices.value, StatedIn.COST, np.arange(len(age)))
+    price = price.scaled((1 + parameters.inflation / 100) ** age)
+    return Entries.of(
+        prices.cost_type, prices.asset, prices.basis, quantity, price, driver=driver, price_age=age
     )
 
 
@@ -109,23 +135,9 @@ def _advice(equipment: Equipment, basis: Basis) -> str:
     return f"Set {' or '.join(own)}, or use another unit" if own else "Use another unit"
 
 
-def _amounts(system: System, bases: Floats) -> Floats:
-    """Each price times its basis, in EUR by driver, cost type and asset."""
-    prices = system.prices
-    basis = bases[prices.basis, prices.asset]
-    on_capex = is_among(prices.cost_type, CAPEX_TYPES) | (prices.basis == Basis.CAPEX)
-    on_energy = is_among(prices.basis, _BY_ENERGY)
-    on_energy &= prices.cost_type == CostType.VARIABLE_OPERATIONAL
-    driver = np.select([on_capex, on_energy], [Driver.CAPEX, Driver.ENERGY_PRICE], Driver.NOTHING)
-    costs = np.zeros((len(Driver), len(CostType), len(system.assets)))
-    amounts = prices.value * np.where(basis > 0, basis, 0)
-    np.add.at(costs, (driver, prices.cost_type, prices.asset), amounts)
-    return costs
-
-
 def _priced_energy(
     system: System,
-    energy: AssetEnergy,
+    energy: Figures,
     of_flows: Floats,
     parameters: Parameters,
     findings: Findings,
@@ -148,7 +160,7 @@ def _priced_energy(
     )
     return np.select(
         [priced_on(PricedOn.FUEL), over_ratio],
-        [energy.fuel, ratio(energy.production, assets.ratio)],
+        [energy["fuel"], ratio(energy["production"], assets.ratio)],
         system.flows.by_asset(of_flows, system.has_peak),
     )
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from kpi_core.accounts.income import connections
 from kpi_core.findings import Findings, Severity
-from kpi_core.kpis.money.schedule import connections
-from kpi_core.kpis.money.valuation import in_finished_system
-from kpi_core.model.arrays import Floats
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.costs import in_finished_system
+from kpi_core.model.arrays import Floats, first_known
 from kpi_core.model.carriers import Kind
-from kpi_core.model.results import Kpis
+from kpi_core.model.system import DEFAULT_LIFETIME
 from kpi_core.parameters import Parameters
 from kpi_core.units import MWH
 
@@ -29,7 +30,7 @@ def check_schedule(
 def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None:
     assets, (_, start, end, _) = kpis.system.assets, kpis.system.dates
     horizon, ramp = parameters.system_lifetime, parameters.connection_ramp
-    is_bought = kpis.finance.capex != 0
+    is_bought = kpis.assets["capex"] != 0
     findings.add_shared(
         Severity.WARNING,
         "built_after_horizon",
@@ -49,17 +50,17 @@ def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None
         "life_ended",
         "the technicalLifetime ended before start_year, and a replacement is taken to have been "
         "bought then. If it is still due, set commissioningDate to when that is planned.",
-        assets.subjects(is_bought & (start + kpis.drivers.lifetime < 0)),
+        assets.subjects(is_bought & (start + first_known(assets.lifetime, DEFAULT_LIFETIME) < 0)),
     )
     findings.add_shared(
         Severity.INFO,
         "retired_early",
         "the decommissioningDate is before the last year with delivery, so the purchase and the "
         "fixed costs are in the NPV, and not in the finished system's OPEX or EAC.",
-        assets.subjects(~in_finished_system(kpis.system.dates, kpis.schedule, horizon)),
+        assets.subjects(~in_finished_system(kpis.system, kpis.ledger, parameters)),
     )
-    has_energy = kpis.system.flows.any_by_asset(kpis.flows.energy > 0)
-    is_phased = ((start > 0) | (end < horizon)) & (has_energy | ~np.isnan(kpis.energy.supply))
+    has_energy = kpis.system.flows.any_by_asset(kpis.boundary.energy > 0)
+    is_phased = ((start > 0) | (end < horizon)) & (has_energy | ~np.isnan(kpis.assets["supply"]))
     if is_phased.any() or ramp[0] < 100:
         findings.info(
             "mix_assumed",
@@ -79,7 +80,7 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
                 f"{' and '.join(given)}.",
             )
         return
-    of_others = (kpis.finance.npv - kpis.borne.npv).sum()
+    of_others = (kpis.assets["npv"] - kpis.for_headline("npv")).sum()
     if abs(of_others) >= 1:
         findings.info(
             "business_case_split",

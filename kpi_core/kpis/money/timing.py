@@ -1,9 +1,10 @@
-"""When each item of the schedule falls due, and what 1 of it is worth in year 0.
+"""When each type of payment falls due, and what 1 of it is worth in year 0.
 
 Time is in years from year 0, and rates are fractions a year. All arguments broadcast, so
 scenarios or years can be one more axis.
 """
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,30 @@ from kpi_core.kpis.money.finance import (
     real_rate,
 )
 from kpi_core.model.arrays import Floats
-from kpi_core.model.payments import CHARGES, RUNNING, Item
 from kpi_core.parameters import Parameters
 
+
+class Item(Enum):
+    """It decides when an amount falls due, and how it grows."""
+
+    PURCHASE = auto()
+    """At the start, and again whenever a life ends."""
+    DEVELOPMENT = auto()
+    DECOMMISSIONING = auto()
+    FIXED_COST = auto()
+    VARIABLE_COST = auto()
+    OUTPUT = auto()
+    CONSUMPTION = auto()
+    STANDING_CHARGE = auto()
+    CONNECTION_FEE = auto()
+    SUBSIDY = auto()
+
+
+CAPITAL = (Item.PURCHASE, Item.DEVELOPMENT, Item.DECOMMISSIONING)
+RUNNING = (Item.FIXED_COST, Item.VARIABLE_COST)
+COSTS = (*CAPITAL, *RUNNING)
+OTHER_INCOME = (Item.STANDING_CHARGE, Item.CONNECTION_FEE, Item.SUBSIDY)
+"""All but the sale of heat."""
 YEARLY = (*RUNNING, Item.OUTPUT, Item.CONSUMPTION, Item.STANDING_CHARGE)
 """These fall at the end of each year, and pro rata in a last part of a year."""
 BY_LIFE = (Item.PURCHASE, Item.DECOMMISSIONING)
@@ -47,9 +69,13 @@ class Outlook(NamedTuple):
 
     def growth(self, item: Item) -> float | Floats:
         """The yearly growth of an item's price. A MWh that is consumed grows as the tariff does."""
-        if item in (Item.CONSUMPTION, *CHARGES):
+        if item in (Item.CONSUMPTION, *OTHER_INCOME):
             return self.tariff_growth
         return self.energy_price_growth if item is Item.VARIABLE_COST else self.inflation
+
+    def when_due(self) -> "Outlook":
+        """With whole replacements, each paid when it is due, whatever the NPV assumes."""
+        return self._replace(round_up=True)
 
     def levelising(self) -> "Outlook":
         """This outlook with a MWh growing as inflation, so a cost over it is in money of year 0."""
@@ -90,9 +116,12 @@ def purchases(start: Floats, end: Floats, life: Floats, horizon: ArrayLike, roun
     return Due(first, life if round_up else 0.0, count * is_bought)
 
 
-def moments(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlook) -> list[Due]:
-    """When an item that is not yearly falls due, as one or two runs of payments."""
+def dues(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlook) -> list[Due]:
+    """When an item falls due, as one or two runs of payments."""
     horizon = outlook.horizon
+    if item in YEARLY:
+        begins, years = _years_within(start, end, horizon)
+        return [Due(begins + 1, 1.0, years)]
     if item is Item.PURCHASE:
         return [purchases(start, end, life, horizon, outlook.round_up)]
     if item not in BY_LIFE:
@@ -107,6 +136,12 @@ def moments(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlo
         Due(first + life * is_new, life, np.maximum(count - is_new, 0)),
         Due(np.minimum(last, horizon), 0.0, np.where(ends_in_time, 1.0, 0.0)),
     ]
+
+
+def _years_within(start: Floats, end: Floats, last: ArrayLike) -> tuple[Floats, Floats]:
+    """When a period begins between year 0 and `last`, and how long it lasts there."""
+    begins = np.minimum(np.maximum(start, 0), last)
+    return begins, np.maximum(np.minimum(end, last) - begins, 0)
 
 
 def worth(
@@ -129,13 +164,13 @@ def worth(
     rate, horizon = real_rate(rate, outlook.growth(item)), outlook.horizon
     if item in YEARLY:
         last = horizon if until is None else np.minimum(horizon, until)
-        begins = np.minimum(np.maximum(start, 0), last)
-        return annuity_factor(rate, np.maximum(np.minimum(end, last) - begins, 0), begins)
-    dues = moments(item, start, end, life, outlook)
+        begins, years = _years_within(start, end, last)
+        return annuity_factor(rate, years, begins)
+    runs = dues(item, start, end, life, outlook)
     first, *others = (
         # What is never paid may lie so far ahead that it would overflow.
         discounted_purchases(rate, every, count, np.minimum(first, horizon))
-        for first, every, count in (due if until is None else due.until(until) for due in dues)
+        for first, every, count in (due if until is None else due.until(until) for due in runs)
     )
     return sum(others, first)
 

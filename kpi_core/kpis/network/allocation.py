@@ -1,74 +1,104 @@
 """Each consumer's full cost and CO2: its own, and its part of all that serves it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.money.timing import Outlook
-from kpi_core.kpis.money.valuation import discounted_consumption, for_headline, present_values
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.costs import lcoe_part_of
 from kpi_core.kpis.network.pipe_shares import pipe_shares
 from kpi_core.kpis.network.takers import Takers, takers_of
-from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, first_known, marked, or_zero, ratio
+from kpi_core.model.arrays import (
+    ABSENT,
+    Figures,
+    Floats,
+    Ints,
+    Mask,
+    first_known,
+    marked,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.energy.flows import Term
-from kpi_core.model.payments import Item
 from kpi_core.model.places import sums_by_place
-from kpi_core.model.results import Allocation, Kpis
 from kpi_core.model.system import System
-from kpi_core.units import MWH, TONNE
+from kpi_core.units import GIGAJOULE, MWH, TONNE
 
 _MOST_ROUNDS = 10_000
 
 
+class Allocation(NamedTuple):
+    is_consumer: Mask
+    consumers: Figures
+    """Their full cost and CO2, with a position for every asset."""
+    places: Figures
+    """Those of each area's and building's consumers, per unit of energy."""
+
+
 def allocate(kpis: Kpis) -> Allocation:
-    system, borne, parameters = kpis.system, kpis.borne, kpis.parameters
-    takers = takers_of(kpis)
-    amounts = np.column_stack([borne.npv, borne.eac, or_zero(borne.emissions)])
-    npv, eac, emissions = _share_out(system, takers, amounts).T
-    if np.isnan(kpis.totals.emissions[0]):
-        emissions = np.full_like(emissions, np.nan)
-    is_consumer, energy = _consumers(takers, len(npv))
+    system, ledger, takers = kpis.system, kpis.ledger, takers_of(kpis)
+    npv = kpis.terms["npv"] * ledger.headline_share
+    variable, *fixed = (
+        ledger.by_asset(npv * part) for part in lcoe_part_of(system, ledger).values()
+    )
+    yearly = np.column_stack([kpis.for_headline("eac"), kpis.for_headline("emissions")])
+    of_variable, of_fixed, of_yearly = share_out(
+        kpis, takers, variable[:, np.newaxis], np.column_stack(fixed), yearly
+    )
+    parts, (eac, emissions) = np.hstack([of_variable, of_fixed]), of_yearly.T
+    # Unknown if the system's are.
+    emissions = emissions + 0 * kpis.totals["total"][0]
+    is_consumer, energy = _consumers(takers, len(eac))
 
-    levelised_by = discounted_consumption(kpis.schedule, len(npv), parameters)
-    if system.dates.start.any() or np.isfinite(system.dates.end).any():
-        npv = _npv_in_time(kpis, takers, energy / MWH, levelised_by)
+    def per_unit(
+        parts: Floats, emissions: Floats, discounted_mwh: Floats, energy: Floats
+    ) -> Figures:
+        per_mwh = ratio(emissions * TONNE, energy / MWH)
+        return {
+            "lcoe": ratio(parts.sum(axis=1), discounted_mwh),
+            "lcoe_parts": ratio(parts, discounted_mwh[:, np.newaxis]),
+            "per_mwh": per_mwh,
+            "per_gj": per_mwh * GIGAJOULE / MWH,
+        }
 
-    place_emissions = system.by_place(emissions) + 0 * kpis.totals.emissions[0]
+    discounted_mwh = kpis.assets["discounted_mwh"]
+    places = per_unit(
+        np.column_stack([system.by_place(part) for part in parts.T]),
+        system.by_place(emissions) + 0 * kpis.totals["total"][0],
+        *map(system.by_place, (discounted_mwh, energy)),
+    )
     # Without a series it has no part in the sources, which does not show that it is clean.
-    is_unknown = np.isnan(
-        system.flows.by_asset(kpis.flows.energy, system.flows.of(Term.CONSUMPTION))
-    )
-    emissions = np.where(is_unknown & (emissions == 0), np.nan, emissions)
+    consumed = system.flows.by_asset(kpis.boundary.energy, system.flows.of(Term.CONSUMPTION))
+    emissions = np.where(np.isnan(consumed) & (emissions == 0), np.nan, emissions)
+    totals = {"npv": parts.sum(axis=1), "eac": eac, "emissions": emissions}
     return Allocation(
-        is_consumer=is_consumer,
-        npv=npv,
-        eac=eac,
-        lcoe=ratio(npv, levelised_by),
-        emissions=emissions,
-        per_mwh=ratio(emissions * TONNE, energy / MWH),
-        place_lcoe=ratio(system.by_place(npv), system.by_place(levelised_by)),
-        place_per_mwh=ratio(place_emissions * TONNE, system.by_place(energy) / MWH),
+        is_consumer, totals | per_unit(parts, emissions, discounted_mwh, energy), places
     )
 
 
-def _npv_in_time(kpis: Kpis, takers: Takers, mwh: Floats, levelised_by: Floats) -> Floats:
-    """Each consumer's NPV, where a district that comes later has no part in the years before."""
-    system, borne = kpis.system, for_headline(kpis.schedule)
-    rate, outlook = kpis.drivers.discount_rate, Outlook.of(kpis.parameters)
-    variable = present_values(borne, [Item.VARIABLE_COST], rate, outlook)[:, np.newaxis]
-    years = ratio(levelised_by, mwh)
-    in_time = _weighted(takers, or_zero(years))
-    fixed = _share_out(system, in_time, kpis.borne.npv[:, np.newaxis] - variable)[:, 0]
-    # The schedule runs every asset for the mean of all consumers' years, even one that serves a
+def share_out(
+    kpis: Kpis, takers: Takers, variable: Floats, fixed: Floats, yearly: Floats
+) -> list[Floats]:
+    """Each consumer's part of three tables with a row an asset: the NPV of variable costs, that of
+    all others, and yearly amounts. A district that comes later has no part in the years before."""
+    system, discounted_mwh = kpis.system, kpis.assets["discounted_mwh"]
+    ends = np.cumsum([variable.shape[1], fixed.shape[1]])
+    if not (system.dates.start.any() or np.isfinite(system.dates.end).any()):
+        return np.hsplit(_share_out(system, takers, np.hstack([variable, fixed, yearly])), ends)
+    mwh = _consumers(takers, len(fixed))[1] / MWH
+    years = ratio(discounted_mwh, mwh)
+    fixed = _share_out(system, _weighted(takers, or_zero(years)), fixed)
+    # The ledger runs every asset for the mean of all consumers' years, even one that serves a
     # single district. So each takes its part for its own years, and all share the difference.
-    for_mean_years = _share_out(system, takers, variable)[:, 0]
-    for_own_years = for_mean_years * first_known(
-        ratio(years, ratio(levelised_by.sum(), mwh.sum())), 1
+    for_mean_years, yearly = np.hsplit(
+        _share_out(system, takers, np.hstack([variable, yearly])), ends[:1]
     )
-    difference = for_mean_years.sum() - for_own_years.sum()
-    npv: Floats = (
-        fixed + for_own_years + difference * or_zero(ratio(levelised_by, levelised_by.sum()))
-    )
-    return npv
+    relative_years = first_known(ratio(years, ratio(discounted_mwh.sum(), mwh.sum())), 1)
+    for_own_years = for_mean_years * relative_years[:, np.newaxis]
+    difference = (for_mean_years - for_own_years).sum(axis=0)
+    weights = or_zero(ratio(discounted_mwh, discounted_mwh.sum()))
+    return [for_own_years + np.outer(weights, difference), fixed, yearly]
 
 
 def _weighted(takers: Takers, years: Floats) -> Takers:

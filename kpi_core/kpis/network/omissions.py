@@ -3,13 +3,13 @@
 import numpy as np
 
 from kpi_core.findings import Findings, Severity
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.money.finance import capital_recovery_factor
-from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known
+from kpi_core.model.arrays import ABSENT, Floats, Mask, first_known, or_zero
 from kpi_core.model.asset.technologies import Category, PricedOn
 from kpi_core.model.carriers import Kind
 from kpi_core.model.network import Pipes
-from kpi_core.model.prices import Basis
-from kpi_core.model.results import Kpis, OptimizerCosts
+from kpi_core.model.prices import Basis, OptimizerCosts
 from kpi_core.units import MWH
 
 _NO_LOSS = 0.01
@@ -33,9 +33,8 @@ def check_pipe_costs(kpis: Kpis, pipes: Pipes, findings: Findings) -> None:
 
 
 def check_simulated_loss(kpis: Kpis, estimate: float, findings: Findings) -> None:
-    balance, heat = kpis.totals.balance, (0, Kind.HEAT)
-    supply = balance.production[heat] + balance.conversion[heat]
-    if not balance.network_loss[heat] < _NO_LOSS * supply:
+    supply, loss = (kpis.balance[key][0, Kind.HEAT] for key in ("supply", "network_loss"))
+    if not loss < _NO_LOSS * supply:
         return
     size = "Give the pipes an innerDiameter and a material to get an estimate."
     if not np.isnan(estimate):
@@ -54,7 +53,7 @@ def check_optimizer_costs(
 
     Its OPEX is that of its own run, and so is not compared with a later simulation's.
     """
-    assets, finance = kpis.system.assets, kpis.finance
+    assets = kpis.system.assets
     lifetime = first_known(assets.lifetime, _OPTIMIZERS_LIFETIME)
     if theirs.is_annualised:
         footing, factor = (
@@ -66,9 +65,12 @@ def check_optimizer_costs(
         factor = np.maximum(1.0, theirs.years / lifetime)
     # It knows none of our price parameters.
     is_priced_by_us = (kpis.parameters.electricity_price, kpis.parameters.gas_price) != (None, None)
-    opex = finance.opex - kpis.drivers.purchases * is_priced_by_us
+    opex = (
+        kpis.assets["opex"]
+        - or_zero(kpis.system.flows.by_asset(kpis.boundary.bill)) * is_priced_by_us
+    )
     for name, ours, (total, by_class) in (
-        (f"CAPEX{footing}", finance.capex * factor, theirs.capex),
+        (f"CAPEX{footing}", kpis.assets["capex"] * factor, theirs.capex),
         ("OPEX a year", opex if is_its_run else np.nan * opex, theirs.opex),
     ):
         if (off := abs(total - ours.sum())) > _ALIKE * abs(ours.sum()):
@@ -105,7 +107,7 @@ def _one_of_several(kpis: Kpis, ours: Floats, stated: float) -> str:
 def _cause(kpis: Kpis, differing: Mask, is_capex: bool) -> str:
     assets = kpis.system.assets
     if is_capex and (differing & assets.where(lambda own: own.name == "Pipe")).any():
-        if (differing & (assets.route_length > 0) & (kpis.finance.capex == 0)).any():
+        if (differing & (assets.route_length > 0) & (kpis.assets["capex"] == 0)).any():
             return (
                 " It prices a pipe without costs from a table of its own, which it does not write."
             )

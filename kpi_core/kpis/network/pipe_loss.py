@@ -25,8 +25,10 @@ def resistance(of_layers: Floats, diameter: Floats) -> Floats:
     return total
 
 
-def estimated_pipe_loss(pipes: Pipes) -> float:
-    """J a year: length x (temperature - ground) / resistance. Unknown unless all are known."""
+def estimated_pipe_loss(pipes: Pipes, assets: int) -> Floats:
+    """J a year for each asset: length x (temperature - ground) / resistance, if there are pipes."""
     watts = pipes.length * (pipes.temperature - _GROUND_TEMPERATURE)
     watts /= resistance(pipes.layer_resistance, pipes.diameter)
-    return float(watts.sum() * YEAR) if len(watts) else np.nan
+    loss = np.full(assets, 0.0 if len(watts) else np.nan)
+    loss[pipes.asset] = watts * YEAR
+    return loss

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero
 from kpi_core.model.energy.flows import TAKEN, Term
-from kpi_core.model.results import Kpis
 from kpi_core.model.system import System
 
 
@@ -30,16 +30,16 @@ class Takers:
 
 
 def takers_of(kpis: Kpis) -> Takers:
-    system, flows, energy = kpis.system, kpis.system.flows, or_zero(kpis.flows.energy)
+    system, flows, energy = kpis.system, kpis.system.flows, or_zero(kpis.boundary.energy)
     home, primary = _networks_of_assets(system)
     networks = (
         int(max(home.max(initial=0), primary.max(initial=0), flows.network.max(initial=0))) + 1
     )
-    is_headline = flows.kind == kpis.totals.headline
+    is_headline = flows.kind == kpis.headline
     consumed = flows.of(Term.CONSUMPTION) & is_headline
     delivers = flows.any_by_asset(flows.of(*OUTPUTS, Term.EXCHANGED) & is_headline)
     links = np.flatnonzero((primary != ABSENT) & delivers)
-    exchanged = flows.by_asset(kpis.flows.energy, flows.of(Term.EXCHANGED))
+    exchanged = flows.by_asset(kpis.boundary.energy, flows.of(Term.EXCHANGED))
     lifted = or_zero(
         flows.by_asset(energy, flows.of(*TAKEN) & (flows.network == primary[flows.asset]))
     )

@@ -17,6 +17,9 @@ class Category(IntEnum):
     CONVERSION = 4
 
 
+CATEGORY_NAMES = tuple(category.name.title() for category in Category)
+
+
 class Process(Enum):
     """How an asset's flows follow from each other. `ratios.py` has the equations."""
 

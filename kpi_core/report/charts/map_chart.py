@@ -18,8 +18,7 @@ from matplotlib.transforms import Bbox
 from kpi_core.esdl_io.read.geometry import outline
 from kpi_core.evaluation import Evaluation
 from kpi_core.model.arrays import Floats
-from kpi_core.model.asset.technologies import Category
-from kpi_core.model.results import CATEGORY_NAMES
+from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
 from kpi_core.report.charts.drawing import GREY, INK, label, short
 
 _METRES_A_DEGREE = 111_320.0
@@ -42,7 +41,7 @@ def shapes_of(evaluation: Evaluation) -> Shapes | None:
     assets = [outline(node.element) for node in inventory.assets]
     outlines = [outline(place.element) for place in inventory.places]
     drawn = [place for place, own in enumerate(outlines) if len(own) > 2]
-    lcoe = np.append(np.nan, evaluation.answer.allocation.place_lcoe[1:])[drawn]
+    lcoe = np.append(np.nan, evaluation.results.allocation.places["lcoe"][1:])[drawn]
     if not any(map(len, assets)):
         return None
     centre = np.median(np.concatenate(assets), axis=0)

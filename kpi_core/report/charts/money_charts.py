@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kpi_core.model.arrays import Floats
-from kpi_core.model.results import CATEGORY_NAMES, Json
+from kpi_core.model.arrays import Floats, Json
+from kpi_core.model.asset.technologies import CATEGORY_NAMES
 from kpi_core.report.charts.drawing import COLOURS, GREY, INK, label, legend, set_title, short
-from kpi_core.report.sensitivity import outcomes, range_label
+from kpi_core.report.tables import outcomes, range_label
 
 _DEAREST = 8
 _MOST_LABELLED = 12
@@ -77,7 +77,7 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
 
 
 def draw_tornado(sensitivity: Json, figure: Figure) -> None:
-    kpis = {kpi: f"{name}, {unit}" for kpi, (name, unit, _) in outcomes(sensitivity).items()}
+    kpis = {row.name: f"{row.short}, {row.shown}" for row in outcomes(sensitivity)}
     known = [kpi for kpi in kpis if sensitivity["base"][kpi] is not None]
     bars, rows = sensitivity["tornado"], range(len(sensitivity["tornado"]))
     for axes, kpi in zip(

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from kpi_core.model.results import Json
+from kpi_core.model.arrays import Json
 from kpi_core.report.charts.drawing import COLOURS, GREY, legend
-from kpi_core.report.label import origin_shares
+from kpi_core.report.tables import origin_shares
 
 _COLOURS = (COLOURS[2], COLOURS[0], COLOURS[1], COLOURS[5], GREY)
 _ROOM_FOR_TEXT = 0.06

@@ -1,16 +1,19 @@
 """From an evaluation to the workbook: the live business case, and what it rests on."""
 
 import math
+from collections.abc import Iterable, Iterator, Mapping
 
 from kpi_core.evaluation import Evaluation
+from kpi_core.figures import FIGURES
 from kpi_core.kpis.calculate import finite_numbers
-from kpi_core.model.results import ALTERNATIVES, Json
+from kpi_core.model.arrays import Json, first_known
+from kpi_core.model.system import DEFAULT_LIFETIME
+from kpi_core.output.json_result import asset_record
 from kpi_core.parameters import Parameters
-from kpi_core.report.business import COMPARISON_LIMITS, compared_alternatives
 from kpi_core.report.plan.live import Rows, live_sheets
-from kpi_core.report.workbook import Figure, sheets_as_xlsx
+from kpi_core.report.tables import COMPARISON_LIMITS, compared_alternatives
+from kpi_core.report.workbook import Cell, sheets_as_xlsx
 from kpi_core.typed import as_typed, unit_of
-from kpi_core.units import MWH
 
 _WIDTHS = {"Year": 8, "Note": 90, "Source": 70, "Meaning": 80, "Code": 26, "Message": 160}
 _ONLY_LIVE = "Only this sheet and the cash flow follow the two inputs. For other values, run again."
@@ -24,7 +27,7 @@ def plan_workbook(evaluation: Evaluation) -> bytes:
     case += [
         (),
         ("Design", evaluation.document.root.get("name", "")),
-        ("Warnings", Figure(warnings), None, "Read them under Findings" if warnings else None),
+        ("Warnings", Cell(warnings), None, "Read them under Findings" if warnings else None),
         (_ONLY_LIVE,),
         *([(COMPARISON_LIMITS,)] if result["alternatives"] else []),
     ]
@@ -45,65 +48,61 @@ def _assumptions(evaluation: Evaluation) -> Rows:
     for name, value in dict(in_force.parameters, assumptions=in_force.name).items():
         field = Parameters.model_fields[name]
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
-        shown = Figure(value, "General") if is_number or value is None else as_typed(value)
+        shown = Cell(value, "General") if is_number or value is None else as_typed(value)
         rows.append((name, shown, unit_of(field), in_force.sources[name], field.description))
     return rows
 
 
 def _assets(evaluation: Evaluation, result: Json) -> Rows:
-    system, drivers = evaluation.kpis.system, evaluation.kpis.drivers
+    system = evaluation.kpis.system
+    life = first_known(system.assets.lifetime, DEFAULT_LIFETIME)
+    shown = dict.fromkeys(("capex", "opex", "npv", "eac", "supply", "consumption", "emissions"), "")
     header = ("Asset", "Id", "Category", "In", "From year", "Until year", "Life (years)")
-    money = {
-        "capex": "CAPEX (EUR)",
-        "opex": "OPEX (EUR/yr)",
-        "npv": "NPV (EUR)",
-        "eac": "EAC (EUR/yr)",
-    }
-    energy = {"supply": "Supply (MWh/yr)", "consumption": "Consumption (MWh/yr)"}
-    rows: Rows = [(*header, *money.values(), *energy.values(), "CO2 (t/yr)")]
+    rows: Rows = [(*header, *_headings(shown))]
     for at, (key, asset) in enumerate(result["assets"].items()):
-        years = (system.dates.start[at], system.dates.end[at])
-        used = result["asset_energy"][key]
+        labels = asset["name"], key, asset["category"], system.places.name[system.assets.place[at]]
+        years = (
+            year if math.isfinite(year) else None
+            for year in (system.dates.start[at], system.dates.end[at])
+        )
         rows.append(
-            (
-                *(
-                    asset["name"],
-                    key,
-                    asset["category"],
-                    system.places.name[system.assets.place[at]],
-                ),
-                *(own if math.isfinite(own) else None for own in years),
-                Figure(drivers.lifetime[at], "General"),
-                *(result["asset_financials"][key][name] for name in money),
-                *(used[name] and used[name] / MWH for name in energy),
-                Figure(used["emissions"], "#,##0.0"),
-            )
+            (*labels, *years, Cell(life[at], "General"), *_cells(shown, asset_record(result, key)))
         )
     return rows
 
 
 def _districts(result: Json) -> Rows:
     """A row for each area, with all that lies in it. The first is the whole system."""
-    header = ["District", "Part of", "Consumption (MWh/yr)", "Own CAPEX (EUR)", "Own OPEX (EUR/yr)"]
-    header += ["Full cost (EUR/MWh)", "Full CO2 (kg/GJ)"]
-    compared = compared_alternatives(result)
-    figures = {
-        "cost_per_mwh": "{}: cost (EUR/MWh)",
-        "emissions": "{}: CO2 (t/yr)",
-        "extra_cost": "{}: network's extra cost (EUR/yr)",
-        "cost_per_tonne": "{}: EUR per t that the network avoids",
+    shown = {
+        "consumption": "",
+        "capex": "Own CAPEX",
+        "opex": "Own OPEX",
+        "lcoe": "Full cost",
+        "per_gj": "Full CO2",
     }
-    header += [own.format(ALTERNATIVES[name]) for name in compared for own in figures.values()]
-    rows: Rows = [header]
-    for area in result["areas"].values():
-        money, parent = area["financials"], result["areas"].get(area["parent"], {})
-        decimals = [money["lcoe"], area["emissions"]["per_gj"]]
-        decimals += [area["alternatives"][name][own] for name in compared for own in figures]
-        rows.append(
-            (
-                *(area["name"], parent.get("name"), area["energy"]["consumption"] / MWH),
-                *(money["capex"]["All"], money["opex"]["All"]),
-                *(Figure(own, "#,##0.00") for own in decimals),
-            )
+    for name in compared_alternatives(result):
+        figures = (
+            f"{name}_cost",
+            f"{name}_emissions",
+            f"extra_cost_against_{name}",
+            f"{name}_cost_avoided",
         )
+        shown |= dict.fromkeys(figures, "")
+    rows: Rows = [("District", "Part of", *_headings(shown))]
+    for area in result["areas"].values():
+        parent = result["areas"].get(area["parent"], {})
+        rows.append((area["name"], parent.get("name"), *_cells(shown, area)))
     return rows
+
+
+def _headings(shown: Mapping[str, str]) -> Iterator[str]:
+    """`shown` has the figures, each with a label if the catalogue's will not do."""
+    return (
+        f"{label or FIGURES[name].label} ({FIGURES[name].shown})" for name, label in shown.items()
+    )
+
+
+def _cells(names: Iterable[str], record: Json) -> Iterator[Cell]:
+    for figure in (FIGURES[name] for name in names):
+        value, digits = figure.value_in(record), f".{'0' * figure.digits}".rstrip(".")
+        yield Cell(value and value / figure.size_of(figure.shown), f"#,##0{digits}")

@@ -1,26 +1,27 @@
 """The business case as sheets of formulas on a tariff and a discount rate, with their values."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 from openpyxl.utils import get_column_letter
 
-from kpi_core.analysis.business import cash_flow
-from kpi_core.kpis.money.cash_flow import (
+from kpi_core.accounts.ledger import Ledger
+from kpi_core.kpis.business_case import (
     Early,
+    cash_flow,
     internal_rate_of_return,
+    paid_early,
     profit_at,
     turns_to_a_loss,
-    within_years,
 )
-from kpi_core.kpis.money.tariff import business_outlook
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.money.timing import Item, Outlook
 from kpi_core.model.arrays import Floats, or_zero
-from kpi_core.model.results import Kpis
 from kpi_core.parameters import Parameters
-from kpi_core.report.workbook import Figure
+from kpi_core.report.workbook import Cell
 
 Rows = list[Sequence[object]]
 
@@ -58,16 +59,12 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     """The rows of each sheet, by its title. Without a `heat_tariff`, the tariff breaks even."""
     tariff, note = parameters.heat_tariff, "Change this. In year 0; it grows by the tariff index"
     if tariff is None:
-        tariff = float(or_zero(kpis.totals.break_even_tariff[0]))
+        tariff = float(or_zero(kpis.totals["break_even_tariff"][0]))
         note += ". No heat_tariff was given, so it starts at break-even"
-    rate, outlook = parameters.discount_rate / 100, business_outlook(parameters)
-    stated = cash_flow(kpis, parameters.model_copy(update={"heat_tariff": tariff}), outlook)
-    year = np.arange(float(len(stated["capex"])))
-    # Without heat to sell, there are only costs and the subsidy.
-    subsidy = parameters.subsidy * (year == 0)
-    unsold = {"subsidy": subsidy, "net": subsidy - stated["capex"] - stated["opex"]}
-    flow = defaultdict(lambda: 0 * year, unsold | stated)
-    times, amounts = early = within_years(kpis.schedule, outlook)
+    rate, outlook = parameters.discount_rate / 100, Outlook.of(parameters).when_due()
+    flow = cash_flow(_at_tariff(kpis, tariff), outlook)
+    year = np.arange(float(len(flow["capex"])))
+    times, amounts = early = paid_early(kpis.ledger, outlook)
     interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
     flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)
     flow["index"], flow["factor"] = (1 + outlook.tariff_growth) ** year, (1 + rate) ** -year
@@ -78,32 +75,40 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     )
     inputs: Rows = [
         ("Figure", "Value", "Unit", "Note"),
-        ("Heat tariff", Figure(tariff, "0.00", is_input=True), "EUR/MWh", note),
+        ("Heat tariff", Cell(tariff, "0.00", is_input=True), "EUR/MWh", note),
         (
             "Discount rate",
-            Figure(parameters.discount_rate, "0.00", is_input=True),
+            Cell(parameters.discount_rate, "0.00", is_input=True),
             "%",
             "Change this. It is nominal",
         ),
     ]
     return {
-        _CASE: inputs + _outcomes(flow, early, tariff),
+        _CASE: inputs + _outcomes(flow, early, kpis.totals["break_even_tariff"][0]),
         _FLOW: _cash_flow(flow),
         _EARLY: _paid_early(times, amounts, interest),
         _RATES: _rate_search(flow["net"], early),
     }
 
 
+def _at_tariff(kpis: Kpis, tariff: float) -> Ledger:
+    """Without heat to sell, there are only costs and the subsidy."""
+    entries = kpis.ledger.entries
+    price = np.where(entries.of_item(Item.CONSUMPTION), tariff, entries.price)
+    is_unsold = entries.of_item(Item.CONSUMPTION, Item.STANDING_CHARGE, Item.CONNECTION_FEE)
+    quantity = np.where(is_unsold & (not kpis.delivers_heat), 0.0, entries.quantity)
+    return replace(kpis.ledger, entries=entries._replace(price=price, quantity=quantity))
+
+
 def _column(name: str, years: int, first: int = 0) -> str:
     return f"'{_FLOW}'!${_LETTERS[name]}${first + 2}:${_LETTERS[name]}${years + 1}"
 
 
-def _outcomes(flow: dict[str, Floats], early: Early, tariff: float) -> Rows:
+def _outcomes(flow: dict[str, Floats], early: Early, break_even: float) -> Rows:
     """The business case's rows below its two inputs. Their formulas take the first for row 4."""
     column = {name: _column(name, len(flow["year"])) for name in _COLUMNS}
     profit, irr = flow["present"].sum(), 100 * internal_rate_of_return(flow["net"], early)
     revenue = float(flow["revenue"] @ flow["factor"])
-    mwh = float(flow["heat_sold"] @ (flow["index"] * flow["factor"]))
     sold = "SUMPRODUCT({heat_sold},{index},{factor})".format(**column)
     turns = f"'{_RATES}'!{_TURNS}"
     # A spreadsheet's own function knows only whole years.
@@ -115,15 +120,15 @@ def _outcomes(flow: dict[str, Floats], early: Early, tariff: float) -> Rows:
 
     def row(name: str, value: float | str, unit: str, formula: str, note: str) -> Sequence[object]:
         number_format = "#,##0" if unit == "EUR" else "0.00"
-        return name, Figure(value, number_format, formula.format(**column)), unit, note
+        return name, Cell(value, number_format, formula.format(**column)), unit, note
 
     return [
         row(
-            "Revenue",
+            "Present value of the revenue",
             revenue,
             "EUR",
             "SUMPRODUCT({revenue},{factor})",
-            "Present value of heat sales, standing charges and connection fees",
+            "Heat sales, standing charges and connection fees",
         ),
         row(
             "Profit",
@@ -155,7 +160,7 @@ def _outcomes(flow: dict[str, Floats], early: Early, tariff: float) -> Rows:
         ),
         row(
             "Break-even tariff",
-            tariff - profit / mwh if mwh > 0 else _NONE,
+            _NONE if math.isnan(break_even) else break_even,
             "EUR/MWh",
             f'IF({sold}>0,B2-B5/{sold},"{_NONE}")',
             "The tariff at which the profit is 0",
@@ -170,7 +175,7 @@ def _cash_flow(flow: dict[str, Floats]) -> Rows:
         cells["first_net"] = f"{_LETTERS['net']}$2"
         rows.append(
             [
-                Figure(None if math.isnan(value) else value, number_format, formula.format(**cells))
+                Cell(None if math.isnan(value) else value, number_format, formula.format(**cells))
                 for value, (_, number_format, formula) in zip(
                     values, _COLUMNS.values(), strict=True
                 )
@@ -190,10 +195,10 @@ def _paid_early(times: Floats, amounts: Floats, interest: Floats) -> Rows:
         header,
         *(
             (
-                Figure(math.ceil(time)),
-                Figure(time, "0.00"),
-                Figure(amount),
-                Figure(extra, formula=formula.format(line)),
+                Cell(math.ceil(time)),
+                Cell(time, "0.00"),
+                Cell(amount),
+                Cell(extra, formula=formula.format(line)),
             )
             for line, (time, amount, extra) in enumerate(
                 zip(times, amounts, interest, strict=True), 2
@@ -211,11 +216,11 @@ def _rate_search(net: Floats, early: Early) -> Rows:
     turns = np.append(turns_to_a_loss(values), False)
     rows: Rows = [("Rate (%)", "Profit", "Turns to a loss after (%)")]
     for line, (percent, value, is_turn) in enumerate(zip(_PERCENTS, values, turns, strict=True), 2):
-        worth = Figure(value, formula=_profit_in(line, len(net), len(early.times)))
-        turn = Figure(
+        worth = Cell(value, formula=_profit_in(line, len(net), len(early.times)))
+        turn = Cell(
             percent if is_turn else "", "0", f'IF(AND(B{line}>0,B{line + 1}<=0),A{line},"")'
         )
-        rows.append((Figure(percent, "0"), worth, turn if percent < _PERCENTS[-1] else None))
+        rows.append((Cell(percent, "0"), worth, turn if percent < _PERCENTS[-1] else None))
     if len(early.times):
         rows += [(), ("Rate (%)", "Profit", "From (%)", "To (%)")]
         rows += _halvings(net, early, max(compress(_PERCENTS, turns), default=0))
@@ -231,9 +236,9 @@ def _halvings(net: Floats, early: Early, low: float) -> Iterator[Sequence[object
         middle = (low + high) / 2
         profit = profit_at(np.array([middle / 100]), net, early).item()
         yield (
-            Figure(middle, "0.000000", f"(C{line}+D{line})/2"),
-            Figure(profit, formula=_profit_in(line, len(net), len(early.times))),
-            *(Figure(own, "0.000000", end) for own, end in zip((low, high), ends, strict=True)),
+            Cell(middle, "0.000000", f"(C{line}+D{line})/2"),
+            Cell(profit, formula=_profit_in(line, len(net), len(early.times))),
+            *(Cell(own, "0.000000", end) for own, end in zip((low, high), ends, strict=True)),
         )
         low, high = (middle, high) if profit > 0 else (low, middle)
         ends = f"IF(B{line}>0,A{line},C{line})", f"IF(B{line}>0,D{line},A{line})"

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import typer
 
-from kpi_core.output import write_whole
 from kpi_core.report.spreadsheet import as_csv
 from kpi_core.report.tables import tables
+from kpi_core.saving import write_whole
 from worker.cli.designs import Evaluator, inputs_to_keep
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import typer
 
-from kpi_core.model.results import Json
-from kpi_core.output import write_whole
+from kpi_core.model.arrays import Json
 from kpi_core.report.comparison import (
     COLUMNS,
     compare,
@@ -17,6 +16,7 @@ from kpi_core.report.comparison import (
     summary,
 )
 from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.saving import write_whole
 from worker.cli.batch import design_files, for_each
 from worker.cli.designs import Evaluator, inputs_of
 from worker.cli.flags import parameters_from

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from kpi_core.findings import KpiError
-from kpi_core.output import write_whole
+from kpi_core.saving import write_whole
 from worker.cli.kpi_table import kpi_table
 from worker.cli.outputs import check_output
 from worker.cli.terminal import print_findings, print_tables, tell

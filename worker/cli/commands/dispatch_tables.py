@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from kpi_core.model.results import Json
-from kpi_core.report.text_table import Table, figure
+from kpi_core.figures import number_text
+from kpi_core.model.arrays import Json
+from kpi_core.report.tables import Table
 
 _FIGURES = {
     "objective": ("objective_eur", "Objective, EUR", 0),
@@ -40,7 +41,7 @@ def shown_tables(summaries: Mapping[str, Json]) -> list[Table]:
         [
             [
                 f"{name} (failed)" if "error" in own else name,
-                *(figure(own.get(key), decimals) for key, (*_, decimals) in _FIGURES.items()),
+                *(number_text(own.get(key), decimals) for key, (*_, decimals) in _FIGURES.items()),
             ]
             for name, own in summaries.items()
         ],
@@ -50,7 +51,7 @@ def shown_tables(summaries: Mapping[str, Json]) -> list[Table]:
 
 
 def _prices(summary: Json) -> Table:
-    rows = [[bus, figure(price, 2)] for bus, price in summary["mean_prices"].items()]
+    rows = [[bus, number_text(price, 2)] for bus, price in summary["mean_prices"].items()]
     return Table("Prices by the linear program", ["Bus", "Mean, EUR/MWh"], rows)
 
 
@@ -60,8 +61,8 @@ def _plants(summary: Json) -> Table:
     rows = [
         [
             f"{plant['region']} {plant['subtag']}{' (CHP)' * (plant['tag'] == 'chp')}",
-            figure(plant["costs_total"], 2),
-            *(figure(plant[key]) for key in ("capacity", "production")),
+            number_text(plant["costs_total"], 2),
+            *(number_text(plant[key]) for key in ("capacity", "production")),
         ]
         for plant in plants
         if plant in shown

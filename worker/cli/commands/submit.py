@@ -13,8 +13,8 @@ from kpi_core.assumptions.sets import load_set, set_named
 from kpi_core.esdl_io.document import Document, unpacked_esdl
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.findings import Findings, KpiError
-from kpi_core.output import write_whole
 from kpi_core.parameters import DEFAULT_SET
+from kpi_core.saving import write_whole
 from kpi_core.text import as_utf8
 from worker.cli.designs import inputs_to_keep, is_piped, read_design, without_suffix
 from worker.cli.flags import parameters_from

@@ -1,0 +1,90 @@
+"""All results of a calculation: its KPIs, the label, each consumer's part and the alternatives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kpi_core.findings import Findings
+from kpi_core.kpis.business_case import business_case
+from kpi_core.kpis.co2.emissions import FACTORS
+from kpi_core.kpis.co2.label import Label, heat_label
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.money.alternatives import HEATERS, alternatives
+from kpi_core.kpis.network.allocation import Allocation, allocate
+from kpi_core.kpis.network.omissions import (
+    check_optimizer_costs,
+    check_pipe_costs,
+    check_simulated_loss,
+)
+from kpi_core.kpis.network.pipe_loss import estimated_pipe_loss
+from kpi_core.model.arrays import Figures, Floats
+from kpi_core.model.energy.flows import Writer
+from kpi_core.model.network import Pipes
+from kpi_core.model.prices import OptimizerCosts
+from kpi_core.parameters import Parameters
+
+_NEEDED_ONLY_AT_TIMES = (
+    "_price",
+    "_factor",
+    "pump_efficiency",
+    "pumping_share",
+    "assumptions_year",
+)
+_DUST = 1e-9
+"""MWh that rounding leaves of a balance."""
+
+
+@dataclass(frozen=True)
+class Results:
+    kpis: Kpis
+    parameters: Parameters
+    """With the shipped emission factors, which the alternatives always use."""
+    label: Label
+    allocation: Allocation
+    alternatives: Mapping[str, Figures]
+    """For each kind of heater that has a retail price, a row an area or building."""
+    pipe_loss: Floats
+    """J a year for each asset. Unknown for a pipe that cannot be estimated, and 0 for no pipe."""
+
+    @cached_property
+    def business_case(self) -> Figures | None:
+        return business_case(self.kpis)
+
+    @cached_property
+    def unused_parameters(self) -> set[str]:
+        """Of those that only some designs need, the ones that have no bearing on any figure."""
+        entries = self.kpis.ledger.entries
+        used = entries.stated.parameters_among(np.abs(entries.quantity) > _DUST) | self.label.used
+        used.update(*(HEATERS[name].parameters for name in self.alternatives))
+        at_times = {
+            name for name in Parameters.model_fields if name.endswith(_NEEDED_ONLY_AT_TIMES)
+        }
+        return at_times.union(*(heater.figures for heater in HEATERS.values())) - used
+
+    @property
+    def listed_parameters(self) -> Parameters:
+        """Without the shipped factors that were left out, unless an alternative has used them."""
+        left_out = self.unused_parameters.intersection(FACTORS)
+        return self.parameters.model_copy(
+            update={name: getattr(self.kpis.parameters, name) for name in left_out}
+        )
+
+
+def results_of(
+    kpis: Kpis,
+    parameters: Parameters,
+    pipes: Pipes,
+    of_optimizer: OptimizerCosts | None,
+    findings: Findings,
+) -> Results:
+    loss, label = estimated_pipe_loss(pipes, len(kpis.system.assets)), heat_label(kpis, findings)
+    check_pipe_costs(kpis, pipes, findings)
+    if kpis.yearly.writer is Writer.SIMULATOR and len(pipes.asset):
+        check_simulated_loss(kpis, loss.sum(), findings)
+    if of_optimizer:
+        check_optimizer_costs(kpis, of_optimizer, kpis.yearly.writer is Writer.OPTIMIZER, findings)
+    allocation = allocate(kpis)
+    heaters = alternatives(kpis, allocation, parameters, findings)
+    return Results(kpis, parameters, label, allocation, heaters, loss)

@@ -1,0 +1,1 @@
+"""The results as JSON, CSV, text, KPIs for the ESDL, a workbook and a page."""

@@ -1,0 +1,146 @@
+"""The results as JSON."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from kpi_core.figures import FIGURES, YES_OR_NO, Column, Scope, columns
+from kpi_core.findings import Finding, findings_json
+from kpi_core.kpis.business_case import cash_flow, has_business_case
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.money.alternatives import HEATERS
+from kpi_core.kpis.money.timing import COSTS, Outlook
+from kpi_core.kpis.results import Results
+from kpi_core.model.arrays import Figures, Json, json_numbers
+from kpi_core.model.asset.technologies import CATEGORY_NAMES
+from kpi_core.model.carriers import Kind
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
+
+
+def as_json(results: Results, findings: Iterable[Finding]) -> Json:
+    kpis, assets, places = results.kpis, results.kpis.system.assets, results.kpis.system.places
+    of_assets = _sections(columns(results, Scope.ASSET))
+    by_id = {name: dict(zip(assets.key, rows, strict=True)) for name, rows in of_assets.items()}
+    kinds = [kind.name.lower() for kind in Kind]
+    for row, kind in zip(of_assets["asset_energy"], assets.kind.tolist(), strict=True):
+        row["carrier"] = kinds[kind]
+    of_places = [
+        (key, {"name": name, "parent": places.key[parent] if parent >= 0 else None, **record})
+        for key, name, parent, record in zip(
+            places.key,
+            places.name,
+            places.parent.tolist(),
+            _totals(results, Scope.PLACE),
+            strict=True,
+        )
+    ]
+    return {
+        **system_json(results),
+        **by_id,
+        "allocation": dict(compress(by_id["allocation"].items(), results.allocation.is_consumer)),
+        "asset_flows": _flows(kpis),
+        "assets": {
+            key: {"name": name, "category": CATEGORY_NAMES[category]}
+            for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
+        },
+        "areas": dict(compress(of_places, places.is_area)),
+        "buildings": dict(compress(of_places, ~places.is_area)),
+        "start_year": kpis.system.dates.start_year,
+        "findings": findings_json(findings),
+        "parameters": results.listed_parameters.model_dump(mode="json"),
+        "cash_flow": _cash_flow(kpis),
+    }
+
+
+def system_json(results: Results) -> Json:
+    [system] = _totals(results, Scope.SYSTEM)
+    return system | {"business_case": system.get("business_case")}
+
+
+def _totals(results: Results, scope: Scope) -> list[Json]:
+    """For the system, or for each area and building: its sections by name."""
+    sections, kpis = _sections(columns(results, scope)), results.kpis
+    records = _zipped(sections)
+    keys = [name for name, figure in FIGURES.items() if f"energy.{name}" in figure.paths]
+    by_kind = {
+        kind.name.lower(): rows_of(
+            {key: kpis.balance[key][: len(records), kind] for key in keys if key in kpis.balance}
+        )
+        for kind in Kind
+    }
+    for record, kinds in zip(records, _zipped(by_kind), strict=True):
+        record["energy"]["carrier"] = kpis.headline.name.lower()
+        record["energy"]["by_carrier"] = {
+            kind: row for kind, row in kinds.items() if any(row.values())
+        }
+        heaters = {name: record.pop(f"alternatives.{name}", None) for name in HEATERS}
+        record["alternatives"] = heaters if results.alternatives else None
+    return records
+
+
+def _sections(found: Sequence[Column]) -> dict[str, list[Json]]:
+    """By section, a row for each position."""
+    sections: dict[str, dict[str, Any]] = {}
+    for figure, path, part, values in found:
+        section, _, key = path.rpartition(".")
+        listed: list[Any] = json_numbers(values)
+        if figure.unit == YES_OR_NO:
+            listed = [None if value is None else bool(value) for value in listed]
+        if part is None:
+            sections.setdefault(section, {})[key] = listed
+        else:
+            sections.setdefault(section, {}).setdefault(key, {})[part] = listed
+    return {name: _zipped(section) for name, section in sections.items()}
+
+
+def _zipped(lists: dict[str, Any]) -> list[Json]:
+    """From a list for each key, or lists by part, to a row for each position."""
+    flat = (_zipped(column) if isinstance(column, dict) else column for column in lists.values())
+    return [dict(zip(lists, row, strict=True)) for row in zip(*flat, strict=True)]
+
+
+def rows_of(figures: Figures) -> list[Json]:
+    return _zipped({key: json_numbers(column) for key, column in figures.items()})
+
+
+def _cash_flow(kpis: Kpis) -> Json:
+    ledger, outlook = kpis.ledger, Outlook.of(kpis.parameters)
+    flow = cash_flow(ledger, outlook, with_income=has_business_case(kpis))
+    flow["discounted"] = ledger.by_year(COSTS, ledger.amount, outlook, discounted=True)
+    years = list(range(len(flow["capex"])))
+    return {"year": years} | {name: json_numbers(column) for name, column in flow.items()}
+
+
+def _flows(kpis: Kpis) -> Json:
+    """By asset. An optional flow is listed only if it is known."""
+    system, flows, energy = kpis.system, kpis.system.flows, kpis.boundary.energy
+    shown = flows.of(*GIVEN, *TAKEN, Term.EXCHANGED) & ~(flows.optional & np.isnan(energy))
+    carriers = [*(subject.id for subject in system.carriers.subject), None]
+    terms, kinds = ([member.name.lower() for member in names] for names in (Term, Kind))
+    labels = np.array([flows.asset, flows.term, flows.kind, flows.carrier, kpis.yearly.measured]).T
+    amounts = {"energy": energy, "cost": kpis.boundary.bill, "emissions": kpis.flow_emissions}
+    rows = rows_of({name: column[shown] for name, column in amounts.items()})
+    listed: Json = {key: [] for key in system.assets.key}
+    for (asset, term, kind, carrier, measured), row in zip(
+        labels[shown].tolist(), rows, strict=True
+    ):
+        listed[system.assets.key[asset]].append(
+            {
+                "direction": "in" if term in TAKEN else "out",
+                "term": terms[term],
+                "kind": kinds[kind],
+                "carrier": carriers[carrier],
+                "measured": bool(measured),
+                **row,
+            }
+        )
+    return listed
+
+
+def asset_record(result: Json, key: str) -> Json:
+    """One asset's sections of a JSON result, by name."""
+    return {
+        name: result[name].get(key) for name in ("asset_financials", "asset_energy", "allocation")
+    }
