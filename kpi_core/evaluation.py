@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from kpi_core.analysis.explain import explain
+from kpi_core.analysis.explanation import Explanation
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
+from kpi_core.analysis.tracing import Tracer
 from kpi_core.assumptions.in_force import InForce
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
@@ -43,6 +46,19 @@ class Evaluation:
             return as_json(self.results, self.findings) | {
                 "merit_order": merit_order_json(self.kpis)
             }
+
+    def ledger(self) -> list[Json]:
+        """Each payment, with where its price and its quantity come from. See docs/explain.md."""
+        with finite_numbers():
+            return self._tracer().ledger_rows()
+
+    def explain(self, figure: str | None = None, of: str | None = None) -> Explanation:
+        """Where a figure of the system, or `of` an area or an asset,, comes from."""
+        with finite_numbers():
+            return explain(self.results, self._tracer(), figure, of)
+
+    def _tracer(self) -> Tracer:
+        return Tracer(self.kpis, self.series, self.inventory, self.in_force)
 
     def flows(self) -> Json | None:
         """Each supplier's energy, cost and emission step by step. None without dated series."""

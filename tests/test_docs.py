@@ -47,3 +47,8 @@ def test_the_business_case_shows_the_figures_that_it_gives():
     shown = set(re.findall(r"  (-?\d[\d,.]*)", "".join(printed)))
     assert len(shown) > 20
     assert shown <= cells
+
+
+def test_the_explanation_is_the_one_that_the_example_gives():
+    done = evaluate(EXAMPLE_ESDL.read_bytes(), time_series=EXAMPLE_SERIES)
+    assert str(done.explain("npv", "Peak boiler")) in (PROJECT / "docs" / "explain.md").read_text()

@@ -15,6 +15,13 @@ GIVEN, RECORDED, DESIGN, VARIABLE, DEFAULT = (
     "a variable",
     "default",
 )
+_IN_A_WORD = {
+    GIVEN: "flag",
+    RECORDED: "job",
+    DESIGN: "design",
+    VARIABLE: "variable",
+    DEFAULT: "default",
+}
 _IN_VAIN = "Nothing with a series takes that energy, or its carrier's own {} goes first."
 
 
@@ -34,6 +41,12 @@ class InForce:
     def chosen(self) -> list[str]:
         """The parameters that someone has set."""
         return [n for n, own in self.sources.items() if own != DEFAULT and n not in self.assumed]
+
+    def place_of(self, name: str) -> str:
+        """In one word, or the name of the set."""
+        if name in self.assumed:
+            return self.name.partition(" + ")[0 if name in self.shipped else -1]
+        return _IN_A_WORD[self.sources[name]]
 
     def worded(self, names: Iterable[str]) -> str:
         """As in 'gas_emission_factor 202.5 kg/MWh, pump_efficiency 0.5'."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from kpi_core.analysis.tracing import LEDGER_KEYS, in_words
 from kpi_core.figures import FIGURES, Figure
 from kpi_core.kpis.costs import LCOE_PARTS
 from kpi_core.model.arrays import Json
@@ -93,6 +94,14 @@ def as_csv(result: Json) -> str:
             )
 
     return rows_as_csv([*_LABELS, *sources], ([*labels, *cells(record)] for labels, record in rows))
+
+
+def ledger_as_csv(result: Json) -> str:
+    rows = (
+        [in_words(value) if key.endswith("_from") else value for key, value in row.items()]
+        for row in result["ledger"]
+    )
+    return rows_as_csv(LEDGER_KEYS, rows)
 
 
 def _cell(value: object) -> str:

@@ -1,6 +1,5 @@
 """Any flow as watts over time, whether it is measured or derived."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
@@ -25,15 +24,16 @@ class FlowPower:
     ) -> None:
         self._system, self._picks, self._measured = series.system, series.by_flow, measured
         self._reader = PowerReader(samples, Findings())
-        self._back_from: dict[int, list[int]] = defaultdict(list)
-        for flow, target in series.backflow.items():
-            self._back_from[target].append(flow)
+        self._back_from = series.back_from
         self.derivation = series.system.ratios.derive_from(measured)
 
     def parts(self, flow: int) -> Iterator[tuple[float, Power]]:
         """The series that it is the sum of, each with its factor. None if it is unknown."""
         for source, factor in self.derivation.sources_of(flow).items():
-            for sign, own in ((1, source), *((-1, back) for back in self._back_from[source])):
+            for sign, own in (
+                (1, source),
+                *((-1, back) for back in self._back_from.get(source, ())),
+            ):
                 if self._measured[own] and (power := self._one_way(own, sign)):
                     yield factor, power
 

@@ -46,6 +46,14 @@ class SystemSeries:
         return _by_flow(self.system, self.choices)
 
     @cached_property
+    def back_from(self) -> dict[int, list[int]]:
+        """For a flow back, those whose series it is the part below zero of."""
+        sources: dict[int, list[int]] = {}
+        for flow, target in self.backflow.items():
+            sources.setdefault(target, []).append(flow)
+        return sources
+
+    @cached_property
     def all_samples(self) -> Mapping[Profile, Samples]:
         """This reads the series that were only added up."""
         return {**self.samples, **(self.read_whole(self.summaries) if self.read_whole else {})}

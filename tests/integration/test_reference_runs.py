@@ -18,6 +18,7 @@ from kpicalculator.calculators.energy_calculator import EnergyCalculator
 from kpicalculator.common.types import DatabaseCredentials
 from kpicalculator.security.credential_manager import CredentialManager
 from tests.support.build import MWH, codes, kpis, message
+from tests.support.ledger import assert_ledger_adds_up
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import (
     ADDRESS,
@@ -193,3 +194,8 @@ def test_individual_heating_is_sized_for_the_peaks_that_the_database_gives(datab
     per_mwh = [own["cost_per_mwh"] for own in found["alternatives"].values()]
     # 7,827 kW at 58.342 and 131.195 EUR a year each, over 21,275 MWh; plus the fuel.
     assert per_mwh == approx([21.464 + 28.42 / 0.98, 48.266 + 87 / 3.6], abs=0.003)
+
+
+@each_run
+def test_the_ledger_adds_up_and_each_price_stands_on_its_line(run, databases):
+    assert_ledger_adds_up(evaluate(run.esdl, databases=databases), run.esdl)

@@ -26,6 +26,7 @@ from worker.cli.options import (
     Processes,
     SensitivityRanges,
     TableFormat,
+    TextFormat,
     TimeSeriesFiles,
     choice,
     seconds,
@@ -80,6 +81,10 @@ def calculate(
     flows: Annotated[
         bool, typer.Option("--flows", help="Add each supplier's flows step by step to the JSON.")
     ] = False,
+    ledger: Annotated[
+        bool,
+        typer.Option("--ledger", help="Add each payment to the JSON, or write only those as CSV."),
+    ] = False,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Add a tornado, and P10, P50 and P90.")
     ] = False,
@@ -92,8 +97,33 @@ def calculate(
     with loading():
         from worker.cli.commands.calculate import Analyses, calculate_file
 
-    analyses = Analyses(flows, sensitivity, ranges or [], scenarios, seed)
+    analyses = Analyses(flows, ledger, sensitivity, ranges or [], scenarios, seed)
     calculate_file(file, output, output_format.value, time_series or [], analyses, flags)
+
+
+@app.command(cls=GroupedHelp)
+@with_parameter_flags
+def explain(
+    file: Design,
+    figure: Annotated[
+        str | None, typer.Argument(metavar="[FIGURE]", help="Such as lcoe. Without one, list them.")
+    ] = None,
+    of: Annotated[
+        str | None, typer.Option(metavar="NAME", help="An area or an asset, by name or id.")
+    ] = None,
+    whole: Annotated[bool, typer.Option("--all", help="Show every term and finding.")] = False,
+    output_format: Annotated[
+        TextFormat, choice("--format", help="How to print.")
+    ] = TextFormat.TABLE,
+    time_series: TimeSeriesFiles = None,
+    **flags: object,
+) -> None:
+    """Say where a figure comes from, down to the lines of the design."""
+    with loading():
+        from worker.cli.commands.explain import explain_figure
+
+    as_json = output_format is TextFormat.JSON
+    explain_figure(file, figure, of, time_series or [], flags, as_json=as_json, whole=whole)
 
 
 @app.command(cls=GroupedHelp)

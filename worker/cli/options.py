@@ -14,6 +14,11 @@ _MOST_SECONDS = 10**7
 choice = partial(typer.Option, case_sensitive=False)
 
 
+class TextFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+
+
 class Format(StrEnum):
     TABLE = "table"
     JSON = "json"

@@ -84,7 +84,10 @@ def alternatives(
         return found
 
     mwh = system.by_place(consumption_of(system, kpis.boundary.energy, Kind.HEAT)) / MWH
-    mwh, kilowatts = np.where(mwh > 0, mwh, np.nan), system.by_place(_peaks(kpis, findings)) / 1e3
+    mwh, kilowatts = (
+        np.where(mwh > 0, mwh, np.nan),
+        system.by_place(consumer_peaks(kpis, findings)) / 1e3,
+    )
     # A part of the network's emissions would pass for the whole.
     is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals["total"][0])
     of_network = system.by_place(allocation.consumers["emissions"]) if is_known else np.nan
@@ -111,7 +114,7 @@ def alternatives(
     return found
 
 
-def _peaks(kpis: Kpis, findings: Findings) -> Floats:
+def consumer_peaks(kpis: Kpis, findings: Findings) -> Floats:
     """W for each consumer: what it takes, else what it asks for, else by the usual hours."""
     flows, yearly = kpis.system.flows, kpis.yearly
     peaks = np.where(yearly.is_total, np.nan, yearly.peak)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support.plans import random_plan
+from tests.support.plans import YEAR_0, random_plan
 
 each_seed = pytest.mark.parametrize("seed", range(12))
 
@@ -39,6 +39,23 @@ def test_every_figure_is_that_of_a_ledger_of_single_payments(seed):
     assert case["net_present_profit"] == approx(profit, abs=1e-5)
     assert case["funding_gap"] == approx(max(0, -profit), abs=1e-5)
     assert case["peak_funding"] == approx(max(0, -net.cumsum().min()), abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_eac_is_the_finished_systems_annuities_and_running_costs(seed):
+    plan, eac = random_plan(seed), 0
+    given, boiler = plan.parameters, plan.parts[0]
+    for part in plan.parts:
+        index = plan.grown("inflation", YEAR_0 - (part.price_year or YEAR_0))
+        eac += part.mwh * (part.per_mwh * index + plan.gas_price * (part is boiler))
+        if (part.retired or math.inf) - YEAR_0 >= given["system_lifetime"]:
+            real = (100 + given["discount_rate"] + part.premium) / (100 + given["inflation"]) - 1
+            annuity = real / (1 - (1 + real) ** -part.life) if real else 1 / part.life
+            fixed = part.fixed + part.investment * part.upkeep_percent / 100
+            eac += ((part.investment + part.development) * annuity + fixed) * part.count * index
+    result = plan.evaluated().to_dict()
+    assert result["financials"]["eac"] == approx(eac, rel=1e-10)
+    assert sum(row["eac"] for row in result["allocation"].values()) == approx(eac, rel=1e-10)
 
 
 @each_seed

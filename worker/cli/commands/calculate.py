@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import typer
 
-from kpi_core.report.spreadsheet import as_csv
+from kpi_core.report.spreadsheet import as_csv, ledger_as_csv
 from kpi_core.report.tables import tables
 from kpi_core.saving import write_whole
 from worker.cli.designs import Evaluator, inputs_to_keep
@@ -21,6 +21,7 @@ from worker.settings import CalculationSettings
 
 class Analyses(NamedTuple):
     flows: bool
+    ledger: bool
     sensitivity: bool
     ranges: Sequence[str]
     scenarios: int
@@ -38,10 +39,13 @@ def calculate_file(
     settings = CalculationSettings.from_environment(needs_samples=analyses.flows)
     ranges = parse_ranges(analyses.ranges)
     with_sensitivity = analyses.sensitivity or bool(ranges)
-    if analyses.flows and output_format != "json":
-        raise typer.BadParameter("it needs --format json", param_hint="--flows")
-    if with_sensitivity and output_format == "csv":
-        raise typer.BadParameter("it needs --format table or json", param_hint="--sensitivity")
+    for flag, is_asked, formats in (
+        ("--flows", analyses.flows, ["json"]),
+        ("--ledger", analyses.ledger, ["json", "csv"]),
+        ("--sensitivity", with_sensitivity, ["table", "json"]),
+    ):
+        if is_asked and output_format not in formats:
+            raise typer.BadParameter(f"it needs --format {' or '.join(formats)}", param_hint=flag)
     parameters = parameters_from(flags, settings.defaults, settings.limits)
     inputs = inputs_to_keep(file, time_series, output)
     check_output(output, "ESDL", inputs + settings_files(parameters, settings.defaults))
@@ -51,6 +55,8 @@ def calculate_file(
     result = evaluation.to_dict()
     if analyses.flows:
         result["flows"] = evaluation.flows()
+    if analyses.ledger:
+        result["ledger"] = evaluation.ledger()
     if with_sensitivity:
         result["sensitivity"] = evaluation.sensitivity(ranges, analyses.scenarios, analyses.seed)
     if output:
@@ -59,7 +65,7 @@ def calculate_file(
     if output_format == "json":
         typer.echo(json.dumps(result, indent=2, allow_nan=False))
     elif output_format == "csv":
-        typer.echo(as_csv(result).encode(), nl=False)
+        typer.echo((ledger_as_csv if analyses.ledger else as_csv)(result).encode(), nl=False)
     else:
         print_tables(tables(result))
         tell("")
