@@ -7,7 +7,7 @@ ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
 PEER := $(VENV)/kpi-calculator
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test fuzz bench soak lint lock servers
+.PHONY: demo test fuzz reference bench soak lint lock servers
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
@@ -18,6 +18,9 @@ test: servers $(VENV)/.dev $(VENV)/.orchestrator
 
 fuzz: $(VENV)/.dev
 	MUTATION_ROUNDS=1000 $(BIN)/pytest --numprocesses=auto tests/kpi_core/test_mutations.py $(ARGS)
+
+reference: $(VENV)/.runtime
+	$(BIN)/python scripts/write_reference.py
 
 bench: servers $(VENV)/.dev $(VENV)/.peer
 	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(ARGS)

@@ -4,9 +4,12 @@ import re
 import tomllib
 from pathlib import Path
 
+import pytest
+
 from kpi_core.evaluate import evaluate
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.report.tables import tables
+from scripts.write_reference import pages
 from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 from worker.settings import RelaySettings, WorkerSettings
 
@@ -18,22 +21,45 @@ def missing_from(page, names):
     return sorted(name for name in names if f"`{name}`" not in text)
 
 
-def test_every_finding_code_is_listed():
-    sources = [*PROJECT.glob("kpi_core/**/*.py"), *PROJECT.glob("worker/**/*.py")]
-    sources += PROJECT.glob("kpicalculator/**/*.py")
-    first_argument = (
-        r'(?:Error\(|warn\(|info\(|flag\(|report\(|Problem\(|Severity\.\w+,)\s*"([a-z_]+)",'
+@pytest.mark.parametrize("path", pages(), ids=lambda path: path.name)
+def test_a_page_of_the_reference_is_up_to_date(path):
+    assert path.read_text() == pages()[path], "Run `make reference`"
+
+
+def test_the_table_of_findings_has_the_codes_that_the_source_has():
+    folders = ("kpi_core", "worker", "kpicalculator")
+    source = "".join(
+        path.read_text() for name in folders for path in PROJECT.glob(f"{name}/**/*.py")
     )
-    codes = {code for path in sources for code in re.findall(first_argument, path.read_text())}
-    assert len(codes) > 40
-    assert missing_from("findings.md", codes) == []
+    first_argument = (
+        r'(?:(?:Error|\bwarn|info|flag|report|Problem)\(|[Ss]everity[.\w]*,)\s*"([a-z_]+)",'
+    )
+    table = tomllib.loads((PROJECT / "kpi_core/findings.toml").read_text())
+    listed = {code for group in table.values() for names in group for code in names.split(", ")}
+    assert len(raised := set(re.findall(first_argument, source))) > 100
+    assert raised - listed == set()
+    assert [code for code in listed if f'"{code}"' not in source] == []
 
 
-def test_every_parameter_and_setting_is_listed():
+def test_every_link_between_the_pages_leads_somewhere():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+        return {"", *(re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings)}
+
+    broken = [
+        (page.name, name, anchor)
+        for page in (PROJECT / "README.md", *PROJECT.glob("docs/**/*.md"))
+        for name, anchor in re.findall(r"\]\(([\w./-]+\.md|)(?:#([\w-]+))?\)", page.read_text())
+        if not (target := page.parent / (name or page.name)).exists()
+        or anchor not in anchors(target)
+    ]
+    assert broken == []
+
+
+def test_every_setting_is_listed():
     variables = {*WorkerSettings.model_fields, *RelaySettings.model_fields}
     variables |= {f"kpi_{name}" for name in Limits.model_fields}
     assert missing_from("settings.md", map(str.upper, variables)) == []
-    assert missing_from("kpis.md", Parameters.model_fields) == []
 
 
 def test_the_business_case_shows_the_figures_that_it_gives():

@@ -10,7 +10,7 @@ from kpi_core.findings import Subject
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, look_up
 from kpi_core.model.asset.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.asset.ratios import ratios_of
-from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, Process, Technology
+from kpi_core.model.asset.technologies import Category, Origin, Process, Technology
 from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Fuel, Kind
 from kpi_core.model.dates import Dates
 from kpi_core.model.energy.derivation import Ratios
@@ -31,8 +31,6 @@ METERING_ERROR = 0.01
 
 SOLVER_ERROR = 1e-3
 """Likewise for a run's results. The simulator leaves imbalances of a few parts in a million."""
-
-_ROWS = {technology.name: row for row, technology in enumerate(TECHNOLOGIES)}
 
 
 @dataclass(frozen=True)
@@ -71,15 +69,20 @@ class Assets:
 
     def where(self, test: Callable[[Technology], bool]) -> Mask:
         """The assets whose technology passes the test."""
-        return np.array([test(row) for row in TECHNOLOGIES], dtype=np.bool_)[self._technology]
+        rows, positions = self._technologies
+        return np.array([test(row) for row in rows], dtype=np.bool_)[positions]
 
     @cached_property
-    def _technology(self) -> Ints:
-        return np.array([_ROWS[own.technology.name] for own in self.equipment], dtype=np.int64)
+    def _technologies(self) -> tuple[list[Technology], Ints]:
+        """Those that occur, and the position of each asset's among them."""
+        rows: dict[Technology, int] = {}
+        positions = [rows.setdefault(asset.technology, len(rows)) for asset in self.equipment]
+        return list(rows), np.array(positions, dtype=np.int64)
 
     @cached_property
     def category(self) -> Ints:
-        return np.array([row.category for row in TECHNOLOGIES], dtype=np.int64)[self._technology]
+        rows, positions = self._technologies
+        return np.array([row.category for row in rows], dtype=np.int64)[positions]
 
     @cached_property
     def ratio(self) -> Floats:

@@ -61,12 +61,12 @@ def parameters_from(
 
 @cache
 def _flags(model: type[Parameters]) -> list[inspect.Parameter]:
-    fields = sorted(model.model_fields.items(), key=lambda item: _group(item[1]))
+    fields = sorted(model.model_fields.items(), key=lambda item: group_of(item[1]))
     assumed = load_set(DEFAULT_SET).values
     return [_flag(name, field, name in assumed) for name, field in fields]
 
 
-def _group(field: FieldInfo) -> str:
+def group_of(field: FieldInfo) -> str:
     return cast(dict[str, str], field.json_schema_extra)["group"]
 
 
@@ -77,7 +77,7 @@ def _flag(name: str, field: FieldInfo, is_assumed: bool) -> inspect.Parameter:
     option = typer.Option(
         help=f"{field.description} Default: KPI_{name.upper()}, else {default}.",
         metavar="|".join(choices_of(field.annotation)) or _PLACEHOLDERS.get(kind),
-        rich_help_panel=_group(field),
+        rich_help_panel=group_of(field),
         show_default=False,
     )
     value_type: Any = bool if kind is bool else str

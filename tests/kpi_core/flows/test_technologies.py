@@ -1,50 +1,43 @@
-"""The manual's table of technologies is the one in the code."""
+"""A new technology is one row in the table."""
 
-import re
-from pathlib import Path
+import pytest
 
-from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, PricedOn
-
-PROJECT = Path(__file__).parents[3]
-PRICED_ON = {
-    PricedOn.MAIN_FLOW: "main flow",
-    PricedOn.FUEL: "fuel",
-    PricedOn.OUTPUT_OVER_RATIO: "heat / COP",
-}
+from kpi_core.model.asset import technologies
+from kpi_core.model.asset.technologies import BY_NAME, Origin, PricedOn, technology_of
+from kpi_core.model.carriers import Kind
+from tests.support.build import asset, costs
+from tests.support.plant import electricity, flows, gives, opex, run, town
 
 
-def cells(row):
-    def named(member):
-        return "" if member is None or member is Origin.UNKNOWN else member.name.lower()
-
-    size = (" + " if row.sizes_add_up else ", else ").join(f"`{name}`" for name in row.size)
-    priced_on = "in + out" if row.category is Category.STORAGE else PRICED_ON[row.priced_on]
-    return [
-        named(row.term),
-        named(row.product),
-        named(row.fuel),
-        size + " per doublet" * row.sized_per_doublet,
-        ", ".join(f"`{name}`" for name in row.ratios),
-        "" if row.term is None else priced_on,
-        named(row.origin),
-    ]
-
-
-def test_the_manual_lists_each_technology_as_the_code_has_it():
-    section = (PROJECT / "docs/flows.md").read_text().split("## Technologies")[1].split("\n## ")[0]
-    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("|")][2:]
-    listed = {
-        name.strip(): [cell.strip() for cell in rest]
-        for names, *rest in rows
-        for name in names.split(",")
-    }
-    assert listed == {row.name: cells(row) for row in TECHNOLOGIES}
+@pytest.fixture
+def with_a_row():
+    """For a class that is a plain boiler without it."""
+    row = BY_NAME["Boiler"].subclass(
+        "RoomHeater",
+        fuel=Kind.ELECTRICITY,
+        ratios=("COP",),
+        priced_on=PricedOn.FUEL,
+        origin=Origin.WASTE,
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(technologies, "TECHNOLOGIES", (*technologies.TECHNOLOGIES, row))
+        technology_of.cache_clear()
+        yield
+    technology_of.cache_clear()
 
 
-def test_only_the_table_knows_a_heat_pump_or_a_geothermal_source():
-    naming = [
-        path.name
-        for path in PROJECT.glob("kpi_core/**/*.py")
-        if re.search(r'"(\w*HeatPump|GeothermalSource)"', path.read_text())
-    ]
-    assert naming == ["technologies.py"]
+def result():
+    heater = asset(
+        "RoomHeater", gives("heat", 900), costs(variableOperational=(2, "EUR/MWh")), COP=3
+    )
+    return run(heater, town(900), carriers={"el": electricity(100)})
+
+
+def test_without_its_row_a_class_follows_its_superclass():
+    assert (flows(result()), opex(result())) == ({"production heat": 900}, 900 * 2)
+
+
+@pytest.mark.usefixtures("with_a_row")
+def test_one_row_gives_it_its_fuel_its_ratio_its_cost_basis_and_its_origin():
+    assert flows(result()) == {"production heat": 900, "fuel electricity": 300}
+    assert (opex(result()), result()["label"]["waste_share"]) == (300 * 102, 1)
