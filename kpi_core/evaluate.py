@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from kpi_core.assumptions.in_force import settle
+from kpi_core.energy.yearly import yearly_flows
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.read.network.pipes import read_pipes
@@ -16,13 +16,13 @@ from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results, results_of
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.plausible import warn_of_other_units
+from kpi_core.parameters.plausible import warn_of_other_units
+from kpi_core.parameters.resolve import settle
 from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.frames import by_owner
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.supplied import FilePath
-from kpi_core.series.yearly import yearly_flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame

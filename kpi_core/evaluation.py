@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from kpi_core.analysis.explain import explain
-from kpi_core.analysis.explanation import Explanation
+from kpi_core.analysis.explain.explainer import explain
+from kpi_core.analysis.explain.explanation import Explanation
+from kpi_core.analysis.explain.tracing import Tracer
 from kpi_core.analysis.sensitivity import sensitivity
 from kpi_core.analysis.suppliers import MOST_CELLS_AS_JSON, flows_json, merit_order_json
 from kpi_core.analysis.time_steps import time_steps
-from kpi_core.analysis.tracing import Tracer
-from kpi_core.assumptions.in_force import InForce
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.annotate import annotate
@@ -22,7 +21,8 @@ from kpi_core.model.arrays import Json
 from kpi_core.output.esdl_kpis import calculated_kpis
 from kpi_core.output.json_result import as_json
 from kpi_core.parameters import Parameters
-from kpi_core.plausible import warn_of_ranges
+from kpi_core.parameters.plausible import warn_of_ranges
+from kpi_core.parameters.resolve import InForce
 from kpi_core.series.gather import SystemSeries
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kpi_core.kpis.alternatives import HEATERS
 from kpi_core.kpis.costs import LCOE_PARTS
-from kpi_core.kpis.money.alternatives import HEATERS
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Floats, Json
 from kpi_core.model.asset.technologies import CATEGORY_NAMES

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kpi_core.kpis.money.finance import capital_recovery_factor, present_value
+from kpi_core.accounts.discounting import capital_recovery_factor, present_value
 from kpi_core.model.arrays import Floats
 
 _HOURS, _HOURS_IN_A_LEAP_YEAR = 8760, 8784

@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 
-from kpi_core.typed import typed_number
+from kpi_core.parameters.parse_numbers import typed_number
 from kpicalculator.api import calculate_kpis
 from kpicalculator.common.constants import DEFAULT_SYSTEM_LIFETIME_YEARS
 from kpicalculator.exceptions import KpiCalculatorError

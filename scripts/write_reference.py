@@ -8,12 +8,12 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
-from kpi_core.assumptions.sets import load_set
 from kpi_core.figures import FIGURES, Figure
 from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, PricedOn, Technology
+from kpi_core.output.csv_result import csv_columns
 from kpi_core.parameters import DEFAULT_SET, Parameters
-from kpi_core.report.spreadsheet import csv_columns
-from kpi_core.typed import as_typed, choices_of, unit_of
+from kpi_core.parameters.parse_numbers import as_typed, choices_of, unit_of
+from kpi_core.parameters.sets import load_set
 from worker.cli.flags import group_of
 
 PROJECT = Path(__file__).parents[1]

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from kpi_core.assumptions.sets import load_set
 from kpi_core.parameters import Parameters
+from kpi_core.parameters.sets import load_set
 from tests.support.command import omotes_kpi
 from worker.demo.example import ADDRESS
 from worker.settings import CalculationSettings, RelaySettings, WorkerSettings, read

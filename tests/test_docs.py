@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from kpi_core.evaluate import evaluate
+from kpi_core.output.tables import tables
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.report.tables import tables
 from scripts.write_reference import pages
 from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 from worker.settings import RelaySettings, WorkerSettings

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from kpi_core.assumptions.sets import path_problem
 from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters, problem_with
+from kpi_core.parameters.sets import path_problem
 
 
 def given_parameters(given: Mapping[str, object], *, may_name_file: bool) -> Parameters:

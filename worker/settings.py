@@ -16,11 +16,11 @@ from pydantic import (
     field_validator,
 )
 
-from kpi_core.assumptions.sets import load_set
 from kpi_core.findings import InputError, SettingsError
 from kpi_core.parameters import Limits, Parameters
+from kpi_core.parameters.parse_numbers import TypedModel, reason_in
+from kpi_core.parameters.sets import load_set
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.typed import TypedModel, reason_in
 
 # What pyesdl 25.5.1, in orchestrator 1.2.6, lacks. A test compares this with that version.
 TOO_NEW_CLASSES = (

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kpi_core.accounts.discounting import ROUNDING_MARGIN
+from kpi_core.accounts.payment_dates import Item, Outlook, dues, worth
 from kpi_core.findings import InputError
-from kpi_core.kpis.money.finance import ROUNDING_MARGIN
-from kpi_core.kpis.money.timing import Item, Outlook, dues, worth
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, or_zero
 from kpi_core.model.prices import Basis
 from kpi_core.model.stated import Stated

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kpi_core.accounts.ledger import Entries, Payments
-from kpi_core.kpis.money.timing import Item
+from kpi_core.accounts.payment_dates import Item
 from kpi_core.model.arrays import Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind

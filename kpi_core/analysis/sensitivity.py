@@ -1,14 +1,130 @@
 """The NPV, the LCOE and the break-even tariff under other assumptions, for the same design."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.analysis.scenarios import OUTCOMES, Scenarios
+from kpi_core.accounts.income import break_even_tariff
+from kpi_core.accounts.ledger import CELLS_AT_ONCE, Driver, Ledger
+from kpi_core.accounts.payment_dates import BY_LIFE, COSTS, OTHER_INCOME, Item, Outlook, worth
 from kpi_core.findings import InputError
 from kpi_core.kpis.core import Kpis
-from kpi_core.model.arrays import Floats, Json, json_number, json_numbers
+from kpi_core.model.arrays import Floats, Json, json_number, json_numbers, ratio
+from kpi_core.model.carriers import Kind
 from kpi_core.parameters import Limits, Parameters
+
+OUTCOMES = ("npv", "lcoe", "break_even_tariff")
+
+
+class _Merged(NamedTuple):
+    """Values are linear, so the payments of an item that differ only in amount are one row."""
+
+    item: Item
+    start: Floats
+    end: Floats
+    life: Floats
+    premium: Floats
+    """An asset's own rate keeps this distance from the system's."""
+    price_age: Floats
+    amounts: Floats
+    """By row; whole or for the headline kind; off or on the ramp; and driver."""
+
+
+class Scenarios:
+    def __init__(self, kpis: Kpis, parameters: Parameters) -> None:
+        self._parameters, self._sells_heat = parameters, kpis.headline is Kind.HEAT
+        ledger = kpis.ledger
+        premium = ledger.rate - parameters.discount_rate / 100
+
+        def merged(items: Sequence[Item], amounts: Floats, premium: Floats) -> list[_Merged]:
+            return [_merged(ledger, item, amounts, premium) for item in items]
+
+        self._costs = merged(COSTS, ledger.amount, premium)
+        is_alike = parameters.round_up_replacement and not premium.any()
+        self._business_costs = None if is_alike else merged(COSTS, ledger.amount, 0 * premium)
+        self._other_income = merged(OTHER_INCOME, ledger.amount, premium)
+        self._consumption = merged([Item.CONSUMPTION], ledger.entries.quantity, premium)
+
+    def at(self, varied: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Each outcome, for each scenario. An input that is left out has its base value."""
+        parameters, count = self._parameters, len(next(iter(varied.values())))
+        base = {
+            "discount_rate": parameters.discount_rate,
+            "system_lifetime": parameters.system_lifetime,
+            "inflation": parameters.inflation,
+            "connection_share": parameters.connection_ramp[-1],
+            **dict.fromkeys(("technical_lifetime", "capex", "energy_price"), 1.0),
+        }
+        inputs = {name: varied.get(name, np.full(count, own)) for name, own in base.items()}
+        npv, for_headline = self._value(self._costs, inputs)
+        costs = npv
+        if self._business_costs is not None:
+            costs, _ = self._value(self._business_costs, inputs, round_up=True)
+        levelised_by, _ = self._value(self._consumption, inputs, levelising=True)
+        sold, _ = self._value(self._consumption, inputs)
+        other_income, _ = self._value(self._other_income, inputs)
+        break_even = break_even_tariff(costs, other_income, sold * self._sells_heat)
+        return dict(
+            zip(OUTCOMES, (npv, ratio(for_headline, levelised_by), break_even), strict=True)
+        )
+
+    def _value(
+        self,
+        tables: Sequence[_Merged],
+        inputs: Mapping[str, Floats],
+        round_up: bool = False,
+        levelising: bool = False,
+    ) -> Floats:
+        """Rows of the present value of all of it, and of the headline kind's part."""
+        values = np.zeros((len(inputs["capex"]), 2))
+        for table in (own for own in tables if len(own.amounts)):
+            size = max(1, CELLS_AT_ONCE // max(len(table.amounts), table.amounts[0].size))
+            for first in range(0, len(values), size):
+                block = {
+                    name: own[first : first + size, np.newaxis] for name, own in inputs.items()
+                }
+                outlook = Outlook.of(self._parameters, block["inflation"])
+                outlook = outlook._replace(
+                    horizon=block["system_lifetime"], round_up=outlook.round_up or round_up
+                )
+                outlook = outlook.levelising() if levelising else outlook
+                values[first : first + size] += self._block(table, block, outlook)
+        return values.T
+
+    def _block(self, table: _Merged, inputs: Mapping[str, Floats], outlook: Outlook) -> Floats:
+        """The two present values of one table, for inputs that have a row a scenario."""
+        rate = inputs["discount_rate"] / 100
+        if table.premium.any():
+            rate = np.maximum(0, rate + table.premium)
+        life = table.life * inputs["technical_lifetime"] if table.item in BY_LIFE else table.life
+        each = worth(table.item, table.start, table.end, life, rate, outlook)
+        if table.price_age.any():
+            change = (100 + inputs["inflation"]) / (100 + self._parameters.inflation)
+            each = each * change**table.price_age
+        sums = np.tensordot(each, table.amounts, axes=1)
+        one = np.ones_like(inputs["capex"])
+        ramp = np.hstack([one, inputs["connection_share"] / self._parameters.connection_ramp[-1]])
+        drivers = np.hstack([one, inputs["capex"], inputs["energy_price"]])
+        by_ramp = (sums * drivers[:, np.newaxis, np.newaxis]).sum(axis=-1)
+        values: Floats = (by_ramp * ramp[:, np.newaxis]).sum(axis=-1)
+        return values
+
+
+def _merged(ledger: Ledger, item: Item, amounts: Floats, premium: Floats) -> _Merged:
+    entry, share, start, end, on_ramp = ledger.payments[item]
+    life = ledger.life[entry] if item in BY_LIFE else np.ones(len(entry))
+    keys = [start, end, life, premium[entry], ledger.entries.price_age[entry]]
+    (start, end, life, premium, age), row = np.unique(keys, axis=1, return_inverse=True)
+    merged = np.zeros((len(start), 2, 2, len(Driver)))
+    by_product = (
+        np.column_stack([share, share * ledger.headline_share[entry]]) * amounts[entry, np.newaxis]
+    )
+    by_ramp = np.column_stack([1 - on_ramp, on_ramp])
+    cells = row.ravel(), slice(None), slice(None), ledger.entries.driver[entry]
+    np.add.at(merged, cells, by_product[:, :, np.newaxis] * by_ramp[:, np.newaxis])  # type: ignore[arg-type]
+    return _Merged(item, start, end, life, premium, age, merged)
+
 
 Ranges = Mapping[str, tuple[float, float]]
 

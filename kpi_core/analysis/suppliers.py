@@ -4,13 +4,13 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from kpi_core.analysis.fuel_value import fuel_worth, variable_cost
 from kpi_core.analysis.time_steps import TimeSteps, emitted, suppliers_in
+from kpi_core.energy.balance import OUTPUTS
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.energy import OUTPUTS
 from kpi_core.kpis.merit import flow_results, marginal_supplier, merit_order
-from kpi_core.kpis.money.fuel_worth import fuel_worth, variable_cost
 from kpi_core.model.arrays import (
     Floats,
     Json,

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.accounts.emissions import import_factors
+from kpi_core.analysis.fuel_value import fuel_worth, variable_cost
+from kpi_core.energy.balance import OUTPUTS
+from kpi_core.energy.flow_power import FlowPower
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.co2.emissions import import_factors
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.energy import OUTPUTS
-from kpi_core.kpis.money.fuel_worth import fuel_worth, variable_cost
 from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term
-from kpi_core.series.flow_power import FlowPower
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.pricing import PriceCurve, price_curves
 from kpi_core.series.steps.axis import Axis

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kpi_core.report.charts.drawing import COLOURS, GREY, INK, chart, label, set_title
-from kpi_core.report.charts.money_charts import draw_merit_steps
+from kpi_core.output.html.bar_charts import draw_merit_steps
+from kpi_core.output.html.drawing import COLOURS, GREY, INK, chart, label, set_title
 
 
 def merit_order_svg(order: pd.DataFrame, title: str) -> str:

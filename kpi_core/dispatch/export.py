@@ -10,7 +10,7 @@ from kpi_core.dispatch.analyses import get_flow_results, key_values, merit_order
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import findings_json
 from kpi_core.model.arrays import Json
-from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.output.csv_result import rows_as_csv
 from kpi_core.saving import write_whole
 from kpi_core.units import TONNE
 
@@ -51,7 +51,7 @@ def tables(results: Results) -> dict[str, pd.DataFrame]:
 def write_tables(frames: Mapping[str, pd.DataFrame], target: Path) -> None:
     """As CSV files if `target` is a folder, and else into one workbook of that name."""
     if not target.is_dir():
-        from kpi_core.report.workbook import sheets_as_xlsx
+        from kpi_core.output.xlsx import sheets_as_xlsx
 
         write_whole(target, sheets_as_xlsx({name: _rows(own) for name, own in frames.items()}))
         return

@@ -17,7 +17,7 @@ import pandas as pd
 from kpi_core.dispatch.network import Fuel, Node, Plant, feed_in_name
 from kpi_core.dispatch.results import Results
 from kpi_core.findings import Finding, InputError, Severity, findings_json
-from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.output.csv_result import rows_as_csv
 from kpi_core.saving import write_whole
 from kpi_core.tables.cells import plain
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from kpi_core.accounts.discounting import ROUNDING_MARGIN
 from kpi_core.accounts.ledger import CELLS_AT_ONCE, Ledger
+from kpi_core.accounts.payment_dates import CAPITAL, COSTS, RUNNING, Item, Outlook
 from kpi_core.kpis.costs import business_factors
-from kpi_core.kpis.money.finance import ROUNDING_MARGIN
-from kpi_core.kpis.money.timing import CAPITAL, COSTS, RUNNING, Item, Outlook
 from kpi_core.model.arrays import Figures, Floats, Mask
 
 if TYPE_CHECKING:

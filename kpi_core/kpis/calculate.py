@@ -5,22 +5,27 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from kpi_core.accounts.costs import cost_entries
 from kpi_core.accounts.income import income_entries
 from kpi_core.accounts.ledger import Entries, EntryKind, Ledger, Payments
+from kpi_core.accounts.payment_dates import COSTS, Item
 from kpi_core.accounts.periods import payment_periods
+from kpi_core.accounts.product_shares import headline_shares
+from kpi_core.accounts.shipped_factors import system_emissions
+from kpi_core.checks.assets import (
+    check_costs,
+    check_flows,
+    check_physics,
+    check_prices,
+    check_system,
+)
+from kpi_core.checks.boundary import check_boundary
+from kpi_core.checks.years import check_schedule
+from kpi_core.energy.balance import asset_energy, consumption_of, energy_balance, headline_kind
+from kpi_core.energy.boundary import system_boundary
 from kpi_core.findings import Findings, InputError
-from kpi_core.kpis.balance import energy_balance, headline_kind
-from kpi_core.kpis.boundary import system_boundary
-from kpi_core.kpis.boundary_checks import check_boundary
-from kpi_core.kpis.checks import check_costs, check_flows, check_physics, check_prices, check_system
-from kpi_core.kpis.co2.defaults import system_emissions
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.costs import asset_finance, ledger_terms, place_totals
-from kpi_core.kpis.energy import asset_energy, consumption_of
-from kpi_core.kpis.money.costs import cost_entries
-from kpi_core.kpis.money.schedule_checks import check_schedule
-from kpi_core.kpis.money.timing import COSTS, Item
-from kpi_core.kpis.split import headline_shares
 from kpi_core.model.arrays import Floats, first_known, look_up
 from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.prices import Basis

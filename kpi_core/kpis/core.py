@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from kpi_core.accounts.ledger import EntryKind, Ledger
-from kpi_core.kpis.boundary import Boundary
-from kpi_core.kpis.energy import supply_of
+from kpi_core.energy.balance import supply_of
+from kpi_core.energy.boundary import Boundary
 from kpi_core.model.arrays import Figures, Floats
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import YearlyFlows

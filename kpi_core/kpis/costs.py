@@ -4,10 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from kpi_core.accounts.discounting import capital_recovery_factor, real_rate
 from kpi_core.accounts.income import break_even_tariff
 from kpi_core.accounts.ledger import EntryKind, Ledger
-from kpi_core.kpis.money.finance import capital_recovery_factor, real_rate
-from kpi_core.kpis.money.timing import COSTS, OTHER_INCOME, RUNNING, Item, Outlook, residual_share
+from kpi_core.accounts.payment_dates import (
+    COSTS,
+    OTHER_INCOME,
+    RUNNING,
+    Item,
+    Outlook,
+    residual_share,
+)
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
 from kpi_core.model.carriers import Kind

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from kpi_core.findings import Findings
-from kpi_core.kpis.business_case import business_case
-from kpi_core.kpis.co2.emissions import FACTORS
-from kpi_core.kpis.co2.label import Label, heat_label
-from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.money.alternatives import HEATERS, alternatives
-from kpi_core.kpis.network.allocation import Allocation, allocate
-from kpi_core.kpis.network.omissions import (
+from kpi_core.accounts.emissions import FACTORS
+from kpi_core.checks.omissions import (
     check_optimizer_costs,
     check_pipe_costs,
     check_simulated_loss,
 )
-from kpi_core.kpis.network.pipe_loss import estimated_pipe_loss
+from kpi_core.energy.pipe_loss import estimated_pipe_loss
+from kpi_core.findings import Findings
+from kpi_core.kpis.allocation.consumers import Allocation, allocate
+from kpi_core.kpis.alternatives import HEATERS, alternatives
+from kpi_core.kpis.business_case import business_case
+from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.label import Label, heat_label
 from kpi_core.model.arrays import Figures, Floats
 from kpi_core.model.energy.flows import Writer
 from kpi_core.model.network import Pipes

@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
+from kpi_core.energy.balance import is_complete
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.annotate import KPI_CALCULATOR_NAMES, Distribution, EsdlKpis, Scalar
 from kpi_core.figures import ALL, FIGURES, Figure, Scope, whole_columns
-from kpi_core.kpis.balance import is_complete
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, or_zero

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from kpi_core.accounts.payment_dates import COSTS, Outlook
 from kpi_core.figures import FIGURES, YES_OR_NO, Column, Scope, columns
 from kpi_core.findings import Finding, findings_json
+from kpi_core.kpis.alternatives import HEATERS
 from kpi_core.kpis.business_case import cash_flow, has_business_case
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.money.alternatives import HEATERS
-from kpi_core.kpis.money.timing import COSTS, Outlook
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, json_numbers
 from kpi_core.model.asset.technologies import CATEGORY_NAMES

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kpi_core.model.profiles import Engine
+from kpi_core.parameters.parse_numbers import typed_number
 from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.databases.logins import (
     Login,
@@ -15,7 +16,6 @@ from kpi_core.series.databases.logins import (
     merged,
     switch,
 )
-from kpi_core.typed import typed_number
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from kpi_core.energy.flow_power import in_joint_peak
+from kpi_core.energy.trade import needs_steps
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import marked
 from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfiles, StoredSeries
@@ -16,10 +18,8 @@ from kpi_core.series.choice.choose import Choice, StoreFlow
 from kpi_core.series.choice.sources import choose_prices, choose_sources
 from kpi_core.series.databases.summary import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
-from kpi_core.series.peaks import in_joint_peak
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.supplied import SuppliedSeries
-from kpi_core.series.trade import needs_steps
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 
 from kpi_core.findings import Severity
+from kpi_core.parameters.parse_numbers import decimal_marks, tidied_number, with_decimal_mark
 from kpi_core.tables.cells import Cell, InputFile, text_of
 from kpi_core.tables.symbols import known_unit
-from kpi_core.typed import decimal_marks, tidied_number, with_decimal_mark
 
 Cells = Callable[[], Iterable[Cell]]
 """Each call starts at the first again."""

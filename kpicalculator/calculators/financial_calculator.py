@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from kpi_core.accounts.discounting import levelised_cost
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.money.finance import levelised_cost
 from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.places import sums_by_place

@@ -127,7 +127,7 @@ def test_the_librarys_wheel_is_the_main_one_without_the_worker(repository, tmp_p
             return {name for name in wheel.namelist() if not name.startswith("omotes_kpi_")}
 
     library = files_of(repository / LIBRARY)
-    assert "kpi_core/assumptions/nl-2026.toml" in library
+    assert "kpi_core/parameters/nl-2026.toml" in library
     assert library == {name for name in files_of(repository) if not name.startswith("worker/")}
 
 

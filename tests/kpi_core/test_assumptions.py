@@ -2,11 +2,11 @@ import tomllib
 
 import pytest
 
-from kpi_core.assumptions.printed import as_toml
-from kpi_core.assumptions.sets import load_set
 from kpi_core.evaluate import evaluate
 from kpi_core.findings import InputError
 from kpi_core.parameters import Parameters
+from kpi_core.parameters.resolve import as_toml
+from kpi_core.parameters.sets import load_set
 from tests.support.build import (
     asset,
     codes,

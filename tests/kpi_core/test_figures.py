@@ -8,9 +8,9 @@ from pytest import approx
 
 from kpi_core.evaluate import evaluate
 from kpi_core.figures import FIGURES, Scope, columns
+from kpi_core.output.csv_result import as_csv, csv_columns, csv_value
 from kpi_core.output.json_result import asset_record
 from kpi_core.parameters import Parameters
-from kpi_core.report.spreadsheet import as_csv, csv_columns, csv_value
 from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from kpi_core.accounts.discounting import capital_recovery_factor, present_value
 from kpi_core.kpis.business_case import internal_rate_of_return
-from kpi_core.kpis.money.finance import capital_recovery_factor, present_value
 from kpi_core.reskit import (
     levelized_cost_of_electricity,
     levelized_cost_of_electricity_simplified,

@@ -6,13 +6,12 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
-from kpi_core.assumptions.in_force import settle
-from kpi_core.assumptions.printed import as_toml
 from kpi_core.evaluate import evaluate
 from kpi_core.findings import Findings
+from kpi_core.output.html.page import design_report
 from kpi_core.parameters import Limits, Parameters
-from kpi_core.report.sections import design_report
-from kpi_core.typed import as_typed
+from kpi_core.parameters.parse_numbers import as_typed
+from kpi_core.parameters.resolve import as_toml, settle
 from tests.support.build import kpi_assumptions, system
 from tests.support.designs import boiler_design
 from worker.cli.app import app

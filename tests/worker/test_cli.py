@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from kpi_core.assumptions.sets import load_set
 from kpi_core.parameters import Parameters
+from kpi_core.parameters.sets import load_set
 from tests.support import tables
 from tests.support.build import area, asset, costs, system
 from tests.support.command import omotes_kpi

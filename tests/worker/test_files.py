@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.output.csv_result import rows_as_csv
 from tests.support.command import in_process
 from tests.support.designs import boiler_design
 from tests.support.scenarios import as_folder, tables

@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
-from kpi_core.assumptions.in_force import settle
 from kpi_core.findings import Findings, KpiError, SettingsError
 from kpi_core.parameters import Parameters
+from kpi_core.parameters.resolve import settle
 from kpi_core.saving import disk_fault
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.loading import loading

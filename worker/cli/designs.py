@@ -11,7 +11,7 @@ from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_packed
 from kpi_core.parameters import Parameters
-from kpi_core.plausible import warn_of_ranges
+from kpi_core.parameters.plausible import warn_of_ranges
 from kpi_core.text import read_at_most
 from worker.cli.outputs import is_same_file
 from worker.settings import CalculationSettings

@@ -10,11 +10,11 @@ import typer
 from pydantic.fields import FieldInfo
 from typer.core import TyperCommand
 
-from kpi_core.assumptions.in_force import settle
-from kpi_core.assumptions.sets import load_set
 from kpi_core.findings import Findings, InputError
 from kpi_core.parameters import DEFAULT_SET, Limits, Parameters
-from kpi_core.typed import as_typed, choices_of, kind_of
+from kpi_core.parameters.parse_numbers import as_typed, choices_of, kind_of
+from kpi_core.parameters.resolve import settle
+from kpi_core.parameters.sets import load_set
 from worker.job_parameters import given_parameters
 
 Command = TypeVar("Command", bound=Callable[..., None])

@@ -7,7 +7,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.write.annotate import MARK
 from kpi_core.esdl_io.write.record import NAME as RECORD
 from kpi_core.figures import number_text
-from kpi_core.report.tables import Table
+from kpi_core.output.tables import Table
 
 # The ESDL's units are fixed by the dashboards; these read better.
 _READABLE = {

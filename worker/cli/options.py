@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from kpi_core.typed import typed_number
+from kpi_core.parameters.parse_numbers import typed_number
 
 _MOST_SECONDS = 10**7
 

@@ -6,7 +6,7 @@ import typer
 
 from kpi_core.analysis.sensitivity import FACTORS, Ranges, check_ranges
 from kpi_core.findings import InputError
-from kpi_core.typed import typed_number
+from kpi_core.parameters.parse_numbers import typed_number
 
 _EXAMPLE = "capex=0.8:1.2"
 

@@ -9,7 +9,7 @@ from kpi_core.findings import Finding, Severity
 from kpi_core.text import printable
 
 if TYPE_CHECKING:
-    from kpi_core.report.tables import Table
+    from kpi_core.output.tables import Table
 
 _UNFOLDED_WIDTH = 1000
 _COLOURS = {Severity.INFO: "blue", Severity.WARNING: "yellow", Severity.ERROR: "red"}

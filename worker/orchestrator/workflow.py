@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from kpi_core.assumptions.sets import SET_NAMES, set_named
 from kpi_core.parameters import Parameters
-from kpi_core.typed import as_typed
+from kpi_core.parameters.parse_numbers import as_typed
+from kpi_core.parameters.sets import SET_NAMES, set_named
 
 # A client has to send every parameter that is declared, so few are.
 DECLARED_BY_DEFAULT = ("system_lifetime", "discount_rate")

@@ -9,7 +9,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, follow_references, single_value
 from kpi_core.findings import Findings
 from kpi_core.model.prices import Basis, CostType, Prices, price_row, price_table
-from kpi_core.plausible import LOWEST_LIKELY_RATE
+from kpi_core.parameters.plausible import LOWEST_LIKELY_RATE
 from kpi_core.units import Dimension, UnitError
 
 _COST_TYPES = {

@@ -8,7 +8,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of
 from kpi_core.esdl_io.read.values import UnreadableError, unit_in
 from kpi_core.parameters import Parameters
-from kpi_core.typed import typed_number, unit_of
+from kpi_core.parameters.parse_numbers import typed_number, unit_of
 from kpi_core.units import SECONDS, YEAR, Dimension, Unit, parse_unit
 
 _MARKET = re.compile(r"\s*KPI[\s_-]*assumptions\s*", re.IGNORECASE)

@@ -5,12 +5,12 @@ from fractions import Fraction
 import pytest
 from pytest import approx
 
-from kpi_core.findings import InputError
-from kpi_core.kpis.money.finance import (
+from kpi_core.accounts.discounting import (
     annuity_factor,
     capital_recovery_factor,
     discounted_purchases,
 )
+from kpi_core.findings import InputError
 from tests.support.build import asset, codes, costs, frame, kpis, system, value
 
 

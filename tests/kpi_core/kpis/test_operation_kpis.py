@@ -3,9 +3,9 @@ from lxml import etree
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
+from kpi_core.output.csv_result import as_csv
+from kpi_core.output.tables import area_table
 from kpi_core.parameters import Parameters
-from kpi_core.report.spreadsheet import as_csv
-from kpi_core.report.tables import area_table
 from tests.support.build import (
     MW,
     MWH,

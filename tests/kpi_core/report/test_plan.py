@@ -8,8 +8,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from kpi_core.evaluate import evaluate
+from kpi_core.output.workbook.sheets import plan_workbook
 from kpi_core.parameters import Parameters
-from kpi_core.report.plan.book import plan_workbook
 from tests.support.build import asset, costs, system
 from tests.support.designs import boiler_design
 from tests.support.plans import random_plan

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
+from kpi_core.output.html.bar_charts import draw_tornado
+from kpi_core.output.html.page import design_report
+from kpi_core.output.tables import source_table
 from kpi_core.parameters import Parameters
-from kpi_core.report.charts.money_charts import draw_tornado
-from kpi_core.report.sections import design_report
-from kpi_core.report.tables import source_table
 from tests.support.build import asset, hourly, inlet
 from tests.support.plans import dates
 from tests.support.plant import boiler, design, gives, run, takes, town

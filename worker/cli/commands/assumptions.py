@@ -5,12 +5,11 @@ from pathlib import Path
 
 import typer
 
-from kpi_core.assumptions.in_force import settle
-from kpi_core.assumptions.printed import as_toml
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.findings import Findings
-from kpi_core.plausible import warn_of_other_units
+from kpi_core.parameters.plausible import warn_of_other_units
+from kpi_core.parameters.resolve import as_toml, settle
 from worker.cli.designs import read_design
 from worker.cli.flags import parameters_from
 from worker.cli.terminal import print_findings

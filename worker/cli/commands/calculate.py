@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import typer
 
-from kpi_core.report.spreadsheet import as_csv, ledger_as_csv
-from kpi_core.report.tables import tables
+from kpi_core.output.csv_result import as_csv, ledger_as_csv
+from kpi_core.output.tables import tables
 from kpi_core.saving import write_whole
 from worker.cli.designs import Evaluator, inputs_to_keep
 from worker.cli.flags import parameters_from

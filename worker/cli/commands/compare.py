@@ -8,14 +8,14 @@ from pathlib import Path
 import typer
 
 from kpi_core.model.arrays import Json
-from kpi_core.report.comparison import (
+from kpi_core.output.comparison import (
     COLUMNS,
     compare,
     comparison_notes,
     comparison_tables,
     summary,
 )
-from kpi_core.report.spreadsheet import rows_as_csv
+from kpi_core.output.csv_result import rows_as_csv
 from kpi_core.saving import write_whole
 from worker.cli.batch import design_files, for_each
 from worker.cli.designs import Evaluator, inputs_of
@@ -71,6 +71,6 @@ def _encoded(rows: list[Json], output_format: str) -> bytes:
     cells = [list(row.values()) for row in rows]
     if output_format == "csv":
         return rows_as_csv(COLUMNS, cells).encode()
-    from kpi_core.report.workbook import sheets_as_xlsx
+    from kpi_core.output.xlsx import sheets_as_xlsx
 
     return sheets_as_xlsx({"Designs": [COLUMNS, *cells]}, "#,##0.00")

@@ -18,8 +18,8 @@ from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
 from kpi_core.findings import Finding, Severity, listing
 from kpi_core.model.arrays import Json
+from kpi_core.output.csv_result import rows_as_csv
 from kpi_core.parameters import Limits
-from kpi_core.report.spreadsheet import rows_as_csv
 from kpi_core.saving import check_writable, make_folder, write_whole
 from worker.cli.commands.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
 from worker.cli.options import EmissionUnit, Inflow

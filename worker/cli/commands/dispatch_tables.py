@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from kpi_core.figures import number_text
 from kpi_core.model.arrays import Json
-from kpi_core.report.tables import Table
+from kpi_core.output.tables import Table
 
 _FIGURES = {
     "objective": ("objective_eur", "Objective, EUR", 0),

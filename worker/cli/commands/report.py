@@ -7,9 +7,8 @@ from pathlib import Path
 import typer
 
 from kpi_core.findings import Severity
-from kpi_core.report.page import html_report
-from kpi_core.report.plan.book import plan_workbook
-from kpi_core.report.sections import DesignReport, design_report
+from kpi_core.output.html.page import DesignReport, design_report, html_report
+from kpi_core.output.workbook.sheets import plan_workbook
 from kpi_core.saving import write_whole
 from worker.cli.batch import design_files, for_each
 from worker.cli.designs import Evaluator, inputs_of

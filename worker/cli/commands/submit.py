@@ -8,12 +8,12 @@ from pathlib import Path
 import typer
 from omotes_sdk_protocol.job_pb2 import JobResult, JobStatusUpdate
 
-from kpi_core.assumptions.in_force import DEFAULT, DESIGN, GIVEN, InForce, settle
-from kpi_core.assumptions.sets import load_set, set_named
 from kpi_core.esdl_io.document import Document, unpacked_esdl
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.findings import Findings, KpiError
 from kpi_core.parameters import DEFAULT_SET
+from kpi_core.parameters.resolve import DEFAULT, DESIGN, GIVEN, InForce, settle
+from kpi_core.parameters.sets import load_set, set_named
 from kpi_core.saving import write_whole
 from kpi_core.text import as_utf8
 from worker.cli.designs import inputs_to_keep, is_piped, read_design, without_suffix

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from kpi_core.parameters.parse_numbers import decimal_marks, with_decimal_mark
 from kpi_core.series.files.words import names_time, time_part
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.dates import date_from_parts, is_time_of_day, read_date, tidied_time
-from kpi_core.typed import decimal_marks, with_decimal_mark
 
 PARTS = (
     *("date", "year", "month", "week", "day"),

@@ -1,0 +1,1 @@
+"""What is distrusted. Each check adds findings, and changes no figure."""

@@ -1,0 +1,1 @@
+"""Each consumer's full cost and CO2."""

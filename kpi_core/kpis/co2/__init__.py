@@ -1,1 +1,0 @@
-"""Emissions, the origin of the heat, and the label that follows from both."""

@@ -1,1 +1,0 @@
-"""Costs, discounting and the cash flow."""

@@ -1,1 +1,0 @@
-"""What depends on how the assets are connected: each consumer's part, and the pipes."""

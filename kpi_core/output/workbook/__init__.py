@@ -1,0 +1,1 @@
+"""The business case as an xlsx workbook."""

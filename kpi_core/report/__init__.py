@@ -1,1 +1,0 @@
-"""Results for people: tables, spreadsheets, comparisons and the HTML report."""

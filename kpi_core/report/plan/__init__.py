@@ -1,1 +1,0 @@
-"""The workbook that a planner takes to the finance department."""
