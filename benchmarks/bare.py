@@ -23,10 +23,10 @@ def parse_and_write(esdl: str) -> None:
 def influx_raw(server: Influx, network: Network, only_stores: bool = False) -> None:
     """One query for each series."""
     statements = [
-        f"""SELECT "{name}" FROM "{own.port.carrier}" WHERE assetId = '{own.asset.id}' AND """
-        for own in stored(network)
-        if own.is_of_a_store or not only_stores
-        for name in own.fields
+        f"""SELECT "{name}" FROM "{series.port.carrier}" WHERE assetId = '{series.asset.id}' AND """
+        for series in stored(network)
+        if series.is_of_a_store or not only_stores
+        for name in series.fields
     ]
     _ask_influx(server, network, [statement + _IN_THE_YEAR for statement in statements])
 
@@ -45,7 +45,7 @@ def influx_sums(server: Influx, network: Network) -> None:
 
 def postgres_sums(server: Postgres, network: Network) -> None:
     """As `influx_sums`, with one scan of each table for the sums and one for the stores."""
-    stores = [own.asset.id for own in stored(network) if own.is_of_a_store]
+    stores = [series.asset.id for series in stored(network) if series.is_of_a_store]
     with psycopg.connect(server.connection_info(network.id)) as connection:
         for table, names in _power_fields(network).items():
             sums = SQL(", ").join(SQL("sum({0}), count({0})").format(Identifier(n)) for n in names)
@@ -64,9 +64,9 @@ def postgres_sums(server: Postgres, network: Network) -> None:
 
 def _power_fields(network: Network) -> dict[str, set[str]]:
     by_table = defaultdict(set)
-    for own in stored(network):
-        if not own.is_of_a_store:
-            by_table[own.port.carrier].update(own.fields)
+    for series in stored(network):
+        if not series.is_of_a_store:
+            by_table[series.port.carrier].update(series.fields)
     return by_table
 
 

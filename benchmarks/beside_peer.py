@@ -41,7 +41,7 @@ def _compare(ours: Any, theirs: Any, network: Network) -> None:
     for category, capex in theirs["financials"]["capex"].items():
         require_equal(f"The CAPEX of {category}", ours["financials"]["capex"][category], capex)
     fixed = (
-        sum(own["fixed_operational_cost"] for own in side["asset_financials"].values())
+        sum(row["fixed_operational_cost"] for row in side["asset_financials"].values())
         for side in (ours, theirs)
     )
     require_equal("The fixed OPEX", *fixed)

@@ -11,8 +11,7 @@ import pandas as pd
 from benchmarks.measure import Run, in_turn, require_equal, show, show_target, timed
 from kpi_core.dispatch import read_scenario, solve
 from kpi_core.dispatch.export import summary
-from kpi_core.dispatch.program import build, loaded
-from kpi_core.dispatch.unlimited_fuels import UnlimitedFuels
+from kpi_core.dispatch.program import UnlimitedFuels, build, loaded
 
 _EXAMPLE = Path(__file__).parents[1] / "examples" / "coast_and_city_csv"
 _DAYS = 365

@@ -132,7 +132,15 @@ class Network:
     def consumption(self) -> float:
         """J in the year."""
         consumers = (asset for asset in self.assets if asset.esdl_class == "HeatingDemand")
-        return float(sum(own.values(own.ports[1], "heat_demand").sum() for own in consumers)) * 3600
+        return (
+            float(
+                sum(
+                    consumer.values(consumer.ports[1], "heat_demand").sum()
+                    for consumer in consumers
+                )
+            )
+            * 3600
+        )
 
     def _add_station(self, station: int) -> None:
         uniform = self._draw.uniform

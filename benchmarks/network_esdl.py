@@ -68,7 +68,7 @@ def _asset(
     yield f'  <geometry xsi:type="esdl:Point" lon="{4 + asset.number / 1e4}" lat="52" CRS="WGS84"/>'
     for port in asset.ports:
         side = "In" if port.is_inlet else "Out"
-        linked = f' connectedTo="{" ".join(own)}"' if (own := links.get(port.id)) else ""
+        linked = f' connectedTo="{" ".join(targets)}"' if (targets := links.get(port.id)) else ""
         yield f'  <port xsi:type="esdl:{side}Port" id="{port.id}" carrier="{port.carrier}"{linked}>'
         for name in port.fields if engine else ():
             yield f"    <profile {_location(asset, port, name, engine, server)}>"

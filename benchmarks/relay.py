@@ -14,8 +14,8 @@ from benchmarks.network import Network
 from benchmarks.network_esdl import result_esdl
 from benchmarks.stores import load_influx
 from worker.broker import Publisher, connect
-from worker.demo.client import settings_from
 from worker.demo.processes import running
+from worker.demo.run import settings_from
 from worker.demo.servers import RabbitMq, private_influxdb
 
 _TARGET, _PATIENCE = "relayed", 60.0

@@ -52,8 +52,8 @@ def load_influx(server: Influx, network: Network) -> None:
     for first in range(0, len(series), _SERIES_PER_WRITE):
         lines = (
             line
-            for own in series[first : first + _SERIES_PER_WRITE]
-            for line in _lines(own, network.id)
+            for one in series[first : first + _SERIES_PER_WRITE]
+            for line in _lines(one, network.id)
         )
         server.write(network.id, "".join(lines).encode())
 
@@ -68,21 +68,21 @@ def _lines(series: Stored, run: str) -> Iterator[str]:
 
 def load_postgres(server: Postgres, network: Network) -> None:
     series, times = stored(network), [f"{hour:%Y-%m-%d %H:%M}" for hour in HOURS]
-    names = sorted({name for own in series for name in own.fields})
+    names = sorted({name for one in series for name in one.fields})
     columns = SQL(", ").join(SQL("{} float8").format(Identifier(name)) for name in names)
     server.load(network.id, "")
     with psycopg.connect(server.connection_info(network.id), autocommit=True) as connection:
         for table in map(Identifier, (SUPPLY, RETURN)):
             create = SQL("CREATE UNLOGGED TABLE {} (datetime timestamp, {}, tags jsonb)")
             connection.execute(create.format(table, columns))
-        for own in series:
+        for one in series:
             statement = SQL("COPY {} (datetime, {}, tags) FROM STDIN").format(
-                Identifier(own.port.carrier), SQL(", ").join(map(Identifier, own.fields))
+                Identifier(one.port.carrier), SQL(", ").join(map(Identifier, one.fields))
             )
-            row = "%s\t" + "%r\t" * len(own.fields) + json.dumps(own.tags(network.id)) + "\n"
+            row = "%s\t" + "%r\t" * len(one.fields) + json.dumps(one.tags(network.id)) + "\n"
             with connection.cursor().copy(statement) as copy:
                 copy.write(
-                    "".join(row % cells for cells in zip(times, *own.columns(), strict=True))
+                    "".join(row % cells for cells in zip(times, *one.columns(), strict=True))
                 )
         for table in map(Identifier, (SUPPLY, RETURN)):
             connection.execute(SQL("CREATE INDEX ON {} (datetime)").format(table))

@@ -20,9 +20,8 @@ from kpi_core.parameters.plausible import warn_of_other_units
 from kpi_core.parameters.resolve import settle
 from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.frames import by_owner
 from kpi_core.series.gather import SystemSeries
-from kpi_core.series.supplied import FilePath
+from kpi_core.series.supplied import FilePath, by_owner
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -81,13 +81,13 @@ def binary_format(content: bytes) -> str | None:
 
 def _member(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> zipfile.ZipInfo:
     files = [
-        own
-        for own in archive.infolist()
-        if not own.is_dir() and not is_hidden(PurePosixPath(own.filename))
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and not is_hidden(PurePosixPath(member.filename))
     ]
-    fitting = [own for own in files if own.filename.lower().endswith(suffixes)] or files
+    fitting = [member for member in files if member.filename.lower().endswith(suffixes)] or files
     if len(fitting) != 1:
-        names = listing([f"'{own.filename:.60}'" for own in fitting], most=5) or "no file"
+        names = listing([f"'{member.filename:.60}'" for member in fitting], most=5) or "no file"
         raise PackingError(f"it is a zip file that holds {names}. Unpack it, and name one")
     # zipfile unpacks other methods without any bound.
     is_plain = fitting[0].compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)

@@ -13,9 +13,8 @@ from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
-from kpi_core.series.frames import FrameColumns
 from kpi_core.series.gather import SystemSeries, gather_series
-from kpi_core.series.supplied import FilePath, SuppliedSeries, carrier_names
+from kpi_core.series.supplied import FilePath, FrameColumns, SuppliedSeries, carrier_names
 
 
 class Input(NamedTuple):

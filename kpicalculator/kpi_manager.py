@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from kpicalculator._bridge.errors import BadInputError, only_our_errors
 from kpicalculator._bridge.frames import Frames
-from kpicalculator._bridge.results import all_results
+from kpicalculator._bridge.results import all_results, annotated, remembering, save
 from kpicalculator._bridge.to_core import kpis_of, origin_of, parameters_of
-from kpicalculator._bridge.writing import annotated, remembering, save
 from kpicalculator.adapters.common_model import EnergySystem
 from kpicalculator.adapters.esdl_adapter import EsdlAdapter
 from kpicalculator.adapters.simulator_adapter import SimulatorAdapter

@@ -136,8 +136,8 @@ def add_asset(
 
 def connect(root: Element, source: str, target: str) -> None:
     ports = {port.get("id"): port for port in root.iter("port")}
-    for own, other in ((f"{source}-out", f"{target}-in"), (f"{target}-in", f"{source}-out")):
-        ports[own].set("connectedTo", f"{ports[own].get('connectedTo', '')} {other}".strip())
+    for start, other in ((f"{source}-out", f"{target}-in"), (f"{target}-in", f"{source}-out")):
+        ports[start].set("connectedTo", f"{ports[start].get('connectedTo', '')} {other}".strip())
 
 
 def add_plant(root: Element, top: Element, hub: tuple[float, float]) -> None:

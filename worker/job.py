@@ -25,8 +25,7 @@ from kpi_core.findings import (
 )
 from kpi_core.parameters import Parameters
 from worker.job_parameters import given_parameters
-from worker.orchestrator.loadable import load_obstacles
-from worker.orchestrator.respelling import is_plain_xml, respell
+from worker.orchestrator.loadable import is_plain_xml, load_obstacles, respell
 from worker.outcome import Outcome
 from worker.settings import CalculationSettings, WorkerSettings
 
@@ -50,21 +49,21 @@ def run_job(
 
     def run() -> Outcome:
         reference, esdl, given = _unpack(arguments)
-        own = Findings()
+        of_job = Findings()
         evaluation = evaluate(
             esdl,
-            _parameters(given, own),
+            _parameters(given, of_job),
             defaults=calculation.defaults,
             databases=calculation.databases,
             frames=frames,
             limits=calculation.limits,
             on_progress=on_progress,
         )
-        refuse_warnings_if_strict(evaluation.parameters, own.summarised())
+        refuse_warnings_if_strict(evaluation.parameters, of_job.summarised())
         on_progress(0.9, "Writing the KPIs into the ESDL")
         suffix = settings.kpi_task_type if reference is None else reference
         _give_new_identity(evaluation.document.root, suffix)
-        return _for_orchestrator(evaluation, settings.too_new_classes, own)
+        return _for_orchestrator(evaluation, settings.too_new_classes, of_job)
 
     return _outcome_of(run)
 
@@ -115,9 +114,9 @@ def _outcome_of(run: Callable[[], Outcome]) -> Outcome:
         return Outcome.failure(KpiError("internal_error", message))
 
 
-def _parameters(given: Mapping[str, object], own: Findings) -> Parameters:
+def _parameters(given: Mapping[str, object], of_job: Findings) -> Parameters:
     if unknown := sorted(given.keys() - Parameters.model_fields.keys()):
-        own.warn(
+        of_job.warn(
             "parameter_ignored",
             f"{listing(unknown, most=10)}: no such parameter. Correct the workflow entry.",
         )
@@ -125,29 +124,29 @@ def _parameters(given: Mapping[str, object], own: Findings) -> Parameters:
 
 
 def _parameters_of_relayed(evaluation: Evaluation) -> Findings:
-    parameters, own = evaluation.parameters, Findings()
-    own.info(
+    parameters, of_job = evaluation.parameters, Findings()
+    of_job.info(
         "kpis_added",
         f"KPIs are added for a system lifetime of {parameters.system_lifetime:g} years and a "
         f"discount rate of {parameters.discount_rate:g} %. For other parameters, give the design "
         "an EnergyMarket 'KPI assumptions', or submit this result to the KPI calculator.",
     )
     if has_kpis_of_unknown_parameters(evaluation.document):
-        own.info(
+        of_job.info(
             "kpis_replaced",
             "The KPIs that kpi-calculator wrote are replaced. They do not say which lifetime and "
             "discount rate they are for, so any that this job was given are not used.",
         )
-    return own
+    return of_job
 
 
-def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], own: Findings) -> Outcome:
+def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], of_job: Findings) -> Outcome:
     used = evaluation.parameters.model_dump(exclude_none=True)
     logger.info("Calculated with", parameters=used | {"assumptions": evaluation.in_force.name})
     document = evaluation.annotated()
-    respell(document, too_new, own)
+    respell(document, too_new, of_job)
     _refuse_unless_loadable(document, too_new)
-    findings = warnings_first((*own.summarised(), *evaluation.findings))
+    findings = warnings_first((*of_job.summarised(), *evaluation.findings))
     for finding in findings:
         log = logger.warning if finding.severity is Severity.WARNING else logger.info
         log(finding.message, code=finding.code)

@@ -15,7 +15,7 @@ from pika.adapters.blocking_connection import BlockingChannel
 from benchmarks.soak.cluster import RELAYED
 from benchmarks.soak.jobs import WRONG, Judge, Kind
 from worker.broker import BROKER_ERRORS, Publisher, connect, disconnect
-from worker.demo.client import send_job
+from worker.demo.run import send_job
 from worker.settings import WorkerSettings
 
 _PATIENCE = 60.0

@@ -11,8 +11,8 @@ import psutil
 
 from tests.support.link import Link, link_to
 from worker.demo import example
-from worker.demo.client import settings_from
 from worker.demo.processes import LOOPBACK, running
+from worker.demo.run import settings_from
 from worker.demo.servers import RabbitMq, private_influxdb
 
 RELAYED = "soak_relayed"
@@ -46,9 +46,9 @@ class Program:
 class Service(Program):
     def __init__(self, command: str, variables: dict[str, str], link: Link, log: Path) -> None:
         self.link, self.log, self._has_pool = link, log, command == "worker"
-        own = variables | {"RABBITMQ_PORT": str(link.port)}
+        through_link = variables | {"RABBITMQ_PORT": str(link.port)}
         program = [sys.executable, "-m", "worker", command]
-        super().__init__(lambda: running(program, own, log, lambda: True))
+        super().__init__(lambda: running(program, through_link, log, lambda: True))
 
     def lasting(self) -> list[psutil.Process]:
         """The processes that outlive a job."""

@@ -131,8 +131,8 @@ def _advice(equipment: Equipment, basis: Basis) -> str:
         names = technology.size
     elif basis is Basis.CAPACITY and technology.category is Category.STORAGE:
         names = ("capacity",)
-    own = [name for name in names if name in equipment.attributes]
-    return f"Set {' or '.join(own)}, or use another unit" if own else "Use another unit"
+    possible = [name for name in names if name in equipment.attributes]
+    return f"Set {' or '.join(possible)}, or use another unit" if possible else "Use another unit"
 
 
 def _priced_energy(

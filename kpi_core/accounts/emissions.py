@@ -188,8 +188,8 @@ def is_own_fuel(system: System, energy: Floats, parameters: Parameters) -> Mask:
     flows = system.flows
     converts = flows.any_by_asset(flows.is_fuel & ~np.isnan(energy))[flows.asset]
     is_made = (flows.of(Term.PRODUCTION) & converts) | is_renewable_supply(system, parameters)
-    own: Mask = is_made & ~is_among(system.bought_as, (*THERMAL, Kind.ELECTRICITY))
-    return own
+    own_fuel: Mask = is_made & ~is_among(system.bought_as, (*THERMAL, Kind.ELECTRICITY))
+    return own_fuel
 
 
 def share_beyond(

@@ -58,9 +58,13 @@ def _meant_by(system: System, name: str, word: str) -> Mask:
     named = np.array([key == name for key in assets.key], dtype=np.bool_)
     if not named.any():
         wanted = name.casefold()
-        named = np.array([own.strip().casefold() == wanted for own in assets.name], dtype=np.bool_)
+        named = np.array(
+            [stated.strip().casefold() == wanted for stated in assets.name], dtype=np.bool_
+        )
     produces = assets.where(
-        lambda own: own.category is Category.PRODUCTION and own.term is Term.PRODUCTION
+        lambda technology: (
+            technology.category is Category.PRODUCTION and technology.term is Term.PRODUCTION
+        )
     )
     meant: Mask = named & (
         generic | (produces & (assets.origin == Origin.UNKNOWN) & (word != "gas"))
@@ -72,7 +76,7 @@ def check_generic_source(system: System, parameters: Parameters, findings: Findi
     words = words_by_name(parameters.generic_source) if parameters.generic_source else {}
     for name, word in words.items():
         if name != ALL_OTHERS and not _meant_by(system, name, word).any():
-            open_to_it = [own.label for own in system.assets.subjects(is_generic(system))]
+            open_to_it = [subject.label for subject in system.assets.subjects(is_generic(system))]
             findings.warn(
                 "parameter_ignored",
                 f"generic_source names {name!r:.60}, which is no producer of unknown origin, so "
@@ -152,7 +156,9 @@ def _heat_pump_shares(
     output = total(flows.of(Term.PRODUCTION))
     ambient = (1 - np.clip(or_zero(ratio(electricity + burnt, output)), 0, 1)) * running
     ambient *= total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT)) == 0
-    on_network = np.array([own.draws_on_network for own in assets.equipment], dtype=np.bool_)
+    on_network = np.array(
+        [equipment.draws_on_network for equipment in assets.equipment], dtype=np.bool_
+    )
     is_weak = ratio(output - burnt, electricity) < _LEAST_RENEWABLE_COP * (1 - 1e-9)
     findings.add_shared(
         Severity.INFO,

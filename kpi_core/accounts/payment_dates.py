@@ -61,8 +61,8 @@ class Outlook(NamedTuple):
         """`inflation` is in percent, and takes the place of the parameter."""
         general = parameters.inflation if inflation is None else inflation
         energy, tariff = (
-            (general if own is None else own) / 100
-            for own in (parameters.energy_price_growth, parameters.tariff_growth)
+            (general if growth is None else growth) / 100
+            for growth in (parameters.energy_price_growth, parameters.tariff_growth)
         )
         horizon, round_up = parameters.system_lifetime, parameters.round_up_replacement
         return cls(horizon, general / 100, energy, tariff, round_up)

@@ -56,7 +56,7 @@ class Scenarios:
             "connection_share": parameters.connection_ramp[-1],
             **dict.fromkeys(("technical_lifetime", "capex", "energy_price"), 1.0),
         }
-        inputs = {name: varied.get(name, np.full(count, own)) for name, own in base.items()}
+        inputs = {name: varied.get(name, np.full(count, value)) for name, value in base.items()}
         npv, for_headline = self._value(self._costs, inputs)
         costs = npv
         if self._business_costs is not None:
@@ -78,11 +78,12 @@ class Scenarios:
     ) -> Floats:
         """Rows of the present value of all of it, and of the headline kind's part."""
         values = np.zeros((len(inputs["capex"]), 2))
-        for table in (own for own in tables if len(own.amounts)):
+        for table in (merged for merged in tables if len(merged.amounts)):
             size = max(1, CELLS_AT_ONCE // max(len(table.amounts), table.amounts[0].size))
             for first in range(0, len(values), size):
                 block = {
-                    name: own[first : first + size, np.newaxis] for name, own in inputs.items()
+                    name: column[first : first + size, np.newaxis]
+                    for name, column in inputs.items()
                 }
                 outlook = Outlook.of(self._parameters, block["inflation"])
                 outlook = outlook._replace(

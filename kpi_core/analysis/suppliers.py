@@ -4,8 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from kpi_core.analysis.fuel_value import fuel_worth, variable_cost
-from kpi_core.analysis.time_steps import TimeSteps, emitted, suppliers_in
+from kpi_core.analysis.time_steps import TimeSteps, emitted, fuel_worth, suppliers_in, variable_cost
 from kpi_core.energy.balance import OUTPUTS
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate

@@ -1,4 +1,4 @@
-"""The series of the headline kind of energy, on one time axis."""
+"""Each source's supply, cost and CO2 step by step, with its fuel at its market value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,18 +7,78 @@ from typing import NamedTuple
 import numpy as np
 
 from kpi_core.accounts.emissions import import_factors
-from kpi_core.analysis.fuel_value import fuel_worth, variable_cost
 from kpi_core.energy.balance import OUTPUTS
+from kpi_core.energy.boundary import Boundary, has_own_price
 from kpi_core.energy.flow_power import FlowPower
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.core import Kpis
-from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
+from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, or_zero, ratio
+from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term
+from kpi_core.model.prices import BY_ENERGY, VARIABLE_TYPES
+from kpi_core.model.system import System
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.pricing import PriceCurve, price_curves
 from kpi_core.series.steps.axis import Axis
 from kpi_core.series.steps.timing import Timing
 from kpi_core.units import MWH, TONNE
+
+
+def variable_cost(kpis: Kpis, worth: Floats) -> Floats:
+    """EUR a year for each asset, with its `fuel_worth`. NaN, not 0, for lack of a price."""
+    flows, boundary, ledger = kpis.system.flows, kpis.boundary, kpis.ledger
+    fuel, credit = (
+        or_zero(flows.by_asset(worth, flows.of(Term.PRODUCTION) == is_made))
+        for is_made in (False, True)
+    )
+    cost = ledger.by_asset(ledger.amount * ledger.entries.of_kind(*VARIABLE_TYPES)) + fuel
+    is_bought = (flows.of(Term.FUEL) & (boundary.bought > 0)) | flows.of(Term.IMPORT)
+    lacks_price = (
+        is_bought & np.isnan(worth) & np.isnan(boundary.price.value) & (boundary.energy > 0)
+    )
+    return np.where((cost == 0) & flows.any_by_asset(lacks_price), np.nan, cost + credit)
+
+
+def fuel_worth(kpis: Kpis) -> Floats:
+    """EUR a year for each flow that drives an asset, and minus that for electricity made beside."""
+    system, boundary, entries = kpis.system, kpis.boundary, kpis.ledger.entries
+    on_energy = entries.of_kind(*VARIABLE_TYPES) & is_among(entries.basis, BY_ENERGY)
+    stated_cost = kpis.ledger.by_asset(kpis.ledger.amount * on_energy)
+    flows, worth = system.flows, _local_worth(system, boundary, stated_cost)
+    # An Import without a series has no bill, since its users pay for what it brings.
+    is_bought = (boundary.bill != 0) | (boundary.from_balance & ~has_own_price(system))
+    drives = flows.of(Term.FUEL, Term.SOURCE_HEAT) | (boundary.from_outside & is_bought)
+    drives |= flows.of(Term.LOSS) & ~is_among(flows.kind, THERMAL)
+    is_made = flows.of(Term.PRODUCTION) & (flows.kind == Kind.ELECTRICITY) & ~boundary.from_outside
+    credit: Floats | float = np.nan
+    if kpis.headline is not Kind.ELECTRICITY and is_made.any():
+        credit = np.where(is_made, _credit(system, boundary, stated_cost, worth), np.nan)
+    return np.where(drives, worth * ~boundary.in_variable_cost, -credit)
+
+
+def _local_worth(system: System, boundary: Boundary, stated_cost: Floats) -> Floats:
+    """EUR a year for each flow, at its carrier's price or at that of its grid's Imports."""
+    flows, own_price = system.flows, has_own_price(system)
+    imports = flows.of(Term.IMPORT) & (boundary.energy > 0)
+    paid = flows.on_grid(np.where(own_price, stated_cost[flows.asset], boundary.worth), imports)
+    at_mean = ratio(paid, flows.on_grid(boundary.energy, imports)) * boundary.energy
+    return np.where((flows.on_grid(own_price, imports) > 0) & ~imports, at_mean, boundary.worth)
+
+
+def _credit(system: System, boundary: Boundary, stated_cost: Floats, worth: Floats) -> Floats:
+    """EUR a year that the system's own supply saves or earns. A surplus does neither."""
+    flows, energy = system.flows, boundary.energy
+    own_supply = flows.on_grid(energy, flows.of(*GIVEN) & ~boundary.from_outside)
+    sold = (energy - boundary.transit) * flows.of(Term.EXPORT)
+    used_share = np.clip(1 - ratio(boundary.surplus + flows.on_grid(sold), own_supply), 0, 1)
+    by_contract = flows.of(Term.EXPORT) & has_own_price(system)
+    earned = flows.on_grid(-stated_cost[flows.asset] * ratio(sold, energy), by_contract)
+    credit: Floats = (
+        or_zero(worth) * used_share
+        + or_zero(boundary.worth) * ratio(flows.on_grid(sold, ~by_contract), own_supply)
+        + earned * ratio(energy, own_supply)
+    )
+    return credit
 
 
 @dataclass(frozen=True)
@@ -93,7 +153,7 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
         yearly = _Yearly(costs[asset], kg_by_asset[asset], kg_by_flow, or_zero(worth))
         tables[:, :, column] = _supplier(asset, yearly, outputs, axis, power, curves, kpis)
     consumption, charge, discharge = (
-        power.total(np.flatnonzero(own), axis) for own in (consumed, charged, discharged)
+        power.total(np.flatnonzero(selected), axis) for selected in (consumed, charged, discharged)
     )
     from_storage = or_zero(discharge) - or_zero(charge)
     supply, cost, emission, euros, kilograms = tables
@@ -122,14 +182,14 @@ def _supplier(
 ) -> tuple[Floats, ...]:
     """Its supply, its cost and emission per MWh, and those on standby. They add up to the year."""
     flows = kpis.system.flows
-    own = np.arange(*flows.first[asset : asset + 2])
-    output = power.total(own[outputs[own]], axis)
-    for flow in own[outputs[own] & (flows.term[own] == Term.IMPORT)].tolist():
+    of_asset = np.arange(*flows.first[asset : asset + 2])
+    output = power.total(of_asset[outputs[of_asset]], axis)
+    for flow in of_asset[outputs[of_asset] & (flows.term[of_asset] == Term.IMPORT)].tolist():
         if not any(power.parts(flow)):
             output = first_known(output, _shortfall(flow, flows, axis, power))
-    euros = axis.shaped(yearly.cost - yearly.worth_by_flow[own].sum(), output)
+    euros = axis.shaped(yearly.cost - yearly.worth_by_flow[of_asset].sum(), output)
     kilograms = axis.shaped(0 * yearly.kg, output)
-    for flow in own[~np.isnan(kpis.boundary.energy[own])].tolist():
+    for flow in of_asset[~np.isnan(kpis.boundary.energy[of_asset])].tolist():
         watts = first_known(power.watts(flow, axis), output if outputs[flow] else 0 * output)
         curve = curves.get(flow)
         price = curve.during(Timing(axis.starts, axis.seconds, 0.0))[0] if curve else 1.0

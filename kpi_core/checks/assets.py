@@ -80,7 +80,9 @@ def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
     is_fuel, known = flows.of(Term.FUEL), ~np.isnan(energy)
     runs = flows.any_by_asset(flows.of(Term.PRODUCTION) & (energy > 0))
     needs_fuel = assets.where(
-        lambda own: own.category is Category.CONVERSION and own.process is not Process.COOLING
+        lambda technology: (
+            technology.category is Category.CONVERSION and technology.process is not Process.COOLING
+        )
     )
     is_electric = is_fuel & (flows.kind == Kind.ELECTRICITY)
     for selected, message in (
@@ -113,8 +115,12 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         return
     has_price = kpis.system.priced_on(*Basis)
     # Heat pipes have a finding of their own, and what lies on the boundary is not built.
-    is_exempt = assets.where(lambda own: own.name == "Pipe") & (assets.kind == Kind.HEAT)
-    is_exempt |= assets.where(lambda own: own.term in (Term.IMPORT, Term.EXPORT, Term.LOSS))
+    is_exempt = assets.where(lambda technology: technology.name == "Pipe") & (
+        assets.kind == Kind.HEAT
+    )
+    is_exempt |= assets.where(
+        lambda technology: technology.term in (Term.IMPORT, Term.EXPORT, Term.LOSS)
+    )
     unpriced = entries.flow[
         entries.of_kind(EntryKind.FUEL) & np.isnan(entries.price) & (entries.quantity > 0)
     ]
@@ -194,10 +200,10 @@ def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> Non
             findings,
             is_natural_gas=is_natural_gas,
         )
-    own, flows, subjects = system.prices, system.flows, system.assets.subject
-    for at in np.flatnonzero(own.basis == Basis.ENERGY).tolist():
-        price = own.value.item(at) * MWH
-        warn_of_price(price, own.label[at], subjects[own.asset[at]], findings, is_utility=False)
+    costs, flows, subjects = system.prices, system.flows, system.assets.subject
+    for at in np.flatnonzero(costs.basis == Basis.ENERGY).tolist():
+        price = costs.value.item(at) * MWH
+        warn_of_price(price, costs.label[at], subjects[costs.asset[at]], findings, is_utility=False)
     for at in np.flatnonzero(flows.own_emission_factor > 0).tolist():
         factor = flows.own_emission_factor.item(at) * MWH
         warn_of_factor(factor, subjects[flows.asset[at]], findings, is_natural_gas=False)

@@ -118,9 +118,9 @@ def _check_prices_over_time(
     pays = boundary.over_time & (boundary.bill != 0)
     is_averaged = yearly.undated | np.isnan(np.fmax(yearly.value, yearly.bought_value))
     for carrier in distinct(boundary.priced_as[pays]).tolist():
-        own, subject = pays & (boundary.priced_as == carrier), system.carriers.subject[carrier]
+        paying, subject = pays & (boundary.priced_as == carrier), system.carriers.subject[carrier]
         mean = f"the mean price of {yearly.mean_price[carrier] * MWH:.4g} EUR/MWh"
-        if (share := yearly.unpriced[own].max()) > _ROUNDING:
+        if (share := yearly.unpriced[paying].max()) > _ROUNDING:
             findings.add(
                 Severity.WARNING if share > _NEGLIGIBLE_SHARE else Severity.INFO,
                 "price_incomplete",
@@ -132,5 +132,5 @@ def _check_prices_over_time(
             Severity.INFO,
             "price_averaged",
             f"the profile has no dates, so {subject.label} is charged at {mean}.",
-            system.subjects_of(own & is_averaged),
+            system.subjects_of(paying & is_averaged),
         )

@@ -89,12 +89,14 @@ def _difference(
     if not by_class:
         return ""
     classes = np.array(theirs.class_of_asset, dtype=np.str_)
-    own = {key: float(ours[classes == key].sum()) for key in sorted({*classes.tolist(), *by_class})}
-    worst = max(own, key=lambda key: abs(own[key] - by_class.get(key, 0.0)))
+    of_ours = {
+        key: float(ours[classes == key].sum()) for key in sorted({*classes.tolist(), *by_class})
+    }
+    worst = max(of_ours, key=lambda key: abs(of_ours[key] - by_class.get(key, 0.0)))
     stated, differing = by_class.get(worst, 0.0), classes == worst
     cause = _one_of_several(kpis, ours * differing, stated)
     cause = cause or _cause(kpis, differing, is_capex=name.startswith("CAPEX"))
-    return f" They differ most in {worst}: {stated:,.0f} against {own[worst]:,.0f}.{cause}"
+    return f" They differ most in {worst}: {stated:,.0f} against {of_ours[worst]:,.0f}.{cause}"
 
 
 def _one_of_several(kpis: Kpis, ours: Floats, stated: float) -> str:
@@ -106,13 +108,13 @@ def _one_of_several(kpis: Kpis, ours: Floats, stated: float) -> str:
 
 def _cause(kpis: Kpis, differing: Mask, is_capex: bool) -> str:
     assets = kpis.system.assets
-    if is_capex and (differing & assets.where(lambda own: own.name == "Pipe")).any():
+    if is_capex and (differing & assets.where(lambda technology: technology.name == "Pipe")).any():
         if (differing & (assets.route_length > 0) & (kpis.assets["capex"] == 0)).any():
             return (
                 " It prices a pipe without costs from a table of its own, which it does not write."
             )
         return " It repeats or spreads a supply pipe's price over its return pipe."
-    on_ratio = assets.where(lambda own: own.priced_on is PricedOn.OUTPUT_OVER_RATIO)
+    on_ratio = assets.where(lambda technology: technology.priced_on is PricedOn.OUTPUT_OVER_RATIO)
     if not is_capex and (differing & on_ratio & (assets.ratio > 0)).any():
         return " It charges the variable cost on heat, and we charge it on heat / COP."
     if not is_capex and (differing & (assets.category == Category.STORAGE)).any():

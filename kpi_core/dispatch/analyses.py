@@ -48,7 +48,7 @@ def _merit_order(plants: Sequence[Plant], co2_price: float, index: pd.MultiIndex
         "spec_emission": [plant.emission for plant in plants],
         "costs_total": [plant.cost(co2_price) for plant in plants],
     }
-    table = pd.DataFrame(columns, index).loc[lambda own: own["capacity"] > 0]
+    table = pd.DataFrame(columns, index).loc[lambda table: table["capacity"] > 0]
     order, cumulative = merit_order(table["costs_total"], table["capacity"])
     return table.iloc[order].assign(capacity_cum=cumulative / _MEGAWATTS_IN_A_GIGAWATT)
 
@@ -67,7 +67,9 @@ def get_flow_results(results: Results) -> pd.DataFrame:
 
 
 def _flows(results: Results, suppliers: Sequence[Node]) -> FlowResults:
-    figures = {own.node: (own.cost(results.co2_price), own.emission) for own in results.plants}
+    figures = {
+        plant.node: (plant.cost(results.co2_price), plant.emission) for plant in results.plants
+    }
     known = [figures.get(node, (np.nan, np.nan)) for node in suppliers]
     names = [feed_in_name(node) for node in suppliers]
     return flow_results(results.flows[names], *np.reshape(known, (-1, 2)).T)
@@ -105,14 +107,16 @@ def get_key_values_from_results(
     Columns are (value, scenario). A repeated name gets a number, and a short scenario NaN.
     """
     wanted = list(compress(_KEY_VALUES, (mcp, emissions_most_expensive_pp)))
-    return side_by_side([(own.meta["name"], key_values(own)[wanted]) for own in results])
+    return side_by_side([(solved.meta["name"], key_values(solved)[wanted]) for solved in results])
 
 
 def side_by_side(tables: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     by_name: dict[str, pd.DataFrame] = {}
     for name, table in tables:
         numbered = (f"{name} ({number})" for number in range(2, len(tables) + 2))
-        by_name[next(own for own in (name, *numbered) if own not in by_name)] = table
+        by_name[next(candidate for candidate in (name, *numbered) if candidate not in by_name)] = (
+            table
+        )
     values = list(tables[0][1].columns) if tables else []
     return pd.DataFrame(
         {(value, name): table[value] for value in values for name, table in by_name.items()}

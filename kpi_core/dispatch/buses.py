@@ -30,15 +30,15 @@ class Builder:
     def fuel(self, row: Row, column: str) -> Fuel:
         key = region, name = row.text("source region", row.key[0]), row.text(column)
         if (stated := self._fuel_rows.get(key)) is None:
-            elsewhere = [own for own in self._fuel_rows if own[1] == name]
+            elsewhere = [row for row in self._fuel_rows if row[1] == name]
             known = list(map(", ".join, elsewhere or self._fuel_rows))
             closest = get_close_matches(f"{region}, {name}"[:100], known, n=1, cutoff=0)
             raise row.invalid(
                 column,
                 f"the table 'commodity sources' has no fuel '{name}' in the region '{region}'"
-                + "".join(f". The closest is '{own}'" for own in closest),
+                + "".join(f". The closest is '{near}'" for near in closest),
             )
-        costs, emission = (stated.number(own, -LARGEST) for own in ("costs", "emission"))
+        costs, emission = (stated.number(column, -LARGEST) for column in ("costs", "emission"))
         fuel = Fuel(region, name, costs, emission * self._kilograms)
         self.fuels[fuel] = stated
         return fuel

@@ -24,12 +24,16 @@ def summary(results: Results) -> Json:
         "name": results.meta["name"],
         "objective": results.objective,
         "emissions": sum(emitted) / TONNE,
-        "shortage": math.fsum(own for name, own in totals.items() if name.startswith("shortage_")),
-        "excess": math.fsum(own for name, own in totals.items() if " -> excess_" in name),
+        "shortage": math.fsum(
+            series for name, series in totals.items() if name.startswith("shortage_")
+        ),
+        "excess": math.fsum(series for name, series in totals.items() if " -> excess_" in name),
         "mean_mcp": float(hourly["mcp"].mean()),
         "mean_prices": results.prices.mean().to_dict(),
         "flow_totals": totals,
-        "merit_order": [{k: None if v == math.inf else v for k, v in own.items()} for own in order],
+        "merit_order": [
+            {k: None if v == math.inf else v for k, v in sign.items()} for sign in order
+        ],
         "key_values": hourly.to_dict("list"),
         "meta": dict(results.meta),
         "findings": findings_json(results.findings),
@@ -53,7 +57,7 @@ def write_tables(frames: Mapping[str, pd.DataFrame], target: Path) -> None:
     if not target.is_dir():
         from kpi_core.output.xlsx import sheets_as_xlsx
 
-        write_whole(target, sheets_as_xlsx({name: _rows(own) for name, own in frames.items()}))
+        write_whole(target, sheets_as_xlsx({name: _rows(table) for name, table in frames.items()}))
         return
     for name, frame in frames.items():
         rows = _rows(frame)

@@ -42,11 +42,11 @@ def solve(scenario: Scenario) -> Results:
     solution = solved(units, steps)
     amounts = list(zip(units, solution.amounts, strict=True))
     prices = {
-        f"{_PRICED[bus[1:3]]} {bus.region}": own
-        for bus, own in solution.prices.items()
+        f"{_PRICED[bus[1:3]]} {bus.region}": price
+        for bus, price in solution.prices.items()
         if bus.cat == "bus" and bus[1:3] in _PRICED
     }
-    contents = {str(unit.node): own for unit, own in amounts if unit.keeps is not None}
+    contents = {str(unit.node): amount for unit, amount in amounts if unit.keeps is not None}
     return Results(
         meta=dict(scenario.meta),
         findings=(*_shortages(amounts), *scenario.findings),
@@ -68,11 +68,11 @@ def _by_step(columns: Mapping[str, Floats], steps: int) -> pd.DataFrame:
 def _flows(amounts: Sequence[tuple[Unit, Floats]]) -> dict[str, Floats]:
     """MWh by each flow's name. Units with one name add up, as a line given both ways does."""
     flows: dict[tuple[Node, Node], Floats] = defaultdict(lambda: np.zeros(1))
-    for unit, own in amounts:
+    for unit, amount in amounts:
         for node, share in unit.gives.items():
             ends = (unit.node, node) if share > 0 else (node, unit.node)
-            flows[ends] = flows[ends] + abs(share) * own
-    named = {flow_name(*ends): own for ends, own in flows.items()}
+            flows[ends] = flows[ends] + abs(share) * amount
+    named = {flow_name(*ends): amount for ends, amount in flows.items()}
     if len(named) < len(flows):
         message = "Two names and regions read the same when joined by underscores. Rename one."
         raise InputError("scenario_invalid", message)
@@ -86,14 +86,15 @@ def _supplies_electricity(unit: Unit) -> bool:
 
 def _shortages(amounts: Sequence[tuple[Unit, Floats]]) -> tuple[Finding, ...]:
     findings = Findings()
-    for unit, own in amounts:
-        if unit.node.cat == "shortage" and own.any():
+    for unit, amount in amounts:
+        if unit.node.cat == "shortage" and amount.any():
             _, sector, name, region = unit.node
             what = sector if name == "all" else f"{name} ({sector})"
             findings.warn(
                 "shortage",
-                f"{region} lacks {own.sum():,.6g} MWh of {what}, in {np.count_nonzero(own):,} "
-                f"hour(s). That is in the objective at {SHORTAGE_PRICE:g} EUR/MWh, and in neither "
+                f"{region} lacks {amount.sum():,.6g} MWh of {what}, in "
+                f"{np.count_nonzero(amount):,} hour(s). That is in the objective at "
+                f"{SHORTAGE_PRICE:g} EUR/MWh, and in neither "
                 "the emissions nor the market clearing price. Add capacity, or raise a limit.",
             )
     return findings.summarised()

@@ -81,7 +81,7 @@ def restore_results(path: Any) -> Results | list[Results]:
     """The results saved at a path or, for several paths, a list of them."""
     if isinstance(path, str | PathLike):
         return _restored(Path(path))
-    return [_restored(Path(own)) for own in path]
+    return [_restored(Path(step)) for step in path]
 
 
 def _restored(path: Path) -> Results:
@@ -89,8 +89,8 @@ def _restored(path: Path) -> Results:
         results = Results(
             meta=header["meta"],
             findings=tuple(
-                Finding(**own | {"severity": Severity(own["severity"])})
-                for own in header["findings"]
+                Finding(**finding | {"severity": Severity(finding["severity"])})
+                for finding in header["findings"]
             ),
             objective=float(header["objective"]),
             co2_price=float(header["co2_price"]),
@@ -144,14 +144,14 @@ def search_results(path: str | PathLike[str], **tags: object) -> list[Path]:
     """The saved results under it that have every tag with its value, or with one in its list."""
     if not (folder := Path(path)).is_dir():
         raise InputError("file_unreadable", f"There is no folder {folder}.")
-    wanted = {plain(key): set(map(_comparable, _values(own))) for key, own in tags.items()}
+    wanted = {plain(key): set(map(_comparable, _values(tag))) for key, tag in tags.items()}
     found = []
     for file in sorted(folder.rglob(f"*{SUFFIX}")):
         if any(part.startswith(".") for part in file.relative_to(folder).parts):
             continue
         try:
             with _opened(file) as (_, header):
-                meta = {plain(key): _comparable(own) for key, own in header["meta"].items()}
+                meta = {plain(key): _comparable(value) for key, value in header["meta"].items()}
         except InputError as error:
             logger.warning("Passed over: %s", error)
             continue

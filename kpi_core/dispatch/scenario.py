@@ -75,7 +75,7 @@ def _build(
 ) -> Builder:
     demands = series["electricity demand series"]
     on_the_grid = {row.key[0]: row for table in _ON_THE_GRID for row in rows[table]}
-    regions = {*on_the_grid, *(own.region for own in demands)}
+    regions = {*on_the_grid, *(demand.region for demand in demands)}
     builder = Builder(rows["commodity sources"], emission_unit, regions)
     electricity.add_demands(builder, demands)
     electricity.add_power_plants(builder, rows["power plants"])
@@ -85,7 +85,7 @@ def _build(
     heaters, heat_plants = rows["decentralised heat"], rows["heat chp plants"]
     end_uses.add_heat(builder, series["heat demand series"], heaters, heat_plants)
     end_uses.add_mobility(builder, series["mobility demand series"], rows["mobility"])
-    for region in sorted(on_the_grid.keys() - linked - {own.region for own in demands}):
+    for region in sorted(on_the_grid.keys() - linked - {demand.region for demand in demands}):
         message = "its region has no electricity demand and no line. Check its spelling."
         on_the_grid[region].warn("scenario_suspect", None, message)
     return builder

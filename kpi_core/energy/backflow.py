@@ -58,8 +58,8 @@ def _two_way(system: System, reverses: Mask) -> System:
     for flow in np.flatnonzero(reverses).tolist():
         positions[flows.asset.item(flow)].append(flow - flows.first.item(flows.asset[flow]))
     equipment = list(system.assets.equipment)
-    for asset, own in positions.items():
-        equipment[asset] = equipment[asset]._replace(two_way=tuple(own))
+    for asset, two_way in positions.items():
+        equipment[asset] = equipment[asset]._replace(two_way=tuple(two_way))
     return replace(system, assets=replace(system.assets, equipment=equipment))
 
 

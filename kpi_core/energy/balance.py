@@ -7,8 +7,7 @@ from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
-from kpi_core.model.places import sums_by_place
-from kpi_core.model.system import System
+from kpi_core.model.system import System, sums_by_place
 from kpi_core.units import HOUR, YEAR
 
 OUTPUTS = (Term.PRODUCTION, Term.IMPORT)

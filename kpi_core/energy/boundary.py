@@ -134,7 +134,9 @@ def has_own_price(system: System) -> Mask:
 def _in_variable_cost(system: System) -> Mask:
     flows, prices = system.flows, system.prices
     on_heat = (prices.basis == Basis.ENERGY) & (prices.cost_type == CostType.VARIABLE_OPERATIONAL)
-    is_well = system.assets.where(lambda own: own.priced_on is PricedOn.OUTPUT_OVER_RATIO)
+    is_well = system.assets.where(
+        lambda technology: technology.priced_on is PricedOn.OUTPUT_OVER_RATIO
+    )
     is_well &= marked(len(is_well), prices.asset[on_heat & (prices.value > 0)])
     covered: Mask = flows.of(Term.FUEL) & (flows.kind == Kind.ELECTRICITY) & is_well[flows.asset]
     return covered

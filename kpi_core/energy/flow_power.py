@@ -34,11 +34,11 @@ class FlowPower:
     def parts(self, flow: int) -> Iterator[tuple[float, Power]]:
         """The series that it is the sum of, each with its factor. None if it is unknown."""
         for source, factor in self.derivation.sources_of(flow).items():
-            for sign, own in (
+            for sign, measured in (
                 (1, source),
                 *((-1, back) for back in self._back_from.get(source, ())),
             ):
-                if self._measured[own] and (power := self._one_way(own, sign)):
+                if self._measured[measured] and (power := self._one_way(measured, sign)):
                     yield factor, power
 
     def _one_way(self, flow: int, sign: int) -> Power | None:
@@ -85,16 +85,16 @@ def in_joint_peak(system: System, measured: Mask, known: Mask) -> Mask:
 def add_joint_peaks(system: System, power: FlowPower, yearly: YearlyFlows) -> None:
     """Fills in each such peak, on the first of its flows."""
     joint = np.flatnonzero(in_joint_peak(system, yearly.measured, ~np.isnan(yearly.energy)))
-    for own in np.split(joint, np.flatnonzero(np.diff(system.flows.asset[joint])) + 1):
-        parts = [part for flow in own.tolist() for part in power.parts(flow)]
+    for of_asset in np.split(joint, np.flatnonzero(np.diff(system.flows.asset[joint])) + 1):
+        parts = [part for flow in of_asset.tolist() for part in power.parts(flow)]
         if len(parts) == 1:
             [(factor, only)] = parts
             total = only._replace(watts=factor * only.watts)
         else:
             axis = Axis.through(series for _, series in parts) or _ONE_YEAR
             total = Power(
-                power.total(own.tolist(), axis), Timing(axis.starts, axis.seconds, 0.0), False
+                power.total(of_asset.tolist(), axis), Timing(axis.starts, axis.seconds, 0.0), False
             )
         if (watts := total.watts[counted(total.watts, total.timing)]).size:
-            yearly.peak[own[0]] = np.abs(watts).max()
-            yearly.sustained_peak[own[0]] = sustained_peak(total)
+            yearly.peak[of_asset[0]] = np.abs(watts).max()
+            yearly.sustained_peak[of_asset[0]] = sustained_peak(total)

@@ -67,18 +67,20 @@ def set_off(
         _trade(grid, on_grid, priced_as, curves, yearly)
     for grid in _dated_grids(flows, _beside_transit(system, known, curves), power):
         _, of_export = bought_shares(grid.used, grid.exported, grid.supplied)
-        for export, watts in ((flow, own) for flow, is_export, own in grid.taken() if is_export):
+        for export, watts in (
+            (flow, taken) for flow, is_export, taken in grid.taken() if is_export
+        ):
             yearly.transit[export] = grid.a_year(watts * of_export)
 
 
 def _dated_grids(flows: Flows, selected: Mask, power: FlowPower) -> Iterator["_Grid"]:
     chosen = np.flatnonzero(selected)
     by_grid = chosen[np.argsort(flows.grid[chosen], kind="stable")]
-    for own in np.split(by_grid, np.flatnonzero(np.diff(flows.grid[by_grid])) + 1):
-        if any(series.timeless for series in power.series(own.tolist())):
+    for of_grid in np.split(by_grid, np.flatnonzero(np.diff(flows.grid[by_grid])) + 1):
+        if any(series.timeless for series in power.series(of_grid.tolist())):
             continue
-        if (axis := Axis.through(power.series(own.tolist()))) is not None:
-            grid = _Grid(flows, own, axis, power)
+        if (axis := Axis.through(power.series(of_grid.tolist()))) is not None:
+            grid = _Grid(flows, of_grid, axis, power)
             if grid.has_one_period:
                 yield grid
 
@@ -89,9 +91,11 @@ def _beside_transit(system: System, known: Mask, priced_over_time: Collection[in
     if not (exports := flows.of(Term.EXPORT) & known).any():
         return exports
     outside = from_outside(system, has_price(system, priced_over_time))
-    own = flows.of(*GIVEN) & known & ~outside
-    has_all: Mask = np.all([flows.on_grid(each) > 0 for each in (exports, own, outside)], axis=0)
-    return has_all & (exports | own)
+    own_supply = flows.of(*GIVEN) & known & ~outside
+    has_all: Mask = np.all(
+        [flows.on_grid(each) > 0 for each in (exports, own_supply, outside)], axis=0
+    )
+    return has_all & (exports | own_supply)
 
 
 def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
@@ -111,8 +115,8 @@ def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) 
 class _Grid:
     """The flows of one grid, in W at each step. One that is derived may go either way."""
 
-    def __init__(self, flows: Flows, own: Ints, axis: Axis, power: FlowPower) -> None:
-        self.flows, self._term, self._axis, self._power = own, flows.term, axis, power
+    def __init__(self, flows: Flows, members: Ints, axis: Axis, power: FlowPower) -> None:
+        self.flows, self._term, self._axis, self._power = members, flows.term, axis, power
         self.timing = Timing(axis.starts, axis.seconds, 0.0)
         self.used, self.exported, self.supplied = np.zeros((3, len(axis.starts)))
         for _, is_export, watts in self.taken():
@@ -145,10 +149,10 @@ def _trade(
     of_use, of_export = bought_shares(grid.used, grid.exported, grid.supplied)
     yearly.bought[grid.flows] = yearly.bought_value[grid.flows] = 0.0
     for payer, is_export, watts in grid.taken():
-        own = np.maximum(watts, 0) * (of_export if is_export else of_use)
+        bought = np.maximum(watts, 0) * (of_export if is_export else of_use)
         price, _ = prices.get(priced_as.item(payer), (np.nan, 0.0))
-        yearly.bought[payer] += grid.a_year(own)
-        yearly.bought_value[payer] += grid.a_year(own * price)
+        yearly.bought[payer] += grid.a_year(bought)
+        yearly.bought_value[payer] += grid.a_year(bought * price)
     surplus = np.maximum(grid.supplied - grid.used - grid.exported, 0)
     for outlet in outlets.tolist():
         price, unpriced = prices.get(priced_as.item(outlet), (np.nan, 0.0))

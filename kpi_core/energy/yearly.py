@@ -28,11 +28,11 @@ def report_coverage(
     assets: Assets, integrals: Mapping[int, Sequence[Integral]], findings: Findings
 ) -> None:
     by_period = defaultdict(list)
-    for asset, own in integrals.items():
-        covered = min(0.0 if math.isnan(each.covered) else each.covered for each in own)
+    for asset, of_asset in integrals.items():
+        covered = min(0.0 if math.isnan(each.covered) else each.covered for each in of_asset)
         if covered < NEARLY_A_YEAR:
             by_period[_period(covered)].append(assets.subject[asset])
-        if missing := max(integral.missing for integral in own):
+        if missing := max(integral.missing for integral in of_asset):
             findings.warn(
                 "series_gaps",
                 f"a series has no values for {_period(missing)}. The rest is scaled to a year; "
@@ -87,14 +87,16 @@ def _pump_power(series: SystemSeries) -> float:
     powers = [reader.power(profile, Subject("", None)) for profile in series.pump_power]
     if not powers or None in powers:
         return np.nan
-    return sum(integrate(own.watts, own.timing).positive for own in powers if own)
+    return sum(integrate(power.watts, power.timing).positive for power in powers if power)
 
 
 def _writer(series: SystemSeries) -> Writer:
     profiles = [pick for pick in series.by_flow.values() if isinstance(pick, Profile)]
     if any(profile.from_optimizer for profile in profiles):
         return Writer.OPTIMIZER
-    is_simulated = any(own.name in SIMULATOR_NAMES and not own.is_input for own in profiles)
+    is_simulated = any(
+        profile.name in SIMULATOR_NAMES and not profile.is_input for profile in profiles
+    )
     return Writer.SIMULATOR if is_simulated else Writer.OTHER
 
 

@@ -1,18 +1,98 @@
 """The ESDL tree: parsing it safely, finding things in it, and writing it back."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 from lxml import etree
 
-from kpi_core.esdl_io.elements import Element, child, is_a, tag_of
-from kpi_core.esdl_io.fragments import in_a_system
-from kpi_core.esdl_io.paths import at_path
+from kpi_core.esdl_io.elements import (
+    XSI,
+    XSI_TYPE,
+    Element,
+    child,
+    children,
+    class_name_of,
+    class_of,
+    is_a,
+    tag_of,
+)
+from kpi_core.esdl_io.schema import NAMESPACE
 from kpi_core.findings import Findings, InputError
 from kpi_core.markup import not_well_formed, without_preamble
 from kpi_core.packing import PackingError, binary_format, unpacked
 from kpi_core.text import TextSink, as_utf8
+
+_STEP = re.compile(r"@(\w+)(?:\.([0-9]{1,9}))?")
+
+
+def at_path(root: Element, path: str) -> Element | None:
+    element: Element | None = root
+    for step in filter(None, path.split("/")):
+        match = _STEP.fullmatch(step)
+        if element is None or not match or _is_list(element, match[1]) != bool(match[2]):
+            return None
+        element = next(islice(children(element, match[1]), int(match[2] or 0), None), None)
+    return element
+
+
+def path_of(element: Element) -> str:
+    parent, tag = element.getparent(), tag_of(element)
+    if parent is None:
+        return "/"
+    position = f".{list(children(parent, tag)).index(element)}" if _is_list(parent, tag) else ""
+    return f"{path_of(parent)}/@{tag}{position}"
+
+
+def _is_list(parent: Element, tag: str) -> bool:
+    found = class_of(parent)
+    return found is not None and tag in found.members and found.members[tag].many
+
+
+_WAY_IN = {
+    "Asset": ("instance", "area", "asset"),
+    "Area": ("instance", "area"),
+    "Instance": ("instance",),
+    "EnergySystem": (),
+}
+
+
+def in_a_system(fragment: Element, findings: Findings) -> Element:
+    """A new EnergySystem around it, since KPIs need an area to stand on."""
+    entry = child(fragment, "esdl") if tag_of(fragment) == "EnergyDataDescription" else None
+    fragment = fragment if entry is None else entry
+    found, class_name = class_of(fragment), class_name_of(fragment)
+    tags = next((way for name, way in _WAY_IN.items() if found and name in found.lineage), None)
+    if tags is None:
+        raise InputError(
+            "not_an_energy_system",
+            f"The file holds a <{class_name or tag_of(fragment)}>, not an EnergySystem. Send a "
+            "whole design.",
+        )
+    stem, prefixes = fragment.get("id") or class_name, {"esdl": NAMESPACE, "xsi": XSI}
+    prefixes |= {
+        prefix: uri for prefix, uri in fragment.nsmap.items() if prefix and prefix != "xsi"
+    }
+    system = etree.Element(f"{{{NAMESPACE}}}EnergySystem", id=f"{stem}_system", nsmap=prefixes)
+    system.set("name", fragment.get("name") or class_name)
+    if not tags:
+        system.attrib.update({name: text for name, text in fragment.items() if name != XSI_TYPE})
+        system.extend(fragment)
+        return system
+    parent = system
+    for tag in tags[:-1]:
+        parent = etree.SubElement(parent, tag, id=f"{stem}_{tag}")
+    parent.append(fragment)
+    fragment.tag = tags[-1]
+    fragment.set(XSI_TYPE, f"esdl:{class_name}")
+    findings.info(
+        "system_assumed",
+        f"The file holds one {class_name}. It is calculated, and written, as a system of its own.",
+    )
+    return system
+
 
 _FEW_NODES = 1_000_000
 

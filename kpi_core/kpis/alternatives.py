@@ -36,7 +36,9 @@ class Heater(NamedTuple):
 
 
 def _heater(title: str, name: str, fuel: str) -> Heater:
-    figures = (f"individual_{name}_{own}" for own in ("price", "upkeep", "lifetime", "efficiency"))
+    figures = (
+        f"individual_{name}_{figure}" for figure in ("price", "upkeep", "lifetime", "efficiency")
+    )
     return Heater(title, f"retail_{fuel}_price", f"{fuel}_emission_factor", tuple(figures))
 
 
@@ -75,7 +77,9 @@ def alternatives(
     """
     system, given = kpis.system, dict(parameters)
     found: dict[str, Figures] = {}
-    asked = {name: own for name, own in HEATERS.items() if given[own.retail_price] is not None}
+    asked = {
+        name: heater for name, heater in HEATERS.items() if given[heater.retail_price] is not None
+    }
     if not asked:
         return found
     if not kpis.delivers_heat:
@@ -93,11 +97,11 @@ def alternatives(
     of_network = system.by_place(allocation.consumers["emissions"]) if is_known else np.nan
     rate = float(real_rate(parameters.discount_rate / 100, parameters.inflation / 100))
     for name, heater in asked.items():
-        if missing := [own for own in heater.figures if given[own] is None]:
+        if missing := [figure for figure in heater.figures if given[figure] is None]:
             message = f"{heater.retail_price} gives no comparison. Set {', '.join(missing)}."
             findings.warn("alternative_unknown", message)
             continue
-        price, upkeep, life, efficiency = (given[own] for own in heater.figures)
+        price, upkeep, life, efficiency = (given[figure] for figure in heater.figures)
         fuel, factor = mwh / efficiency, given[heater.emission_factor]
         fuel_cost = fuel * given[heater.retail_price]
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)

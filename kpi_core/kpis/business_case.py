@@ -124,7 +124,7 @@ def profit_at(rates: Floats, net: Floats, early: Early = NOTHING_EARLY) -> Float
     # A long horizon overflows at the lowest rates, where only the sign matters.
     with np.errstate(over="ignore", invalid="ignore"):
         return np.concatenate(
-            [(np.exp(np.outer(own, -times)) * amounts).sum(axis=1) for own in blocks]
+            [(np.exp(np.outer(block, -times)) * amounts).sum(axis=1) for block in blocks]
         )
 
 

@@ -18,9 +18,8 @@ from kpi_core.accounts.payment_dates import (
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import CostType, cost_key
-from kpi_core.model.system import System
+from kpi_core.model.system import System, sums_by_place
 from kpi_core.parameters import Parameters
 from kpi_core.units import GIGAJOULE, MWH, TONNE
 

@@ -150,7 +150,7 @@ def _electricity_factor(kpis: Kpis, findings: Findings) -> Stated:
         findings.info(
             "grid_factors_differ",
             f"The label's pumping emits {factor * MWH:.4g} kg/MWh, and the design's electricity "
-            f"{listing([f'{own:.4g}' for own in others], most=3)}. To use one factor for both, "
+            f"{listing([f'{other:.4g}' for other in others], most=3)}. To use one factor for both, "
             "set electricity_emission_factor to that of the carrier.",
         )
     return grid

@@ -44,7 +44,9 @@ def flow_results(
 
     A supplier runs in a step if the size of its energy is above `idle_below`.
     """
-    energy, cost, emission = (np.asarray(own, dtype=np.float64) for own in (energy, cost, emission))
+    energy, cost, emission = (
+        np.asarray(given, dtype=np.float64) for given in (energy, cost, emission)
+    )
     running = (np.abs(energy) > np.asarray(idle_below)).astype(np.float64)
     return FlowResults(
         energy, running, energy * cost, running * cost, energy * emission, running * emission

@@ -44,8 +44,8 @@ class Ports:
     def of(cls, by_asset: Sequence[Sequence[Port]]) -> "Ports":
         rows = [
             (asset, port.is_inlet, port.carrier, port.is_primary, port.network)
-            for asset, own in enumerate(by_asset)
-            for port in own
+            for asset, of_asset in enumerate(by_asset)
+            for port in of_asset
         ]
         asset, is_inlet, carrier, is_primary, network = np.array(rows, np.int64).reshape(-1, 5).T
         first = np.cumsum([0, *map(len, by_asset)])

@@ -3,22 +3,62 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.findings import Subject
-from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, look_up
+from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, look_up, or_zero
 from kpi_core.model.asset.equipment import Equipment, flows_of, main_kind
 from kpi_core.model.asset.ratios import ratios_of
 from kpi_core.model.asset.technologies import Category, Origin, Process, Technology
 from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Fuel, Kind
-from kpi_core.model.dates import Dates
 from kpi_core.model.energy.derivation import Ratios
 from kpi_core.model.energy.flows import MAIN, Flow, Flows, Term
 from kpi_core.model.energy.placement import Placement
 from kpi_core.model.network import Connections, Ports
-from kpi_core.model.places import Places, sums_by_place
 from kpi_core.model.prices import Basis, Prices
+
+
+class Dates(NamedTuple):
+    """A column for each asset."""
+
+    start_year: int | None
+    """The calendar year of year 0."""
+    start: Floats
+    """Below 0 for one that is already there and paid for."""
+    end: Floats
+    """Infinite for one that is never retired."""
+    price_age: Floats
+    """From the referenceYear of its prices to year 0."""
+
+    @classmethod
+    def none(cls, assets: int, start_year: int | None = None) -> "Dates":
+        return cls(start_year, np.zeros(assets), np.full(assets, np.inf), np.zeros(assets))
+
+
+@dataclass(frozen=True)
+class Places:
+    """Areas and buildings. The top area is first, and a place follows its parent."""
+
+    key: Sequence[str]
+    name: Sequence[str]
+    is_area: Mask
+    parent: Ints
+    depth: Ints
+
+
+def sums_by_place(
+    places: Places, place: Ints, column: Floats, group: Ints | int = 0, groups: int = 1
+) -> Floats:
+    """A row a place and a column a group. A place includes the places within it."""
+    sums = np.zeros((len(places.key), groups))
+    np.add.at(sums, (place, np.asarray(group)), or_zero(column))
+    for depth in range(places.depth.max(), 0, -1):
+        nested = places.depth == depth
+        np.add.at(sums, places.parent[nested], sums[nested])
+    return sums
+
 
 DEFAULT_LIFETIME = 40.0
 """Years, for an asset without a technical lifetime."""
@@ -87,14 +127,14 @@ class Assets:
     @cached_property
     def ratio(self) -> Floats:
         """COP or efficiency."""
-        return np.array([own.ratio for own in self.equipment], dtype=np.float64)
+        return np.array([equipment.ratio for equipment in self.equipment], dtype=np.float64)
 
     @cached_property
     def highest_efficiency(self) -> Floats:
         """Of those that it states, such as a CHP's for heat and for electricity."""
         highest = np.full(len(self), np.nan)
-        for asset, own in enumerate(self.equipment):
-            for name, stated in zip(own.technology.ratios, own.ratios, strict=True):
+        for asset, equipment in enumerate(self.equipment):
+            for name, stated in zip(equipment.technology.ratios, equipment.ratios, strict=True):
                 if name.endswith("fficiency"):
                     highest[asset] = np.fmax(highest[asset], stated)
         return highest
@@ -103,8 +143,8 @@ class Assets:
     def burner_efficiency(self) -> Floats:
         """Of a hybrid heat pump; 1 for any other asset, and if it is not stated."""
         stated = [
-            own.ratios[1] if own.technology.process is Process.HYBRID else 1.0
-            for own in self.equipment
+            equipment.ratios[1] if equipment.technology.process is Process.HYBRID else 1.0
+            for equipment in self.equipment
         ]
         return first_known(stated, 1.0)
 
@@ -112,8 +152,8 @@ class Assets:
     def rating(self) -> Floats:
         """The highest power that all its units together are made for."""
         # A store may charge faster than it discharges.
-        sizes = [[size for size in own.sizes if size > 0] for own in self.equipment]
-        spread = np.array([max(own) / own[0] if own else 1.0 for own in sizes])
+        sizes = [[size for size in equipment.sizes if size > 0] for equipment in self.equipment]
+        spread = np.array([max(of_asset) / of_asset[0] if of_asset else 1.0 for of_asset in sizes])
         spread[self.where(lambda technology: technology.sizes_add_up)] = 1.0
         rating: Floats = self.power * spread * np.where(self.sized_per_unit, 1.0, self.count)
         return rating
@@ -121,9 +161,9 @@ class Assets:
     @cached_property
     def flows(self) -> list[list[Flow]]:
         # A network has thousands of assets, and few that differ in their flows.
-        shapes = [own.shape for own in self.equipment]
+        shapes = [equipment.shape for equipment in self.equipment]
         alike = dict(zip(shapes, self.equipment, strict=True))
-        flows = {shape: flows_of(own) for shape, own in alike.items()}
+        flows = {shape: flows_of(equipment) for shape, equipment in alike.items()}
         return [flows[shape] for shape in shapes]
 
     @cached_property
@@ -132,8 +172,10 @@ class Assets:
         kinds = (
             flows[MAIN].kind
             if _is_of_own_kind(flows)
-            else main_kind(own.technology, sorted(own.ports, key=lambda port: port.is_inlet))
-            for own, flows in zip(self.equipment, self.flows, strict=True)
+            else main_kind(
+                equipment.technology, sorted(equipment.ports, key=lambda port: port.is_inlet)
+            )
+            for equipment, flows in zip(self.equipment, self.flows, strict=True)
         )
         return np.fromiter(kinds, dtype=np.int64)
 
@@ -156,8 +198,9 @@ class System:
             return []
         return [
             subject
-            for own, subject in self.left_out
-            if own.term in (Term.PRODUCTION, Term.IMPORT) and own.product in (None, *THERMAL)
+            for technology, subject in self.left_out
+            if technology.term in (Term.PRODUCTION, Term.IMPORT)
+            and technology.product in (None, *THERMAL)
         ]
 
     def priced_on(self, *bases: Basis) -> Mask:
@@ -171,7 +214,7 @@ class System:
 
     @cached_property
     def ports(self) -> Ports:
-        return Ports.of([own.ports for own in self.assets.equipment])
+        return Ports.of([equipment.ports for equipment in self.assets.equipment])
 
     @cached_property
     def ratios(self) -> Ratios:

@@ -38,7 +38,7 @@ def summary(result: Json) -> Json:
         for name, figure in (_MAIN | _BUSINESS).items()
     }
     codes = [item["code"] for item in result["findings"] if item["severity"] == "WARNING"]
-    label, costs = result["label"], (own["lcoe"] for own in result["allocation"].values())
+    label, costs = result["label"], (consumer["lcoe"] for consumer in result["allocation"].values())
     return values | {
         "consumption_mwh_per_year": values["consumption_mwh_per_year"] or None,
         "warnings": " ".join(dict.fromkeys(codes)),
@@ -54,28 +54,30 @@ def compare(designs: Mapping[str, Json | str]) -> list[Json]:
 
     The baseline is the first that has one.
     """
-    baseline = next((own for own in designs.values() if not isinstance(own, str)), {})
+    baseline = next((design for design in designs.values() if not isinstance(design, str)), {})
     rows = []
-    for name, own in designs.items():
-        found = {"error": own} if isinstance(own, str) else own | _against(own, baseline)
-        row = {"design": name, "is_baseline": own is baseline} | found
+    for name, design in designs.items():
+        found = (
+            {"error": design} if isinstance(design, str) else design | _against(design, baseline)
+        )
+        row = {"design": name, "is_baseline": design is baseline} | found
         rows.append({column: row.get(column) for column in COLUMNS})
     return rows
 
 
-def _against(own: Json, baseline: Json) -> Json:
+def _against(design: Json, baseline: Json) -> Json:
     def change(name: str) -> float | None:
-        return None if None in (own[name], baseline[name]) else own[name] - baseline[name]
+        return None if None in (design[name], baseline[name]) else design[name] - baseline[name]
 
     row: Json = {f"{name}_difference": change(name) for name in _MAIN}
     avoided = -(change("emissions_t_per_year") or 0)
     if avoided > LEAST_AVOIDED * abs(baseline["emissions_t_per_year"] or 0):
         row[ABATEMENT] = row["eac_eur_per_year_difference"] / avoided
-    consumed, before = (side["consumption_mwh_per_year"] or 0 for side in (own, baseline))
+    consumed, before = (side["consumption_mwh_per_year"] or 0 for side in (design, baseline))
     remarks = []
     if abs(consumed - before) > _ALIKE * before:
         remarks.append("It delivers another amount than the baseline, so compare figures per MWh.")
-    if (own["emissions_t_per_year"] is None) != (baseline["emissions_t_per_year"] is None):
+    if (design["emissions_t_per_year"] is None) != (baseline["emissions_t_per_year"] is None):
         remarks.append(
             "Its emissions or the baseline's are unknown, so there is no cost per tonne. Set "
             "emission, with its unit, on the sources' carriers: 0 for one that is clean."

@@ -14,9 +14,8 @@ from kpi_core.figures import ALL, FIGURES, Figure, Scope, whole_columns
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, or_zero
-from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES, cost_key
-from kpi_core.model.system import SOLVER_ERROR
+from kpi_core.model.system import SOLVER_ERROR, sums_by_place
 from kpi_core.output.json_result import system_json
 from kpi_core.units import WATT_HOUR
 

@@ -52,10 +52,10 @@ def sheets_as_xlsx(
         sheet.append([_heading(sheet, text) for text in header])
         for line, row in enumerate(rows, 2):
             sheet.append([_cell(sheet, value, number_format) for value in row])
-            for column, own in enumerate(row, 1):
-                if isinstance(own, Cell) and own.formula:
+            for column, cell in enumerate(row, 1):
+                if isinstance(cell, Cell) and cell.formula:
                     of_sheet = results.setdefault(f"xl/worksheets/sheet{number}.xml", {})
-                    of_sheet[f"{get_column_letter(column)}{line}"] = own.value
+                    of_sheet[f"{get_column_letter(column)}{line}"] = cell.value
     saved = io.BytesIO()
     book.save(saved)
     return _with_results(saved, results) if results else saved.getvalue()

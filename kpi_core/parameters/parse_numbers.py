@@ -62,12 +62,16 @@ def typed_numbers(text: str, unit: str = "") -> list[float]:
     ([20.0, 40.0, 60.0], [12.5, 40.0])
     """
     text = re.sub(re.escape(unit), "", text, flags=re.IGNORECASE).strip(" []();")
-    return [typed_number(own, unit) for own in re.split(";" if ";" in text else r" *, *| +", text)]
+    return [
+        typed_number(part, unit) for part in re.split(";" if ";" in text else r" *, *| +", text)
+    ]
 
 
 def typed_choice(text: str, choices: Iterable[object]) -> object:
     """The choice that a text spells in any letter case, else the text as it is."""
-    return next((own for own in choices if str(own).casefold() == text.strip().casefold()), text)
+    return next(
+        (choice for choice in choices if str(choice).casefold() == text.strip().casefold()), text
+    )
 
 
 class TypedModel(BaseModel):
@@ -97,7 +101,7 @@ def unit_of(field: FieldInfo) -> str:
 
 def kind_of(annotation: Any) -> type:
     """bool, int, float, tuple for a list of numbers, or else str; also if it is optional."""
-    if tuple in (get_origin(own) for own in (annotation, *get_args(annotation))):
+    if tuple in (get_origin(inner) for inner in (annotation, *get_args(annotation))):
         return tuple
     leaves = _leaves(annotation)
     return next((kind for kind in (str, bool, float, int) if kind in leaves), str)
@@ -130,5 +134,5 @@ def choices_of(annotation: Any) -> list[str]:
 
 def _leaves(annotation: Any) -> list[Any]:
     inner = () if get_origin(annotation) is Literal else get_args(annotation)
-    types = (own for own in inner if isinstance(own, type) or get_origin(own))
-    return [leaf for own in types for leaf in _leaves(own)] or [annotation]
+    types = (argument for argument in inner if isinstance(argument, type) or get_origin(argument))
+    return [leaf for argument in types for leaf in _leaves(argument)] or [annotation]

@@ -46,8 +46,8 @@ _DIRTY = (
 )
 _PARAMETER_SLIPS = (
     *(
-        _DEAR._replace(names=own)
-        for own in ("gas_price", "electricity_price", "retail_*", "heat_tariff")
+        _DEAR._replace(names=name)
+        for name in ("gas_price", "electricity_price", "retail_*", "heat_tariff")
     ),
     *_DIRTY,
     _RATE,

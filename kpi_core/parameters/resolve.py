@@ -42,7 +42,9 @@ class InForce:
     @property
     def chosen(self) -> list[str]:
         """The parameters that someone has set."""
-        return [n for n, own in self.sources.items() if own != DEFAULT and n not in self.assumed]
+        return [
+            n for n, source in self.sources.items() if source != DEFAULT and n not in self.assumed
+        ]
 
     def place_of(self, name: str) -> str:
         """In one word, or the name of the set."""
@@ -95,8 +97,8 @@ def settle(
     job = _usable(recorded, limits, findings, lenient).items()
     chosen = {name: value for name, value in job if value != getattr(Parameters(), name)}
     places = {VARIABLE: _set_in(variables), DESIGN: design, RECORDED: chosen, GIVEN: _set_in(given)}
-    values = {name: value for own in places.values() for name, value in own.items()}
-    sources = {name: place for place, own in places.items() for name in own}
+    values = {name: value for stated in places.values() for name, value in stated.items()}
+    sources = {name: place for place, stated in places.items() for name in stated}
     for name, value in design.items():
         if values[name] != value:
             findings.info(

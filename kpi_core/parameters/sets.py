@@ -50,12 +50,14 @@ def load_set(name_or_path: str) -> AssumptionSet:
     if name:
         return _shipped(name)
     path, below = Path(name_or_path), load_set(DEFAULT_SET)
-    own = _read(path, printable(path.name))
-    if not own.values:
+    from_file = _read(path, printable(path.name))
+    if not from_file.values:
         return below
-    values, sources = {**below.values, **own.values}, {**below.sources, **own.sources}
-    shipped = below.shipped.difference(own.values)
-    return AssumptionSet(f"{below.name} + {own.name}", values, sources, shipped, own.encoding_guess)
+    values, sources = {**below.values, **from_file.values}, {**below.sources, **from_file.sources}
+    shipped = below.shipped.difference(from_file.values)
+    return AssumptionSet(
+        f"{below.name} + {from_file.name}", values, sources, shipped, from_file.encoding_guess
+    )
 
 
 @cache

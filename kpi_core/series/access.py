@@ -69,8 +69,8 @@ class DatabaseAccess:
         """None if the settings do not allow the address that the ESDL states."""
         if actual := self._redirects.get(stated):
             # The map says that both are one server, but how to reach it is the target's matter.
-            own = self.login(stated, engine) or Login()
-            credentials = Login(own.username, own.password)
+            given = self.login(stated, engine) or Login()
+            credentials = Login(given.username, given.password)
             return Endpoint(actual, merged(self.login(actual, engine), credentials))
         login = self.login(stated, engine)
         return Endpoint(stated, replace(login, tls=login.tls or asks_tls)) if login else None
@@ -96,7 +96,7 @@ class DatabaseAccess:
         That is the host which another setting names in full, or else the one with only dots.
         """
         stem = _variable_stem(address)
-        named = (*self._named, *self._redirects, *(own for _, own in self._platform))
+        named = (*self._named, *self._redirects, *(login for _, login in self._platform))
         spelled_out = {a for a in named if _variable_stem(a) == stem}
         plain = "." not in address.host or not re.search("[-_]", address.host)
         is_meant = address in spelled_out if spelled_out else plain

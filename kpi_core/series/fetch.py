@@ -13,7 +13,7 @@ from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.databases.database import Database, Found, Problem, read_database
 from kpi_core.series.databases.query import Query, query_for
-from kpi_core.series.databases.summary import Need, Summary
+from kpi_core.series.databases.reader import Need, Summary
 from kpi_core.series.steps.interpolate import interpolated, method_for
 
 _HOST_SETTINGS = {
@@ -78,7 +78,9 @@ def fetch(
             query: max(needs.get(profile, Need.SAMPLES) for profile in profiles)
             for query, profiles in users.items()
         }
-        without_unit = [query for query, own in users.items() if any(p.awaits_unit for p in own)]
+        without_unit = [
+            query for query, profiles in users.items() if any(p.awaits_unit for p in profiles)
+        ]
         for batch in read_database(database, most, without_unit, access, budget):
             for query, found in batch.items():
                 deliver(users[query], found)

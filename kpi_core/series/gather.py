@@ -16,7 +16,7 @@ from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.choice.choose import Choice, StoreFlow
 from kpi_core.series.choice.sources import choose_prices, choose_sources
-from kpi_core.series.databases.summary import Need, Summary
+from kpi_core.series.databases.reader import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.supplied import SuppliedSeries
@@ -97,7 +97,9 @@ def gather_series(
     samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
 
     def read_whole(chosen: Collection[Profile]) -> dict[Profile, Samples]:
-        return fetch_summed({own: (wanted[own], summaries[own]) for own in chosen}, access, budget)
+        return fetch_summed(
+            {profile: (wanted[profile], summaries[profile]) for profile in chosen}, access, budget
+        )
 
     # A sum cannot tell a spike from an asset that is too small.
     for profile, whole in read_whole(_overloaded(system, picks, summaries)).items():
@@ -110,7 +112,9 @@ def gather_series(
 
 def _by_flow(system: System, choices: Mapping[int, Choice]) -> dict[int, Profile | StoreFlow]:
     first = system.flows.first.tolist()
-    return {first[asset] + at: pick for asset, own in choices.items() for at, pick in own.items()}
+    return {
+        first[asset] + at: pick for asset, choice in choices.items() for at, pick in choice.items()
+    }
 
 
 def _leave_out_stored(wanted: dict[Profile, Subject], findings: Findings) -> None:

@@ -12,7 +12,7 @@ from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.series.choice.choose import StoreFlow
 from kpi_core.series.choice.names import KNOWN_NAMES, WRITTEN_NEGATIVE, may_be_energy
-from kpi_core.series.databases.summary import Summary
+from kpi_core.series.databases.reader import Summary
 from kpi_core.series.fetch import report_unusable
 from kpi_core.series.steps.integrate import Integral, counted_span
 from kpi_core.series.steps.meter import without_running_total
@@ -170,11 +170,11 @@ def _store_power(mass_flow: Samples, inlet: Samples, outlet: Samples) -> Samples
 
 def _at_shared_times(series: Sequence[Samples]) -> tuple[Ints, list[Floats]]:
     times = series[0].times
-    if all(np.array_equal(own.times, times) for own in series):
-        return times, [own.values for own in series]
-    for own in series[1:]:
-        times = np.intersect1d(times, own.times, assume_unique=True)
-    return times, [own.values[np.searchsorted(own.times, times)] for own in series]
+    if all(np.array_equal(samples.times, times) for samples in series):
+        return times, [samples.values for samples in series]
+    for samples in series[1:]:
+        times = np.intersect1d(times, samples.times, assume_unique=True)
+    return times, [samples.values[np.searchsorted(samples.times, times)] for samples in series]
 
 
 def _to_kilograms_a_second(mass_flow: Profile) -> float:

@@ -102,9 +102,9 @@ class NumberReader:
         used, usual = "." if "." in text else ",", _USUAL_MARK.get(self._delimiter)
         digits, is_padded = set(), False
         for cell in self._cells():
-            own = tidied_number(split_symbol(text_of(cell))[0]).lstrip("-")
-            digits.add(len(own) if own.isdigit() else 0)
-            is_padded |= isinstance(cell, str) and used in own and own.endswith("0")
+            number = tidied_number(split_symbol(text_of(cell))[0]).lstrip("-")
+            digits.add(len(number) if number.isdigit() else 0)
+            is_padded |= isinstance(cell, str) and used in number and number.endswith("0")
         # 850 beside 1.150, and no 1150. What writes 8 without decimals would write 1.15.
         is_grouped = max(digits) == 3 or (0 < max(digits) < 3 and is_padded)
         if is_grouped and used != usual and (usual or is_padded):

@@ -67,7 +67,7 @@ def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:
     """
     with _reading(source), sheet._get_source() as xml:
         found = _MERGED.findall(xml.read())
-        corners = (openpyxl.utils.range_boundaries(own.decode()) for own in found)
+        corners = (openpyxl.utils.range_boundaries(sheet.decode()) for sheet in found)
         return [(range(top - 1, low), range(left - 1, right)) for left, top, right, low in corners]
 
 

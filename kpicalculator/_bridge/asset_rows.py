@@ -23,7 +23,7 @@ from kpicalculator.adapters.common_model import Asset, AssetType
 
 Row = dict[str, Any]
 
-CATEGORIES = {own: BY_NAME[own.value].category for own in AssetType}
+CATEGORIES = {asset_type: BY_NAME[asset_type.value].category for asset_type in AssetType}
 # No fuel is this clean in kg/GJ, and none this dirty in kg/J.
 _SMALLEST_PER_GJ = 1e-4
 _SIZES = ("power", "length", "volume", "cop")

@@ -19,10 +19,9 @@ from kpi_core.model.prices import PriceRow
 from kpi_core.parameters import Limits
 from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
-from kpi_core.series.frames import FrameColumns
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import PowerReader
-from kpi_core.series.supplied import FilePath, SuppliedSeries
+from kpi_core.series.supplied import FilePath, FrameColumns, SuppliedSeries
 from kpicalculator._bridge.errors import LOADING, BadInputError, log, translated
 
 V = TypeVar("V")
@@ -48,7 +47,7 @@ class Origin:
     def detached(self) -> Self:
         """With copies of its series, for a caller that may go on changing its frames."""
         samples = self.series.samples.items()
-        copies = {profile: replace(own, values=own.values.copy()) for profile, own in samples}
+        copies = {profile: replace(found, values=found.values.copy()) for profile, found in samples}
         return replace(self, series=replace(self.series, samples=copies))
 
     @cached_property

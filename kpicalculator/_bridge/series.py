@@ -72,8 +72,8 @@ def shown_series(origin: Origin, asset: int) -> dict[str, Shown]:
     shown = dict(chosen_series(origin, asset))
     for owner in (origin.series.system.assets.key[asset], *origin.port_ids[asset]):
         for column in origin.supplied.columns(owner):
-            if column.name not in shown and (own := shown_column(column)):
-                shown[column.name] = own
+            if column.name not in shown and (found := shown_column(column)):
+                shown[column.name] = found
     return shown
 
 
@@ -98,9 +98,9 @@ def profiles_of(
     series: Mapping[str, TimeSeries], subject: Subject, findings: Findings
 ) -> dict[str, Profile]:
     profiles = {}
-    for name, own in series.items():
+    for name, stated in series.items():
         try:
-            step, values = float(own.time_step), np.array(own.values, dtype=np.float64)
+            step, values = float(stated.time_step), np.array(stated.values, dtype=np.float64)
         except (TypeError, ValueError):
             step, values = math.nan, np.empty(0)
         if values.ndim == 1 and len(values) and 1 / MILLISECONDS <= step <= 100 * YEAR:

@@ -3,7 +3,7 @@
 import logging
 from typing import TYPE_CHECKING
 
-from kpi_core.series.frames import by_port
+from kpi_core.series.supplied import by_port
 from kpicalculator._bridge.errors import BadInputError
 from kpicalculator._bridge.frames import with_times
 from kpicalculator._bridge.origin import Origin, load

@@ -13,12 +13,10 @@ from kpi_core.findings import Findings
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import Carriers
-from kpi_core.model.dates import Dates
 from kpi_core.model.network import Connections
-from kpi_core.model.places import Places
 from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
-from kpi_core.model.system import Assets, System
+from kpi_core.model.system import Assets, Dates, Places, System
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.series.choice.choose import Choice, choose_series
 from kpi_core.series.gather import SystemSeries
@@ -64,7 +62,10 @@ def kpis_of(
 ) -> Kpis:
     """`topics` are the loggers whose findings the caller's figures depend on."""
     findings, origin = Findings(), origin_of(system)
-    if any(system.unit_conversion.get(unit, own) != own for unit, own in COST_UNIT_FACTORS.items()):
+    if any(
+        system.unit_conversion.get(unit, factor) != factor
+        for unit, factor in COST_UNIT_FACTORS.items()
+    ):
         findings.warn(
             "cost_factors_ignored", "unit_conversion is not used. Change the costs instead."
         )
@@ -92,7 +93,7 @@ def origin_of(system: EnergySystem) -> Origin | None:
 
 
 def _trace(*values: object) -> Traced:
-    return next((own for own in values if isinstance(own, Traced) and own.origin), Traced())
+    return next((value for value in values if isinstance(value, Traced) and value.origin), Traced())
 
 
 def _where_loaded(
@@ -165,7 +166,9 @@ def _choice(
         )
         same_flows = [flow[:3] for flow in flows_before] == [flow[:3] for flow in table.flows[at]]
         if before and same_flows and shown.keys() == series.keys():
-            changed = {name: own for name, own in series.items() if not shown[name].equals(own)}
+            changed = {
+                name: stated for name, stated in series.items() if not shown[name].equals(stated)
+            }
             new = profiles_of(changed, subject, findings)
             for name in sorted(changed.keys() - set(names.values())):
                 message = f"its series '{name}' is changed, but no KPI comes from that one."

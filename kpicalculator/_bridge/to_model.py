@@ -34,7 +34,7 @@ def _assets(origin: Origin) -> list[Asset]:
     assets = []
     for position in origin.positions.values():
         shown = shown_series(origin, position)
-        series = TracedDict({name: own.as_time_series() for name, own in shown.items()})
+        series = TracedDict({name: stated.as_time_series() for name, stated in shown.items()})
         fields = shown_fields(origin, position)
         fields["name"] = TracedName(fields["name"]).leading_to(origin, position)
         assets.append(Asset(**fields, time_series=series.leading_to(origin, position)))

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from kpi_core.series.frames import by_owner
+from kpi_core.series.supplied import by_owner
 from kpi_core.text import read_at_most
 from kpicalculator._bridge.errors import WrongTypeError, translated
 from kpicalculator._bridge.frames import Frames, as_frames, checked_frames

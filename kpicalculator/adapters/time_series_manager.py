@@ -11,11 +11,9 @@ from kpi_core.findings import Findings, Severity, listing
 from kpi_core.model.profiles import Column
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.files.owners import Owners
-from kpi_core.series.frames import frame_columns
-from kpi_core.series.supplied import SuppliedSeries
+from kpi_core.series.supplied import SuppliedSeries, frame_columns
 from kpicalculator._bridge.errors import BadInputError, translated
-from kpicalculator._bridge.frame_faults import report_faults
-from kpicalculator._bridge.frames import Frames, as_frames, checked_frames
+from kpicalculator._bridge.frames import Frames, as_frames, checked_frames, report_faults
 from kpicalculator._bridge.origin import LIMITS, load, parsed
 from kpicalculator._bridge.pyesdl_objects import as_text
 from kpicalculator._bridge.series import chosen_series, shown_column

@@ -9,8 +9,8 @@ from kpi_core.accounts.discounting import levelised_cost
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.asset.technologies import Category
-from kpi_core.model.places import sums_by_place
 from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType, cost_key
+from kpi_core.model.system import sums_by_place
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES
 from kpicalculator._bridge.errors import ENERGY, FINANCE
@@ -83,8 +83,8 @@ class FinancialCalculator:
         produced = np.where(assets.category == Category.PRODUCTION, mwh * MWH, 0.0)
         rates = first_known(assets.discount_rate, kpis.parameters.discount_rate / 100)
         levelised = levelised_cost(kpis.assets["npv"], produced, rates, system_lifetime)
-        for own, lcoe in zip(results.values(), levelised.tolist(), strict=True):
-            own["lcoe"] = None if np.isnan(lcoe) else lcoe
+        for row, lcoe in zip(results.values(), levelised.tolist(), strict=True):
+            row["lcoe"] = None if np.isnan(lcoe) else lcoe
         return results
 
     def aggregate_by_category(

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from kpicalculator._bridge.pyesdl_objects import as_text, copy_kpis
-from kpicalculator._bridge.writing import annotated, save
+from kpicalculator._bridge.results import annotated, save
 from kpicalculator.common.types import KpiResults
 from kpicalculator.reporting.base_exporter import BaseExporter
 

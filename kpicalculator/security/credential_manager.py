@@ -29,16 +29,16 @@ class SecureCredentialManager(CredentialManager):
 
         If INFLUXDB_HOSTNAME is set, the latter are for that host alone.
         """
-        own, platform = (
+        given, platform = (
             {name: text for name, text in os.environ.items() if text and name.startswith(prefix)}
             for prefix in ("KPI_DB_", "INFLUXDB_")
         )
-        own.pop("KPI_DB_CREDENTIALS_FILE", None)
+        given.pop("KPI_DB_CREDENTIALS_FILE", None)
         # Here the caller names the host, which settles what the variables leave open.
         spelled_out = {"KPI_DB_ALLOWED_HOSTS": f"{host}:{port}"}
         as_platform = {"INFLUXDB_HOSTNAME": host, "INFLUXDB_PORT": str(port)}
         for variables, naming in (
-            (own, spelled_out),
+            (given, spelled_out),
             (platform, {} if "INFLUXDB_HOSTNAME" in platform else as_platform),
         ):
             found = _look_up(variables | naming, host, port)
@@ -88,12 +88,16 @@ class _ManagedAccess(DatabaseAccess):
         usual = super().endpoint(stated, asks_tls, engine)
         if stated not in self._answers:
             self._answers[stated] = self._manager.get_database_credentials(*stated)
-        own = self._answers[stated]
-        if own is None or (own._for_any_host and usual is None):
+        answer = self._answers[stated]
+        if answer is None or (answer._for_any_host and usual is None):
             return usual
         usual = usual or Endpoint(stated, Login(tls=asks_tls))
-        secrets = ("", "") if own._for_any_host else (own.username or "", own.password or "")
-        return replace(usual, login=merged(Login(*secrets, own.ssl, own.verify_ssl), usual.login))
+        secrets = (
+            ("", "") if answer._for_any_host else (answer.username or "", answer.password or "")
+        )
+        return replace(
+            usual, login=merged(Login(*secrets, answer.ssl, answer.verify_ssl), usual.login)
+        )
 
 
 def database_access(manager: CredentialManager | None) -> DatabaseAccess:

@@ -61,5 +61,5 @@ def load(influx):
 
 @pytest.fixture
 def platform(rabbitmq, influx, tmp_path):
-    with platform_on(rabbitmq, influx, tmp_path) as own:
-        yield own
+    with platform_on(rabbitmq, influx, tmp_path) as started:
+        yield started

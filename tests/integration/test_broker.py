@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.link import link_to
 from worker.broker import BrokerUnavailableError, Publisher, connect
-from worker.demo.client import settings_from
+from worker.demo.run import settings_from
 
 
 @pytest.fixture

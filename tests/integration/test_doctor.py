@@ -60,7 +60,7 @@ def test_a_sound_platform_passes_and_gets_no_message(platform, variables, postgr
         status, lines = doctor(variables | postgres.variables)
     assert (status, len(lines)) == (0, 8)
     assert {text.split()[0] for text in lines.values()} == {"ok"}
-    counted = [s.value for own in services for s in own.samples() if "jobs_total" in s.name]
+    counted = [s.value for service in services for s in service.samples() if "jobs_total" in s.name]
     assert set(counted) == {0}
     assert [platform.queue_state(queue).message_count for queue in queues] == [0, 0]
     assert {statement.split()[0] for statement in platform.tap.statements()} == {"SHOW"}
@@ -118,15 +118,15 @@ def test_an_influxdb_account_must_read_new_runs_only_on_the_platforms_server(inf
     user, database = f"u{uuid.uuid4().hex}", load(points("x", [1]))
     influx.execute(f"CREATE USER {user} WITH PASSWORD 'its-secret'")
     influx.execute(f'GRANT WRITE ON "{database}" TO {user}')
-    own = {"INFLUXDB_USERNAME": user, "INFLUXDB_PASSWORD": "its-secret"}
-    other = {f"KPI_DB_127_0_0_1_{influx.port}{key[8:]}": value for key, value in own.items()}
+    login = {"INFLUXDB_USERNAME": user, "INFLUXDB_PASSWORD": "its-secret"}
+    other = {f"KPI_DB_127_0_0_1_{influx.port}{key[8:]}": value for key, value in login.items()}
     assert "KPI_DB_ALLOWED_HOSTS" in about("KPI_DB_127", other)
     other["KPI_DB_ALLOWED_HOSTS"] = f"127.0.0.1:{influx.port}"
     assert about("InfluxDB", other).startswith("FAULT The login works, but")
 
     influx.execute(f'GRANT READ ON "{database}" TO {user}')
     assert about("InfluxDB", other).startswith("ok")
-    assert "GRANT ALL PRIVILEGES" in about("InfluxDB", influx.variables | own)
+    assert "GRANT ALL PRIVILEGES" in about("InfluxDB", influx.variables | login)
 
 
 def test_a_database_that_is_down_or_refuses_the_login_is_a_fault(influx, postgres):

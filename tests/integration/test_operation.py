@@ -29,8 +29,8 @@ def test_a_refused_login_is_logged_by_variable_and_tried_again_ever_less_often(p
     service = platform.start(command, until="/healthz", RABBITMQ_PASSWORD="not-this-one")
 
     def refusals():
-        own = [record for record in service.records() if "RABBITMQ_PASSWORD" in str(record)]
-        return own[4:] and [datetime.fromisoformat(record["timestamp"]) for record in own]
+        logged = [record for record in service.records() if "RABBITMQ_PASSWORD" in str(record)]
+        return logged[4:] and [datetime.fromisoformat(record["timestamp"]) for record in logged]
 
     times = eventually(refusals)
     assert times[4] - times[3] >= timedelta(seconds=0.8)

@@ -199,7 +199,9 @@ def test_each_of_many_assets_gets_its_own_series_over_one_connection(database, a
     watts = {f"a{n}": n + 1 for n in range(600)}
     name = database(table({key: [0, w, w] for key, w in watts.items()}))
     found = kpis(design(name, list(watts)), databases=access())["asset_energy"]
-    assert [own["production"] / YEAR_OF_1_W for own in found.values()] == approx([*watts.values()])
+    assert [series["production"] / YEAR_OF_1_W for series in found.values()] == approx(
+        [*watts.values()]
+    )
     assert link.connections == 1
 
 

@@ -191,7 +191,7 @@ def test_kpicalculator_asks_its_credential_manager(influx, databases):
 def test_individual_heating_is_sized_for_the_peaks_that_the_database_gives(databases):
     prices = {"retail_gas_price": 28.42, "retail_electricity_price": 87}
     found = kpis(ReferenceRun("opt_air_hp_gas_datatable").esdl, databases=databases, **prices)
-    per_mwh = [own["cost_per_mwh"] for own in found["alternatives"].values()]
+    per_mwh = [heater["cost_per_mwh"] for heater in found["alternatives"].values()]
     # 7,827 kW at 58.342 and 131.195 EUR a year each, over 21,275 MWh; plus the fuel.
     assert per_mwh == approx([21.464 + 28.42 / 0.98, 48.266 + 87 / 3.6], abs=0.003)
 

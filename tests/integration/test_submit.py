@@ -99,8 +99,8 @@ def test_a_job_past_its_timeout_is_cancelled(platform, orchestrator, design):
 
 
 def test_a_workflows_default_does_not_overrule_the_design_or_a_file(platform, orchestrator, design):
-    own = kpi_assumptions(system_lifetime=12.0, level="asset")
-    design.write_text(DESIGN.replace("</instance>", f"</instance>{own}"))
+    stated = kpi_assumptions(system_lifetime=12.0, level="asset")
+    design.write_text(DESIGN.replace("</instance>", f"</instance>{stated}"))
     (file := design.with_name("ours.toml")).write_text("discount_rate = 2")
     assert submit(platform, design, "--assumptions", file).returncode == 0
     sent = dict(orchestrator.submissions[0].params_dict)

@@ -160,8 +160,8 @@ def test_sums_and_samples_give_the_same_result(store, seed):
         return database.profile(name, field, unit(spelling), **scale, **dates)
 
     assets = [
-        asset(own, outlet(*(profile(name, field) for field in FIELDS[own])), id=name)
-        for name, own in classes.items()
+        asset(esdl_class, outlet(*(profile(name, field) for field in FIELDS[esdl_class])), id=name)
+        for name, esdl_class in classes.items()
     ]
     by_sums = evaluated(database, *assets)
     database.variables["KPI_DB_SUMS"] = "false"

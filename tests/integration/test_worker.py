@@ -22,7 +22,7 @@ from tests.support.reference import (
 )
 from worker.broker import connect
 from worker.celery_app import JOB_QUEUE_ARGUMENTS, celery_app
-from worker.demo.client import events, send_job
+from worker.demo.run import events, send_job
 
 
 @pytest.fixture(scope="module")
@@ -185,9 +185,11 @@ def test_a_cancelled_job_stops_sends_no_result_and_does_not_come_back(platform):
 
 def test_logs_are_json_with_the_job_id_and_without_secrets(platform, load, rabbitmq, influx):
     result = platform.result_of(reading(load(points("heat_supplied", [1, 1])), "db.test"))
-    own = [record for record in platform.worker.records() if record.get("job_id") == result.job_id]
+    logged = [
+        record for record in platform.worker.records() if record.get("job_id") == result.job_id
+    ]
     assert {"worker.orchestrator.events", "kpi_core.series.databases.database"} <= {
-        record["logger"] for record in own
+        record["logger"] for record in logged
     }
     assert "Reading 1 series" in result.logs
     for secret in (rabbitmq["RABBITMQ_PASSWORD"], influx.password):

@@ -10,7 +10,7 @@ from tests.support.build import points, system
 from tests.support.link import link_to
 from tests.support.platform import DESIGN, eventually, has_ended, production, reading, starts
 from worker.celery_app import celery_app
-from worker.demo.client import events
+from worker.demo.run import events
 from worker.demo.servers import private_influxdb
 
 

@@ -90,12 +90,12 @@ def test_a_design_that_is_overruled_is_told_so():
 
 
 def priced(spelling, name="gas_price"):
-    own = unit(spelling, "parameterUnit")
+    stated = unit(spelling, "parameterUnit")
     if spelling in ("yr", "month"):
-        own = element(
+        stated = element(
             "parameterUnit", "QuantityAndUnitType", unit=spelling.upper().replace("YR", "YEAR")
         )
-    return element("parameters", "DoubleParameter", own, name=name, value=9)
+    return element("parameters", "DoubleParameter", stated, name=name, value=9)
 
 
 @pytest.mark.parametrize(

@@ -39,9 +39,9 @@ def cost_entries(content):
 
 
 def is_counted(entry, owner, result):
-    own = result["asset_financials"].get(owner.get("id"))
+    row = result["asset_financials"].get(owner.get("id"))
     in_design = owner.xpath("ancestor::instance") and not owner.xpath("ancestor::measures")
-    return bool(in_design and own and own.get(FIELDS.get(entry.tag)))
+    return bool(in_design and row and row.get(FIELDS.get(entry.tag)))
 
 
 def is_named(entry, owner, result):

@@ -102,7 +102,7 @@ def test_a_geotiff_gives_what_an_array_of_the_same_slope_gives(tmp_path, system,
 
     [x], [y] = transform("EPSG:4326", system, [6], [51])
     middles = (np.arange(400) - 199.5) * pixel
-    places = (own.ravel() for own in np.meshgrid(x + middles, y - middles))
+    places = (points.ravel() for points in np.meshgrid(x + middles, y - middles))
     heights = slope(*transform(system, "EPSG:4326", *places)).reshape(400, 400)
     corner = rasterio.Affine(pixel, 0, x - 200 * pixel, 0, -pixel, y + 200 * pixel)
     with rasterio.open(

@@ -130,7 +130,7 @@ def test_classes_are_in_their_packages_too_and_the_version_is_the_distributions(
     assert kpicalculator.adapters.DatabaseCredentials is kpicalculator.common.DatabaseCredentials
     assert issubclass(kpicalculator.reporting.EsdlKpiExporter, kpicalculator.reporting.BaseExporter)
     assert kpicalculator.security.SecureCredentialManager is kpicalculator.SecureCredentialManager
-    [ours] = [own for own in distributions() if own.name.startswith("omotes-kpi-")]
+    [ours] = [found for found in distributions() if found.name.startswith("omotes-kpi-")]
     assert kpicalculator.__version__ == ours.version
 
 

@@ -69,8 +69,8 @@ def alone(*assets):
 )
 def test_each_documented_unit_has_its_basis(name, unit, amount):
     sizes = {"power": MW, "length": 500, "volume": 30, "installation_cost": 400}
-    own = by_hand(series={"ThermalProduction": MW}, **sizes, **{name: 2, f"{name}_unit": unit})
-    assert results_of(alone(own))["asset_financials"]["a"][name] == approx(amount)
+    mine = by_hand(series={"ThermalProduction": MW}, **sizes, **{name: 2, f"{name}_unit": unit})
+    assert results_of(alone(mine))["asset_financials"]["a"][name] == approx(amount)
 
 
 @pytest.mark.parametrize("unit", ["USD", "EUR/yr"])
@@ -96,8 +96,8 @@ def test_a_unit_that_cannot_be_used_is_logged_with_the_assets_name(unit, caplog)
     ],
 )
 def test_each_type_has_its_priced_energy(asset_type, series, cop, mwh):
-    own = by_hand(asset_type, {series: MW}, cop=cop, variable_operational_cost=1)
-    assert results_of(alone(own))["financials"]["opex"]["All"] == approx(mwh)
+    mine = by_hand(asset_type, {series: MW}, cop=cop, variable_operational_cost=1)
+    assert results_of(alone(mine))["financials"]["opex"]["All"] == approx(mwh)
 
 
 @pytest.mark.parametrize("factor", [56, 56e-9], ids=["kg/GJ", "kg/J"])
@@ -164,8 +164,8 @@ def test_two_assets_of_one_id_are_an_error_and_none_is_a_result():
 
 @pytest.mark.parametrize("series", [TimeSeries(0, [1.0]), TimeSeries(3600, [])])
 def test_a_series_that_covers_no_time_is_logged(series, caplog):
-    own = Asset("a", "Mine", AssetType.PRODUCER, time_series={"Production": series})
-    assert EnergyCalculator(alone(own)).get_asset_energy_production_per_year(own) == 0
+    mine = Asset("a", "Mine", AssetType.PRODUCER, time_series={"Production": series})
+    assert EnergyCalculator(alone(mine)).get_asset_energy_production_per_year(mine) == 0
     assert "time_step above 0" in caplog.text
 
 
@@ -257,7 +257,7 @@ COPIES = {
     "itself": lambda system: system,
     "a deep copy": copy.deepcopy,
     "copies with plain dicts": lambda system: alone(
-        *(replace(own, time_series=dict(own.time_series)) for own in system.assets)
+        *(replace(loaded, time_series=dict(loaded.time_series)) for loaded in system.assets)
     ),
     "a new system": lambda system: alone(*system.assets),
 }

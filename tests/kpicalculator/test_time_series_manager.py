@@ -34,7 +34,7 @@ def test_a_fault_is_an_error_and_the_values_are_still_used(table, words, values)
     assert not validation.is_valid
     assert words in error
     assert "'houses'" in error
-    assert [own.values for own in series.values()] == ([values] if values else [])
+    assert [found.values for found in series.values()] == ([values] if values else [])
 
 
 @pytest.mark.parametrize(

@@ -187,9 +187,11 @@ def dated(tag, spelling, *entries, **attributes):
 def kpi_assumptions(*inner, **values):
     """The services of a design that carries these parameters."""
     classes = {bool: "Boolean", int: "Integer", float: "Double", str: "String"}
-    own = (
+    stated = (
         element("parameters", f"{classes[type(given)]}Parameter", name=name, value=given or None)
         for name, given in values.items()
     )
-    market = element("service", "EnergyMarket", *inner, *own, id="market", name="KPI assumptions")
+    market = element(
+        "service", "EnergyMarket", *inner, *stated, id="market", name="KPI assumptions"
+    )
     return element("services", "Services", market)

@@ -15,7 +15,7 @@ from omotes_sdk_protocol.job_pb2 import (
 )
 from omotes_sdk_protocol.workflow_pb2 import AvailableWorkflows
 
-from worker.demo.client import send_job
+from worker.demo.run import send_job
 
 EXCHANGE = "omotes_exchange"
 

@@ -53,10 +53,10 @@ class Part:
             "HeatingDemand": inlet(yearly(self.mwh)),
             "Pipe": "",
         }
-        own = {"efficiency": 1} if self.esdl_class == "GasHeater" else {}
-        own |= {"aggregationCount": self.count, "technicalLifetime": self.life}
-        own |= dates(self.built, self.retired)
-        return asset(self.esdl_class, prices, ports[self.esdl_class], id=id, **own)
+        stated = {"efficiency": 1} if self.esdl_class == "GasHeater" else {}
+        stated |= {"aggregationCount": self.count, "technicalLifetime": self.life}
+        stated |= dates(self.built, self.retired)
+        return asset(self.esdl_class, prices, ports[self.esdl_class], id=id, **stated)
 
 
 @dataclass(frozen=True)
@@ -68,28 +68,28 @@ class Plan:
     def evaluated(self, **changes):
         parameters = Parameters(**self.parameters | changes)
         assets = (
-            own.as_esdl(f"a{n}", parameters.discount_rate) for n, own in enumerate(self.parts)
+            part.as_esdl(f"a{n}", parameters.discount_rate) for n, part in enumerate(self.parts)
         )
         gas = carrier("GasCommodity", "gas", price=(self.gas_price, "EUR/MWh"))
         return evaluate(system(*assets, carriers=[gas]), parameters)
 
     def at_one_rate(self):
-        return replace(self, parts=[replace(own, premium=0) for own in self.parts])
+        return replace(self, parts=[replace(part, premium=0) for part in self.parts])
 
     def changed(self, technical_lifetime, capex, energy_price, connection_share, **parameters):
         """As a planner would edit it for these inputs of the sensitivity analysis."""
         parts = [
             replace(
-                own,
-                life=own.life * technical_lifetime,
-                investment=own.investment * capex,
-                development=own.development * capex,
-                per_mwh=own.per_mwh * energy_price,
+                part,
+                life=part.life * technical_lifetime,
+                investment=part.investment * capex,
+                development=part.development * capex,
+                per_mwh=part.per_mwh * energy_price,
             )
-            for own in self.parts
+            for part in self.parts
         ]
         ramp = self.parameters["connection_ramp"]
-        parameters["connection_ramp"] = [own / ramp[-1] * connection_share for own in ramp]
+        parameters["connection_ramp"] = [share / ramp[-1] * connection_share for share in ramp]
         return Plan(parts, self.parameters | parameters, self.gas_price * energy_price)
 
     def share(self, part, year):
@@ -105,10 +105,10 @@ class Plan:
         return [(year, min(1, horizon - year + 1)) for year in range(1, math.ceil(horizon) + 1)]
 
     def consumers(self):
-        return [own for own in self.parts if own.esdl_class == "HeatingDemand"]
+        return [part for part in self.parts if part.esdl_class == "HeatingDemand"]
 
     def sold(self, year):
-        return sum(own.mwh * self.share(own, year) for own in self.consumers())
+        return sum(consumer.mwh * self.share(consumer, year) for consumer in self.consumers())
 
     def grown(self, name, time):
         percent = self.parameters.get(name)
@@ -125,7 +125,7 @@ class Plan:
     def costs(self):
         """Each payment's time, amount and part."""
         horizon, made = self.parameters["system_lifetime"], self.parts[0].mwh
-        loss = made - sum(own.mwh for own in self.consumers())
+        loss = made - sum(consumer.mwh for consumer in self.consumers())
         for part in self.parts:
             index = self.grown("inflation", YEAR_0 - (part.price_year or YEAR_0))
             end = (part.retired or math.inf) - YEAR_0
@@ -151,7 +151,9 @@ class Plan:
         given = self.parameters
         yield 0, given["subsidy"]
         for year, length in self.years():
-            connected = sum(own.count * self.share(own, year) for own in self.consumers())
+            connected = sum(
+                consumer.count * self.share(consumer, year) for consumer in self.consumers()
+            )
             amount = given["heat_tariff"] * self.sold(year) + given["standing_charge"] * connected
             yield year, amount * length * self.grown("tariff_growth", year)
         for part in self.consumers():

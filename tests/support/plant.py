@@ -64,9 +64,11 @@ def gives(carrier=None, amount=None, name=None, **attributes):
 def relation(main, main_unit=None, **ratios):
     """By the id of the related port: a ratio, or a ratio and its unit."""
     related = (
-        element("mainPortRelation", "PortRelation", unit(own, "quantityAndUnit"), port=id, ratio=n)
+        element(
+            "mainPortRelation", "PortRelation", unit(spelling, "quantityAndUnit"), port=id, ratio=n
+        )
         for id, ratio in ratios.items()
-        for n, own in [ratio if isinstance(ratio, tuple) else (ratio, None)]
+        for n, spelling in [ratio if isinstance(ratio, tuple) else (ratio, None)]
     )
     main_unit = unit(main_unit, "mainPortQuantityAndUnit")
     return element("behaviour", "InputOutputRelation", main_unit, *related, mainPort=main)
@@ -108,7 +110,9 @@ def offices(mwh, *inner, on="cold"):
 
 def design(*assets, **carriers):
     """With each usual carrier that the assets name, unless another is given by its id."""
-    named = {id: own for id, own in USUAL_CARRIERS.items() if f'arrier="{id}"' in "".join(assets)}
+    named = {
+        id: usual for id, usual in USUAL_CARRIERS.items() if f'arrier="{id}"' in "".join(assets)
+    }
     return system(*assets, carriers=(named | carriers).values())
 
 

@@ -18,8 +18,8 @@ from tests.support.build import asset, costs, outlet, points, result_profile, sy
 from tests.support.reference import ADDRESS, system_kpis
 from tests.support.tap import tap_on
 from worker.broker import connect
-from worker.demo.client import events, send_job, settings_from
 from worker.demo.processes import free_ports, running
+from worker.demo.run import events, send_job, settings_from
 
 DESIGN = system(asset("Pipe", costs(investment=(1, "EUR/m"), fixedOperational=(100, "EUR"))))
 MANY_ASSETS = system(*(asset("Pipe", costs(investment=(1, None)), id=f"p{n}") for n in range(2000)))
@@ -47,7 +47,7 @@ def has_ended(process):
 
 def task_result(esdl, task_type="simulator", **changed):
     """What another worker sends."""
-    own = {
+    usual = {
         "job_id": str(uuid.uuid4()),
         "celery_task_id": str(uuid.uuid4()),
         "celery_task_type": task_type,
@@ -55,7 +55,7 @@ def task_result(esdl, task_type="simulator", **changed):
         "logs": "Its own log",
         "esdl_messages": [EsdlMessage(technical_message="Its own message")],
     }
-    return TaskResult(**(own | changed))
+    return TaskResult(**(usual | changed))
 
 
 class Service:

@@ -17,12 +17,12 @@ _FOLDERS = {
     for group in ("results", "platform-runs")
     for path in (DATA.glob(f"{group}/*/series.lp.gz") if DATA else ())
 }
-RUNS = sorted(name for name, own in _FOLDERS.items() if (own / "expected.json").exists()) or [
+RUNS = sorted(name for name, folder in _FOLDERS.items() if (folder / "expected.json").exists()) or [
     "none"
 ]
-FRAMES = [name for name, own in sorted(_FOLDERS.items()) if (own / "frame.csv.gz").exists()] or [
-    "none"
-]
+FRAMES = [
+    name for name, folder in sorted(_FOLDERS.items()) if (folder / "frame.csv.gz").exists()
+] or ["none"]
 ADDRESS = "127.0.0.1:8086"
 EXAMPLE_ESDL = Path(__file__).parents[2] / "worker" / "demo" / "riverside.esdl"
 EXAMPLE_SERIES = EXAMPLE_ESDL.with_suffix(".csv.gz")

@@ -81,4 +81,8 @@ def flow(results, origin="", target=""):
 
 
 def warnings_of(subject):
-    return {own.code: own.message for own in subject.findings if own.severity == "WARNING"}
+    return {
+        finding.code: finding.message
+        for finding in subject.findings
+        if finding.severity == "WARNING"
+    }

@@ -11,8 +11,8 @@ _REFERENCE = re.compile(
 
 
 def _numbers(*arguments):
-    cells = (own for argument in arguments for own in np.atleast_1d(argument).tolist())
-    return [own for own in cells if isinstance(own, int | float)]
+    cells = (cell for argument in arguments for cell in np.atleast_1d(argument).tolist())
+    return [cell for cell in cells if isinstance(cell, int | float)]
 
 
 def _npv(rate, flows):

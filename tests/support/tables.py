@@ -31,8 +31,8 @@ def rows(time="%Y-%m-%d %H:%M", number=str, start=START, header=HEADER):
     return [
         list(header),
         *(
-            [spell(start + timedelta(hours=hour)), *map(number, own)]
-            for hour, own in enumerate(VALUES)
+            [spell(start + timedelta(hours=hour)), *map(number, values)]
+            for hour, values in enumerate(VALUES)
         ),
     ]
 

@@ -40,13 +40,13 @@ def run(*arguments):
 
 
 def test_each_parameter_can_be_set_in_every_place(tmp_path, monkeypatch):
-    flags = [f"--{name.replace('_', '-')}={as_typed(own)}" for name, own in CHOSEN.items()]
+    flags = [f"--{name.replace('_', '-')}={as_typed(value)}" for name, value in CHOSEN.items()]
     printed = run("calculate", boiler_design(tmp_path, "a.esdl"), "--format", "json", *flags)
-    sent = {name: as_sent(own) for name, own in CHOSEN.items()}
+    sent = {name: as_sent(value) for name, value in CHOSEN.items()}
     file = tmp_path / "ours.toml"
     file.write_text(as_toml(settle(Parameters(**CHOSEN), None, Limits(), Findings())))
-    for name, own in CHOSEN.items():
-        monkeypatch.setenv(f"KPI_{name.upper()}", as_typed(own))
+    for name, value in CHOSEN.items():
+        monkeypatch.setenv(f"KPI_{name.upper()}", as_typed(value))
     for parameters in (
         Parameters(**json.loads(printed)["parameters"]),
         default_parameters(),
@@ -65,7 +65,7 @@ def designs(tmp_path):
 
 CASE = {"system_lifetime": 10, "discount_rate": 0, "heat_tariff": 10.5, "subsidy": 8760}
 CASE |= {"retail_gas_price": 98}
-FLAGS = [f"--{name.replace('_', '-')}={own}" for name, own in CASE.items()]
+FLAGS = [f"--{name.replace('_', '-')}={value}" for name, value in CASE.items()]
 
 
 def test_the_terminal_shows_it(designs):
@@ -88,7 +88,7 @@ def test_a_comparison_has_it(designs):
 
 def test_the_report_has_it_and_says_what_the_comparison_leaves_out(designs):
     report = design_report(evaluate(designs[0].read_text(), Parameters(**CASE)))
-    sections = {own.title: own for own in report.sections}
+    sections = {section.title: section for section in report.sections}
     assert ("Funding gap", "35,040", "EUR") in report.headlines
     assert sections["Cash flow"].tables[0].rows[0][-1] == "-78,840"
     for limit in ("Insulation, radiators and grid", "peak is lower"):

@@ -15,7 +15,7 @@ from kpi_core.dispatch import read_scenario, search_results, solve
 from kpi_core.findings import KpiError
 from tests.support.command import omotes_kpi
 from tests.support.scenarios import EXAMPLE, as_folder, as_workbook, series, tables
-from worker.cli.parallel import in_parallel
+from worker.cli.batch import in_parallel
 
 
 def contents(folder):

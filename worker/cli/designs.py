@@ -1,16 +1,19 @@
-"""Design files: reading and evaluating them."""
+"""Design files: reading and evaluating them, with the ranges that the command line gives."""
 
 import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from kpi_core.analysis.sensitivity import Ranges
+import typer
+
+from kpi_core.analysis.sensitivity import FACTORS, Ranges, check_ranges
 from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_packed
 from kpi_core.parameters import Parameters
+from kpi_core.parameters.parse_numbers import typed_number
 from kpi_core.parameters.plausible import warn_of_ranges
 from kpi_core.text import read_at_most
 from worker.cli.outputs import is_same_file
@@ -64,8 +67,8 @@ def read_design(file: Path, max_bytes: int) -> bytes:
 
 def without_suffix(design: Path) -> str:
     """Its path without .esdl, also if it is packed."""
-    own = next((end for end in SUFFIXES if design.name.lower().endswith(end)), design.suffix)
-    return str(design)[: -len(own) or None]
+    suffix = next((end for end in SUFFIXES if design.name.lower().endswith(end)), design.suffix)
+    return str(design)[: -len(suffix) or None]
 
 
 def series_files(stated: Sequence[Path], design: Path) -> list[Path]:
@@ -75,10 +78,38 @@ def series_files(stated: Sequence[Path], design: Path) -> list[Path]:
 
 def inputs_of(designs: Collection[Path], time_series: Sequence[Path]) -> list[Path]:
     """The designs and their files of series."""
-    return [*designs, *(path for own in designs for path in series_files(time_series, own))]
+    return [*designs, *(path for design in designs for path in series_files(time_series, design))]
 
 
 def inputs_to_keep(design: Path, time_series: Sequence[Path], output: Path | None) -> list[Path]:
     """A design may be annotated in place, unless that would replace the archive it is in."""
     in_place = output and is_same_file(output, design) and not is_packed(read_at_most(design, 4))
     return series_files(time_series, design) if in_place else inputs_of([design], time_series)
+
+
+_EXAMPLE = "capex=0.8:1.2"
+
+
+def parse_ranges(stated: Sequence[str]) -> Ranges:
+    ranges = {}
+    for text in stated:
+        name, _, span = text.partition("=")
+        name = name.strip().lower().replace("-", "_")
+        ends = span.split(":")
+        if len(ends) != 2:
+            raise typer.BadParameter(f"'{text}' is not like {_EXAMPLE}", param_hint="--range")
+        try:
+            low, high = (
+                typed_number(end, "years" if name == "system_lifetime" else "%") for end in ends
+            )
+        except ValueError as error:
+            problem = f"'{text}' is not like {_EXAMPLE}: {error}"
+            raise typer.BadParameter(problem, param_hint="--range") from None
+        # A factor may be typed as 80:120%.
+        scale = 100 if name in FACTORS and span.rstrip().endswith("%") else 1
+        ranges[name] = low / scale, high / scale
+    try:
+        check_ranges(ranges)
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint="--range") from error
+    return ranges

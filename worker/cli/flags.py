@@ -40,10 +40,10 @@ class GroupedHelp(TyperCommand):
 def with_parameter_flags(command: Command) -> Command:
     """Replace a command's `**flags` by the flags. One that is not given arrives as None."""
     signature = inspect.signature(command)
-    own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
+    declared = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
     flags = _flags(Parameters)
-    command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
-    command.__annotations__ = {item.name: item.annotation for item in (*own, *flags)}
+    command.__signature__ = signature.replace(parameters=[*declared, *flags])  # type: ignore[attr-defined]
+    command.__annotations__ = {item.name: item.annotation for item in (*declared, *flags)}
     return command
 
 

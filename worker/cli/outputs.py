@@ -38,8 +38,8 @@ def check_output(output: Path | None, content: str, inputs: Iterable[Path] = ())
 
 def settings_files(*parameters: Parameters) -> list[Path]:
     """The files of assumptions and of credentials that a calculation reads."""
-    named = [own.assumptions for own in parameters]
-    return [Path(own) for own in (*named, os.environ.get("KPI_DB_CREDENTIALS_FILE")) if own]
+    named = [given.assumptions for given in parameters]
+    return [Path(path) for path in (*named, os.environ.get("KPI_DB_CREDENTIALS_FILE")) if path]
 
 
 def is_same_file(one: Path, other: Path) -> bool:

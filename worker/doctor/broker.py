@@ -9,8 +9,7 @@ from pika.exceptions import ChannelClosedByBroker
 
 from worker.broker import BROKER_ERRORS, connect, disconnect, explain
 from worker.celery_app import JOB_QUEUE_ARGUMENTS
-from worker.doctor.check import Check, Verdict
-from worker.doctor.settings import Settings
+from worker.doctor.check import Check, Settings, Verdict
 
 
 class _Queue(NamedTuple):

@@ -39,7 +39,7 @@ def check_databases(access: DatabaseAccess) -> Iterator[Check]:
         text = "Not checked, since several hosts fit. Add its host to KPI_DB_ALLOWED_HOSTS."
         yield Check(Verdict.WARNING, f"{variable}_*", text)
     for engine, fix in _IF_UNSET.items():
-        if all(engine is not own for own, _ in holds_runs):
+        if all(engine is not holder for holder, _ in holds_runs):
             # With no database at all, no run can get its KPIs.
             is_fault = engine is Engine.INFLUXDB and not (holds_runs or unspelled)
             verdict = Verdict.FAULT if is_fault else Verdict.WARNING

@@ -9,10 +9,13 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from kpi_core.esdl_io.document import Document
+from lxml import etree
+
+from kpi_core.esdl_io.document import Document, at_path, path_of
 from kpi_core.esdl_io.elements import XSI, XSI_TYPE, Element, tag_of
-from kpi_core.esdl_io.paths import at_path
 from kpi_core.esdl_io.schema import NAMESPACE, EsdlClass, Feature, esdl_class
+from kpi_core.esdl_io.write.indentation import remove_comments
+from kpi_core.findings import Findings
 
 # Gone from today's schema, but still parsed by the older one.
 _RETIRED = {("GeothermalSource", "flowRate"): Feature("EDouble", False, False, parse=float)}
@@ -60,32 +63,32 @@ class _Check:
     def _is_too_new(self, owner: EsdlClass, feature: str) -> bool:
         return not owner.lineage.isdisjoint(self._new_features.get(feature, ()))
 
-    def _object(self, element: Element, own: EsdlClass) -> Iterator[Obstacle]:
-        self._class_by_element[element] = own
-        free_text = _free_text(own.name)
+    def _object(self, element: Element, described: EsdlClass) -> Iterator[Obstacle]:
+        self._class_by_element[element] = described
+        free_text = _free_text(described.name)
         for name in element.keys():  # noqa: SIM118 - an element iterates over its children
-            if name not in free_text and (problem := self._attribute(element, own, name)):
+            if name not in free_text and (problem := self._attribute(element, described, name)):
                 yield Obstacle(element, problem)
         for inner in element:
-            found = self._child(inner, own)
+            found = self._child(inner, described)
             if isinstance(found, str):
                 yield Obstacle(inner, found)
             elif found:
                 yield from self._object(inner, found)
 
-    def _attribute(self, element: Element, own: EsdlClass, name: str) -> str | None:
+    def _attribute(self, element: Element, described: EsdlClass, name: str) -> str | None:
         if name.startswith("{"):
             declared = name[1:].partition("}")[0] in self._prefixes.values()
             return None if declared else f"the namespace of {name} is not declared on the root"
-        feature = own.features.get(name) or _RETIRED.get((own.name, name))
+        feature = described.features.get(name) or _RETIRED.get((described.name, name))
         if feature is None:
             return None
         text = element.get(name, "")
         values = text.split() if feature.many else [text]
         if feature.is_reference:
             self._references += [(element, name, feature, value) for value in values if value]
-        elif feature.is_id and not self._is_too_new(own, name):
-            self._class_by_id[text] = own
+        elif feature.is_id and not self._is_too_new(described, name):
+            self._class_by_id[text] = described
         return _value_problem(name, feature, values)
 
     def _child(self, element: Element, parent: EsdlClass) -> EsdlClass | str | None:
@@ -148,7 +151,11 @@ class _Check:
 def _free_text(class_name: str) -> frozenset[str]:
     """The attributes that need no check here, which are most."""
     features = found.features.items() if (found := esdl_class(class_name)) else ()
-    free = (name for name, own in features if not (own.is_reference or own.is_id or own.parse))
+    free = (
+        name
+        for name, feature in features
+        if not (feature.is_reference or feature.is_id or feature.parse)
+    )
     return frozenset({XSI_TYPE, *free})
 
 
@@ -167,3 +174,48 @@ def _value_problem(name: str, feature: Feature, values: list[str]) -> str | None
             except ValueError:
                 return f"{name} '{value}' is not a valid {feature.type_name[1:].lower()}"
     return None
+
+
+CONFIGURATION_ID = "AbstractDataConfiguration.id"
+"""As a name that is too new: the reader cannot find a database configuration by its id."""
+
+
+def respell(document: Document, too_new: Collection[str], findings: Findings) -> None:
+    if comments := remove_comments(document.root):
+        findings.info(
+            "comments_removed",
+            f"{comments} XML comment(s) are left out of the result, because the orchestrator "
+            "cannot load them. Keep notes in description attributes.",
+        )
+    if CONFIGURATION_ID in too_new and (count := _refer_to_configurations_by_path(document)):
+        findings.info(
+            "references_respelled",
+            f"{count} profile(s) now refer to their database by path, because the orchestrator "
+            f"cannot load a reference by id. Once it can, take {CONFIGURATION_ID} out of "
+            "KPI_TOO_NEW_CLASSES.",
+        )
+
+
+def is_plain_xml(esdl: str) -> bool:
+    """Whether it parses without our tolerance for padding and for a false encoding."""
+    try:
+        etree.fromstring(esdl.encode(), etree.XMLParser(resolve_entities=False, no_network=True))
+    except etree.XMLSyntaxError:
+        return False
+    return True
+
+
+def _refer_to_configurations_by_path(document: Document) -> int:
+    # A run's many profiles share one configuration, so each path is worked out once.
+    by_reference = defaultdict(list)
+    for profile in document.root.iterfind(".//*[@configuration]"):
+        by_reference[profile.attrib["configuration"]].append(profile)
+    count = 0
+    for reference, profiles in by_reference.items():
+        target = document.resolve(reference, "AbstractDataConfiguration")
+        if target is not None and not reference.startswith("/"):
+            path = path_of(target)
+            for profile in profiles:
+                profile.set("configuration", path)
+            count += len(profiles)
+    return count

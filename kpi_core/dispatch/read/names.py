@@ -100,9 +100,9 @@ def near_miss(name: str, candidates: Collection[str]) -> str | None:
     words = re.findall(r"\w+", name)
 
     def is_related(candidate: str) -> bool:
-        own = candidate.split()
-        shortens = all(any(whole.startswith(word) for whole in own) for word in words)
+        parts = candidate.split()
+        shortens = all(any(whole.startswith(word) for whole in parts) for word in words)
         letters = "".join(words)
-        return (len(letters) > 2 and (shortens or letters in own)) or {*words} >= {*own}
+        return (len(letters) > 2 and (shortens or letters in parts)) or {*words} >= {*parts}
 
     return misspelling_of(name, candidates) or next(filter(is_related, candidates), None)

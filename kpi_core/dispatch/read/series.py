@@ -51,7 +51,9 @@ def series_of(sheet: Sheet, steps: int, regions: Regions) -> list[Series]:
     columns = _headings(sheet, regions)
     cells = [[row[position] for position in columns] for row in body]
     values = _numbers(sheet, cells, numbers, [_place(*key) for key in columns.values()])
-    return [Series(source, *key, own) for key, own in zip(columns.values(), values.T, strict=True)]
+    return [
+        Series(source, *key, column) for key, column in zip(columns.values(), values.T, strict=True)
+    ]
 
 
 def _headings(sheet: Sheet, regions: Regions) -> dict[int, tuple[str, str]]:

@@ -9,18 +9,62 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kpi_core.dispatch.read.names import (
+    GENERAL,
     NOT_READ,
     REQUIRED_TABLES,
+    SERIES,
+    SHAPES,
     TABLES,
     misspelling_of,
     table_name,
 )
-from kpi_core.dispatch.read.titles import title_rows
 from kpi_core.findings import Findings, InputError
 from kpi_core.packing import is_hidden
-from kpi_core.tables.cells import Cell, InputFile
-from kpi_core.tables.content import content_of, utf8_of
+from kpi_core.tables.cells import Cell, InputFile, content_of, plain, text_of, utf8_of
 from kpi_core.tables.csv_rows import csv_rows, likely_delimiter, reading_csv
+from kpi_core.tables.dates import read_date
+from kpi_core.tables.numbers import looks_like_number
+
+_ROWS_SEARCHED = 20
+
+
+def title_rows(rows: Sequence[Sequence[Cell]], table: str) -> int:
+    """How many rows stand above a table's headings. 0 if those are not recognised."""
+    head = [list(map(text_of, row)) for row in rows[:_ROWS_SEARCHED]]
+    if table in SERIES:
+        return _above_series(head)
+    if shape := SHAPES.get(table):
+        known = {*shape.known, *shape.aliases}
+        counts = [sum(plain(text) in known for text in texts) for texts in head]
+        return counts.index(max(counts)) if any(counts) else 0
+    keys = {*GENERAL.known} if table == "general" else set()
+    for position, texts in enumerate(head):
+        if "value" in map(plain, texts) or keys & {*map(plain, texts)}:
+            return position
+    return 0
+
+
+def _above_series(head: Sequence[Sequence[str]]) -> int:
+    """How many rows stand above the headings of a table of series.
+
+    Two rows of headings stand above the first step, and at times one that names the index.
+    """
+    for first, texts in enumerate(head[2:], start=2):
+        label, *values = [*filter(None, texts)] or [""]
+        is_step = label in ("0", "1") or read_date(label, may_be_number=False)
+        if is_step and values and all(map(looks_like_number, values)):
+            column = texts.index(label)
+            has_spare_row = not any(head[first - 1][column + 1 :])
+            title = max(0, first - 2 - has_spare_row)
+            # A third row of headings, or a first step that is faulty, is no title.
+            is_title = all(row[column] or not row[-1] for row in head[:title])
+            return (
+                title
+                if is_title and not any(looks_like_number(row[column]) for row in head[:first])
+                else 0
+            )
+    return 0
+
 
 _MOST_CELLS = 20_000_000
 _STATED_DELIMITER = re.compile(rb'\A"?sep=[^\r\n]*')
@@ -103,11 +147,11 @@ def _from_folder(folder: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
     if others := [path.name for path in visible_in(folder) if table_name(path.stem) in absent]:
         raise source.unusable(f"'{others[0]}' is no CSV file. Save it as one, or rename it")
     for position, name in _wanted([file.stem for file in files], source):
-        own = replace(source, label=f"{source.label}, table '{files[position].stem}'")
-        utf8 = _STATED_DELIMITER.sub(b"", utf8_of(content_of(files[position], own), own))
-        with reading_csv(own):
+        of_file = replace(source, label=f"{source.label}, table '{files[position].stem}'")
+        utf8 = _STATED_DELIMITER.sub(b"", utf8_of(content_of(files[position], of_file), of_file))
+        with reading_csv(of_file):
             delimiter = likely_delimiter(utf8)
-            yield name, _sheet(csv_rows(utf8, delimiter), name, own, delimiter)
+            yield name, _sheet(csv_rows(utf8, delimiter), name, of_file, delimiter)
 
 
 def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]:
@@ -119,8 +163,13 @@ def _from_workbook(file: Path, source: InputFile) -> Iterator[tuple[str, Sheet]]
         raise source.unusable("it is no xlsx workbook. Name one, or a folder of CSV tables")
     with sheets_in(content, source) as sheets:
         for position, name in _wanted([sheet.title for sheet, _ in sheets], source):
-            sheet, own = sheets[position]
-            yield name, _sheet(sheet_rows(sheet, own), name, own, "", merged_ranges(sheet, own))
+            sheet, of_sheet = sheets[position]
+            yield (
+                name,
+                _sheet(
+                    sheet_rows(sheet, of_sheet), name, of_sheet, "", merged_ranges(sheet, of_sheet)
+                ),
+            )
 
 
 def _sheet(

@@ -134,10 +134,10 @@ class CarrierReader:
             emission_factor=np.array(self._column("emission factor", self._emission_factor)),
             energy_per_volume=np.array(self._column("energy content", self._energy_per_volume)),
             supply_temperature=np.array(
-                [_temperature(own, "supplyTemperature") for own in self._elements]
+                [_temperature(element, "supplyTemperature") for element in self._elements]
             ),
             return_temperature=np.array(
-                [_temperature(own, "returnTemperature") for own in self._elements]
+                [_temperature(element, "returnTemperature") for element in self._elements]
             ),
             fuel=np.array(list(map(_fuel, self._elements)), dtype=np.int64),
             line=list(map(line_of, self._elements)),

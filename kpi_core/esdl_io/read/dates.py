@@ -14,8 +14,8 @@ from kpi_core.esdl_io.read.prices import read_prices
 from kpi_core.esdl_io.read.values import text_of
 from kpi_core.findings import Findings, Severity, listing
 from kpi_core.model.arrays import Floats, Mask, distinct, first_known, marked, or_zero
-from kpi_core.model.dates import Dates
 from kpi_core.model.prices import CostType
+from kpi_core.model.system import Dates
 from kpi_core.parameters import FIRST_YEAR, LAST_YEAR, Parameters
 
 _ATTRIBUTES = frozenset({"commissioningDate", "decommissioningDate", "referenceYear"})
@@ -30,9 +30,9 @@ def read_dates(
         year = parameters.start_year or parameters.assumptions_year
         return inventory, Dates.none(len(nodes), year)
 
-    own = np.array([_own_years(node.element, findings) for node in nodes]).reshape(-1, 2)
+    years = np.array([_own_years(node.element, findings) for node in nodes]).reshape(-1, 2)
     housed_from, housed_until = _building_years(inventory, findings)
-    built, retired = own[:, 0], np.fmin(own[:, 1], housed_until)
+    built, retired = years[:, 0], np.fmin(years[:, 1], housed_until)
     is_dated = not np.isnan([built, retired, housed_from]).all()
     reference = np.array([_reference_year(node, findings) for node in nodes], dtype=np.float64)
     priced = read_prices(document, nodes, Findings(), list(CostType)).asset
@@ -78,11 +78,13 @@ def read_dates(
 
 def _states_a_year(document: Document, inventory: Inventory) -> bool:
     """Few designs do, and this is several times quicker than reading each asset's."""
-    elements = [own.element for own in inventory.assets] + [own.element for own in inventory.places]
+    elements = [node.element for node in inventory.assets] + [
+        node.element for node in inventory.places
+    ]
     elements += document.top_area().iter("{*}costInformation")
     written_out = document.top_area().iter(*(f"{{*}}{name}" for name in _ATTRIBUTES))
     return next(written_out, None) is not None or any(
-        not _ATTRIBUTES.isdisjoint(own.keys()) for own in elements
+        not _ATTRIBUTES.isdisjoint(element.keys()) for element in elements
     )
 
 

@@ -11,21 +11,19 @@ from lxml import etree
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import children, class_name_of, tag_of
 from kpi_core.esdl_io.read.carriers import CarrierReader
-from kpi_core.esdl_io.read.equipment import power_of, read_equipment
+from kpi_core.esdl_io.read.equipment import power_of, read_equipment, report_unsupported
 from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.network.connections import read_network
-from kpi_core.esdl_io.read.network.route import route_lengths
+from kpi_core.esdl_io.read.network.pipes import route_lengths
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
 from kpi_core.esdl_io.read.profiles import read_profile
-from kpi_core.esdl_io.read.unsupported import report_unsupported
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
 from kpi_core.model.asset.technologies import Origin
-from kpi_core.model.dates import Dates
 from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType
 from kpi_core.model.profiles import OPTIMIZER_FLOW, Profile, StatedProfiles
-from kpi_core.model.system import Assets, System
+from kpi_core.model.system import Assets, Dates, System
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 _WATER_DENSITY = 1000.0
@@ -60,7 +58,7 @@ def read_design(
     per_doublet = np.array([_is_sized_per_doublet(node) for node in nodes], dtype=np.bool_)
     doublets = np.where(per_doublet, count, 1.0)
     power = _floats(
-        power_of(own, node, findings) for own, node in zip(equipment, nodes, strict=True)
+        power_of(of_node, node, findings) for of_node, node in zip(equipment, nodes, strict=True)
     )
     length, volume, capacity = column("length"), column("volume"), column("capacity", "Storage")
     water = volume * _floats(_joules_per_cubic_metre(*pair, carriers) for pair in pairs)

@@ -1,16 +1,19 @@
-"""An asset's sizes, efficiencies and InputOutputRelation."""
+"""An asset's sizes, efficiencies and InputOutputRelation, and a warning for what is not read."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
 
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.elements import Element, children, class_name_of
+from kpi_core.esdl_io.elements import Element, children, class_name_of, subject_of
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.esdl_io.read.values import UnreadableError, number, unit_in
-from kpi_core.findings import Findings
+from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.asset.equipment import Equipment, PortRatio
-from kpi_core.model.asset.technologies import Category
+from kpi_core.model.asset.technologies import Category, technology_of
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.network import Port
 from kpi_core.units import Dimension, Unit
@@ -77,7 +80,9 @@ def _fuel_by_attribute(
 def _relations(node: AssetNode) -> Iterator[tuple[Element, Element]]:
     for behaviour in node.parts.get("behaviour", ()):
         if class_name_of(behaviour) == "InputOutputRelation":
-            yield from ((behaviour, own) for own in children(behaviour, "mainPortRelation"))
+            yield from (
+                (behaviour, relation) for relation in children(behaviour, "mainPortRelation")
+            )
 
 
 def _port(document: Document, node: AssetNode, reference: str | None) -> int:
@@ -123,10 +128,10 @@ def _port_ratio(main: int, related: int, ratio: float, units: Sequence[Unit | No
     """The units are those of the two ports, unless the second is that of the ratio itself."""
     if not ratio or main == related:
         raise UnreadableError("it is 0, or relates the main port to itself")
-    if (own := units[-1]) and (
-        own.dimension is Dimension.FRACTION or own.per is own.dimension in _ENERGY
+    if (of_ratio := units[-1]) and (
+        of_ratio.dimension is Dimension.FRACTION or of_ratio.per is of_ratio.dimension in _ENERGY
     ):
-        return PortRatio(main, related, ratio * own.factor)
+        return PortRatio(main, related, ratio * of_ratio.factor)
     stated = [unit for unit in units if unit and unit.dimension is not Dimension.NONE]
     for unit in stated:
         is_alike = (unit.dimension, unit.period) == (stated[0].dimension, stated[0].period)
@@ -134,3 +139,74 @@ def _port_ratio(main: int, related: int, ratio: float, units: Sequence[Unit | No
             raise UnreadableError(f"{unit.label} is not the energy or power of both ports")
     scale = stated[0].factor / stated[1].factor if len(stated) == 2 else 1.0
     return PortRatio(main, related, ratio * scale)
+
+
+class _Unsupported(NamedTuple):
+    attribute: str
+    instead: str
+    unless: str = ""
+    """An attribute that makes it needless."""
+
+
+_PART_LOAD = "one efficiency holds at any load. Set efficiency to the year's mean"
+_LOSSLESS = "it is taken to lose nothing. Add a Losses asset on its carrier"
+_TURBINES = "its size is its power. Set that to the whole park's"
+
+_RELATION = _Unsupported("InputOutputRelation", _LOSSLESS)
+_OF_CARRIERS = [_Unsupported("renewableFactor", "the origin of heat goes by its source's class")]
+_BY_CLASS = {
+    "Asset": [
+        _Unsupported("installationDuration", "it is taken to be paid for when it starts to run"),
+    ],
+    "WindPark": [
+        _Unsupported("numberOfTurbines", _TURBINES, unless="power"),
+        _Unsupported("turbinePower", _TURBINES, unless="power"),
+    ],
+    **{
+        name: [_Unsupported("effMinLoad", _PART_LOAD), _Unsupported("effMaxLoad", _PART_LOAD)]
+        for name in ("PowerPlant", "Electrolyzer")
+    },
+    **{
+        name: [_Unsupported("efficiency", _LOSSLESS)]
+        for name in ("ElectricityCable", "ElectricityNetwork", "GasNetwork", "Transformer")
+    },
+}
+_BESIDE_A_COP = [
+    _Unsupported("efficiency", "its electricity goes by its COP. Set that", unless="COP"),
+    _Unsupported("pumpPower", "its electricity is its heat over its COP, or a series of its own"),
+]
+
+
+def report_unsupported(
+    assets: Iterable[AssetNode], carriers: Iterable[Element], findings: Findings
+) -> None:
+    """One warning for each such attribute, with the assets or carriers on which it is set."""
+    owners: dict[_Unsupported, list[Subject]] = defaultdict(list)
+
+    def check(element: Element, listed: Iterable[_Unsupported]) -> None:
+        for group in listed:
+            if _is_set(element, group.attribute) and not _is_set(element, group.unless):
+                owners[group].append(subject_of(element))
+
+    for node in assets:
+        check(node.element, _of_asset(node.lineage, node.attributes))
+        for part in node.parts.get("behaviour", ()):
+            if "Transport" in node.lineage and class_name_of(part) == _RELATION.attribute:
+                owners[_RELATION].append(node.subject)
+    for carrier in carriers:
+        check(carrier, _OF_CARRIERS)
+    for (attribute, instead, _), subjects in owners.items():
+        message = f"{attribute} is not used: {instead}."
+        findings.add_shared(Severity.WARNING, "attribute_unsupported", message, subjects)
+
+
+@cache
+def _of_asset(lineage: frozenset[str], attributes: frozenset[str]) -> list[_Unsupported]:
+    listed = [unread for name, rows in _BY_CLASS.items() if name in lineage for unread in rows]
+    listed += _BESIDE_A_COP if technology_of(lineage).has_cop else []
+    return [entry for entry in listed if entry.attribute in attributes]
+
+
+def _is_set(element: Element, attribute: str) -> bool:
+    """pyesdl takes a zero for unset."""
+    return bool(attribute and element.get(attribute, "").strip("0. "))

@@ -23,7 +23,7 @@ from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings, InputError, Severity, Subject
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Technology, technology_of
-from kpi_core.model.places import Places
+from kpi_core.model.system import Places
 
 
 class AssetNode(NamedTuple):
@@ -66,7 +66,7 @@ class Inventory:
     def left_out(self) -> list[tuple[Technology, Subject]]:
         """The assets that do not count for their state."""
         classes = ((class_of(element), element) for element in self.not_enabled)
-        return [(technology_of(own.lineage), subject_of(at)) for own, at in classes if own]
+        return [(technology_of(found.lineage), subject_of(at)) for found, at in classes if found]
 
     def place_table(self) -> Places:
         return Places(
@@ -171,7 +171,8 @@ class _Walk:
             return
         lineage, parts = found.lineage, _parts(element)
         has_costs = any(
-            len(own) or "href" in own.attrib for own in parts.get("costInformation", ())
+            len(information) or "href" in information.attrib
+            for information in parts.get("costInformation", ())
         )
 
         def node(key: str, place: int) -> AssetNode:

@@ -32,9 +32,9 @@ def design_parameters(document: Document) -> Iterator[tuple[str, str]]:
     """Those of the EnergyMarket 'KPI assumptions'. A text ends in any unit that does not fit."""
     for service in document.root.iterfind("{*}services/{*}service"):
         if _MARKET.fullmatch(service.get("name", "")):
-            for own in children(service, "parameters"):
-                name = own.get("name", "").strip()
-                yield name, _in_own_unit(document, own, name).strip()
+            for parameter in children(service, "parameters"):
+                name = parameter.get("name", "").strip()
+                yield name, _in_own_unit(document, parameter, name).strip()
 
 
 def _value(parameter: Element) -> str:
@@ -59,15 +59,15 @@ def _in_own_unit(document: Document, parameter: Element, name: str) -> str:
     return f"{text} {unit.label}"
 
 
-def _conversion(stated: Unit, own: Unit) -> float | None:
+def _conversion(stated: Unit, wanted: Unit) -> float | None:
     """What a value is multiplied by. None if the units are of different kinds."""
-    if own.label == "YEAR":
+    if wanted.label == "YEAR":
         return (seconds := SECONDS.get(stated.label)) and seconds / YEAR
     # A parameter without a unit is a fraction, and one in percent may be a yearly rate.
-    is_share = stated.dimension is Dimension.FRACTION and own.dimension is Dimension.NONE
-    is_rate = own.dimension is Dimension.FRACTION and stated.period == YEAR
-    if not (is_share or stated.dimension is own.dimension) or stated.per is not own.per:
+    is_share = stated.dimension is Dimension.FRACTION and wanted.dimension is Dimension.NONE
+    is_rate = wanted.dimension is Dimension.FRACTION and stated.period == YEAR
+    if not (is_share or stated.dimension is wanted.dimension) or stated.per is not wanted.per:
         return None
-    if stated.period and own.period:
-        return stated.factor / own.factor * own.period / stated.period
-    return stated.factor / own.factor if is_rate or stated.period == own.period else None
+    if stated.period and wanted.period:
+        return stated.factor / wanted.factor * wanted.period / stated.period
+    return stated.factor / wanted.factor if is_rate or stated.period == wanted.period else None

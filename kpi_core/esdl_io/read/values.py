@@ -1,12 +1,15 @@
-"""Numbers and units as the document states them."""
+"""Numbers, units and coordinates as the document states them."""
 
 import math
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, class_name_of, subject_of
 from kpi_core.findings import Findings
+from kpi_core.model.arrays import Floats
 from kpi_core.units import ATTRIBUTES, Unit, UnitError, legacy_unit, parse_unit
 
 # Beyond any real figure, and small enough that no unit factor overflows it.
@@ -118,3 +121,22 @@ def single_value(document: Document, profile: Element) -> tuple[float, Unit]:
             raise UnreadableError(f"it is a Range from {low:g} to {high:g} without a midValue")
     multiplier, unit = profile_scale(document, chain)
     return value * multiplier, unit or parse_unit({})
+
+
+def outline(owner: Element) -> Floats:
+    """A row of (east, north) for each point; none if it has no geometry that can be read."""
+    geometry = child(owner, "geometry")
+    if geometry is None:
+        return np.empty((0, 2))
+    if class_name_of(geometry) == "Point":
+        points = [geometry]
+    else:
+        # Of a polygon or several, the first one's outer ring.
+        ring = next(geometry.iter("{*}exterior"), geometry)
+        points = list(ring.iter("{*}point"))
+    try:
+        rows = [(number(point, "lon", 0.0), number(point, "lat", 0.0)) for point in points]
+    except UnreadableError:
+        rows = []
+    # A point at (0, 0) is one whose place was never set.
+    return np.array([row for row in rows if any(row)]).reshape(-1, 2)

@@ -71,13 +71,13 @@ def annotate(
     for place, scalars in zip(inventory.places[1:], entries.of_places()[1:], strict=True):
         tag = tag_of(place.element)
         if tag == "area" or level == "asset":
-            own = [
+            named = [
                 entry._replace(name=f"{entry.name} (area)")
                 if tag == "area" and entry.name in in_legend
                 else entry
                 for entry in scalars
             ]
-            writer.add(place.element, f"{tag}/{place.key}", own)
+            writer.add(place.element, f"{tag}/{place.key}", named)
     if level == "asset":
         for asset, scalars in zip(inventory.assets, entries.of_assets(), strict=True):
             # A building has been given the KPIs of all that is in it.

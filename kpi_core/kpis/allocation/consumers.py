@@ -21,8 +21,7 @@ from kpi_core.model.arrays import (
     ratio,
 )
 from kpi_core.model.energy.flows import Term
-from kpi_core.model.places import sums_by_place
-from kpi_core.model.system import System
+from kpi_core.model.system import System, sums_by_place
 from kpi_core.units import GIGAJOULE, MWH, TONNE
 
 _MOST_ROUNDS = 10_000
@@ -103,39 +102,42 @@ def share_out(
 
 def _weighted(takers: Takers, years: Floats) -> Takers:
     """Each one's energy times its `years`. An exchanger has the mean of those that it feeds."""
-    own, passes_on = years[takers.asset], takers.feeds != ABSENT
-    own[passes_on] = years.max(initial=0)
+    weights, passes_on = years[takers.asset], takers.feeds != ABSENT
+    weights[passes_on] = years.max(initial=0)
     # Those on no network get a group of their own, the last.
     taken = _by(takers.network, takers.energy, takers.networks + 1)
     for _ in range(passes_on.sum()):
-        mean = ratio(_by(takers.network, takers.energy * own, len(taken)), taken)
-        before, own = own, np.where(passes_on, first_known(mean[takers.feeds], own), own)
-        if np.array_equal(before, own):
+        mean = ratio(_by(takers.network, takers.energy * weights, len(taken)), taken)
+        before, weights = (
+            weights,
+            np.where(passes_on, first_known(mean[takers.feeds], weights), weights),
+        )
+        if np.array_equal(before, weights):
             break
-    return replace(takers, energy=takers.energy * own)
+    return replace(takers, energy=takers.energy * weights)
 
 
 def _share_out(system: System, takers: Takers, amounts: Floats) -> Floats:
     """Shares each asset's row of amounts among the consumers. Each column keeps its sum."""
     assets, consumers = len(system.assets), takers.is_consumer
     is_consumer, energy = _consumers(takers, assets)
-    own = amounts * is_consumer[:, np.newaxis]
-    of_buildings, rest = _in_buildings(system, amounts - own, energy)
+    direct = amounts * is_consumer[:, np.newaxis]
+    of_buildings, rest = _in_buildings(system, amounts - direct, energy)
     of_pipes, rest = pipe_shares(system, takers, rest)
     borne = _over_networks(takers, rest, of_pipes)
-    own += of_buildings + _by(takers.asset[consumers], borne[consumers], assets)
+    direct += of_buildings + _by(takers.asset[consumers], borne[consumers], assets)
     # What has no network, or nobody on it, is shared by all.
     weights = energy if energy.any() else is_consumer
-    unshared = amounts.sum(axis=0) - own.sum(axis=0)
+    unshared = amounts.sum(axis=0) - direct.sum(axis=0)
     unshared[np.abs(unshared) < 1e-12 * np.abs(amounts).sum(axis=0)] = 0.0
-    shared: Floats = own + np.outer(or_zero(ratio(weights, weights.sum())), unshared)
+    shared: Floats = direct + np.outer(or_zero(ratio(weights, weights.sum())), unshared)
     return shared
 
 
 def _consumers(takers: Takers, assets: int) -> tuple[Mask, Floats]:
     """For each asset, whether it is a consumer, and the energy that it takes as one."""
-    own, energy = takers.asset[takers.is_consumer], takers.energy[takers.is_consumer]
-    return marked(assets, own), _by(own, energy, assets)
+    consumer, energy = takers.asset[takers.is_consumer], takers.energy[takers.is_consumer]
+    return marked(assets, consumer), _by(consumer, energy, assets)
 
 
 def _in_buildings(system: System, amounts: Floats, energy: Floats) -> tuple[Floats, Floats]:

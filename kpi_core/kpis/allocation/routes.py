@@ -83,7 +83,9 @@ def routes_from(sources: Iterable[int], links: Iterable[Sequence[int]], points: 
 def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats, Floats]:
     """What each taker bears of the pipes, joints and pumps that serve it, and what is left."""
     assets, ports, ends = system.assets, system.ports, system.connections
-    carries = assets.where(lambda own: own.category is Category.TRANSPORT and not own.two_sided)
+    carries = assets.where(
+        lambda technology: technology.category is Category.TRANSPORT and not technology.two_sided
+    )
 
     size = max(len(assets), ends.asset.max(initial=0) + 1)
     is_one_point = np.pad(carries, (0, size - len(assets)), constant_values=True)
@@ -112,9 +114,9 @@ def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats
         points = np.searchsorted(keys, targets)
         taken = np.bincount(points, takers.energy, len(keys)).astype(np.float64)
         served = routes.beyond(taken)[: len(assets)] * carries
-        for column, own in enumerate(left.T):
-            if own[served > 0].any():
-                per_joule = np.pad(or_zero(ratio(own, served)), (0, len(keys) - len(assets)))
+        for column, of_pipes in enumerate(left.T):
+            if of_pipes[served > 0].any():
+                per_joule = np.pad(or_zero(ratio(of_pipes, served)), (0, len(keys) - len(assets)))
                 borne[:, column] += routes.on_the_way(per_joule)[points] * takers.energy
         left[served > 0] = 0.0
     return borne, left

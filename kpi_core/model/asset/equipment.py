@@ -4,8 +4,7 @@ import math
 from collections.abc import Container, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from kpi_core.model.asset.fuels import named_fuels, with_usual_fuels
-from kpi_core.model.asset.sides import Side, inlets_and_outlets
+from kpi_core.model.asset.sides import Side, inlets_and_outlets, named_fuels, with_usual_fuels
 from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import TAKEN, Flow, Term
@@ -97,7 +96,7 @@ def _usual_flows(equipment: Equipment, term: Term) -> list[Flow]:
             flows = _cooler_on_heat(technology, *sides) or _converter(equipment, *sides)
     flows += _at_related_ports(equipment, flows)
     electric = [flow.term for flow in flows if flow.kind is Kind.ELECTRICITY]
-    if not any(own in (*TAKEN, Term.IMPORT) for own in electric):
+    if not any(found in (*TAKEN, Term.IMPORT) for found in electric):
         # Any asset may come with a series of its electricity.
         flows.append(Flow(Term.FUEL, Kind.ELECTRICITY, optional=True))
     return flows
@@ -229,7 +228,7 @@ def _outputs(technology: Technology, term: Term, outlets: Side, usual: Kind) -> 
         made = {flow.kind for flow in flows}
         spare = outlets.carrying(None).without(flows[0].port).first
         flows += [
-            Flow(term, own, spare) for own in (Kind.HEAT, Kind.ELECTRICITY) if own not in made
+            Flow(term, kind, spare) for kind in (Kind.HEAT, Kind.ELECTRICITY) if kind not in made
         ]
     return sorted(flows, key=lambda flow: (flow.kind is not product, flow.kind))
 

@@ -41,9 +41,9 @@ class Derivation:
         sources: dict[int, dict[int, float]] = {}
         for step in self.steps:
             for target, source, factor in zip(*(column.tolist() for column in step), strict=True):
-                own = sources.setdefault(target, defaultdict(float))
+                of_target = sources.setdefault(target, defaultdict(float))
                 for measured, weight in sources.get(source, {source: 1.0}).items():
-                    own[measured] += factor * weight
+                    of_target[measured] += factor * weight
         return sources
 
 
@@ -65,10 +65,12 @@ class Ratios:
         heads, terms = [], []
         for at, (asset, first, ratio) in enumerate(rows):
             heads.append((asset, first + ratio.target, ratio.guess))
-            terms += [(at, first + n, own, n in ratio.needed) for n, own in ratio.factors.items()]
+            terms += [
+                (at, first + n, factor, n in ratio.needed) for n, factor in ratio.factors.items()
+            ]
         asset_of, target, guess = np.array(heads, dtype=np.int64).reshape(-1, 3).T
-        own, source, factor, needed = np.array(terms, dtype=np.float64).reshape(-1, 4).T
-        positions = own.astype(np.int64), source.astype(np.int64)
+        of_ratio, source, factor, needed = np.array(terms, dtype=np.float64).reshape(-1, 4).T
+        positions = of_ratio.astype(np.int64), source.astype(np.int64)
         return cls(asset_of, target, guess, *positions, factor, needed > 0)
 
     def derive_from(self, measured: Mask) -> Derivation:

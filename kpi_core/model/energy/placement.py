@@ -22,8 +22,8 @@ class Placement:
         self._only_carrier = [carriers.only_one_of(kind) for kind in Kind]
         self._by_carrier = {
             port.carrier: len(Kind) + port.grid
-            for own in equipment
-            for port in own.ports
+            for asset in equipment
+            for port in asset.ports
             if ABSENT not in (port.carrier, port.grid)
         }
         self._by_kind = {kind: int(kind) for kind in Kind}
@@ -47,13 +47,13 @@ class Placement:
         return self._grid(next(ports, _NO_PORT), kind)
 
     def _rows(self, flows: Sequence[Sequence[Flow]]) -> Iterator[tuple[float, ...]]:
-        for asset, (equipment, own) in enumerate(zip(self._equipment, flows, strict=True)):
-            for flow in own:
+        for asset, (equipment, of_asset) in enumerate(zip(self._equipment, flows, strict=True)):
+            for flow in of_asset:
                 port = _NO_PORT if flow.port == ABSENT else equipment.ports[flow.port]
                 is_assumed = port.carrier == ABSENT
                 carrier = self._only_carrier[flow.kind] if is_assumed else port.carrier
                 place = carrier, is_assumed, self._grid(port, flow.kind), port.network
-                factor = _own_emission_factor(equipment, flow, own[MAIN])
+                factor = _own_emission_factor(equipment, flow, of_asset[MAIN])
                 yield asset, flow.term, flow.kind, *place, flow.optional, factor
 
     def _grid(self, port: Port, kind: Kind) -> int:

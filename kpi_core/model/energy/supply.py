@@ -41,18 +41,18 @@ def carrier_with(system: System, has_figure: Mask) -> Ints:
     that has no figure, theirs is also that of the Import.
     """
     flows, outside = system.flows, from_outside(system)
-    own = np.where(np.append(has_figure, False)[flows.carrier], flows.carrier, ABSENT)
+    stated = np.where(np.append(has_figure, False)[flows.carrier], flows.carrier, ABSENT)
 
     def on_grid(selected: Mask) -> Ints:
         found = np.full(flows.grid.max(initial=0) + 1, ABSENT)
-        np.maximum.at(found, flows.grid[selected], own[selected])
+        np.maximum.at(found, flows.grid[selected], stated[selected])
         return found[flows.grid]
 
     is_user, supplied = flows.of(*TAKEN) & ~flows.of(Term.EXPORT), on_grid(outside)
     # A price on heat that is used may be a tariff, and says nothing of what it is bought for.
     used = on_grid(is_user & ~is_among(flows.kind, THERMAL))
-    cases = [is_user & (supplied != ABSENT), own != ABSENT, outside, flows.of(Term.EXPORT)]
-    return np.select(cases, [supplied, own, used, supplied], ABSENT)
+    cases = [is_user & (supplied != ABSENT), stated != ABSENT, outside, flows.of(Term.EXPORT)]
+    return np.select(cases, [supplied, stated, used, supplied], ABSENT)
 
 
 def is_open(flows: Flows, known: Mask, term: Term) -> Mask:

@@ -97,8 +97,8 @@ def draw_tornado(sensitivity: Json, figure: Figure) -> None:
             )
             for end, shift in enumerate((-0.19, 0.19))
         ]
-        for row, own in enumerate(ends):
-            if remark := _remark_on(own, base):
+        for row, of_row in enumerate(ends):
+            if remark := _remark_on(of_row, base):
                 axes.text(base, row, f"  {remark}", va="center", color=GREY)
         axes.use_sticky_edges = False
         axes.axvline(base, color=INK, linewidth=1)

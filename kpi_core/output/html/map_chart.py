@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from matplotlib.transforms import Bbox
 
-from kpi_core.esdl_io.read.geometry import outline
+from kpi_core.esdl_io.read.values import outline
 from kpi_core.evaluation import Evaluation
 from kpi_core.model.arrays import Floats
 from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
@@ -40,7 +40,7 @@ def shapes_of(evaluation: Evaluation) -> Shapes | None:
     inventory = evaluation.inventory
     assets = [outline(node.element) for node in inventory.assets]
     outlines = [outline(place.element) for place in inventory.places]
-    drawn = [place for place, own in enumerate(outlines) if len(own) > 2]
+    drawn = [place for place, points in enumerate(outlines) if len(points) > 2]
     lcoe = np.append(np.nan, evaluation.results.allocation.places["lcoe"][1:])[drawn]
     if not any(map(len, assets)):
         return None
@@ -49,7 +49,7 @@ def shapes_of(evaluation: Evaluation) -> Shapes | None:
     is_degrees = abs(centre[1]) <= 90
     scale = _METRES_A_DEGREE * np.array([math.cos(math.radians(centre[1])), 1]) if is_degrees else 1
     areas = [(outlines[place] - centre) * scale for place in drawn]
-    return Shapes([(own - centre) * scale for own in assets], areas, lcoe)
+    return Shapes([(points - centre) * scale for points in assets], areas, lcoe)
 
 
 def draw_map(
@@ -71,11 +71,11 @@ def draw_map(
     is_line = set(lines)
     points = {n: shapes.assets[n].mean(axis=0) for n in drawn if n not in is_line}
     for category, marker in _MARKERS.items():
-        if own := [n for n in points if assets.category[n] == category]:
-            east, north = np.transpose([points[n] for n in own])
+        if of_category := [n for n in points if assets.category[n] == category]:
+            east, north = np.transpose([points[n] for n in of_category])
             size = 110 if len(points) < 100 else 20
             axes.scatter(
-                east, north, size, colours[own], marker=marker, edgecolors="white", zorder=3
+                east, north, size, colours[of_category], marker=marker, edgecolors="white", zorder=3
             )
             axes.scatter([], [], 50, INK, marker=marker, label=CATEGORY_NAMES[category])
     axes.autoscale()
@@ -88,8 +88,8 @@ def draw_map(
         _colour_bar(scale, title, axes, figure).ax.yaxis.set_minor_formatter(NullFormatter())
     figure.draw_without_rendering()
     costs = [
-        (f"{lcoe:,.0f} EUR/MWh", (own.min(axis=0) + own.max(axis=0)) / 2)
-        for own, lcoe in zip(shapes.areas, shapes.area_lcoe, strict=True)
+        (f"{lcoe:,.0f} EUR/MWh", (points.min(axis=0) + points.max(axis=0)) / 2)
+        for points, lcoe in zip(shapes.areas, shapes.area_lcoe, strict=True)
         if not np.isnan(lcoe)
     ]
     names = [(assets.name[n], points[n]) for n in reversed(points)]

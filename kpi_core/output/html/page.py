@@ -150,7 +150,7 @@ def _consumers(result: Json) -> Section:
 
 
 def _money(result: Json) -> list[Section]:
-    if not any(own["capex"] or own["opex"] for own in result["asset_financials"].values()):
+    if not any(row["capex"] or row["opex"] for row in result["asset_financials"].values()):
         return [Section("Cost breakdown", _NO_COSTS), Section("Cash flow", _NO_COSTS)]
     residual = number_text(result["financials"]["residual_value"])
     text = f"The residual value at the end, {residual} EUR in today's money, is not subtracted."
@@ -178,8 +178,8 @@ def _money(result: Json) -> list[Section]:
 
 
 def _alternatives(result: Json) -> list[Section]:
-    own = alternative_tables(result, _ASSETS_LISTED)
-    return [Section("Against individual heating", COMPARISON_LIMITS, tables=own)] if own else []
+    found = alternative_tables(result, _ASSETS_LISTED)
+    return [Section("Against individual heating", COMPARISON_LIMITS, tables=found)] if found else []
 
 
 def _over_time(evaluation: Evaluation, colours: dict[str, str]) -> list[Section]:
@@ -242,7 +242,7 @@ def _map(evaluation: Evaluation, kpi: str) -> Section:
     text = f"Colour of the assets: {title}. Grey is none or unknown."
     if not np.isnan(shapes.area_lcoe).all():
         text += " Districts are coloured by the full cost of their heat."
-    if unplaced := sum(not len(own) for own in shapes.assets):
+    if unplaced := sum(not len(points) for points in shapes.assets):
         text += f" {unplaced:,} asset(s) have no geometry, and are not shown."
     drawn = chart(partial(draw_map, evaluation, shapes, values, title), 5.2)
     return Section("Map", text, drawn)
@@ -274,7 +274,9 @@ def html_report(designs: Mapping[str, DesignReport | str]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    rows = compare({k: own if isinstance(own, str) else own.summary for k, own in designs.items()})
+    rows = compare(
+        {k: report if isinstance(report, str) else report.summary for k, report in designs.items()}
+    )
     comparison = None
     if len(rows) > 1:
         done = [row for row in rows if not row["error"]]
@@ -282,7 +284,7 @@ def html_report(designs: Mapping[str, DesignReport | str]) -> str:
         designs_table, *others = comparison_tables(rows)
         comparison = Section("Comparison", "", drawn, [designs_table._replace(title=""), *others])
     return environment.get_template("page.html").render(
-        designs={name: own for name, own in designs.items() if not isinstance(own, str)},
+        designs={name: report for name, report in designs.items() if not isinstance(report, str)},
         comparison=comparison,
         notes=comparison_notes(rows),
     )

@@ -229,7 +229,7 @@ def _rate_search(net: Floats, early: Early) -> Rows:
 
 def _halvings(net: Floats, early: Early, low: float) -> Iterator[Sequence[object]]:
     """The rows that close in on the IRR, from the last rate with a profit and the next one."""
-    high: float = min(own for own in _PERCENTS if own > low)
+    high: float = min(percent for percent in _PERCENTS if percent > low)
     tried = _TURNS.replace("C", "A")
     ends = f"MAX({_TURNS})", f"INDEX({tried},MATCH(MAX({_TURNS}),{tried},0)+1)"
     for line in range(_LAST_HALVING - _HALVINGS + 1, _LAST_HALVING + 1):
@@ -238,7 +238,7 @@ def _halvings(net: Floats, early: Early, low: float) -> Iterator[Sequence[object
         yield (
             Cell(middle, "0.000000", f"(C{line}+D{line})/2"),
             Cell(profit, formula=_profit_in(line, len(net), len(early.times))),
-            *(Cell(own, "0.000000", end) for own, end in zip((low, high), ends, strict=True)),
+            *(Cell(rate, "0.000000", end) for rate, end in zip((low, high), ends, strict=True)),
         )
         low, high = (middle, high) if profit > 0 else (low, middle)
         ends = f"IF(B{line}>0,A{line},C{line})", f"IF(B{line}>0,D{line},A{line})"
@@ -249,6 +249,6 @@ def _profit_in(line: int, years: int, early: int) -> str:
     today, later = f"'{_FLOW}'!${_LETTERS['net']}$2", _column("net", years, first=1)
     profit, growth = f"{today}+NPV(A{line}/100,{later})", f"(1+A{line}/100)"
     if early:
-        year, time, amount = (f"'{_EARLY}'!${own}$2:${own}${early + 1}" for own in "ABC")
+        year, time, amount = (f"'{_EARLY}'!${letter}$2:${letter}${early + 1}" for letter in "ABC")
         profit += f"-SUMPRODUCT({amount},{growth}^-{time}-{growth}^-{year})"
     return f"IFERROR({profit},0)"

@@ -32,7 +32,9 @@ def plan_workbook(evaluation: Evaluation) -> bytes:
         *([(COMPARISON_LIMITS,)] if result["alternatives"] else []),
     ]
     findings: Rows = [("Severity", "Code", "Message")]
-    findings += [(own.severity.value, own.code, own.message) for own in evaluation.findings]
+    findings += [
+        (finding.severity.value, finding.code, finding.message) for finding in evaluation.findings
+    ]
     stated = {
         "Assumptions": _assumptions(evaluation),
         "Assets": _assets(evaluation, result),

@@ -16,8 +16,7 @@ from kpi_core.series.choice.names import (
     PRODUCTION_NAMES,
     may_be_energy,
 )
-from kpi_core.series.files.worded_flow import flow_by_words
-from kpi_core.series.files.words import senses_in
+from kpi_core.series.files.words import flow_by_words, senses_in
 
 # The writers put their own fields on any port, but these names leave it to the port.
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}

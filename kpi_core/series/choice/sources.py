@@ -1,19 +1,50 @@
 """Where each asset's series come from: the caller, else a run's results, else input profiles."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kpi_core.findings import Findings, Severity, Subject
+from kpi_core.findings import Findings, Severity, Subject, listing
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import MAIN, Flow, Term
 from kpi_core.model.prices import Basis
-from kpi_core.model.profiles import PriceProfile, Profile, StatedProfiles
+from kpi_core.model.profiles import PriceProfile, Profile, Run, StatedProfiles
 from kpi_core.model.system import System
 from kpi_core.series.choice.choose import Choice, choose_series
 from kpi_core.series.choice.names import is_other_quantity
-from kpi_core.series.choice.runs import producing_run
-from kpi_core.series.frames import IsWanted, any_name
-from kpi_core.series.supplied import SuppliedSeries
+from kpi_core.series.supplied import IsWanted, SuppliedSeries, any_name
+
+
+def producing_run(
+    profiles_by_asset: Sequence[Sequence[Profile]], system_id: str, findings: Findings
+) -> Run | None:
+    """The run named like the EnergySystem or, if that has a new id, the last one to write.
+
+    Writers append to a port's profiles, so the later run is listed later.
+    """
+    assets_covered: Counter[Run] = Counter()
+    superseded = set()
+    for profiles in profiles_by_asset:
+        assets_covered.update({profile.run for profile in profiles if profile.run is not None})
+        for at_inlet in (True, False):
+            runs = [p.run for p in profiles if p.at_inlet is at_inlet and p.run is not None]
+            superseded.update(list(dict.fromkeys(runs))[:-1])
+    if system_id and Run(system_id) in assets_covered:
+        return Run(system_id)
+    if len(assets_covered) <= 1:
+        return next(iter(assets_covered), None)
+
+    latest = sorted(assets_covered.keys() - superseded)
+    chosen = max(latest or sorted(assets_covered), key=assets_covered.__getitem__)
+    others = listing(sorted(assets_covered.keys() - {chosen}), most=3)
+    report = findings.info if len(latest) == 1 else findings.warn
+    report(
+        "run_assumed",
+        f"No results are named after this EnergySystem. Those of run '{chosen}' are used, and "
+        f"not those of {others}. Remove the profiles of a run that should not count.",
+    )
+    return chosen
+
 
 _PUMP_POWER = "Pump_power"
 
@@ -45,15 +76,15 @@ def choose_sources(
 
     without_pumping, pumping = [], {}
     for asset in needing:
-        own, main = [p for p in stated.get(asset, ()) if p.run == run], assets.flows[asset][0]
-        if not own and main[:2] == (Term.CONSUMPTION, Kind.COLD):
+        of_run, main = [p for p in stated.get(asset, ()) if p.run == run], assets.flows[asset][0]
+        if not of_run and main[:2] == (Term.CONSUMPTION, Kind.COLD):
             # The optimizer writes no series for a cooling demand.
-            own = [profile for profile in stated.get(asset, ()) if profile.run is None]
+            of_run = [profile for profile in stated.get(asset, ()) if profile.run is None]
         takes_own = not (choices[asset] or has_all)
-        if pump := _pump_power(given[asset] + own * takes_own):
+        if pump := _pump_power(given[asset] + of_run * takes_own):
             pumping[pump] = assets.subject[asset]
         if takes_own:
-            choices[asset] = choose(asset, own)
+            choices[asset] = choose(asset, of_run)
             if choices[asset] and _supplied(system, asset, profiles, supplied, any_name):
                 findings.warn(
                     "column_ignored",
@@ -62,7 +93,7 @@ def choose_sources(
                     assets.subject[asset],
                 )
         unmeasured_pump = not choices[asset] and main.term is Term.FUEL
-        if unmeasured_pump or any(p.name == _PUMP_POWER for p in (*given[asset], *own)):
+        if unmeasured_pump or any(p.name == _PUMP_POWER for p in (*given[asset], *of_run)):
             without_pumping.append(assets.subject[asset])
     findings.add_shared(
         Severity.INFO,

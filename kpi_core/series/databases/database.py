@@ -16,11 +16,13 @@ from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.query import Query
 from kpi_core.series.databases.reader import (
     InterruptedReplyError,
+    Need,
     Reader,
     RefusedError,
+    Summary,
+    can_be_summed,
     with_retries,
 )
-from kpi_core.series.databases.summary import Need, Summary, can_be_summed
 from kpi_core.units import Unit
 
 logger = logging.getLogger(__name__)

@@ -9,8 +9,8 @@ from kpi_core.model.profiles import Column
 from kpi_core.packing import ZIP
 from kpi_core.series.files.pi_xml import pi_columns
 from kpi_core.series.files.source import Source
-from kpi_core.series.files.table.csv_file import csv_columns
-from kpi_core.tables.content import content_of, utf8_of
+from kpi_core.series.files.table.sheets import csv_columns
+from kpi_core.tables.cells import content_of, utf8_of
 
 _MISSING_MARKERS = (-999, -9999, -99999)
 _OTHER_TEXTS = {
@@ -46,7 +46,7 @@ def _clear_markers(column: Column, source: Source) -> None:
 def _columns(content: bytes, source: Source) -> list[Column]:
     if content.startswith(ZIP):
         # openpyxl is slow to import.
-        from kpi_core.series.files.table.workbook import workbook_columns
+        from kpi_core.series.files.table.sheets import workbook_columns
 
         return workbook_columns(content, source)
     text = utf8_of(content, source)

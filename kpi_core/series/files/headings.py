@@ -50,8 +50,8 @@ def _heading_among(text: str, names: Names) -> Heading:
         return Heading(found, "", "")
     rest, unit = split_unit(text)
     # A name may itself end like a unit.
-    for own, own_unit in dict.fromkeys([(rest, unit), (text, "")]):
-        for name, field in _names_and_fields(own):
+    for words, own_unit in dict.fromkeys([(rest, unit), (text, "")]):
+        for name, field in _names_and_fields(words):
             if found := names.called(name) or names.called(name.strip(_AROUND_A_NAME)):
                 return Heading(found, field, own_unit)
     return Heading(set(), "", unit)
@@ -87,10 +87,14 @@ def split_unit(text: str) -> tuple[str, str]:
     [('load', 'BTU'), ('load', 'GJ/h'), ('load', 'kW'), ('load_2', '')]
     """
     text = text.strip()[:_LONGEST]
-    brackets = [(own, "".join(own.groups("")).strip()) for own in _BRACKETS.finditer(text)]
-    for own, symbol in reversed(brackets):
+    brackets = [
+        (bracket, "".join(bracket.groups("")).strip()) for bracket in _BRACKETS.finditer(text)
+    ]
+    for bracketed, symbol in reversed(brackets):
         if is_unit(symbol):
-            return f"{text[: own.start()].rstrip(' _')}{text[own.end() :]}".strip(" _"), symbol
+            return f"{text[: bracketed.start()].rstrip(' _')}{text[bracketed.end() :]}".strip(
+                " _"
+            ), symbol
     for mark in _BEFORE_A_UNIT.finditer(text, max(0, len(text) - _LONGEST_UNIT)):
         rest, symbol = text[: mark.start()], text[mark.end() :]
         if is_unit(symbol) and symbol not in ("j", "w"):
@@ -117,5 +121,7 @@ def with_lower_heading(heading: Heading, text: str) -> Heading:
         field = f"{heading.field} {field}" if is_more and field not in KNOWN_NAMES else field
         field = field if is_more else heading.field
     # Two units that differ are refused together, as one that is not known.
-    units = {own.casefold(): own for own in (heading.unit, unit) if own not in ("", "-")}
+    units = {
+        stated.casefold(): stated for stated in (heading.unit, unit) if stated not in ("", "-")
+    }
     return heading._replace(field=field or heading.field, unit=" and ".join(units.values()))

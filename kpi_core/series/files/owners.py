@@ -28,7 +28,9 @@ class Names:
 
     def shown_with_nearest(self, texts: Sequence[str]) -> str:
         """Texts that name nothing, for a message. The first few get the name that is nearest."""
-        names = {_plain(name or own): name or own for own, name in self._named_first}
+        names = {
+            _plain(name or identifier): name or identifier for identifier, name in self._named_first
+        }
         shown = [f"'{text:.60}'" for text in texts]
         for position, text in enumerate(texts[:5]):
             for nearest in get_close_matches(_plain(text[:60]), names, n=1, cutoff=0.5):
@@ -36,9 +38,18 @@ class Names:
         return listing(shown, most=10)
 
     def examples(self) -> str:
-        first_names = {own: name for own, name in reversed(self._pairs) if name}
-        ids = dict.fromkeys(own for own, _ in self._pairs if own in first_names or not first_names)
-        return listing([f"'{first_names.get(own, own):.60}'" for own in ids], most=5) or "none"
+        first_names = {identifier: name for identifier, name in reversed(self._pairs) if name}
+        ids = dict.fromkeys(
+            identifier
+            for identifier, _ in self._pairs
+            if identifier in first_names or not first_names
+        )
+        return (
+            listing(
+                [f"'{first_names.get(identifier, identifier):.60}'" for identifier in ids], most=5
+            )
+            or "none"
+        )
 
     @property
     def _named_first(self) -> Iterable[tuple[str, str]]:

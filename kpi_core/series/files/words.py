@@ -1,10 +1,13 @@
 """The words that headings are made of, in English, Dutch and German. A new one is added here."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from typing import TypeVar
+
+from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
 
 T = TypeVar("T")
 
@@ -131,3 +134,43 @@ def label_in(heading: str) -> str | None:
     """'owner', 'field' or 'unit', for a column that has one of those in each row."""
     labels = {_LABEL_OF.get(word) for word in _words(heading)}
     return labels.pop() if len(labels) == 1 else None
+
+
+_KINDS_BY_SENSE = {
+    Sense.HEAT: THERMAL,
+    Sense.COLD: (Kind.COLD,),
+    Sense.ELECTRICITY: (Kind.ELECTRICITY,),
+    Sense.GAS: (Kind.GAS,),
+}
+# Of several words, the first of these decides.
+_TERMS_BY_SENSE = {
+    Sense.PRICE: (),
+    Sense.FUEL: (Term.FUEL,),
+    Sense.DEMAND: (Term.DEMAND, *TAKEN),
+    Sense.GIVEN: (*GIVEN, Term.EXCHANGED),
+    Sense.TAKEN: TAKEN,
+}
+
+
+def flow_by_words(senses: Collection[Sense], flows: Sequence[Flow]) -> int | None:
+    """The position of the flow that words such as 'gas use' mean: the main one, else a fuel."""
+    kinds = [kind for sense in senses for kind in _KINDS_BY_SENSE.get(sense, ())] or list(Kind)
+    terms = next(
+        (terms for sense, terms in _TERMS_BY_SENSE.items() if sense in senses), tuple(Term)
+    )
+    if Sense.GIVEN in senses and flows[MAIN].term is Term.CONSUMPTION and flows[MAIN].kind in kinds:
+        # What is supplied to a consumer.
+        return MAIN
+    fitting = [at for at, flow in enumerate(flows) if flow.term in terms and flow.kind in kinds]
+
+    def rank(at: int) -> tuple[bool, ...]:
+        flow, is_wanted = flows[at], flows[at].term is Term.DEMAND and Sense.DEMAND in senses
+        return (
+            not is_wanted,
+            Sense.HEAT in senses and flow.kind is Kind.COLD,
+            at != MAIN,
+            flow.optional,
+            flow.term is not Term.FUEL,
+        )
+
+    return min(fitting, key=rank, default=None)

@@ -84,7 +84,7 @@ class Axis:
             sample = np.searchsorted(starts, middles) - 1
             return np.where((sample >= 0) & (middles < ends[sample]), values[sample], np.nan)
         totals = (
-            running_total(own, starts, ends - starts) for own in (values, np.ones_like(values))
+            running_total(rates, starts, ends - starts) for rates in (values, np.ones_like(values))
         )
         amount, time = (total(self.starts + self.seconds) - total(self.starts) for total in totals)
         return amount / np.where(time > _MILLISECOND, time, np.nan)

@@ -76,8 +76,8 @@ def _with_points_between(starts: Ints, ends: Ints, values: Floats) -> tuple[Ints
     gaps = np.append(starts[1:] - ends[:-1], 0)
     longest = max(HOUR * MILLISECONDS, gaps.sum() / _MOST_PIECES)
     pieces = np.maximum(np.ceil(gaps / longest), 1).astype(np.int64)
-    own = np.repeat(np.arange(len(values)), pieces)
-    along = (np.arange(len(own)) - (np.cumsum(pieces) - pieces)[own]) / pieces[own]
-    at = ends[own] + np.round(along * gaps[own]).astype(np.int64)
+    piece = np.repeat(np.arange(len(values)), pieces)
+    along = (np.arange(len(piece)) - (np.cumsum(pieces) - pieces)[piece]) / pieces[piece]
+    at = ends[piece] + np.round(along * gaps[piece]).astype(np.int64)
     rise = np.diff(values, append=values[-1])
-    return np.where(along == 0, starts[own], at), at, values[own] + along * rise[own]
+    return np.where(along == 0, starts[piece], at), at, values[piece] + along * rise[piece]

@@ -103,7 +103,9 @@ def test_a_scenario_of_a_phased_plan_is_what_a_new_calculation_gives(seed):
         "inflation": draw.uniform(-1, 5),
         "connection_share": draw.uniform(30, 100),
     }
-    found = plan.evaluated().sensitivity({name: (own, own) for name, own in inputs.items()}, 2)
+    found = plan.evaluated().sensitivity(
+        {name: (column, column) for name, column in inputs.items()}, 2
+    )
     again = plan.changed(**inputs).evaluated().to_dict()["financials"]
     for kpi in OUTCOMES:
         assert found["percentiles"][kpi]["p50"] == approx(again[kpi], rel=1e-9), kpi

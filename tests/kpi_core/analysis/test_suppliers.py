@@ -95,10 +95,10 @@ def test_an_import_without_a_series_brings_each_steps_shortfall():
     bought = asset("Import", plant.gives("heat"), id="import")
     town = plant.town([8760, 3 * 8760])
     flows = flows_of(plant.boiler([8760, 8760]), bought, town, heat=plant.heat(40, 80))
-    own = flows["suppliers"]["import"]
-    assert own["absolute_energy"] == approx([0, 2])
-    assert own["absolute_cost"] == approx([0, 80])
-    assert own["absolute_emission"] == approx([0, 160])
+    imported = flows["suppliers"]["import"]
+    assert imported["absolute_energy"] == approx([0, 2])
+    assert imported["absolute_cost"] == approx([0, 80])
+    assert imported["absolute_emission"] == approx([0, 160])
     assert flows["marginal"]["asset"] == ["boiler", "import"]
     assert flows["peak_supply"] == approx(3 * MW)
 
@@ -106,10 +106,10 @@ def test_an_import_without_a_series_brings_each_steps_shortfall():
 def test_fuel_counts_in_a_step_without_heat():
     """It burns 0.1 MWh on standby and then 1 MWh, at 30 EUR and 200 kg."""
     ports = plant.takes("gas", [876, 8760]), plant.gives("heat", [0, 8760])
-    own = flows_of(asset("GasHeater", *ports), plant.town([0, 8760]))["suppliers"]["a"]
-    assert own["absolute_cost"] == approx([3, 30])
-    assert own["absolute_emission"] == approx([20, 200])
-    assert own["specific_cost"] == approx([0, 30])
+    of_boiler = flows_of(asset("GasHeater", *ports), plant.town([0, 8760]))["suppliers"]["a"]
+    assert of_boiler["absolute_cost"] == approx([3, 30])
+    assert of_boiler["absolute_emission"] == approx([20, 200])
+    assert of_boiler["specific_cost"] == approx([0, 30])
 
 
 def test_a_heat_pump_that_takes_more_than_it_delivers_adds_no_capacity():
@@ -170,12 +170,12 @@ def test_a_years_flows_add_up_to_the_yearly_figures():
     evaluation = evaluate(EXAMPLE_ESDL.read_bytes(), Parameters(), time_series=EXAMPLE_SERIES)
     result, suppliers = evaluation.to_dict(), evaluation.flows()["suppliers"]
     assert len(suppliers) == 3
-    for key, own in suppliers.items():
+    for key, supplier in suppliers.items():
         energy, money = result["asset_energy"][key], result["asset_financials"][key]
         cost = money["variable_operational_cost"] + money["variable_maintenance_cost"]
-        assert sum(own["absolute_energy"]) == approx(energy["supply"] / MWH)
-        assert sum(own["absolute_cost"]) == approx(cost)
-        assert sum(filter(None, own["absolute_emission"])) == approx(
+        assert sum(supplier["absolute_energy"]) == approx(energy["supply"] / MWH)
+        assert sum(supplier["absolute_cost"]) == approx(cost)
+        assert sum(filter(None, supplier["absolute_emission"])) == approx(
             (energy["emissions"] or 0) * 1e3
         )
 

@@ -118,7 +118,7 @@ ADVICE = {
 def test_following_it_ends_the_finding(advice):
     code, *designs = ADVICE[advice]
     before, after = (
-        saved(own) if isinstance(own, str) else saved(own[0], **own[1]) for own in designs
+        saved(given) if isinstance(given, str) else saved(given[0], **given[1]) for given in designs
     )
     assert code in codes(before) - codes(after)
 

@@ -60,7 +60,7 @@ class Plan:
 
 
 def npvs(result):
-    return {key: own["npv"] for key, own in result["allocation"].items()}
+    return {key: row["npv"] for key, row in result["allocation"].items()}
 
 
 def two_districts():
@@ -121,7 +121,7 @@ def test_a_heat_pump_passes_on_what_it_bears_and_what_it_emits():
     plan.link("HP", "C")
     result = plan.result()
     assert npvs(result) == approx({"A": 7800, "B": 11_400, "C": 2500})
-    emitted = {key: own["emissions"] for key, own in result["allocation"].items()}
+    emitted = {key: row["emissions"] for key, row in result["allocation"].items()}
     assert emitted == approx({"A": 0, "B": 0, "C": 268})
 
 
@@ -162,22 +162,22 @@ def random_plan(seed):
             plan.link(chance.choice(lines[0]), inward)
             plan.link(outward, chance.choice(lines[1]))
 
-        own = {"lines": lines, "sources": [], "takers": {}}
+        added = {"lines": lines, "sources": [], "takers": {}}
         for k in range(chance.randint(1, 3)):
             key, mwh = f"c{n}_{k}", chance.uniform(1, 50)
             plan.add("HeatingDemand", key, chance.uniform(0, 9), mwh)
             attach(key, key, lines)
-            own["takers"][key] = mwh, f"{key}.in", f"{key}.out"
+            added["takers"][key] = mwh, f"{key}.in", f"{key}.out"
         for k in range(chance.randint(1, 3) if n == 0 else 1):
             key = f"x{n}_{k}"
             mwh = chance.choice([0, 9]) if k else 9
             plan.add("HeatExchange" if n else "ResidualHeatSource", key, 50, None if n else mwh)
             attach(key, key, lines[::-1])
-            own["sources"].append((key, mwh > 0))
+            added["sources"].append((key, mwh > 0))
         if n:
-            own["above"] = chance.choice(networks)
-            attach(f"{key}.prim_in", f"{key}.prim_out", own["above"]["lines"])
-        networks.append(own)
+            added["above"] = chance.choice(networks)
+            attach(f"{key}.prim_in", f"{key}.prim_out", added["above"]["lines"])
+        networks.append(added)
     return plan, networks
 
 
@@ -203,21 +203,23 @@ def route_finder(plan):
 
 def by_listing_all_routes(plan, networks):
     on_routes = route_finder(plan)
-    for own in reversed(networks[1:]):
-        key, taken = own["sources"][0][0], sum(mwh for mwh, *_ in own["takers"].values())
-        own["above"]["takers"][key] = taken, f"{key}.prim_in", f"{key}.prim_out"
+    for network in reversed(networks[1:]):
+        key, taken = network["sources"][0][0], sum(mwh for mwh, *_ in network["takers"].values())
+        network["above"]["takers"][key] = taken, f"{key}.prim_in", f"{key}.prim_out"
     borne = {key: euros for key, (_, euros, *_) in plan.assets.items()}
-    for n, own in enumerate(networks):
+    for n, network in enumerate(networks):
         served = defaultdict(set)
-        for taker, (_, inward, outward) in own["takers"].items():
-            for source in (key for key, runs in own["sources"] if runs):
+        for taker, (_, inward, outward) in network["takers"].items():
+            for source in (key for key, runs in network["sources"] if runs):
                 for key in on_routes([f"{source}.out"], inward) | on_routes(
                     [f"{source}.in"], outward
                 ):
                     served[key].add(taker)
         conduits = [key for key in plan.assets if key[:2] in (f"s{n}", f"r{n}")]
-        for key in (*conduits, *(source for source, _ in own["sources"])):
-            sharing = {taker: own["takers"][taker][0] for taker in served[key] or own["takers"]}
+        for key in (*conduits, *(source for source, _ in network["sources"])):
+            sharing = {
+                taker: network["takers"][taker][0] for taker in served[key] or network["takers"]
+            }
             for taker, mwh in sharing.items():
                 borne[taker] += borne[key] * mwh / sum(sharing.values())
     return {key: euros for key, euros in borne.items() if key.startswith("c")}
@@ -229,7 +231,7 @@ def test_the_parts_add_up_and_equal_a_listing_of_all_routes(seed):
     result = plan.result()
     assert npvs(result) == approx(by_listing_all_routes(plan, networks))
     for name in ("npv", "eac"):
-        parts = sum(own[name] for own in result["allocation"].values())
+        parts = sum(row[name] for row in result["allocation"].values())
         assert parts == approx(result["financials"][name])
 
 
@@ -238,6 +240,6 @@ def test_a_consumer_without_a_series_has_unknown_emissions(mwh, tonnes):
     """The town bears all of 100 MWh of gas at 200 kg."""
     other = asset("HeatingDemand", plant.takes("heat", mwh), id="other")
     result = kpis(plant.design(plant.boiler(100), plant.town(100), other))
-    emissions = {key: own["emissions"] for key, own in result["allocation"].items()}
+    emissions = {key: row["emissions"] for key, row in result["allocation"].items()}
     assert emissions == {"town": approx(20), "other": tonnes}
     assert result["areas"]["top"]["emissions"]["per_mwh"] == approx(200)

@@ -258,7 +258,8 @@ def test_the_eus_test_for_each_year(renewable, waste, chp, unknown, verdicts):
     efficient = kpis(design)["label"]["efficient"]
     assert list(efficient) == ["2026", "2028", "2035", "2040", "2045", "2050"]
     assert (
-        "".join({True: "y", False: "n", None: "?"}[own] for own in efficient.values()) == verdicts
+        "".join({True: "y", False: "n", None: "?"}[verdict] for verdict in efficient.values())
+        == verdicts
     )
 
 

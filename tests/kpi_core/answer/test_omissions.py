@@ -89,7 +89,11 @@ def test_a_simulation_without_loss_warns_with_the_estimate_and_changes_no_figure
 
 def test_only_a_supply_pipe_without_costs_warns():
     assert "'back'" not in str(kpis(town(), simulated())["findings"])
-    [finding] = [own for own in kpis(town(price=""))["findings"] if own["code"].startswith("pipes")]
+    [finding] = [
+        finding
+        for finding in kpis(town(price=""))["findings"]
+        if finding["code"].startswith("pipes")
+    ]
     assert (finding["severity"], finding["object_id"]) == ("WARNING", "there")
     assert "'back'" not in finding["message"]
 

@@ -119,10 +119,10 @@ def test_with_a_factor_of_its_own_it_needs_no_warning():
 def test_its_energy_content_is_assumed_only_with_a_warning(name, megajoules, on_carrier):
     price = (1, "EUR/m3")
     gas = carrier("GasCommodity", "gas", name=name, price=price if on_carrier else None)
-    own = "" if on_carrier else costs(variableOperational=price)
-    result = run(boiler(1000, own), town(1000), carriers={"gas": gas})
+    of_boiler = "" if on_carrier else costs(variableOperational=price)
+    result = run(boiler(1000, of_boiler), town(1000), carriers={"gas": gas})
     assert opex(result) == 1000 * 3600 / megajoules
-    assert any(f"{megajoules} MJ/m3" in own["message"] for own in warned_of(result, name))
+    assert any(f"{megajoules} MJ/m3" in finding["message"] for finding in warned_of(result, name))
 
 
 def test_it_is_paid_at_the_price_of_gas_only_with_a_warning():

@@ -94,7 +94,7 @@ def test_an_inflow_feeds_its_storage_and_may_spill(run, inflow, energy, delivere
     results = run(tables(demand=(100, 100), electricity_storages=storages), inflow=inflow)
     assert results.objective == approx((200 - delivered) * 100)
     assert ("inflow_ignored" in warnings_of(results)) == warned
-    assert ("inflow_counted" in {own.code for own in results.findings}) == (delivered > 0)
+    assert ("inflow_counted" in {finding.code for finding in results.findings}) == (delivered > 0)
 
 
 def test_a_storage_in_a_scenario_of_one_step_passes_its_inflow_on(run):

@@ -44,7 +44,10 @@ SAVED = {
     "with semicolons and decimal commas": (in_german, "cp1252"),
     "with a stated delimiter": (lambda text: f"sep=;\n{in_german(text)}", "utf-8"),
     "with tabs in UTF-16": (lambda text: text.replace(",", "\t"), "utf-16"),
-    "with empty edges": (lambda text: ",,,\n" + each_line(lambda own: f",{own},,")(text), "utf-8"),
+    "with empty edges": (
+        lambda text: ",,,\n" + each_line(lambda line: f",{line},,")(text),
+        "utf-8",
+    ),
     "with blank lines": (each_line(lambda line: f"{line}\n"), "utf-8"),
     "quoted": (each_line(lambda line: '"{}"'.format(line.replace(",", '","'))), "utf-8"),
     "padded": (lambda text: text.replace(",", " , "), "utf-8"),
@@ -54,7 +57,7 @@ SAVED = {
     "with a title": (lambda text: f"Coast and city, winter 2030\nBy: planning\n\n{text}", "utf-8"),
     "with a title and semicolons": (lambda text: f"Costs, 2030\n{in_german(text)}", "utf-8"),
     "with a title beside a margin": (
-        lambda text: "Scenario 2030\n" + each_line(lambda own: f",{own}")(text),
+        lambda text: "Scenario 2030\n" + each_line(lambda line: f",{line}")(text),
         "utf-8",
     ),
     "with other words for inf": (lambda text: text.replace(",inf", ",∞"), "utf-8"),
@@ -94,7 +97,7 @@ def test_a_region_is_one_in_any_letter_case(tmp_path, clean):
     texts = example_tables()
     for name, spell in (("power plants", str.upper), ("power lines", str.title)):
         texts[name] = re.sub(
-            r"\b(coast|city|all)\b(?=[,-]|$)", lambda own, s=spell: s(own[0]), texts[name]
+            r"\b(coast|city|all)\b(?=[,-]|$)", lambda found, s=spell: s(found[0]), texts[name]
         )
     assert "COAST" in texts["power plants"]
     results = solved(tmp_path, texts)

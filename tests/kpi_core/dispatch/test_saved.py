@@ -89,6 +89,6 @@ def test_a_search_needs_every_tag_and_any_of_its_values(tmp_path, caplog, tags, 
     (tmp_path / "broken.dispatch").write_text("no zip")
     assert search_results(tmp_path, **tags) == [tmp_path / f"{name}.dispatch" for name in expected]
     assert [
-        own.meta["name"] for own in restore_results(search_results(tmp_path, **tags))
+        found.meta["name"] for found in restore_results(search_results(tmp_path, **tags))
     ] == expected
     assert "broken.dispatch is damaged" in caplog.text

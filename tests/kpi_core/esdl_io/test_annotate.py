@@ -202,6 +202,6 @@ def test_the_kpis_that_release_0_1_0_wrote_are_replaced():
     totals = etree.fromstring(output.encode()).xpath("//kpi[contains(@name, 'Ownership')]//@value")
     assert (totals, label_of(output)) == (["1000.0", "1000.0"], "Test")
     fresh = annotated(without_our_kpis(earlier), None, system_lifetime=10)
-    assert [dict(own.attrib) for own in etree.fromstring(output.encode()).iter("*")] == [
-        dict(own.attrib) for own in etree.fromstring(fresh.encode()).iter("*")
+    assert [dict(node.attrib) for node in etree.fromstring(output.encode()).iter("*")] == [
+        dict(node.attrib) for node in etree.fromstring(fresh.encode()).iter("*")
     ]

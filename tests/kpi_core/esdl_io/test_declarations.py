@@ -2,14 +2,14 @@ import esdl
 import pytest
 from esdl.esdl_handler import EnergySystemHandler
 
-from kpi_core.esdl_io import declarations as module
-from kpi_core.esdl_io.declarations import (
+from kpi_core.esdl_io import schema as module
+from kpi_core.esdl_io.schema import (
     declared_in,
+    esdl_class,
     loaded_declarations,
     read_declarations,
     schema_name,
 )
-from kpi_core.esdl_io.schema import esdl_class
 
 MODULE = """
 @abstract
@@ -30,10 +30,12 @@ def test_the_source_of_pyesdl_says_what_its_loaded_model_says():
 
 def test_each_class_inherits_as_in_pyesdl():
     for name in loaded_declarations():
-        own, meta = esdl_class(name), esdl.eClassifiers[name].eClass
-        assert own.lineage == {name, *(parent.name for parent in meta.eAllSuperTypes())}
-        loaded = {schema_name(key): (it.type_name, it.many) for key, it in own.features.items()}
-        assert own.members == loaded
+        described, meta = esdl_class(name), esdl.eClassifiers[name].eClass
+        assert described.lineage == {name, *(parent.name for parent in meta.eAllSuperTypes())}
+        loaded = {
+            schema_name(key): (it.type_name, it.many) for key, it in described.features.items()
+        }
+        assert described.members == loaded
 
 
 @pytest.mark.parametrize(

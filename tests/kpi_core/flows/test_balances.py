@@ -23,9 +23,11 @@ class Site:
         self.panels, self.homes = series(-200, 3000), series(-600, 1500)
         self.battery, self.boiler = series(-700, 800), series(-80, 900)
         self.used = self.pump / 4 + sum(
-            np.maximum(own, 0) for own in (-self.panels, self.homes, self.battery)
+            np.maximum(series, 0) for series in (-self.panels, self.homes, self.battery)
         )
-        self.own = sum(np.maximum(own, 0) for own in (self.panels, -self.homes, -self.battery))
+        self.own = sum(
+            np.maximum(series, 0) for series in (self.panels, -self.homes, -self.battery)
+        )
         self.meters = rng.choice(["none", "open", "net import", "net export", "both", "contract"])
         self.by_contract = rng.random() < 0.3
         # With a contract to deliver, the site exports more than it has at times.
@@ -72,7 +74,7 @@ def test_energy_cost_and_co2_balance(seed):
     has_meters = site.meters != "none"
 
     left = dict.fromkeys(("electricity", "heat", "gas"), 0)
-    flows = [flow for own in result["asset_flows"].values() for flow in own]
+    flows = [flow for of_asset in result["asset_flows"].values() for flow in of_asset]
     for flow in flows:
         left[flow["kind"]] += flow["energy"] / MWH * (1 if flow["direction"] == "out" else -1)
     unplaced = 0 if has_meters else (site.own - site.used).mean()

@@ -95,12 +95,12 @@ def with_factor(*assets, price=100):
     return run(*assets, carriers={"el": electricity(price)}, electricity_emission_factor=300)
 
 
-@pytest.mark.parametrize(("own", "bought"), [(1000, 0), (400, 600), (1500, 0)])
-def test_own_supply_without_dates_is_set_off_by_the_year(own, bought):
-    result = with_factor(turbine(own, 50_000), heat_pump(4000), town(4000))
+@pytest.mark.parametrize(("supply", "bought"), [(1000, 0), (400, 600), (1500, 0)])
+def test_own_supply_without_dates_is_set_off_by_the_year(supply, bought):
+    result = with_factor(turbine(supply, 50_000), heat_pump(4000), town(4000))
     assert (opex(result), tonnes(result)) == (50_000 + 100 * bought, 0.3 * bought)
     assert "set_off_by_year" in codes(result)
-    assert ("surplus_not_sold" in codes(result)) == (own > 1000)
+    assert ("surplus_not_sold" in codes(result)) == (supply > 1000)
 
 
 def test_own_supply_with_dates_is_set_off_step_by_step():

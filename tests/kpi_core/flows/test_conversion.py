@@ -206,8 +206,8 @@ def test_a_ratio_that_is_an_emission_is_no_flow():
 
 @pytest.mark.parametrize("amounts", [(1000, None), (None, 1000), (600, 400)])
 def test_one_series_may_cover_several_ports_of_a_kind(amounts):
-    source = asset("HeatProducer", *(gives("heat", own) for own in amounts))
-    users = asset("HeatingDemand", *(takes("heat", own) for own in amounts), id="town")
+    source = asset("HeatProducer", *(gives("heat", amount) for amount in amounts))
+    users = asset("HeatingDemand", *(takes("heat", amount) for amount in amounts), id="town")
     result = run(source, users)
     assert (balance(result, "production"), balance(result, "consumption")) == (1000, 1000)
     assert warnings(result) == set()

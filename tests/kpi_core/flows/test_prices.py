@@ -42,14 +42,16 @@ def sold(*inner):
 
 
 def merit(result):
-    return [(own["asset"], own["cost"] and approx(own["cost"])) for own in result["merit_order"]]
+    return [
+        (step["asset"], step["cost"] and approx(step["cost"])) for step in result["merit_order"]
+    ]
 
 
-@pytest.mark.parametrize("own", [-50, 5])
-def test_an_exports_own_price_replaces_its_carriers(own):
-    result = run(turbine(3000, 1), sold(per_mwh(own)), heat_pump(4000), town(4000))
-    assert opex(result) == 1 + 2000 * own
-    assert warnings(result) == ({"export_costs_money"} if own > 0 else set())
+@pytest.mark.parametrize("price", [-50, 5])
+def test_an_exports_own_price_replaces_its_carriers(price):
+    result = run(turbine(3000, 1), sold(per_mwh(price)), heat_pump(4000), town(4000))
+    assert opex(result) == 1 + 2000 * price
+    assert warnings(result) == ({"export_costs_money"} if price > 0 else set())
 
 
 @pytest.mark.parametrize("mwh", [3000, None])
@@ -86,9 +88,9 @@ def test_a_chp_without_a_price_for_its_gas_still_comes_last():
 
 
 @pytest.mark.parametrize("grid", ["", asset("Import", gives("el", 1100), id="grid")])
-@pytest.mark.parametrize(("own", "paid"), [(per_mwh(8), 8000), ("", 100 * 100)])
-def test_a_wells_cost_per_heat_covers_its_electricity(grid, own, paid):
-    well = asset("GeothermalSource", takes("el"), gives("heat", 1000), own, COP=10)
+@pytest.mark.parametrize(("price", "paid"), [(per_mwh(8), 8000), ("", 100 * 100)])
+def test_a_wells_cost_per_heat_covers_its_electricity(grid, price, paid):
+    well = asset("GeothermalSource", takes("el"), gives("heat", 1000), price, COP=10)
     result = run(well, grid, heat_pump(4000), town(5000), geothermal_cost_per_heat=True)
     assert opex(result) == paid + 1000 * 100
     assert dict(merit(result))["a"] == paid / 1000

@@ -104,7 +104,7 @@ class Design:
         prices = {"fixedOperational": (1000 * share, "EUR/yr"), "investment": (9000 * share, "EUR")}
         prices |= {"variableOperational": (price, "EUR/MWh")} if price else {}
         return asset(
-            esdl_class, costs(**prices), *(port(*own) for own in ports), id=id, **attributes
+            esdl_class, costs(**prices), *(port(*stated) for stated in ports), id=id, **attributes
         )
 
     def result(self, halved=None):
@@ -128,7 +128,7 @@ def test_each_balance_closes_and_each_carrier_is_paid_and_emits_once(seed):
     assert tonnes(result) == (gas * GAS_KG + made.bought.mean() * ELECTRICITY_KG) / 1000
 
     left = defaultdict(float)
-    for flow in (flow for own in result["asset_flows"].values() for flow in own):
+    for flow in (flow for of_asset in result["asset_flows"].values() for flow in of_asset):
         left[flow["kind"]] += (
             (flow["energy"] or 0) / MWH * (1 if flow["direction"] == "out" else -1)
         )
@@ -150,8 +150,8 @@ def totals(result):
     return {name: figure for name, figure in figures.items() if isinstance(figure, float)}
 
 
-CLASSES = [own for own in map(esdl_class, esdl.eClassifiers) if own and not own.abstract]
-ASSETS = [own for own in CLASSES if "EnergyAsset" in own.lineage]
+CLASSES = [found for found in map(esdl_class, esdl.eClassifiers) if found and not found.abstract]
+ASSETS = [found for found in CLASSES if "EnergyAsset" in found.lineage]
 INTRICATE = (
     "HeatPump",
     "HybridHeatPump",
@@ -191,7 +191,9 @@ NAMES = (
 def any_design(seed):
     pick, assets = random.Random(seed), []
     for at in range(12):
-        own = esdl_class(pick.choice(INTRICATE)) if pick.random() < 0.6 else pick.choice(ASSETS)
+        described = (
+            esdl_class(pick.choice(INTRICATE)) if pick.random() < 0.6 else pick.choice(ASSETS)
+        )
         ports = [
             pick.choice([takes, gives])(
                 pick.choice([None, "plain", *USUAL_CARRIERS]),
@@ -205,8 +207,10 @@ def any_design(seed):
         inner = pick.choice(
             ["", "", per_mwh(5), relation(f"p{at}_0", **{f"p{at}_1": 2, f"p{at}_2": 3})]
         )
-        stated = {name: pick.choice([None, 0.4, 1, 3]) for name in RATIOS if name in own.features}
-        assets.append(asset(own.name, inner, *ports, id=at, **stated))
+        stated = {
+            name: pick.choice([None, 0.4, 1, 3]) for name in RATIOS if name in described.features
+        }
+        assets.append(asset(described.name, inner, *ports, id=at, **stated))
     return design(
         *assets, plain=priced("EnergyCommodity", "plain", 9), el=electricity([10, 60], 300)
     )
@@ -216,8 +220,10 @@ def any_design(seed):
 def test_any_ports_on_any_class_give_costs_and_emissions_that_add_up(seed):
     evaluation = evaluate(any_design(seed))
     result = evaluation.to_dict()
-    assert opex(result) == sum(own["opex"] for own in result["asset_financials"].values())
-    emitted = [flow["emissions"] or 0 for own in result["asset_flows"].values() for flow in own]
+    assert opex(result) == sum(row["opex"] for row in result["asset_financials"].values())
+    emitted = [
+        flow["emissions"] or 0 for of_asset in result["asset_flows"].values() for flow in of_asset
+    ]
     assert sum(emitted) == approx(result["emissions"]["total"] or 0, abs=1e-6)
     evaluation.flows()
     assert "Parameters" in evaluation.to_esdl()

@@ -74,10 +74,10 @@ WITH_A_BEARING = {"ElectricityCable", "ElectricityNetwork", "GasNetwork", "Trans
 """Their efficiency, since no balance of electricity or gas shows a loss."""
 
 STATED = {"EDouble": 0.7, "EInt": 3, "EDate": "2040-01-01T00:00:00+0000"}
-CLASSES = [own for own in map(esdl_class, esdl.eClassifiers) if own and not own.abstract]
-ASSETS = [own for own in CLASSES if "EnergyAsset" in own.lineage]
-PLACES = [own for own in CLASSES if "ExposedPortsAsset" in own.lineage]
-CARRIERS = [own for own in CLASSES if "Carrier" in own.lineage]
+CLASSES = [found for found in map(esdl_class, esdl.eClassifiers) if found and not found.abstract]
+ASSETS = [found for found in CLASSES if "EnergyAsset" in found.lineage]
+PLACES = [found for found in CLASSES if "ExposedPortsAsset" in found.lineage]
+CARRIERS = [found for found in CLASSES if "Carrier" in found.lineage]
 ON_EACH_BASIS = {
     "investment": (1, "EUR/kW"),
     "installation": (1, "EUR"),
@@ -87,25 +87,27 @@ ON_EACH_BASIS = {
 }
 
 
-def figures(own):
+def figures(described):
     kinds = (*STATED, "GenericProfile")
-    return [name for name, feature in own.features.items() if feature.type_name in kinds]
+    return [name for name, feature in described.features.items() if feature.type_name in kinds]
 
 
-def without_bearing(own):
-    listed = {name for owner in own.lineage for name in NO_BEARING.get(owner, "").split()}
-    return (listed & set(figures(own))) - ({"efficiency"} if own.name in WITH_A_BEARING else set())
+def without_bearing(described):
+    listed = {name for owner in described.lineage for name in NO_BEARING.get(owner, "").split()}
+    return (listed & set(figures(described))) - (
+        {"efficiency"} if described.name in WITH_A_BEARING else set()
+    )
 
 
 @cache
 def outcome(class_name, names=()):
     """The figures, and the warnings, of a design in which one object has these attributes."""
-    own = esdl_class(class_name)
-    kinds = {name: own.features[name].type_name for name in names}
+    described = esdl_class(class_name)
+    kinds = {name: described.features[name].type_name for name in names}
     stated = {name: STATED[kind] for name, kind in kinds.items() if kind in STATED}
-    spelling = "%" if "discountRate" in names else "EUR/MWh" if own in CARRIERS else "EUR"
+    spelling = "%" if "discountRate" in names else "EUR/MWh" if described in CARRIERS else "EUR"
     inner = [value(name, 7, spelling) for name in names if name not in stated]
-    if own in CARRIERS:
+    if described in CARRIERS:
         result = with_carrier(class_name, inner, stated)
     elif class_name == "CostInformation":
         inner += [] if "investmentCosts" in names else [value("investmentCosts", 1, "EUR")]
@@ -148,26 +150,28 @@ def with_carrier(class_name, inner, stated):
     users = [burner, tank] if class_name != "HeatCommodity" else [tank, town(10, takes("x", 10))]
     if "returnTemperature" in stated or "supplyTemperature" in stated:
         users = [tank]
-    own = element("carrier", class_name, *inner, id="x", **stated)
-    return run(*users, carriers={"x": own, "warm": warm})
+    fuel = element("carrier", class_name, *inner, id="x", **stated)
+    return run(*users, carriers={"x": fuel, "warm": warm})
 
 
-@pytest.mark.parametrize("own", ASSETS, ids=lambda own: own.name)
-def test_each_asset_class_gives_a_result_in_a_minimal_design(own):
-    evaluation = evaluate(system(asset(own.name, costs(investment=(1000, "EUR")))))
+@pytest.mark.parametrize("described", ASSETS, ids=lambda found: found.name)
+def test_each_asset_class_gives_a_result_in_a_minimal_design(described):
+    evaluation = evaluate(system(asset(described.name, costs(investment=(1000, "EUR")))))
     assert evaluation.to_dict()["financials"]["capex"]["All"] == 1000
     assert "CAPEX (total)" in evaluation.to_esdl()
 
 
 @pytest.mark.parametrize(
-    "own", [*ASSETS, *PLACES, *CARRIERS, esdl_class("CostInformation")], ids=lambda own: own.name
+    "described",
+    [*ASSETS, *PLACES, *CARRIERS, esdl_class("CostInformation")],
+    ids=lambda found: found.name,
 )
-def test_each_figure_changes_the_result_or_warns_or_is_listed(own):
-    plain, told = outcome(own.name)
-    listed = without_bearing(own)
-    assert outcome(own.name, tuple(sorted(listed))) == (plain, told)
-    for name in sorted(set(figures(own)) - listed):
-        like = first_alike(own, name)
+def test_each_figure_changes_the_result_or_warns_or_is_listed(described):
+    plain, told = outcome(described.name)
+    listed = without_bearing(described)
+    assert outcome(described.name, tuple(sorted(listed))) == (plain, told)
+    for name in sorted(set(figures(described)) - listed):
+        like = first_alike(described, name)
         result, told = outcome(like, (name,))
         is_read, warns = (
             result != outcome(like)[0],
@@ -176,11 +180,11 @@ def test_each_figure_changes_the_result_or_warns_or_is_listed(own):
         assert is_read != warns, name
 
 
-def first_alike(own, name):
+def first_alike(described, name):
     """Classes with one row in the table of technologies are read in one way, which saves time."""
-    if own not in ASSETS or own.name in WITH_A_BEARING:
-        return own.name
-    row = technology_of(own.lineage)
+    if described not in ASSETS or described.name in WITH_A_BEARING:
+        return described.name
+    row = technology_of(described.lineage)
     return next(
         one.name for one in ASSETS if technology_of(one.lineage) is row and name in one.features
     )
@@ -188,7 +192,7 @@ def first_alike(own, name):
 
 def test_all_that_is_listed_is_in_the_schema():
     for owner, names in NO_BEARING.items():
-        known = {name for own in CLASSES if owner in own.lineage for name in figures(own)}
+        known = {name for found in CLASSES if owner in found.lineage for name in figures(found)}
         assert set(names.split()) <= known, owner
 
 
@@ -196,11 +200,11 @@ def test_a_wind_park_with_a_power_needs_no_turbines():
     assert "attribute_unsupported" not in codes(run(asset("WindPark", power=9e6, turbinePower=3e6)))
 
 
-@pytest.mark.parametrize("own", ASSETS + PLACES, ids=lambda own: own.name)
-def test_advice_names_only_attributes_that_the_class_has(own):
+@pytest.mark.parametrize("described", ASSETS + PLACES, ids=lambda found: found.name)
+def test_advice_names_only_attributes_that_the_class_has(described):
     prices = costs(**ON_EACH_BASIS | {"installation": (1, "EUR/kWh")})
-    result = run(asset(own.name, prices, takes("gas"), gives("heat", 1000)))
+    result = run(asset(described.name, prices, takes("gas"), gives("heat", 1000)))
     advice = " ".join(item["message"] for item in result["findings"] if item["object_id"] == "a")
-    named = {word for own in re.findall(r"Set ([\w ]+)", advice) for word in own.split()}
+    named = {word for words in re.findall(r"Set ([\w ]+)", advice) for word in words.split()}
     assert "Use another unit" in advice
-    assert named & {name for one in ASSETS for name in figures(one)} <= own.attributes
+    assert named & {name for one in ASSETS for name in figures(one)} <= described.attributes

@@ -83,7 +83,7 @@ def test_a_solvers_trace_below_zero_is_no_flow():
 @pytest.mark.parametrize("heat", [[800, -200, 300], [-200, 900, -100]])
 def test_the_steps_add_up_to_the_year(heat):
     steps = evaluate(design(boiler(heat), town([500, 500, 500]))).flows()["suppliers"]["boiler"]
-    burnt = [max(0, own) / 8760 for own in heat]
+    burnt = [max(0, mwh) / 8760 for mwh in heat]
     assert steps["absolute_energy"] == approx(burnt)
-    assert steps["absolute_cost"] == approx([30 * own for own in burnt])
-    assert steps["absolute_emission"] == approx([200 * own for own in burnt])
+    assert steps["absolute_cost"] == approx([30 * mwh for mwh in burnt])
+    assert steps["absolute_emission"] == approx([200 * mwh for mwh in burnt])

@@ -81,7 +81,7 @@ def test_the_example_in_the_manual():
         chp(5000), town(5000), asset("Export", takes("el")), carriers={"el": electricity(50)}
     )
     assert (lcoe(result), kg_per_mwh(result)) == (20, 2_000_000 / 9000)
-    assert [(own["measured"], own["cost"]) for own in result["asset_flows"]["chp"]] == [
+    assert [(flow["measured"], flow["cost"]) for flow in result["asset_flows"]["chp"]] == [
         (True, 0),
         (False, 0),
         (False, approx(300_000)),

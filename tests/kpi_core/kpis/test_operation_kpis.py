@@ -120,7 +120,7 @@ def test_a_heat_pump_has_a_levelised_cost(town):
 
 def test_nested_places_count_each_asset_once(town):
     places = town["areas"] | town["buildings"]
-    consumed = {key: own["energy"]["consumption"] / MWH / 8760 for key, own in places.items()}
+    consumed = {key: place["energy"]["consumption"] / MWH / 8760 for key, place in places.items()}
     assert consumed == approx({"top": 3, "district": 3, "street": 1, "block": 1})
 
 

@@ -62,7 +62,7 @@ def test_the_eac_is_the_finished_systems_annuities_and_running_costs(seed):
 @pytest.mark.parametrize("round_up", [True, False])
 def test_growth_is_no_growth_at_the_real_rate(seed, round_up):
     plan = random_plan(seed).at_one_rate()
-    plan = replace(plan, parts=[replace(own, price_year=None) for own in plan.parts])
+    plan = replace(plan, parts=[replace(part, price_year=None) for part in plan.parts])
     usual = {"energy_price_growth": None, "tariff_growth": None, "round_up_replacement": round_up}
     growing = plan.evaluated(discount_rate=7, inflation=3, **usual).to_dict()["financials"]
     level = plan.evaluated(discount_rate=100 * (1.07 / 1.03 - 1), inflation=0, **usual).to_dict()
@@ -100,5 +100,5 @@ def test_without_whole_replacements_the_cash_flow_still_discounts_to_the_npv(see
 def test_the_consumers_bear_the_whole_npv_and_together_have_the_lcoe(seed):
     result = random_plan(seed).evaluated().to_dict()
     money = result["financials"]
-    assert sum(own["npv"] for own in result["allocation"].values()) == approx(money["npv"])
+    assert sum(row["npv"] for row in result["allocation"].values()) == approx(money["npv"])
     assert result["areas"]["top"]["financials"]["lcoe"] == approx(money["lcoe"])

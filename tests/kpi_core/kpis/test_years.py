@@ -31,8 +31,8 @@ GROWING = {
 
 def plant(id, built=None, retired=None, *, capex=1e6, life=30, mwh=500, year=None, **prices):
     prices = costs(year=year, investment=(capex, "EUR"), **prices)
-    own = {"technicalLifetime": life, **dates(built, retired)}
-    return asset("GenericProducer", prices, outlet(yearly(mwh)), id=id, **own)
+    stated = {"technicalLifetime": life, **dates(built, retired)}
+    return asset("GenericProducer", prices, outlet(yearly(mwh)), id=id, **stated)
 
 
 def town(mwh=1000, *inner, id="town", **attributes):

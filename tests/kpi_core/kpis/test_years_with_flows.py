@@ -53,7 +53,7 @@ def test_an_export_that_earns_before_it_is_built_is_noted():
 
 
 def full_costs(result):
-    return approx({id: own["lcoe"] for id, own in result["allocation"].items()})
+    return approx({id: row["lcoe"] for id, row in result["allocation"].items()})
 
 
 def test_a_later_district_pays_its_own_variable_cost_only_in_its_own_years():

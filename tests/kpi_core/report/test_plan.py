@@ -42,7 +42,9 @@ def test_it_stores_our_figures(seed):
 def test_every_formula_gives_what_a_new_calculation_with_other_inputs_stores(seed, whole_lives):
     plan = random_plan(seed)
     if whole_lives:
-        plan = replace(plan, parts=[replace(own, life=math.ceil(own.life)) for own in plan.parts])
+        plan = replace(
+            plan, parts=[replace(part, life=math.ceil(part.life)) for part in plan.parts]
+        )
     book = opened(plan.evaluated(), stored=False)
     assert ("IRR('Cash flow'!" in book["Business case"]["B6"].value) == whole_lives
     book["Business case"]["B2"], book["Business case"]["B3"] = 700, 8

@@ -19,7 +19,9 @@ def test_a_source_without_a_capacity_is_only_in_the_merit_orders_table():
     """The Import has neither a power nor a series, and brings the 75 MWh that are short."""
     esdl = design(boiler(25), asset("Import", gives("heat"), id="neighbour"), town(100))
     [section] = [
-        own for own in design_report(evaluate(esdl)).sections if own.title == "Merit order"
+        section
+        for section in design_report(evaluate(esdl)).sections
+        if section.title == "Merit order"
     ]
     assert {row[0]: row[1] for row in section.tables[0].rows} == {
         "neighbour": "75.0",

@@ -72,7 +72,7 @@ def test_each_reference_to_one_profile_has_its_own_method():
         for name in ("PREVIOUS", "NEXT")
     )
     found = kpis(system(*houses, information=shared))["asset_energy"]
-    assert [own["consumption"] / MWH / 8760 for own in found.values()] == approx([2, 4])
+    assert [values["consumption"] / MWH / 8760 for values in found.values()] == approx([2, 4])
 
 
 @pytest.mark.parametrize(

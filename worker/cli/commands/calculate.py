@@ -11,10 +11,9 @@ import typer
 from kpi_core.output.csv_result import as_csv, ledger_as_csv
 from kpi_core.output.tables import tables
 from kpi_core.saving import write_whole
-from worker.cli.designs import Evaluator, inputs_to_keep
+from worker.cli.designs import Evaluator, inputs_to_keep, parse_ranges
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files
-from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, print_tables, tell
 from worker.settings import CalculationSettings
 

@@ -16,16 +16,97 @@ from kpi_core.dispatch.read.sheets import find_scenarios, is_csv_scenario, visib
 from kpi_core.dispatch.results import Results, solve
 from kpi_core.dispatch.saved import SUFFIX, restore_results, save_results
 from kpi_core.dispatch.scenario import read_scenario
+from kpi_core.figures import number_text
 from kpi_core.findings import Finding, Severity, listing
 from kpi_core.model.arrays import Json
 from kpi_core.output.csv_result import rows_as_csv
+from kpi_core.output.tables import Table
 from kpi_core.parameters import Limits
 from kpi_core.saving import check_writable, make_folder, write_whole
-from worker.cli.commands.dispatch_tables import LOG_COLUMNS, log_rows, shown_tables
+from worker.cli.batch import by_short_name, in_parallel
 from worker.cli.options import EmissionUnit, Inflow
 from worker.cli.outputs import warn_of_suffix
-from worker.cli.parallel import by_short_name, in_parallel
 from worker.cli.terminal import print_findings, print_tables, tell
+
+_FIGURES = {
+    "objective": ("objective_eur", "Objective, EUR", 0),
+    "emissions": ("emissions_t", "CO2, t", 0),
+    "shortage": ("shortage_mwh", "Shortage, MWh", 1),
+    "excess": ("excess_mwh", "Excess, MWh", 1),
+    "mean_mcp": ("mean_mcp_eur_per_mwh", "Mean MCP, EUR/MWh", 2),
+}
+_PLANTS_SHOWN = 15
+
+LOG_COLUMNS = (
+    "scenario",
+    "status",
+    *(figure[0] for figure in _FIGURES.values()),
+    "seconds",
+    "messages",
+)
+
+
+def log_rows(summaries: Mapping[str, Json]) -> list[list[object]]:
+    return [
+        [
+            name,
+            "failed" if "error" in summary else "solved",
+            *map(summary.get, (*_FIGURES, "seconds")),
+            summary.get("error") or " ".join(_warnings(summary)),
+        ]
+        for name, summary in summaries.items()
+    ]
+
+
+def _warnings(summary: Json) -> list[str]:
+    return [
+        finding["message"] for finding in summary["findings"] if finding["severity"] == "WARNING"
+    ]
+
+
+def shown_tables(summaries: Mapping[str, Json]) -> list[Table]:
+    overview = Table(
+        "Dispatch",
+        ["Scenario", *(title for _, title, _ in _FIGURES.values())],
+        [
+            [
+                f"{name} (failed)" if "error" in summary else name,
+                *(
+                    number_text(summary.get(key), decimals)
+                    for key, (*_, decimals) in _FIGURES.items()
+                ),
+            ]
+            for name, summary in summaries.items()
+        ],
+    )
+    only, *others = summaries.values()
+    return [overview] if others else [overview, _prices(only), _plants(only)]
+
+
+def _prices(summary: Json) -> Table:
+    rows = [[bus, number_text(price, 2)] for bus, price in summary["mean_prices"].items()]
+    return Table("Prices by the linear program", ["Bus", "Mean, EUR/MWh"], rows)
+
+
+def _plants(summary: Json) -> Table:
+    plants = summary["merit_order"]
+    shown = sorted(plants, key=lambda plant: -plant["production"])[:_PLANTS_SHOWN]
+    rows = [
+        [
+            f"{plant['region']} {plant['subtag']}{' (CHP)' * (plant['tag'] == 'chp')}",
+            number_text(plant["costs_total"], 2),
+            *(number_text(plant[key]) for key in ("capacity", "production")),
+        ]
+        for plant in plants
+        if plant in shown
+    ]
+    title = (
+        f"Merit order, of the {len(shown)} that make most"
+        if plants[len(shown) :]
+        else "Merit order"
+    )
+    return Table(title, ["Plant", "EUR/MWh", "MW", "MWh"], rows)
+
 
 _LOG, _KEY_VALUES_XLSX = "log.csv", "key_values.xlsx"
 
@@ -91,20 +172,22 @@ def dispatch_scenarios(
         if isinstance(reason := outcomes[name], str) and path in folders and folders[path].exists():
             outcomes[name] = f"{reason} What is in {folders[path]} may be of an earlier run."
     summaries = {
-        name: {"error": own} if isinstance(own, str) else own.summary
-        for name, own in outcomes.items()
+        name: {"error": outcome} if isinstance(outcome, str) else outcome.summary
+        for name, outcome in outcomes.items()
     }
     if output:
         _write_overview(summaries, output, job.as_xlsx)
-    if any(isinstance(own, Solved) for own in outcomes.values()) or len(outcomes) > 1:
+    if any(isinstance(outcome, Solved) for outcome in outcomes.values()) or len(outcomes) > 1:
         _print(summaries, output_format)
-    for name, own in outcomes.items():
-        if len(outcomes) > 1 and (isinstance(own, str) or own.findings):
+    for name, outcome in outcomes.items():
+        if len(outcomes) > 1 and (isinstance(outcome, str) or outcome.findings):
             tell(f"{name}:")
-        print_findings([Finding(Severity.ERROR, "", own)] if isinstance(own, str) else own.findings)
+        print_findings(
+            [Finding(Severity.ERROR, "", outcome)] if isinstance(outcome, str) else outcome.findings
+        )
     if output:
         tell(f"Wrote {output}")
-    return all(isinstance(own, Solved) for own in outcomes.values())
+    return all(isinstance(outcome, Solved) for outcome in outcomes.values())
 
 
 def _check_output(output: Path | None, output_format: str) -> None:
@@ -118,8 +201,10 @@ def _check_output(output: Path | None, output_format: str) -> None:
 def _scenarios_in(path: Path) -> list[Path]:
     """Itself if it holds none, and reading it then says what it lacks."""
     found = find_scenarios(path) if path.is_dir() and not is_csv_scenario(path) else []
-    scenarios = [own for own in found if own.name != _KEY_VALUES_XLSX]
-    if scenarios and (others := [own.name for own in visible_in(path) if own not in scenarios]):
+    scenarios = [scenario for scenario in found if scenario.name != _KEY_VALUES_XLSX]
+    if scenarios and (
+        others := [inner.name for inner in visible_in(path) if inner not in scenarios]
+    ):
         tell(f"Not taken for scenarios in {path}, and left out: {listing(others, 20)}.")
     return scenarios or [path]
 
@@ -132,7 +217,9 @@ def _folders(
     inputs, target = [path.resolve() for path in scenarios.values()], output.resolve()
     written = [target / _KEY_VALUES_XLSX, *(folder.resolve() for folder in folders.values())]
     among_inputs = target in map(Path.resolve, given) or any(map(target.is_relative_to, inputs))
-    if among_inputs or any(path.is_relative_to(own) for path in inputs for own in written):
+    if among_inputs or any(
+        path.is_relative_to(written_path) for path in inputs for written_path in written
+    ):
         raise typer.BadParameter("it would write among the inputs", param_hint="--output")
     warn_of_suffix(output, "a folder")
     make_folder(output)
@@ -143,15 +230,15 @@ def _folders(
 
 def _write_overview(summaries: Mapping[str, Json], output: Path, as_xlsx: bool) -> None:
     write_whole(output / _LOG, rows_as_csv(LOG_COLUMNS, log_rows(summaries)))
-    solved = [own for own in summaries.values() if "error" not in own]
-    table = side_by_side([(own["name"], pd.DataFrame(own["key_values"])) for own in solved])
+    solved = [summary for summary in summaries.values() if "error" not in summary]
+    table = side_by_side([(name["name"], pd.DataFrame(name["key_values"])) for name in solved])
     target = output / _KEY_VALUES_XLSX if as_xlsx else output
     export.write_tables({"key_values": table.rename_axis("step")}, target)
 
 
 def _print(summaries: Mapping[str, Json], output_format: str) -> None:
     if output_format == "json":
-        listed = [{"scenario": name} | own for name, own in summaries.items()]
+        listed = [{"scenario": name} | summary for name, summary in summaries.items()]
         document = listed[0] if len(listed) == 1 else {"scenarios": listed}
         typer.echo(json.dumps(document, indent=2, allow_nan=False))
     elif output_format == "csv":

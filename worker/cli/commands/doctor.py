@@ -7,9 +7,8 @@ import typer
 from kpi_core.findings import SettingsError
 from kpi_core.text import printable
 from worker.doctor.broker import check_broker
-from worker.doctor.check import Check, Verdict
+from worker.doctor.check import SUBJECT, Check, Verdict, check_settings, read_settings
 from worker.doctor.databases import check_databases
-from worker.doctor.settings import SUBJECT, check_settings, read_settings
 
 _COLOURS = {Verdict.OK: "green", Verdict.WARNING: "yellow", Verdict.FAULT: "red"}
 

@@ -11,10 +11,9 @@ from kpi_core.output.html.page import DesignReport, design_report, html_report
 from kpi_core.output.workbook.sheets import plan_workbook
 from kpi_core.saving import write_whole
 from worker.cli.batch import design_files, for_each
-from worker.cli.designs import Evaluator, inputs_of
+from worker.cli.designs import Evaluator, inputs_of, parse_ranges
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files
-from worker.cli.ranges import parse_ranges
 from worker.cli.terminal import print_findings, tell
 from worker.settings import CalculationSettings
 

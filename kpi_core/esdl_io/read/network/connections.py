@@ -10,9 +10,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.esdl_io.read.network.groups import Groups
-from kpi_core.esdl_io.read.network.sides import Lines, primary_ports
-from kpi_core.esdl_io.read.network.unnamed_ports import filled_in
+from kpi_core.esdl_io.read.network.ports import Groups, Lines, filled_in, primary_ports
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
@@ -29,7 +27,7 @@ def read_network(
     spans = [range(*span) for span in pairwise(first)]
     elements = [element for node in nodes for element in node.ports]
     links = _links(document, elements)
-    ports = filled_in(nodes, [port for own in stated for port in own], spans, links)
+    ports = filled_in(nodes, [port for of_node in stated for port in of_node], spans, links)
     is_thermal = [port.kind in (None, Kind.HEAT) for port in ports]
     thermal = [[at for at in span if is_thermal[at]] for span in spans]
     links = [(one, other) for one, other in links if is_thermal[one] and is_thermal[other]]
@@ -87,15 +85,15 @@ def _join_lines(
         groups.join(link)
     on_carrier = {ports[at].carrier: at for at in sorted(linked, reverse=True)}
     placed: set[int] = set()
-    for node, own in zip(nodes, thermal, strict=True):
-        if linked.isdisjoint(own):
+    for node, of_node in zip(nodes, thermal, strict=True):
+        if linked.isdisjoint(of_node):
             # An asset that is not connected is taken to be where its carriers are.
-            own = [at for at in own if ports[at].carrier != ABSENT]
-            for at in own:
+            of_node = [at for at in of_node if ports[at].carrier != ABSENT]
+            for at in of_node:
                 groups.join((at, on_carrier.setdefault(ports[at].carrier, at)))
-        placed.update(own)
+        placed.update(of_node)
         if not _has_circuit(node):
-            groups.join(own)
+            groups.join(of_node)
     return placed
 
 
@@ -107,7 +105,9 @@ def _join_circuits(
     elements: Sequence[Element],
 ) -> set[int]:
     """Each supply line with its return line. Returns the ports that are on a primary side."""
-    active = [(node, own) for node, own in zip(nodes, thermal, strict=True) if _has_circuit(node)]
+    active = [
+        (node, of_node) for node, of_node in zip(nodes, thermal, strict=True) if _has_circuit(node)
+    ]
     lines = Lines(groups.labels(), active, ports)
 
     def join(side: Sequence[int]) -> None:
@@ -117,22 +117,22 @@ def _join_circuits(
             groups.join(side)
 
     two_sided = []
-    for node, own in active:
-        if node.technology.two_sided and len(own) > 1:
-            two_sided.append((node, own))
+    for node, of_node in active:
+        if node.technology.two_sided and len(of_node) > 1:
+            two_sided.append((node, of_node))
         else:
-            join(own)
+            join(of_node)
     primary: set[int] = set()
     # Those with one side go first, since they show which others merely stand in series.
     for is_last_round in (False, True):
         networks = groups.labels() if two_sided else []
-        for node, own in two_sided:
-            names = {at: elements[at].get("name", "").lower() for at in own}
+        for node, of_node in two_sided:
+            names = {at: elements[at].get("name", "").lower() for at in of_node}
             side = primary_ports(node.technology, names, ports, lines, networks)
             if is_last_round or not side:
                 primary.update(side)
                 join(side)
-                join([at for at in own if at not in side])
+                join([at for at in of_node if at not in side])
     return primary
 
 
@@ -154,8 +154,8 @@ def _join_grids(
         if node.technology.category is Category.TRANSPORT:
             groups.join(thermal[asset])
             if len(thermal[asset]) < len(node.ports):
-                own = [at for at in spans[asset] if at not in thermal[asset]]
-                groups.join_by(own, (ports[at].kind for at in own))
+                others = [at for at in spans[asset] if at not in thermal[asset]]
+                groups.join_by(others, (ports[at].kind for at in others))
 
 
 def _cold_grids(
@@ -166,7 +166,9 @@ def _cold_grids(
 ) -> set[int]:
     """ESDL has no commodity for cold, so it is known by who takes it."""
     served: dict[Kind | None, set[int]] = defaultdict(set)
-    for node, own in zip(nodes, thermal, strict=True):
+    for node, of_node in zip(nodes, thermal, strict=True):
         if node.technology.term is Term.CONSUMPTION:
-            served[node.technology.product].update(grids[at] for at in own if ports[at].is_inlet)
+            served[node.technology.product].update(
+                grids[at] for at in of_node if ports[at].is_inlet
+            )
     return served[Kind.COLD] - served[Kind.HEAT]

@@ -1,24 +1,27 @@
-"""The heat pipes, with what their loss depends on."""
+"""The heat pipes: what their loss depends on, and which make up the route."""
 
 import math
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of
-from kpi_core.esdl_io.read.inventory import Inventory
+from kpi_core.esdl_io.read.carriers import CarrierReader
+from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.values import UnreadableError, number
-from kpi_core.model.arrays import ABSENT, first_known, look_up
+from kpi_core.model.arrays import ABSENT, Floats, first_known, look_up
 from kpi_core.model.carriers import Kind
-from kpi_core.model.network import Pipes
+from kpi_core.model.network import Pipes, Port
 from kpi_core.model.system import System
 
 
 def read_pipes(document: Document, inventory: Inventory, system: System) -> Pipes:
     assets, ports, carriers = system.assets, system.ports, system.carriers
     chosen = np.flatnonzero(
-        assets.where(lambda own: own.name == "Pipe") & (assets.kind == Kind.HEAT)
+        assets.where(lambda technology: technology.name == "Pipe") & (assets.kind == Kind.HEAT)
     )
     elements = [inventory.assets[pipe].element for pipe in chosen.tolist()]
     by_id = {element.get("id"): at for at, element in enumerate(elements)}
@@ -28,13 +31,13 @@ def read_pipes(document: Document, inventory: Inventory, system: System) -> Pipe
             related[at], related[by_id[other]] = by_id[other], at
     # A return pipe is often drawn bare, beside the supply pipe that it is related to.
     layers = np.array([_layers(document, element) for element in elements]).reshape(-1, 2).T
-    resistance, diameter = (first_known(own, look_up(own, related)) for own in layers)
+    resistance, diameter = (first_known(layer, look_up(layer, related)) for layer in layers)
 
     carrier = np.full(len(assets), ABSENT)
     carrier[ports.asset[ports.carrier != ABSENT]] = ports.carrier[ports.carrier != ABSENT]
     warm, cool = (
-        look_up(own, carrier[chosen])
-        for own in (carriers.supply_temperature, carriers.return_temperature)
+        look_up(degrees, carrier[chosen])
+        for degrees in (carriers.supply_temperature, carriers.return_temperature)
     )
     is_return = assets.route_length[chosen] == 0
     temperature = np.where(is_return, first_known(cool, warm), first_known(warm, cool))
@@ -68,3 +71,45 @@ def _matter(document: Document, element: Element | None) -> Element | None:
     if element is not None and class_name_of(element) == "MatterReference":
         return document.resolve(element.get("reference"), "Matter")
     return element
+
+
+# As the MapEditor names the return pipes that it makes, also after splitting one.
+_RETURN_NAME = re.compile(r"_ret(_|$)")
+
+
+def route_lengths(
+    nodes: Sequence[AssetNode],
+    ports: Sequence[Sequence[Port]],
+    lengths: Floats,
+    carriers: CarrierReader,
+) -> Floats:
+    """Unknown for every heat pipe if a return line cannot be told from the supply line."""
+    consumers = [
+        pair for pair in zip(nodes, ports, strict=True) if "HeatingDemand" in pair[0].lineage
+    ]
+    at_consumers = [port for _, of_node in consumers for port in of_node]
+    delivered, returned = (
+        {port.carrier for port in at_consumers if port.kind is Kind.HEAT and port.is_inlet is side}
+        for side in (True, False)
+    )
+
+    def is_return(node: AssetNode, of_node: Sequence[Port]) -> bool:
+        carried = {port.carrier for port in of_node}
+        if (is_returned := bool(carried & returned)) != bool(carried & delivered) and returned:
+            return is_returned
+        warm, cool = (
+            carriers.temperatures(of_node, f"{at}Temperature") for at in ("supply", "return")
+        )
+        return bool((cool and not warm) or _RETURN_NAME.search(node.element.get("name", "")))
+
+    is_pipe, is_back = np.zeros((2, len(nodes)), dtype=np.bool_)
+    for position, (node, of_node) in enumerate(zip(nodes, ports, strict=True)):
+        if "Pipe" in node.lineage and all(port.kind in (None, Kind.HEAT) for port in of_node):
+            is_pipe[position], is_back[position] = True, is_return(node, of_node)
+    has_return_line = any(
+        not port.is_inlet and element.get("connectedTo")
+        for node, of_node in consumers
+        for element, port in zip(node.ports, of_node, strict=True)
+    )
+    is_clear = is_back.any() or not has_return_line
+    return np.where(is_pipe & ~is_back, lengths if is_clear else np.nan, 0.0)

@@ -6,8 +6,12 @@ from typing import Any
 from influxdb import InfluxDBClient
 
 from kpi_core.series.access import DatabaseAccess, Endpoint
-from kpi_core.series.databases.influx.connection import as_our_errors, influx_client
-from kpi_core.series.databases.influx.reply import DAMAGED, results_in
+from kpi_core.series.databases.influx.connection import (
+    DAMAGED,
+    as_our_errors,
+    influx_client,
+    results_in,
+)
 from kpi_core.series.databases.reader import InterruptedReplyError, RefusedError, Rights
 
 

@@ -1,11 +1,18 @@
-"""Reading series from PostgreSQL, in the tables that pyesdl writes for a DataTableProfile."""
+"""Reading series from PostgreSQL, in the tables that pyesdl writes for a DataTableProfile.
 
-from collections.abc import Container, Iterator, Sequence
+A series has the times that it should have if their hashes add up to the same.
+"""
+
+import math
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 import psycopg
+from esdl.units.parser import build_qau_from_unit_string, unit_to_string
+from psycopg.sql import SQL, Composed, Identifier
 
 from kpi_core.model.arrays import Floats
 from kpi_core.model.profiles import Unreadable
@@ -13,12 +20,97 @@ from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.postgres import statements
 from kpi_core.series.databases.postgres.connection import ABSENT, connect, transaction
-from kpi_core.series.databases.postgres.metadata import stored_units
-from kpi_core.series.databases.postgres.sums import summaries
+from kpi_core.series.databases.postgres.statements import table_of
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
-from kpi_core.series.databases.reader import in_batches
-from kpi_core.series.databases.summary import Summary
-from kpi_core.units import Unit
+from kpi_core.series.databases.reader import Summary, even_times, in_batches, summary_of
+from kpi_core.units import ATTRIBUTES, Unit, parse_unit
+
+Ask = Callable[[Composed], list[tuple[Any, ...]]]
+
+# Leaving out the filter on tags is faster, but the reply needs some bound.
+_MOST_SERIES = 500_000
+
+
+def summaries(batch: Sequence[Query], ask: Ask) -> dict[Query, Summary]:
+    """A summary for each query whose sum is exact.
+
+    The queries differ only in their field and their tags' values.
+    """
+    fields = list(dict.fromkeys(query.field for query in batch))
+    tags = len(batch[0].tags)
+    rows = {row[:tags]: row[tags:] for row in ask(_sums(batch[0], fields))}
+
+    @cache
+    def hash_of(times: range) -> int:
+        return int(ask(_hash_of_times(times))[0][0])
+
+    found = {}
+    for query in batch:
+        if row := rows.get(tuple(value for _, value in query.tags)):
+            samples, hashes, *of_fields = row
+            count, total, lowest, highest = of_fields[fields.index(query.field)]
+            times = even_times(query, samples)
+            if not (times and count == samples and math.isfinite(total)):
+                continue
+            if not lowest < 0 < highest and hashes == hash_of(times):
+                found[query] = summary_of(times, total / count, max(lowest, highest, key=abs))
+    return found
+
+
+def _sums(query: Query, fields: Sequence[str]) -> Composed:
+    columns, time = list(map(Identifier, fields)), Identifier(query.time_column)
+    tags = [SQL("tags ->> {}").format(key) for key, _ in query.tags]
+    of_all = SQL("count(*), sum(timestamp_hash({}::timestamp))").format(time)
+    # As when the samples are read, the addition and `isfinite` refuse a column of text.
+    of_a_field = SQL("ARRAY[count({0}), sum({0}::float8), min({0}) + 0::float8, max({0})]")
+    return SQL(
+        "SELECT {selected} FROM {table} WHERE ({any_value}) "
+        "AND (true OR isfinite({time})) "
+        "AND {time}::timestamp BETWEEN {start} AND {end} GROUP BY ({tags}) LIMIT {most}"
+    ).format(
+        selected=SQL(", ").join([*tags, of_all, *map(of_a_field.format, columns)]),
+        table=table_of(query),
+        any_value=SQL(" OR ").join(map(SQL("{} IS NOT NULL").format, columns)),
+        time=time,
+        start=_timestamp(query.start),
+        end=_timestamp(query.end),
+        tags=SQL(", ").join(tags),
+        most=_MOST_SERIES,
+    )
+
+
+def _hash_of_times(times: range) -> Composed:
+    return SQL("SELECT sum(timestamp_hash(t)) FROM generate_series({}, {}, {}::interval) t").format(
+        _timestamp(times[0]), _timestamp(times[-1]), f"{times.step} milliseconds"
+    )
+
+
+def _timestamp(milliseconds: int | None) -> Composed:
+    return SQL("('epoch'::timestamp + {} * interval '1 millisecond')").format(milliseconds)
+
+
+def stored_units(batch: Sequence[Query], ask: Ask) -> dict[Query, Unit | Unreadable]:
+    """The unit of each query whose table states one. The queries have one schema."""
+    statement = SQL(
+        "SELECT table_name::text, column_name::text, left(unit::text, 32) FROM {} "
+        "WHERE table_name = ANY({}) AND column_name = ANY({}) AND unit NOT IN ('', '-') LIMIT {}"
+    )
+    tables, fields = {query.table for query in batch}, {query.field for query in batch}
+    metadata = table_of(batch[0]._replace(table="datatable_metadata"))
+    rows = ask(statement.format(metadata, [*tables], [*fields], len(tables) * len(fields)))
+    units = {(table, field): _unit(text) for table, field, text in rows}
+    return {query: unit for query in batch if (unit := units.get((query.table, query.field)))}
+
+
+def _unit(text: str) -> Unit | Unreadable:
+    parsed = build_qau_from_unit_string(text)
+    # pyESDL skips the parts that it does not know.
+    if unit_to_string(parsed) != text:
+        return Unreadable(
+            f"its unit in datatable_metadata, '{text}', is not known. Give the profile a unit"
+        )
+    return parse_unit({name: str(getattr(parsed, name)) for name in ATTRIBUTES})
+
 
 # The tags have no index, so each statement scans its table and should bring many series.
 _SERIES_PER_STATEMENT = 500
@@ -64,7 +156,9 @@ class PostgresReader:
         found: dict[Query, Unit | Unreadable] = {}
         for batch in grouped(queries, lambda query: query.schema):
             with suppress(*ABSENT), self._transaction() as connection:
-                found |= stored_units(batch, lambda own: connection.execute(own).fetchall())
+                found |= stored_units(
+                    batch, lambda statement: connection.execute(statement).fetchall()
+                )
         return found
 
     def close(self) -> None:

@@ -47,11 +47,11 @@ class Body:
         # What stands before the times without a heading is a row number.
         self._unheaded = sorted({*range(min(time.columns), self._width)} - {*headed, *time.columns})
         fields, units = (
-            [n for n, own in layout.labels.items() if own == k] for k in ("field", "unit")
+            [n for n, label in layout.labels.items() if label == k] for k in ("field", "unit")
         )
         self._key_columns = [*layout.owner_columns, *fields]
         self._unit_columns = [
-            next((n for n in units if n > own), units[-1]) for own in used if units
+            next((n for n in units if n > column), units[-1]) for column in used if units
         ]
         self.times = TimeColumn(time, layout.title, source)
         self.units = CellUnits(source)
@@ -68,27 +68,27 @@ class Body:
         time: list[Cell] = []
         key: list[Cell] = []
         for number, row in self._numbered():
-            own, index = [row[column] for column in self._used], len(self.times.numbers)
+            cells, index = [row[column] for column in self._used], len(self.times.numbers)
             own_key = [row[column] for column in self._key_columns]
             own_time = [row[column] for column in self._time_columns]
             if own_time[0] == "":
                 is_named = bool(own_key) and self._names_an_owner(text_of(own_key[0]))
                 own_time = _filled(own_time, time, whole=is_named)
             if own_key and own_key[0] == "":
-                own_key = _filled(own_key, key, whole=any(cell != "" for cell in own))
+                own_key = _filled(own_key, key, whole=any(cell != "" for cell in cells))
             if not self.times.add(own_time, number):
-                self._skip(number, row, own)
+                self._skip(number, row, cells)
                 continue
             time, key = own_time, own_key
             if any(map(text_of, (*row[self._width :], *(row[n] for n in self._unheaded)))):
                 self._report_stray_cell(number, delimiter)
-            self._source.budget.take(len(own))
+            self._source.budget.take(len(cells))
             if key and not self._note_key(tuple(map(text_of, key)), index):
-                own = [""] * len(own)
+                cells = [""] * len(cells)
             for position, column in enumerate(self._unit_columns):
                 self.units.note(text_of(row[column]).strip("[]()"), index, position)
-            plain = reader.plain_row(own)
-            values.extend(plain or reader.row(self.units.without_units(own, index), number))
+            plain = reader.plain_row(cells)
+            values.extend(plain or reader.row(self.units.without_units(cells, index), number))
         return np.frombuffer(values).reshape(len(self.times.numbers), len(self._used))
 
     def _numbered(self) -> Iterator[tuple[int, list[Cell]]]:
@@ -138,7 +138,10 @@ class Body:
         if _SUMMARY.match(label) or label.startswith("#"):
             message = f"row {number}, '{label:.30}', is not used."
             self._source.info("text_ignored", message)
-        elif any(texts == [at(own, n) for n in self._used] for own in self._layout.heading_rows):
+        elif any(
+            texts == [at(heading_row, n) for n in self._used]
+            for heading_row in self._layout.heading_rows
+        ):
             pass
         elif any(map(looks_like_number, texts)):
             time = " ".join(text_of(row[column]) for column in self._time_columns)

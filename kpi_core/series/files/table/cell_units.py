@@ -44,8 +44,8 @@ class CellUnits:
         """The values of one series, and its unit. `stated` is that of its heading, if any."""
         masks = {
             symbol: mask
-            for symbol, own in self._rows.get(position, {}).items()
-            if (mask := _among(rows, np.asarray(own)) & ~np.isnan(values)).any()
+            for symbol, of_symbol in self._rows.get(position, {}).items()
+            if (mask := _among(rows, np.asarray(of_symbol)) & ~np.isnan(values)).any()
             and not (symbol.casefold() in ("€", "eur") and price_unit(stated))
         }
         if not masks:

@@ -47,8 +47,8 @@ def table_columns(
     _report_unknown(body, source)
     return [
         column
-        for key, own in body.rows_by_key.items()
-        for column in _series(body, values[own], key, np.asarray(own), used, layout, source)
+        for key, rows in body.rows_by_key.items()
+        for column in _series(body, values[rows], key, np.asarray(rows), used, layout, source)
     ]
 
 
@@ -105,14 +105,18 @@ def _used_in_wide(found: Mapping[int, Stated], layout: Layout, source: Source) -
 
 def _used_in_long(found: Mapping[int, Stated], layout: Layout, source: Source) -> dict[int, Stated]:
     """The columns with a unit or a known field or, if there are none, all that hold numbers."""
-    numeric = {n: own for n, own in found.items() if not is_word(at(layout.first_values, n))}
+    numeric = {
+        n: of_column for n, of_column in found.items() if not is_word(at(layout.first_values, n))
+    }
     used = {
         column: stated
         for column, stated in numeric.items()
         for name, unit in map(split_unit, stated.texts)
         if unit or is_known_field(field_name(name))
     } or numeric
-    if unused := [f"'{own.text:.60}'" for column, own in numeric.items() if column not in used]:
+    if unused := [
+        f"'{values.text:.60}'" for column, values in numeric.items() if column not in used
+    ]:
         message = f"{', '.join(unused[:10])} has no unit or known field, and is not used."
         source.warn("column_ignored", message)
     return used
@@ -130,7 +134,7 @@ def _report_unknown(body: Body, source: Source) -> None:
 def _check_headings(layout: Layout, source: Source) -> None:
     """Refuses a row of values that passes for a heading because its time cannot be read."""
     top = layout.heading_rows[0]
-    if any(map(looks_like_number, top)) and any(":" in own and read_date(own) for own in top):
+    if any(map(looks_like_number, top)) and any(":" in line and read_date(line) for line in top):
         raise source.unusable(
             f"it has no headings above the row that starts '{', '.join(top[:3]):.60}'. Add a row "
             "such as 'time, asset, value [kW]'"

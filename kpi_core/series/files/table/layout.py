@@ -51,7 +51,7 @@ class Layout:
     @property
     def title(self) -> str:
         return " | ".join(
-            [*(text for own in self.above for text in own if text), self.time_heading]
+            [*(text for row in self.above for text in row if text), self.time_heading]
         )
 
 
@@ -100,7 +100,7 @@ def _with_time_headings(texts: Texts, seen: Sequence[Texts]) -> Texts:
     """A row of headings, with those of the times filled in from a merged cell above."""
     upper = seen[-1] if seen else ()
     return [
-        text or (own if names_time(own := at(upper, column)) and time_part(own) else "")
+        text or (word if names_time(word := at(upper, column)) and time_part(word) else "")
         for column, text in enumerate(texts)
     ]
 

@@ -61,10 +61,10 @@ def stated_headings(layout: Layout, taken: Container[int]) -> dict[int, Stated]:
         over = [at(texts, column) for texts in upper if at(texts, column)]
         # A merged cell is saved in its first column only.
         name = at(top, column) or (name if below else "")
-        own = [at(texts, column) for texts in unit_rows if at(texts, column)]
-        unit = split_unit(own[0])[1] if own else unit
+        symbols = [at(texts, column) for texts in unit_rows if at(texts, column)]
+        unit = split_unit(symbols[0])[1] if symbols else unit
         if name:
-            found[column] = Stated([name, *below, *over], "" if own else unit)
+            found[column] = Stated([name, *below, *over], "" if symbols else unit)
     return found
 
 
@@ -97,7 +97,9 @@ def with_unit_from_elsewhere(
         source.info("unit_assumed", message)
         return heading._replace(unit=stated.merged_unit)
     read = price_unit if heading.is_carrier else symbol_unit
-    units = {own for own in _SYMBOL_IN_TITLE.findall(layout.title) if own[1:] and read(own)}
+    units = {
+        symbol for symbol in _SYMBOL_IN_TITLE.findall(layout.title) if symbol[1:] and read(symbol)
+    }
     if len(units) > 1:
         raise source.unusable(
             f"the column '{stated.text:.60}' has no unit, and the title has "

@@ -1,5 +1,6 @@
 """The times of all rows of a table: the order of day and month, counted hours, and the year."""
 
+import calendar
 import re
 from array import array
 from collections.abc import Sequence
@@ -11,17 +12,52 @@ from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import MILLISECONDS
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.time_cells import TimeCells, count_in
-from kpi_core.series.files.table.year import in_assumed_year
 from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.dates import (
     DAY_IN_MS,
     ORDERS,
+    PLACEHOLDER_YEAR,
     Reading,
     at_time_of_day,
     date_from_parts,
     read_date,
 )
 from kpi_core.units import DAY, HOUR
+
+# OMOTES's own profiles are of 2019.
+_USUAL_YEAR, _USUAL_LEAP_YEAR = 2019, 2020
+_LEAP_DAY = int(np.datetime64(f"{PLACEHOLDER_YEAR}-02-29", "ms").astype(np.int64))
+_YEAR_ALONE = re.compile(r"(?<![\w./-])(?:19|20)\d\d(?![\w./:-]| ?[kMG]?[WJ])")
+
+
+def in_assumed_year(dates: Ints, counted: Ints, title: str, source: Source) -> Ints:
+    """The dates, moved to the year in the title or else to a usual one.
+
+    `dates` are in the placeholder year, and `counted` milliseconds are still to be added.
+    """
+    months = dates.astype("datetime64[ms]").astype("datetime64[M]")
+    steps = np.diff(months, prepend=months[0]).astype(np.int64)
+    # October to March runs into the next year. Months in any other order do not.
+    later = np.cumsum(steps == -11) if np.isin(steps, (0, 1, -11)).all() else 0 * steps
+    # Midnight alone may be the 28th at 24:00.
+    on_leap_day = (dates > _LEAP_DAY) & (dates < _LEAP_DAY + DAY_IN_MS)
+    on_leap_day |= (dates == _LEAP_DAY) & (dates == _LEAP_DAY + DAY_IN_MS).any()
+    step = np.diff(np.unique(counted)).max(initial=0)
+    is_leap = on_leap_day.any() or counted.max() + step == 366 * DAY_IN_MS
+    to_leap_year = int(later[on_leap_day.argmax()])
+    year = _USUAL_LEAP_YEAR - to_leap_year if is_leap else _USUAL_YEAR - int(later[-1])
+    named = {int(year) for year in _YEAR_ALONE.findall(title)}
+    if len(named) == 1 and (calendar.isleap(min(named) + to_leap_year) or not on_leap_day.any()):
+        year = min(named)
+    source.info(
+        "year_assumed",
+        f"its times state no year, so they are taken to start in the year {year}. That matters "
+        "beside prices or other series over time; if so, add a column 'year'.",
+    )
+    moved = months + 12 * (year - PLACEHOLDER_YEAR + later)
+    shift = moved.astype("datetime64[ms]") - months.astype("datetime64[ms]")
+    return np.asarray(dates + shift.astype(np.int64))
+
 
 _LARGEST_OFFSET = 14 * HOUR * MILLISECONDS
 # The seconds in one, and how many of them fit in the part before it.
@@ -57,7 +93,9 @@ class TimeColumn:
     def add(self, cells: Sequence[Cell], row: int) -> bool:
         """Adds a row's time, from a cell for each part. False if they are no time."""
         stated = dict(zip(self._parts, cells, strict=True))
-        counts = [count_in(stated[p], own[-1] if own else 0) for p, own in self._counts.items()]
+        counts = [
+            count_in(stated[p], so_far[-1] if so_far else 0) for p, so_far in self._counts.items()
+        ]
         if None in counts or (reading := _reading(stated)) is None:
             return False
         self._last = text_of(cells[0])
@@ -73,8 +111,8 @@ class TimeColumn:
             )
         self._has_year = reading.has_year
         self.numbers.append(row)
-        for own, count in zip(self._counts.values(), counts, strict=True):
-            own.append(count or 0)
+        for so_far, count in zip(self._counts.values(), counts, strict=True):
+            so_far.append(count or 0)
         if reading.offset is not None:
             self._offsets.append(reading.offset)
         if len(self._offsets) not in (0, len(self.numbers)):
@@ -84,7 +122,7 @@ class TimeColumn:
 
     def times(self, rows: Ints | slice) -> tuple[Ints, Ints | None]:
         """Milliseconds since 1970 on the table's own clock, and its offsets from UTC if any."""
-        dates, counted = (own[rows] for own in self._dates_and_counted)
+        dates, counted = (column[rows] for column in self._dates_and_counted)
         if not self._has_year:
             dates = in_assumed_year(dates, counted, self._title, self._source)
         local = dates + counted
@@ -103,8 +141,8 @@ class TimeColumn:
     def _dates_and_counted(self) -> tuple[Ints, Ints]:
         dates = self._choose({o: _milliseconds(np.asarray(s)) for o, s in self._by_order.items()})
         seconds = np.zeros(len(dates))
-        for stated, own in self._counts.items():
-            counts = np.asarray(own)
+        for stated, counted in self._counts.items():
+            counts = np.asarray(counted)
             if stated == "hour" and self._parts.keys() & {"date", "day"} and _are_hhmm(counts):
                 counts = counts // 100 + counts % 100 / 60
             part = self._step_in(counts) if stated == "step" else stated
@@ -162,8 +200,12 @@ class TimeColumn:
         # In the wrong order, days become months or years apart.
         plausible = (
             [order for order, times in candidates.items() if _are_twelve_firsts(times)]
-            or [order for order, own in steps.items() if _is_unbroken(own)]
-            or [order for order, own in steps.items() if own.max(initial=0) < 300 * DAY_IN_MS]
+            or [order for order, of_order in steps.items() if _is_unbroken(of_order)]
+            or [
+                order
+                for order, of_order in steps.items()
+                if of_order.max(initial=0) < 300 * DAY_IN_MS
+            ]
         )
         if not plausible or not _all_equal([candidates[order] for order in plausible]):
             raise self._source.unusable(

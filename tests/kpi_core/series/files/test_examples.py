@@ -20,6 +20,6 @@ def test_each_example_gives_the_halls_consumption(tmp_path):
     *tables, prices = re.findall(r"```csv\n(.*?)```", PAGE.read_text(), re.DOTALL)
     results = [result_with(table.encode(), tmp_path, DESIGN) for table in tables]
     mean_kw = [840, 800, 440_000 / (90 * 24), 800, 800, 701_000 / 8760]
-    assert [own["energy"]["consumption"] / MWH / 8.76 for own in results] == approx(mean_kw)
+    assert [row["energy"]["consumption"] / MWH / 8.76 for row in results] == approx(mean_kw)
     findings = result_with(prices.encode(), tmp_path, DESIGN)["findings"]
     assert "price_from_file" in {item["code"] for item in findings}

@@ -13,7 +13,9 @@ DAYS = range(366)
 
 
 def read(readings, folder, heading="Town meter [MWh]"):
-    table = [[(START + timedelta(days=n)).isoformat(), own] for n, own in enumerate(readings)]
+    table = [
+        [(START + timedelta(days=n)).isoformat(), reading] for n, reading in enumerate(readings)
+    ]
     result = result_with(as_csv([["time", heading], *table]), folder, TOWN)
     return result["energy"]["consumption"] / MWH, result
 
@@ -37,7 +39,9 @@ def test_a_new_meter_that_starts_higher_is_left_out_with_its_date(replaced, tmp_
     readings = [2 * n + 20_000 * sum(n >= day for day in replaced) for n in DAYS]
     mwh, result = read(readings, tmp_path)
     assert mwh == approx(730)
-    said = [own["message"] for own in result["findings"] if own["code"] == "meter_jumps"]
+    said = [
+        finding["message"] for finding in result["findings"] if finding["code"] == "meter_jumps"
+    ]
     assert len(said) == len(replaced)
     assert f"on {START.date() + timedelta(days=replaced[0])}," in said[0]
     assert "meter" in message(result, "meter_assumed")

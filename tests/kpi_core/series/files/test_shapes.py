@@ -169,7 +169,7 @@ SHAPES |= {
     )
 }
 SHAPES |= {
-    f"times like {spelling}": timed(["time"], lambda t, own=spelling: [t.strftime(own)])
+    f"times like {spelling}": timed(["time"], lambda t, spelled=spelling: [t.strftime(spelled)])
     for spelling in (
         *("%d.%m.%Y %H:%M Uhr", "%d. %B %Y, %H Uhr", "%d-%m-%Y om %H.%M uur", "%b %d %H:%M"),
         *("%m/%d  %H:%M:%S", "%d.%m.%Y %H:%M - %d.%m.%Y %H:59", "%Y-%m-%d %H:%M (CET)"),
@@ -204,7 +204,7 @@ def first_time(table, folder):
         (SHAPES["a heating season"], "2018-10-01T00:00"),
         (SHAPES["parts without a year"], "2019-02-28T00:00"),
         (timed(["day"], lambda n: [n], range(1, 367)), "2020-01-01T00:00"),
-        (timed(["MM", "DD"], lambda own: own, [(2, 28), (2, 29), (3, 1)]), "2020-02-28T00:00"),
+        (timed(["MM", "DD"], lambda parts: parts, [(2, 28), (2, 29), (3, 1)]), "2020-02-28T00:00"),
     ],
 )
 def test_the_year_that_is_assumed_fits_the_table_and_is_named(table, start, tmp_path):

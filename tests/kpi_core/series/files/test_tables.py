@@ -76,7 +76,7 @@ SAME = {
     "unsorted": as_csv([HEADER, *BODY[2:], BODY[1], BODY[0]]),
     "the time of day apart": as_csv(split_times(CLEAN)),
     "the hour as a number, before the date": as_csv(
-        [["uur", "datum", *HEADER[1:]], *([at[11:13], at[:10], *own] for at, *own in BODY)]
+        [["uur", "datum", *HEADER[1:]], *([at[11:13], at[:10], *values] for at, *values in BODY)]
     ),
     "ranges of hours": as_csv(rows(lambda t: f"{t:%Y-%m-%d %H:%M}-{t.hour + 1:02}:00")),
     "the zone in the heading": as_csv(
@@ -238,7 +238,7 @@ REFUSED = {
         "'1.000' in row 2 can be read in two ways",
     ),
     "days or months": (
-        as_csv([HEADER, *([f"01/0{n + 1}/2019", *own] for n, own in enumerate(VALUES))]),
+        as_csv([HEADER, *([f"01/0{n + 1}/2019", *values] for n, values in enumerate(VALUES))]),
         "day first or month first",
     ),
     "two values for one time": (changed("13 00:00", "12 22:00"), "rows 2 and 4 have the same time"),
