@@ -17,7 +17,7 @@ from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results, results_of
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.parameters.plausible import warn_of_other_units
-from kpi_core.parameters.resolve import settle
+from kpi_core.parameters.resolve import resolve
 from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.gather import SystemSeries
@@ -52,8 +52,8 @@ def evaluate(
         on_progress(0.05, "Reading the ESDL")
         document = Document.parse(esdl, limits.max_esdl_bytes, findings)
         stated = design_parameters(document), recorded_parameters(document) if relayed else ()
-        in_force = settle(parameters, defaults, limits, findings, *stated, lenient=relayed)
-        parameters = in_force.parameters
+        resolved = resolve(parameters, defaults, limits, findings, *stated, lenient=relayed)
+        parameters = resolved.parameters
         warn_of_other_units(parameters, findings)
         read = read_input(
             document,
@@ -67,13 +67,13 @@ def evaluate(
         )
         on_progress(0.8, "Calculating the KPIs")
         series, yearly = yearly_flows(read.series, findings)
-        kpis = calculate(series.system, yearly, parameters, findings, in_force.shipped)
+        kpis = calculate(series.system, yearly, parameters, findings, resolved.shipped)
         results = with_results(kpis, parameters, document, read.inventory, findings)
-        in_force.report(results.unused_parameters, findings)
+        resolved.report(results.unused_parameters, findings)
 
     found = findings.summarised()
     refuse_warnings_if_strict(parameters, found)
-    return Evaluation(found, parameters, results, document, read.inventory, series, in_force)
+    return Evaluation(found, parameters, results, document, read.inventory, series, resolved)
 
 
 def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findings) -> Kpis:

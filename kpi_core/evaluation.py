@@ -22,7 +22,7 @@ from kpi_core.output.esdl_kpis import calculated_kpis
 from kpi_core.output.json_result import as_json
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.plausible import warn_of_ranges
-from kpi_core.parameters.resolve import InForce
+from kpi_core.parameters.resolve import ResolvedParameters
 from kpi_core.series.gather import SystemSeries
 
 
@@ -34,7 +34,7 @@ class Evaluation:
     document: Document
     inventory: Inventory
     series: SystemSeries
-    in_force: InForce
+    resolved: ResolvedParameters
 
     @property
     def kpis(self) -> Kpis:
@@ -58,7 +58,7 @@ class Evaluation:
             return explain(self.results, self._tracer(), figure, of)
 
     def _tracer(self) -> Tracer:
-        return Tracer(self.kpis, self.series, self.inventory, self.in_force)
+        return Tracer(self.kpis, self.series, self.inventory, self.resolved)
 
     def flows(self) -> Json | None:
         """Each supplier's energy, cost and emission step by step. None without dated series."""
@@ -85,6 +85,6 @@ class Evaluation:
     def annotated(self) -> Document:
         with finite_numbers():
             entries = calculated_kpis(self.results)
-        used = record(self.parameters, self.in_force.name)
+        used = record(self.parameters, self.resolved.name)
         annotate(self.document, self.inventory, entries, used, self.parameters.level)
         return self.document

@@ -28,7 +28,7 @@ _SIZES = {"MWh/yr": MWH, "Wh": WATT_HOUR, "MW": 1e6, "%": 0.01, "g": 1e-6, "g/MW
 
 class Scope(Enum):
     SYSTEM = "the system"
-    PLACE = "an area or a building"
+    AREA = "an area or a building"
     ASSET = "an asset"
 
 
@@ -177,11 +177,13 @@ def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
             "asset_energy": kpis.assets,
             "allocation": of_consumers,
         }
-    totals = kpis.totals | {key: column[:, kpis.headline] for key, column in kpis.balance.items()}
+    totals = kpis.totals | {
+        key: column[:, kpis.main_product] for key, column in kpis.balance.items()
+    }
     others = {f"alternatives.{name}": figures for name, figures in results.alternatives.items()}
-    if scope is Scope.PLACE:
+    if scope is Scope.AREA:
         # Per unit of heat, their figures are those of their consumers.
-        totals |= allocation.places | {"own_lcoe": totals["lcoe"]}
+        totals |= allocation.areas | {"own_lcoe": totals["lcoe"]}
     else:
         totals |= {
             "estimated_pipe_loss": np.array(
@@ -192,7 +194,7 @@ def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
         others["label"] = results.label.figures | {"efficient": verdicts}
         others["business_case"] = results.business_case or {}
     sections = dict.fromkeys(("financials", "energy", "emissions"), totals) | others
-    if scope is Scope.PLACE:
+    if scope is Scope.AREA:
         return sections
     return {
         name: {key: column[:1] for key, column in section.items()}

@@ -103,10 +103,10 @@ def _technologies() -> list[str]:
         size = _code(row.size, " + " if row.sizes_add_up else ", else ")
         priced_on = "in + out" if row.category is Category.STORAGE else _PRICED_ON[row.priced_on]
         return [
-            *map(named, (row.term, row.product, row.fuel)),
+            *map(named, (row.flow_type, row.product, row.fuel)),
             size + " per doublet" * row.sized_per_doublet,
             _code(row.ratios),
-            "" if row.term is None else priced_on,
+            "" if row.flow_type is None else priced_on,
             named(row.origin),
         ]
 

@@ -27,7 +27,7 @@ from kpi_core.model.carriers import (
     Kind,
     assume_energy_content,
 )
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.prices import BY_ENERGY, CAPEX_TYPES, PURCHASE_TYPES, Basis, CostType
 from kpi_core.model.stated import Stated, StatedIn
 from kpi_core.model.system import System
@@ -56,9 +56,11 @@ def cost_entries(
     flows, has_price = system.flows, ~np.isnan(boundary.price.value)
     # An entry without an amount shows what the figures lack, unless a variable cost covers that.
     is_covered = marked(len(system.assets), stated.asset[stated.driver == Driver.ENERGY_PRICE])
-    is_imported = flows.on_grid(boundary.from_balance, flows.of(Term.IMPORT)) > 0
+    is_imported = flows.on_grid(boundary.from_balance, flows.of(FlowType.IMPORT)) > 0
     is_needed = (
-        (flows.of(Term.FUEL) & ~is_covered[flows.asset]) | flows.of(Term.IMPORT) | is_imported
+        (flows.of(FlowType.FUEL) & ~is_covered[flows.asset])
+        | flows.of(FlowType.IMPORT)
+        | is_imported
     )
     lacks_series = flows.is_fuel & np.isnan(boundary.energy) & (has_price | is_needed)
     bought = boundary.purchases._replace(
@@ -183,5 +185,5 @@ def _fuel_volume(system: System, energy: Floats, findings: Findings) -> Floats:
         system.subjects_of(assumed & is_natural),
     )
     volume = ratio(energy, np.where(assumed & is_natural, NATURAL_GAS_ENERGY_CONTENT, content))
-    taken = flows.of(Term.FUEL, Term.CONSUMPTION, Term.EXPORT)
+    taken = flows.of(FlowType.FUEL, FlowType.CONSUMPTION, FlowType.EXPORT)
     return first_known(flows.by_asset(volume, taken), flows.by_asset(volume, flows.of(*OUTPUTS)))

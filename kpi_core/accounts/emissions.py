@@ -22,7 +22,7 @@ from kpi_core.model.arrays import (
 )
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
-from kpi_core.model.energy.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.model.stated import Stated, StatedIn, figure_of_flows, in_order
 from kpi_core.model.system import METERING_ERROR, System
@@ -31,7 +31,7 @@ from kpi_core.units import MWH, TONNE
 
 FACTORS = ("electricity_emission_factor", "gas_emission_factor")
 
-_EMITTING = (Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.LOSS)
+_EMITTING = (FlowType.CONSUMPTION, FlowType.FUEL, FlowType.SOURCE_HEAT, FlowType.LOSS)
 _CLEAN = Stated.of(0.0, StatedIn.ORIGIN)
 _ADVICE = "Set emission on the carrier."
 
@@ -53,7 +53,7 @@ def co2_entries(
     at_source = of_source.value * (energy - boundary.transit)
 
     is_electric = system.bought_as == Kind.ELECTRICITY
-    is_used = flows.of(*_EMITTING) | (flows.of(Term.CHARGE) & is_electric)
+    is_used = flows.of(*_EMITTING) | (flows.of(FlowType.CHARGE) & is_electric)
     is_used &= ~flows.any_by_asset(flows.of(*OUTPUTS) & ~np.isnan(flows.own_emission_factor))[
         flows.asset
     ]
@@ -72,7 +72,10 @@ def co2_entries(
     )
     kilograms = factor.value * emitting
     is_fuel = (
-        is_used & (used > 0) & ~is_among(system.bought_as, THERMAL) & ~flows.of(Term.SOURCE_HEAT)
+        is_used
+        & (used > 0)
+        & ~is_among(system.bought_as, THERMAL)
+        & ~flows.of(FlowType.SOURCE_HEAT)
     )
     _report_lacking(system, energy, kilograms, is_fuel, findings)
     _report_other_gases(system, is_fuel & np.isnan(kilograms), findings)
@@ -94,7 +97,7 @@ def co2_entries(
 def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
     """As if Imports with a factor of their own had a series, since no user's carrier has it."""
     flows = system.flows
-    imports = boundary.from_balance & flows.of(Term.IMPORT)
+    imports = boundary.from_balance & flows.of(FlowType.IMPORT)
     stated = imports & ~np.isnan(flows.own_emission_factor)
     if not stated.any():
         return boundary
@@ -106,7 +109,7 @@ def _with_stated_imports(system: System, boundary: Boundary) -> Boundary:
 
 def import_factors(system: System, parameters: Parameters, shipped: Collection[str]) -> Floats:
     """kg/J of what each Import brings, wherever that is booked. Unknown for other flows."""
-    imports = system.flows.of(Term.IMPORT)
+    imports = system.flows.of(FlowType.IMPORT)
     factor = _source_factors(system, imports, emission_factors(system, parameters, shipped))
     return factor.where(imports).value
 
@@ -187,7 +190,7 @@ def is_own_fuel(system: System, energy: Floats, parameters: Parameters) -> Mask:
     """The fuel that the system makes, from a known other one or from a renewable source."""
     flows = system.flows
     converts = flows.any_by_asset(flows.is_fuel & ~np.isnan(energy))[flows.asset]
-    is_made = (flows.of(Term.PRODUCTION) & converts) | is_renewable_supply(system, parameters)
+    is_made = (flows.of(FlowType.PRODUCTION) & converts) | is_renewable_supply(system, parameters)
     own_fuel: Mask = is_made & ~is_among(system.bought_as, (*THERMAL, Kind.ELECTRICITY))
     return own_fuel
 
@@ -222,7 +225,7 @@ def _report_lacking(
         f"the fuel has no emission factor, so the total leaves it out. {_ADVICE}",
         system.subjects_of(is_fuel & ~known),
     )
-    is_covered = flows.any_by_asset(known | (flows.of(Term.FUEL) & (energy > 0)))[flows.asset]
+    is_covered = flows.any_by_asset(known | (flows.of(FlowType.FUEL) & (energy > 0)))[flows.asset]
     unexplained = flows.of(*OUTPUTS) & (energy > 0) & ~is_covered
     # Electricity from such a source hides the CO2 of all that runs on it.
     may_emit = (flows.kind == Kind.ELECTRICITY) & (system.assets.origin != Origin.RENEWABLE)[
@@ -255,7 +258,7 @@ def _report_booking(
     flows = system.flows
     at_own_source = flows.on_grid(at_source, ~boundary.from_outside) > 0
     is_short = flows.on_grid(at_use) > METERING_ERROR * flows.on_grid(at_source)
-    is_grid = flows.on_grid(at_source, boundary.from_outside & flows.of(Term.PRODUCTION)) > 0
+    is_grid = flows.on_grid(at_source, boundary.from_outside & flows.of(FlowType.PRODUCTION)) > 0
     findings.add_shared(
         Severity.WARNING,
         "emissions_incomplete",

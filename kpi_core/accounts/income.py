@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from kpi_core.accounts.ledger import Entries, EntryKind
 from kpi_core.model.arrays import ABSENT, Floats, or_zero, ratio
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.model.stated import Stated
 from kpi_core.model.system import System
@@ -15,10 +15,10 @@ from kpi_core.units import MWH
 
 
 def income_entries(
-    system: System, consumed: Floats, headline: Kind, parameters: Parameters
+    system: System, consumed: Floats, main_product: Kind, parameters: Parameters
 ) -> Entries:
-    """`consumed` is J a year of the headline kind, for each asset."""
-    is_heat, takes = headline is Kind.HEAT, np.flatnonzero(consumed)
+    """`consumed` is J a year of the main product, for each asset."""
+    is_heat, takes = main_product is Kind.HEAT, np.flatnonzero(consumed)
     tariff = Stated.parameter(parameters, "heat_tariff", MWH).where(is_heat)
     parts = [Entries.of(EntryKind.HEAT_SALES, takes, Basis.ENERGY, consumed[takes], tariff)]
     count = connections(system, consumed, parameters) * is_heat
@@ -38,7 +38,7 @@ def connections(system: System, consumed: Floats, parameters: Parameters) -> Flo
     if parameters.connections is not None:
         return parameters.connections * or_zero(ratio(consumed, consumed.sum()))
     flows = system.flows
-    takes_heat = flows.any_by_asset(flows.of(Term.CONSUMPTION) & (flows.kind == Kind.HEAT))
+    takes_heat = flows.any_by_asset(flows.of(FlowType.CONSUMPTION) & (flows.kind == Kind.HEAT))
     return or_zero(system.assets.count) * takes_heat
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.accounts.discounting import ROUNDING_MARGIN
-from kpi_core.accounts.payment_dates import Item, Outlook, dues, worth
+from kpi_core.accounts.payment_dates import Escalation, PaymentType, dues, present_value_factor
 from kpi_core.findings import InputError
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, or_zero
 from kpi_core.model.prices import Basis
@@ -42,7 +42,7 @@ class EntryKind(IntEnum):
     EXPORT = 9
     """What an Export earns, as a negative cost."""
     HEAT_SALES = 10
-    """All consumption of the headline kind. Only heat has a price, and only with a tariff."""
+    """All consumption of the main product. Only heat has a price, and only with a tariff."""
     STANDING_CHARGE = 11
     CONNECTION_FEE = 12
     SUBSIDY = 13
@@ -52,20 +52,20 @@ class EntryKind(IntEnum):
     """Its price is in t/MWh."""
 
 
-KINDS_BY_ITEM = {
-    Item.PURCHASE: (EntryKind.INVESTMENT, EntryKind.INSTALLATION),
-    Item.DEVELOPMENT: (EntryKind.DEVELOPMENT,),
-    Item.DECOMMISSIONING: (EntryKind.DECOMMISSIONING,),
-    Item.FIXED_COST: (EntryKind.FIXED_OPERATIONAL, EntryKind.FIXED_MAINTENANCE),
-    Item.VARIABLE_COST: (
+KINDS_BY_TYPE = {
+    PaymentType.PURCHASE: (EntryKind.INVESTMENT, EntryKind.INSTALLATION),
+    PaymentType.DEVELOPMENT: (EntryKind.DEVELOPMENT,),
+    PaymentType.DECOMMISSIONING: (EntryKind.DECOMMISSIONING,),
+    PaymentType.FIXED_COST: (EntryKind.FIXED_OPERATIONAL, EntryKind.FIXED_MAINTENANCE),
+    PaymentType.VARIABLE_COST: (
         *(EntryKind.VARIABLE_OPERATIONAL, EntryKind.VARIABLE_MAINTENANCE),
         *(EntryKind.FUEL, EntryKind.EXPORT),
     ),
-    Item.CONSUMPTION: (EntryKind.HEAT_SALES,),
-    Item.STANDING_CHARGE: (EntryKind.STANDING_CHARGE,),
-    Item.CONNECTION_FEE: (EntryKind.CONNECTION_FEE,),
-    Item.SUBSIDY: (EntryKind.SUBSIDY,),
-    Item.OUTPUT: (EntryKind.OUTPUT,),
+    PaymentType.CONSUMPTION: (EntryKind.HEAT_SALES,),
+    PaymentType.STANDING_CHARGE: (EntryKind.STANDING_CHARGE,),
+    PaymentType.CONNECTION_FEE: (EntryKind.CONNECTION_FEE,),
+    PaymentType.SUBSIDY: (EntryKind.SUBSIDY,),
+    PaymentType.OUTPUT: (EntryKind.OUTPUT,),
 }
 
 UNITS = {
@@ -141,8 +141,10 @@ class Entries(NamedTuple):
     def of_kind(self, *kinds: int) -> Mask:
         return is_among(self.kind, kinds)
 
-    def of_item(self, *items: Item) -> Mask:
-        return self.of_kind(*(kind for item in items for kind in KINDS_BY_ITEM[item]))
+    def of_type(self, *types: PaymentType) -> Mask:
+        return self.of_kind(
+            *(kind for payment_type in types for kind in KINDS_BY_TYPE[payment_type])
+        )
 
 
 class Payments(NamedTuple):
@@ -179,12 +181,12 @@ class Listed(NamedTuple):
 @dataclass(frozen=True)
 class Ledger:
     entries: Entries
-    payments: Mapping[Item, Payments]
+    payments: Mapping[PaymentType, Payments]
     life: Floats
     rate: Floats
     """For each entry, as is `life`: its asset's discount rate for a cost, else the system's."""
-    headline_share: Floats
-    """For each entry, the part that is for the headline kind's customers."""
+    main_share: Floats
+    """For each entry, the part that is for the main product's customers."""
     assets: int
 
     @cached_property
@@ -198,40 +200,49 @@ class Ledger:
         return sums[1:].astype(np.float64)
 
     def present_factors(
-        self, items: Iterable[Item], outlook: Outlook, rate: float | None = None
+        self, types: Iterable[PaymentType], escalation: Escalation, rate: float | None = None
     ) -> Floats:
         """For each entry of these items, what 1 of it is worth today. For any other, 0."""
         factors = np.zeros(len(self.rate))
-        for item in items:
-            entry, share, start, end, _ = self.payments[item]
+        for payment_type in types:
+            entry, share, start, end, _ = self.payments[payment_type]
             if entry.size:
                 rates = self.rate[entry] if rate is None else rate
-                each = worth(item, start, end, self.life[entry], rates, outlook)
+                each = present_value_factor(
+                    payment_type, start, end, self.life[entry], rates, escalation
+                )
                 np.add.at(factors, entry, share * each)
         return factors
 
     def by_year(
-        self, items: Iterable[Item], amounts: Floats, outlook: Outlook, *, discounted: bool = False
+        self,
+        types: Iterable[PaymentType],
+        amounts: Floats,
+        escalation: Escalation,
+        *,
+        discounted: bool = False,
     ) -> Floats:
         """In each year, the sum of these items: as paid, or each discounted from its moment."""
-        years = np.arange(math.ceil(outlook.horizon) + 1.0)[:, np.newaxis]
+        years = np.arange(math.ceil(escalation.horizon) + 1.0)[:, np.newaxis]
         sums, size = np.zeros(len(years)), max(1, CELLS_AT_ONCE // len(years))
-        for item in items:
-            entry, share, start, end, _ = self.payments[item]
+        for payment_type in types:
+            entry, share, start, end, _ = self.payments[payment_type]
             columns = np.array([start, end, self.life[entry], self.rate[entry] * discounted])
             paid = amounts[entry] * share
             for first in range(0, len(entry), size):
                 start, end, life, rate = columns[:, first : first + size]
-                so_far = worth(item, start, end, life, rate, outlook, until=years)
+                so_far = present_value_factor(
+                    payment_type, start, end, life, rate, escalation, until=years
+                )
                 sums += np.diff(so_far, axis=0, prepend=0) @ paid[first : first + size]
         return sums
 
-    def listed(self, selected: Mask, outlook: Outlook) -> Listed:
+    def listed(self, selected: Mask, escalation: Escalation) -> Listed:
         """Each payment of the selected entries, by entry and time."""
         parts, room = [np.empty((4, 0))], _MOST_PAYMENTS
-        for item, payments in self.payments.items():
+        for payment_type, payments in self.payments.items():
             entry, share, start, end, _ = payments.only(selected[payments.entry])
-            for due in dues(item, start, end, self.life[entry], outlook):
+            for due in dues(payment_type, start, end, self.life[entry], escalation):
                 first, every, number = np.broadcast_arrays(*due)
                 # Payments that are not spread over time are one, of their whole number.
                 count = np.where(every > 0, np.ceil(number), number > 0)
@@ -245,7 +256,7 @@ class Ledger:
                 earlier = np.arange(len(row)) - np.searchsorted(row, row)
                 time = first[row] + earlier * every[row]
                 part = np.where(every[row] > 0, np.minimum(number[row] - earlier, 1), number[row])
-                growth = (1 + outlook.growth(item)) ** time
+                growth = (1 + escalation.growth(payment_type)) ** time
                 parts.append(np.array([entry[row], time, share[row] * part, growth]))
         entry, time, share, growth = np.hstack(parts)
         keys = np.array([entry, time.round(9)])

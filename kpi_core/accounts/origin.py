@@ -9,7 +9,7 @@ from kpi_core.findings import Findings, Severity, listing
 from kpi_core.model.arrays import Floats, Ints, Mask, is_among, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.generic_source import ALL_OTHERS, words_by_name
@@ -63,7 +63,8 @@ def _meant_by(system: System, name: str, word: str) -> Mask:
         )
     produces = assets.where(
         lambda technology: (
-            technology.category is Category.PRODUCTION and technology.term is Term.PRODUCTION
+            technology.category is Category.PRODUCTION
+            and technology.flow_type is FlowType.PRODUCTION
         )
     )
     meant: Mask = named & (
@@ -92,7 +93,7 @@ def emits_nothing(system: System, parameters: Parameters) -> Mask:
 def is_renewable_supply(system: System, parameters: Parameters) -> Mask:
     """The flows of renewable producers. An Import brings what the grid outside holds."""
     flows, is_renewable = system.flows, source_origins(system, parameters) == Origin.RENEWABLE
-    supply: Mask = by_producers(system) & flows.of(Term.PRODUCTION) & is_renewable[flows.asset]
+    supply: Mask = by_producers(system) & flows.of(FlowType.PRODUCTION) & is_renewable[flows.asset]
     return supply
 
 
@@ -153,9 +154,9 @@ def _heat_pump_shares(
     electricity = total(flows.is_fuel & (flows.kind == Kind.ELECTRICITY))
     # A hybrid's burner gives its fuel less its loss.
     burnt = (total(flows.is_fuel) - electricity) * assets.burner_efficiency
-    output = total(flows.of(Term.PRODUCTION))
+    output = total(flows.of(FlowType.PRODUCTION))
     ambient = (1 - np.clip(or_zero(ratio(electricity + burnt, output)), 0, 1)) * running
-    ambient *= total(flows.of(Term.SOURCE_HEAT) & (flows.kind == Kind.HEAT)) == 0
+    ambient *= total(flows.of(FlowType.SOURCE_HEAT) & (flows.kind == Kind.HEAT)) == 0
     on_network = np.array(
         [equipment.draws_on_network for equipment in assets.equipment], dtype=np.bool_
     )

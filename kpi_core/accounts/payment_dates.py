@@ -20,7 +20,7 @@ from kpi_core.model.arrays import Floats
 from kpi_core.parameters import Parameters
 
 
-class Item(Enum):
+class PaymentType(Enum):
     """It decides when an amount falls due, and how it grows."""
 
     PURCHASE = auto()
@@ -36,18 +36,18 @@ class Item(Enum):
     SUBSIDY = auto()
 
 
-CAPITAL = (Item.PURCHASE, Item.DEVELOPMENT, Item.DECOMMISSIONING)
-RUNNING = (Item.FIXED_COST, Item.VARIABLE_COST)
+CAPITAL = (PaymentType.PURCHASE, PaymentType.DEVELOPMENT, PaymentType.DECOMMISSIONING)
+RUNNING = (PaymentType.FIXED_COST, PaymentType.VARIABLE_COST)
 COSTS = (*CAPITAL, *RUNNING)
-OTHER_INCOME = (Item.STANDING_CHARGE, Item.CONNECTION_FEE, Item.SUBSIDY)
+OTHER_INCOME = (PaymentType.STANDING_CHARGE, PaymentType.CONNECTION_FEE, PaymentType.SUBSIDY)
 """All but the sale of heat."""
-YEARLY = (*RUNNING, Item.OUTPUT, Item.CONSUMPTION, Item.STANDING_CHARGE)
+YEARLY = (*RUNNING, PaymentType.OUTPUT, PaymentType.CONSUMPTION, PaymentType.STANDING_CHARGE)
 """These fall at the end of each year, and pro rata in a last part of a year."""
-BY_LIFE = (Item.PURCHASE, Item.DECOMMISSIONING)
+BY_LIFE = (PaymentType.PURCHASE, PaymentType.DECOMMISSIONING)
 """These come back with each life. Any other falls once, at the start."""
 
 
-class Outlook(NamedTuple):
+class Escalation(NamedTuple):
     """How far costs are counted, and how prices grow until then."""
 
     horizon: float | Floats
@@ -57,7 +57,7 @@ class Outlook(NamedTuple):
     round_up: bool
 
     @classmethod
-    def of(cls, parameters: Parameters, inflation: Floats | None = None) -> "Outlook":
+    def of(cls, parameters: Parameters, inflation: Floats | None = None) -> "Escalation":
         """`inflation` is in percent, and takes the place of the parameter."""
         general = parameters.inflation if inflation is None else inflation
         energy, tariff = (
@@ -67,18 +67,22 @@ class Outlook(NamedTuple):
         horizon, round_up = parameters.system_lifetime, parameters.round_up_replacement
         return cls(horizon, general / 100, energy, tariff, round_up)
 
-    def growth(self, item: Item) -> float | Floats:
+    def growth(self, payment_type: PaymentType) -> float | Floats:
         """The yearly growth of an item's price. A MWh that is consumed grows as the tariff does."""
-        if item in (Item.CONSUMPTION, *OTHER_INCOME):
+        if payment_type in (PaymentType.CONSUMPTION, *OTHER_INCOME):
             return self.tariff_growth
-        return self.energy_price_growth if item is Item.VARIABLE_COST else self.inflation
+        return (
+            self.energy_price_growth
+            if payment_type is PaymentType.VARIABLE_COST
+            else self.inflation
+        )
 
-    def when_due(self) -> "Outlook":
+    def when_due(self) -> "Escalation":
         """With whole replacements, each paid when it is due, whatever the NPV assumes."""
         return self._replace(round_up=True)
 
-    def levelising(self) -> "Outlook":
-        """This outlook with a MWh growing as inflation, so a cost over it is in money of year 0."""
+    def levelising(self) -> "Escalation":
+        """With a MWh growing as inflation, so a cost over it is in money of year 0."""
         return self._replace(tariff_growth=self.inflation)
 
 
@@ -116,15 +120,17 @@ def purchases(start: Floats, end: Floats, life: Floats, horizon: ArrayLike, roun
     return Due(first, life if round_up else 0.0, count * is_bought)
 
 
-def dues(item: Item, start: Floats, end: Floats, life: Floats, outlook: Outlook) -> list[Due]:
+def dues(
+    payment_type: PaymentType, start: Floats, end: Floats, life: Floats, escalation: Escalation
+) -> list[Due]:
     """When an item falls due, as one or two runs of payments."""
-    horizon = outlook.horizon
-    if item in YEARLY:
+    horizon = escalation.horizon
+    if payment_type in YEARLY:
         begins, years = _years_within(start, end, horizon)
         return [Due(begins + 1, 1.0, years)]
-    if item is Item.PURCHASE:
-        return [purchases(start, end, life, horizon, outlook.round_up)]
-    if item not in BY_LIFE:
+    if payment_type is PaymentType.PURCHASE:
+        return [purchases(start, end, life, horizon, escalation.round_up)]
+    if payment_type not in BY_LIFE:
         return [
             Due(np.maximum(start, 0), 0.0, np.where((start >= 0) & (start < horizon), 1.0, 0.0))
         ]
@@ -144,13 +150,13 @@ def _years_within(start: Floats, end: Floats, last: ArrayLike) -> tuple[Floats, 
     return begins, np.maximum(np.minimum(end, last) - begins, 0)
 
 
-def worth(
-    item: Item,
+def present_value_factor(
+    payment_type: PaymentType,
     start: Floats,
     end: Floats,
     life: Floats,
     rate: ArrayLike,
-    outlook: Outlook,
+    escalation: Escalation,
     until: Floats | None = None,
 ) -> Floats:
     """Sum over its payments, at t years, of (1+g)^t / (1+r)^t; up to the end of year `until`.
@@ -158,15 +164,16 @@ def worth(
     A purchase with a life of 12 years, over 30 years at 7 % with 3 % inflation:
 
     >>> dates = np.array([[0], [np.inf], [12]])
-    >>> worth(Item.PURCHASE, *dates, 0.07, Outlook(30, 0.03, 0, 0, True)).round(5)
+    >>> escalation = Escalation(30, 0.03, 0, 0, True)
+    >>> present_value_factor(PaymentType.PURCHASE, *dates, 0.07, escalation).round(5)
     array([2.03381])
     """
-    rate, horizon = real_rate(rate, outlook.growth(item)), outlook.horizon
-    if item in YEARLY:
+    rate, horizon = real_rate(rate, escalation.growth(payment_type)), escalation.horizon
+    if payment_type in YEARLY:
         last = horizon if until is None else np.minimum(horizon, until)
         begins, years = _years_within(start, end, last)
         return annuity_factor(rate, years, begins)
-    runs = dues(item, start, end, life, outlook)
+    runs = dues(payment_type, start, end, life, escalation)
     first, *others = (
         # What is never paid may lie so far ahead that it would overflow.
         discounted_purchases(rate, every, count, np.minimum(first, horizon))
@@ -176,19 +183,21 @@ def worth(
 
 
 def residual_share(
-    start: Floats, end: Floats, life: Floats, rate: Floats, outlook: Outlook
+    start: Floats, end: Floats, life: Floats, rate: Floats, escalation: Escalation
 ) -> Floats:
     """The share of its life that the last purchase has left, at its price, from the horizon.
 
     (count - years / life) (1+g)^bought (1+r)^-horizon; nothing for an asset that is retired.
 
     >>> dates = np.array([[0, 0], [np.inf, np.inf], [20, 15]])
-    >>> residual_share(*dates, np.array(0.05), Outlook(30, 0, 0, 0, True)).round(5)
+    >>> residual_share(*dates, np.array(0.05), Escalation(30, 0, 0, 0, True)).round(5)
     array([0.11569, 0.     ])
     """
-    horizon = outlook.horizon
-    first, every, count = purchases(start, end, life, horizon, outlook.round_up)
+    horizon = escalation.horizon
+    first, every, count = purchases(start, end, life, horizon, escalation.round_up)
     left = np.maximum(0.0, count - (horizon - first) / life) * ((count > 0) & (end > horizon))
     bought = np.clip(first + every * (count - 1), 0, horizon)
-    share: Floats = left * np.exp(bought * np.log1p(outlook.inflation) - horizon * np.log1p(rate))
+    share: Floats = left * np.exp(
+        bought * np.log1p(escalation.inflation) - horizon * np.log1p(rate)
+    )
     return share

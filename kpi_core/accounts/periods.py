@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from kpi_core.accounts.ledger import Entries, Payments
-from kpi_core.accounts.payment_dates import Item
+from kpi_core.accounts.payment_dates import PaymentType
 from kpi_core.model.arrays import Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
-_BY_LOAD = (Item.VARIABLE_COST, Item.OUTPUT)
+_BY_LOAD = (PaymentType.VARIABLE_COST, PaymentType.OUTPUT)
 
 
 def payment_periods(
@@ -22,14 +22,16 @@ def payment_periods(
     consumption: Floats,
     consumed: Floats,
     loss: Floats,
-    headline: Kind,
+    main_product: Kind,
     parameters: Parameters,
-) -> dict[Item, Payments]:
+) -> dict[PaymentType, Payments]:
     """In J a year: each asset's `consumption` of its own kind, what it has `consumed` of the
-    headline kind, and the `loss` of each kind."""
+    main product, and the `loss` of each kind."""
     added = np.diff(parameters.connection_ramp, prepend=0) / 100
     is_consumer = system.assets.where(
-        lambda row: row.category is Category.CONSUMPTION and row.term in (Term.CONSUMPTION, None)
+        lambda row: (
+            row.category is Category.CONSUMPTION and row.flow_type in (FlowType.CONSUMPTION, None)
+        )
     )
     # The last row is for the entries that are no asset's.
     life_cycle = np.array([system.dates.start, system.dates.end, is_consumer])
@@ -37,12 +39,12 @@ def payment_periods(
     of_assets = _in_service(np.arange(len(consumed)), life_cycle[:, :-1], added)
     loads = [
         (serves, _load_steps(of_assets, taken, max(float(or_zero(loss[kind])), 0), added))
-        for kind, serves, taken in _customers(system, consumption, consumed, headline)
+        for kind, serves, taken in _customers(system, consumption, consumed, main_product)
     ]
 
-    def periods(item: Item) -> Payments:
-        chosen = np.flatnonzero(entries.of_item(item))
-        if item not in _BY_LOAD:
+    def periods(payment_type: PaymentType) -> Payments:
+        chosen = np.flatnonzero(entries.of_type(payment_type))
+        if payment_type not in _BY_LOAD:
             return _in_service(chosen, life_cycle[:, entries.asset[chosen]], added)
         parts = [
             (group.repeat(steps.shape[1]), *np.tile(steps, len(group)))
@@ -51,7 +53,7 @@ def payment_periods(
         ]
         return Payments(*map(np.concatenate, zip(*parts, strict=True)))
 
-    return {item: periods(item) for item in Item}
+    return {payment_type: periods(payment_type) for payment_type in PaymentType}
 
 
 def _in_service(rows: Ints, life_cycle: Floats, added: Floats) -> Payments:
@@ -68,18 +70,18 @@ def _in_service(rows: Ints, life_cycle: Floats, added: Floats) -> Payments:
 
 
 def _customers(
-    system: System, consumption: Floats, consumed: Floats, headline: Kind
+    system: System, consumption: Floats, consumed: Floats, main_product: Kind
 ) -> Iterator[tuple[Kind, Mask, Floats]]:
     """For each kind: the assets whose load follows its customers, and what each customer takes.
 
-    A source of fuel or electricity may well be there for the heat, so it follows the headline.
+    A source of fuel or electricity may well be there for the heat, so it follows the main product.
     """
     kinds, taken = system.assets.kind, or_zero(consumption)
-    follows = np.full(len(kinds), headline)
-    for kind in map(Kind, distinct(kinds[(taken > 0) & (kinds != headline)])):
+    follows = np.full(len(kinds), main_product)
+    for kind in map(Kind, distinct(kinds[(taken > 0) & (kinds != main_product)])):
         follows[(kinds == kind) & ((kind in THERMAL) | (taken > 0))] = kind
         yield kind, follows == kind, taken * (kinds == kind)
-    yield headline, follows == headline, consumed
+    yield main_product, follows == main_product, consumed
 
 
 def _load_steps(of_assets: Payments, consumed: Floats, loss: float, added: Floats) -> Floats:

@@ -13,7 +13,7 @@ from kpi_core.energy.boundary import Boundary
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats, Mask, is_among, marked, or_zero
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.system import System
 from kpi_core.parameters import NO_SET, Parameters
 
@@ -47,7 +47,7 @@ def system_emissions(
     is_silent = flows.of(*OUTPUTS) & ~flows.optional & np.isnan(boundary.energy)
     is_silent &= flows.kind == Kind.HEAT
     consumed = np.nansum(
-        boundary.energy[flows.of(Term.CONSUMPTION) & (system.bought_as == Kind.HEAT)]
+        boundary.energy[flows.of(FlowType.CONSUMPTION) & (system.bought_as == Kind.HEAT)]
     )
     unseen = max(consumed - heat.sum(), 0) if is_silent.any() or not heat.any() else 0
     are_whole = bool(unknown.sum() + unseen <= _NEGLIGIBLE * (heat.sum() + unseen))

@@ -7,7 +7,14 @@ import numpy as np
 
 from kpi_core.accounts.income import break_even_tariff
 from kpi_core.accounts.ledger import CELLS_AT_ONCE, Driver, Ledger
-from kpi_core.accounts.payment_dates import BY_LIFE, COSTS, OTHER_INCOME, Item, Outlook, worth
+from kpi_core.accounts.payment_dates import (
+    BY_LIFE,
+    COSTS,
+    OTHER_INCOME,
+    Escalation,
+    PaymentType,
+    present_value_factor,
+)
 from kpi_core.findings import InputError
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import Floats, Json, json_number, json_numbers, ratio
@@ -20,7 +27,7 @@ OUTCOMES = ("npv", "lcoe", "break_even_tariff")
 class _Merged(NamedTuple):
     """Values are linear, so the payments of an item that differ only in amount are one row."""
 
-    item: Item
+    payment_type: PaymentType
     start: Floats
     end: Floats
     life: Floats
@@ -28,23 +35,23 @@ class _Merged(NamedTuple):
     """An asset's own rate keeps this distance from the system's."""
     price_age: Floats
     amounts: Floats
-    """By row; whole or for the headline kind; off or on the ramp; and driver."""
+    """By row; whole or for the main product; off or on the ramp; and driver."""
 
 
 class Scenarios:
     def __init__(self, kpis: Kpis, parameters: Parameters) -> None:
-        self._parameters, self._sells_heat = parameters, kpis.headline is Kind.HEAT
+        self._parameters, self._sells_heat = parameters, kpis.main_product is Kind.HEAT
         ledger = kpis.ledger
         premium = ledger.rate - parameters.discount_rate / 100
 
-        def merged(items: Sequence[Item], amounts: Floats, premium: Floats) -> list[_Merged]:
-            return [_merged(ledger, item, amounts, premium) for item in items]
+        def merged(types: Sequence[PaymentType], amounts: Floats, premium: Floats) -> list[_Merged]:
+            return [_merged(ledger, payment_type, amounts, premium) for payment_type in types]
 
         self._costs = merged(COSTS, ledger.amount, premium)
         is_alike = parameters.round_up_replacement and not premium.any()
         self._business_costs = None if is_alike else merged(COSTS, ledger.amount, 0 * premium)
         self._other_income = merged(OTHER_INCOME, ledger.amount, premium)
-        self._consumption = merged([Item.CONSUMPTION], ledger.entries.quantity, premium)
+        self._consumption = merged([PaymentType.CONSUMPTION], ledger.entries.quantity, premium)
 
     def at(self, varied: Mapping[str, Floats]) -> dict[str, Floats]:
         """Each outcome, for each scenario. An input that is left out has its base value."""
@@ -57,7 +64,7 @@ class Scenarios:
             **dict.fromkeys(("technical_lifetime", "capex", "energy_price"), 1.0),
         }
         inputs = {name: varied.get(name, np.full(count, value)) for name, value in base.items()}
-        npv, for_headline = self._value(self._costs, inputs)
+        npv, for_main_product = self._value(self._costs, inputs)
         costs = npv
         if self._business_costs is not None:
             costs, _ = self._value(self._business_costs, inputs, round_up=True)
@@ -66,7 +73,7 @@ class Scenarios:
         other_income, _ = self._value(self._other_income, inputs)
         break_even = break_even_tariff(costs, other_income, sold * self._sells_heat)
         return dict(
-            zip(OUTCOMES, (npv, ratio(for_headline, levelised_by), break_even), strict=True)
+            zip(OUTCOMES, (npv, ratio(for_main_product, levelised_by), break_even), strict=True)
         )
 
     def _value(
@@ -76,7 +83,7 @@ class Scenarios:
         round_up: bool = False,
         levelising: bool = False,
     ) -> Floats:
-        """Rows of the present value of all of it, and of the headline kind's part."""
+        """Rows of the present value of all of it, and of the main product's part."""
         values = np.zeros((len(inputs["capex"]), 2))
         for table in (merged for merged in tables if len(merged.amounts)):
             size = max(1, CELLS_AT_ONCE // max(len(table.amounts), table.amounts[0].size))
@@ -85,21 +92,29 @@ class Scenarios:
                     name: column[first : first + size, np.newaxis]
                     for name, column in inputs.items()
                 }
-                outlook = Outlook.of(self._parameters, block["inflation"])
-                outlook = outlook._replace(
-                    horizon=block["system_lifetime"], round_up=outlook.round_up or round_up
+                escalation = Escalation.of(self._parameters, block["inflation"])
+                escalation = escalation._replace(
+                    horizon=block["system_lifetime"], round_up=escalation.round_up or round_up
                 )
-                outlook = outlook.levelising() if levelising else outlook
-                values[first : first + size] += self._block(table, block, outlook)
+                escalation = escalation.levelising() if levelising else escalation
+                values[first : first + size] += self._block(table, block, escalation)
         return values.T
 
-    def _block(self, table: _Merged, inputs: Mapping[str, Floats], outlook: Outlook) -> Floats:
+    def _block(
+        self, table: _Merged, inputs: Mapping[str, Floats], escalation: Escalation
+    ) -> Floats:
         """The two present values of one table, for inputs that have a row a scenario."""
         rate = inputs["discount_rate"] / 100
         if table.premium.any():
             rate = np.maximum(0, rate + table.premium)
-        life = table.life * inputs["technical_lifetime"] if table.item in BY_LIFE else table.life
-        each = worth(table.item, table.start, table.end, life, rate, outlook)
+        life = (
+            table.life * inputs["technical_lifetime"]
+            if table.payment_type in BY_LIFE
+            else table.life
+        )
+        each = present_value_factor(
+            table.payment_type, table.start, table.end, life, rate, escalation
+        )
         if table.price_age.any():
             change = (100 + inputs["inflation"]) / (100 + self._parameters.inflation)
             each = each * change**table.price_age
@@ -112,19 +127,19 @@ class Scenarios:
         return values
 
 
-def _merged(ledger: Ledger, item: Item, amounts: Floats, premium: Floats) -> _Merged:
-    entry, share, start, end, on_ramp = ledger.payments[item]
-    life = ledger.life[entry] if item in BY_LIFE else np.ones(len(entry))
+def _merged(ledger: Ledger, payment_type: PaymentType, amounts: Floats, premium: Floats) -> _Merged:
+    entry, share, start, end, on_ramp = ledger.payments[payment_type]
+    life = ledger.life[entry] if payment_type in BY_LIFE else np.ones(len(entry))
     keys = [start, end, life, premium[entry], ledger.entries.price_age[entry]]
     (start, end, life, premium, age), row = np.unique(keys, axis=1, return_inverse=True)
     merged = np.zeros((len(start), 2, 2, len(Driver)))
     by_product = (
-        np.column_stack([share, share * ledger.headline_share[entry]]) * amounts[entry, np.newaxis]
+        np.column_stack([share, share * ledger.main_share[entry]]) * amounts[entry, np.newaxis]
     )
     by_ramp = np.column_stack([1 - on_ramp, on_ramp])
     cells = row.ravel(), slice(None), slice(None), ledger.entries.driver[entry]
     np.add.at(merged, cells, by_product[:, :, np.newaxis] * by_ramp[:, np.newaxis])  # type: ignore[arg-type]
-    return _Merged(item, start, end, life, premium, age, merged)
+    return _Merged(payment_type, start, end, life, premium, age, merged)
 
 
 Ranges = Mapping[str, tuple[float, float]]

@@ -1,10 +1,10 @@
-"""The sources of the headline kind of energy: their merit order, and their flows as JSON."""
+"""The sources of the main product of energy: their merit order, and their flows as JSON."""
 
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from kpi_core.analysis.time_steps import TimeSteps, emitted, fuel_worth, suppliers_in, variable_cost
+from kpi_core.analysis.time_steps import TimeSteps, emitted, fuel_value, suppliers_in, variable_cost
 from kpi_core.energy.balance import OUTPUTS
 from kpi_core.findings import Findings
 from kpi_core.kpis.calculate import calculate
@@ -33,11 +33,11 @@ _IDLE = 1e-4
 def merit_order_json(kpis: Kpis) -> list[Json]:
     assets, chosen = kpis.system.assets, suppliers_in(kpis)
     figures = _per_mwh(kpis, 0.0)
-    if (kpis.headline_supply[chosen] == 0).any():
+    if (kpis.main_supply[chosen] == 0).any():
         as_stated = _per_mwh(
-            _each_making_one_mwh(kpis), or_zero(variable_cost(kpis, fuel_worth(kpis)))
+            _each_making_one_mwh(kpis), or_zero(variable_cost(kpis, fuel_value(kpis)))
         )
-        figures = np.where(kpis.headline_supply == 0, as_stated, figures)
+        figures = np.where(kpis.main_supply == 0, as_stated, figures)
     cost, emission, own_share = figures[:, chosen]
     # A heat pump's series may take more heat than they deliver.
     own_share = np.maximum(first_known(own_share, 1.0), 0)
@@ -57,7 +57,7 @@ def merit_order_json(kpis: Kpis) -> list[Json]:
 
 def _per_mwh(kpis: Kpis, paid_anyway: Floats | float) -> Floats:
     """Rows of each asset's cost, its emission, and the share of its output that it adds."""
-    supply, cost = kpis.headline_supply, variable_cost(kpis, fuel_worth(kpis)) - paid_anyway
+    supply, cost = kpis.main_supply, variable_cost(kpis, fuel_value(kpis)) - paid_anyway
     kilograms = kpis.system.flows.by_asset(emitted(kpis))
     per_mwh = (ratio(yearly, supply / MWH) for yearly in (cost, kilograms))
     return np.array([*per_mwh, ratio(supply, kpis.assets["production"])])
@@ -67,7 +67,7 @@ def _each_making_one_mwh(kpis: Kpis) -> Kpis:
     """The KPIs if each source made 1 MWh, which give a price to one that never runs."""
     system, flows = kpis.system, kpis.system.flows
     yearly = YearlyFlows.unknown(len(flows), len(system.carriers.kind))
-    runs = flows.of(*OUTPUTS) & (flows.kind == kpis.headline) & ~flows.optional
+    runs = flows.of(*OUTPUTS) & (flows.kind == kpis.main_product) & ~flows.optional
     yearly.energy[:] = system.ratios.derive_from(runs).apply(np.where(runs, MWH, np.nan))
     yearly.mean_price[:] = kpis.yearly.mean_price
     return calculate(system, yearly, kpis.parameters, Findings(), kpis.shipped)

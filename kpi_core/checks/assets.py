@@ -11,7 +11,7 @@ from kpi_core.model.arrays import Floats, Mask, first_known, is_among, marked, o
 from kpi_core.model.asset.ratios import Guess
 from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, UTILITIES, Fuel, Kind
-from kpi_core.model.energy.flows import Term, YearlyFlows
+from kpi_core.model.energy.flows import FlowType, YearlyFlows
 from kpi_core.model.prices import Basis
 from kpi_core.model.system import DEFAULT_LIFETIME, OVERLOAD, SOLVER_ERROR, System
 from kpi_core.parameters.plausible import warn_of_factor, warn_of_price
@@ -32,8 +32,8 @@ def check_flows(
     flows, assets = system.flows, system.assets
     # Nothing is missing where the grid's users pay for what they take.
     is_utility = boundary.from_outside & ~is_among(flows.kind, THERMAL)
-    is_utility &= flows.on_grid(~np.isnan(yearly.energy), flows.of(Term.IMPORT)) == 0
-    lacking = np.isnan(boundary.energy) & ~flows.optional & ~is_utility & ~flows.of(Term.LOSS)
+    is_utility &= flows.on_grid(~np.isnan(yearly.energy), flows.of(FlowType.IMPORT)) == 0
+    lacking = np.isnan(boundary.energy) & ~flows.optional & ~is_utility & ~flows.of(FlowType.LOSS)
     lacks_all = ~flows.any_by_asset(~np.isnan(boundary.energy))[flows.asset]
     findings.add_shared(
         Severity.WARNING,
@@ -77,8 +77,8 @@ def check_flows(
 def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
     """Adds a note for each running asset whose fuel is left out, as it may need none."""
     flows, assets = system.flows, system.assets
-    is_fuel, known = flows.of(Term.FUEL), ~np.isnan(energy)
-    runs = flows.any_by_asset(flows.of(Term.PRODUCTION) & (energy > 0))
+    is_fuel, known = flows.of(FlowType.FUEL), ~np.isnan(energy)
+    runs = flows.any_by_asset(flows.of(FlowType.PRODUCTION) & (energy > 0))
     needs_fuel = assets.where(
         lambda technology: (
             technology.category is Category.CONVERSION and technology.process is not Process.COOLING
@@ -106,7 +106,7 @@ def _check_fuels(system: System, energy: Floats, findings: Findings) -> None:
 def check_costs(kpis: Kpis, findings: Findings) -> None:
     assets, ledger = kpis.system.assets, kpis.ledger
     entries, flows = ledger.entries, kpis.system.flows
-    has_costs = ledger.by_asset(np.abs(ledger.amount) * entries.of_item(*COSTS)) > 0
+    has_costs = ledger.by_asset(np.abs(ledger.amount) * entries.of_type(*COSTS)) > 0
     if not has_costs.any():
         findings.warn(
             "no_costs",
@@ -119,7 +119,7 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         assets.kind == Kind.HEAT
     )
     is_exempt |= assets.where(
-        lambda technology: technology.term in (Term.IMPORT, Term.EXPORT, Term.LOSS)
+        lambda technology: technology.flow_type in (FlowType.IMPORT, FlowType.EXPORT, FlowType.LOSS)
     )
     unpriced = entries.flow[
         entries.of_kind(EntryKind.FUEL) & np.isnan(entries.price) & (entries.quantity > 0)
@@ -141,13 +141,13 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         "fuel_not_priced",
         "the fuel or electricity costs nothing, since it has no price and the asset no variable "
         "cost. Give its carrier a price, or the asset a variableOperationalCosts.",
-        kpis.system.subjects_of(marked(len(flows), unpriced) & flows.of(Term.FUEL)),
+        kpis.system.subjects_of(marked(len(flows), unpriced) & flows.of(FlowType.FUEL)),
     )
 
 
 def check_system(kpis: Kpis, findings: Findings) -> None:
     assets, totals = kpis.system.assets, kpis.totals
-    consumed, kind = kpis.balance["consumption"][0], kpis.headline.name.lower()
+    consumed, kind = kpis.balance["consumption"][0], kpis.main_product.name.lower()
     findings.add_shared(
         Severity.INFO,
         "route_unknown",
@@ -155,7 +155,7 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
         "and give return pipes a carrier of their own.",
         assets.subjects(np.isnan(assets.route_length) & (consumed[Kind.HEAT] > 0)),
     )
-    if missing := kpis.system.missing_sources(kpis.headline):
+    if missing := kpis.system.missing_sources(kpis.main_product):
         findings.add_shared(
             Severity.WARNING,
             "sources_not_enabled",
@@ -164,14 +164,14 @@ def check_system(kpis: Kpis, findings: Findings) -> None:
             missing,
         )
         return
-    if not consumed[kpis.headline] > 0:
+    if not consumed[kpis.main_product] > 0:
         findings.info("lcoe_unknown", f"No consumption of {kind} is known, so there is no LCOE.")
         return
     parts = [
         f"{100 * part / whole:.1f} % of the {name} ({part:,.0f} of {whole:,.0f} {unit})"
         for name, unit, whole, part in (
-            ("NPV", "EUR", totals["npv"][0], kpis.for_headline("npv").sum()),
-            ("CO2", "t/yr", totals["total"][0], kpis.for_headline("emissions").sum()),
+            ("NPV", "EUR", totals["npv"][0], kpis.for_main_product("npv").sum()),
+            ("CO2", "t/yr", totals["total"][0], kpis.for_main_product("emissions").sum()),
         )
         if abs(whole - part) > 1e-9 * abs(whole) > 0
     ]
@@ -259,7 +259,7 @@ def check_physics(kpis: Kpis, findings: Findings) -> None:
         "its efficiency is {:g}. Give it as a fraction, not in percent.",
         assets.highest_efficiency,
     )
-    efficiency = kpis.balance["efficiency"][0, kpis.headline]
+    efficiency = kpis.balance["efficiency"][0, kpis.main_product]
     if efficiency > 1 + SOLVER_ERROR:
         findings.warn(
             "efficiency_above_one",

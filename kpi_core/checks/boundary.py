@@ -6,7 +6,7 @@ from kpi_core.energy.boundary import Boundary, has_own_price
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.arrays import ABSENT, Mask, distinct, is_among
 from kpi_core.model.carriers import THERMAL, Fuel
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
+from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType, YearlyFlows
 from kpi_core.model.energy.supply import is_metered
 from kpi_core.model.prices import BY_ENERGY
 from kpi_core.model.system import METERING_ERROR, System
@@ -27,7 +27,7 @@ def check_boundary(
     is_fuel, lacks_price = ~is_among(flows.kind, THERMAL), np.isnan(boundary.price.value)
     own_supply = is_given & (yearly.energy > 0) & ~boundary.from_outside
     is_paid_for = is_fuel | (flows.on_grid(~lacks_price, is_taken) > 0)
-    is_used = flows.on_grid(energy, is_taken & ~flows.of(Term.EXPORT)) > 0
+    is_used = flows.on_grid(energy, is_taken & ~flows.of(FlowType.EXPORT)) > 0
     follows = boundary.from_balance & (energy > 0)
     own_price = has_own_price(system)
 
@@ -37,14 +37,14 @@ def check_boundary(
     report(
         Severity.INFO,
         "grid_assumed",
-        boundary.from_outside & flows.of(Term.PRODUCTION) & (boundary.bill != 0),
+        boundary.from_outside & flows.of(FlowType.PRODUCTION) & (boundary.bill != 0),
         "it has no costs, so it is taken to be the public grid, and what it delivers is paid at "
         "the carrier's price. Give it costs if it is the system's own.",
     )
     report(
         Severity.WARNING,
         "import_too_low",
-        flows.of(Term.IMPORT) & metered & (taken > given * (1 + METERING_ERROR)),
+        flows.of(FlowType.IMPORT) & metered & (taken > given * (1 + METERING_ERROR)),
         "its series brings less than is used, and only that is paid for. Check the series, or "
         "remove it so that the import follows from the use.",
     )
@@ -73,7 +73,7 @@ def check_boundary(
     report(
         Severity.INFO,
         "export_not_priced",
-        flows.of(Term.EXPORT) & (energy > 0) & lacks_price & ~own_price,
+        flows.of(FlowType.EXPORT) & (energy > 0) & lacks_price & ~own_price,
         "its carrier has no price, so the export earns nothing. Give the carrier a price.",
     )
     per_joule = system.prices.value * is_among(system.prices.basis, BY_ENERGY)
@@ -81,11 +81,14 @@ def check_boundary(
     report(
         Severity.WARNING,
         "export_costs_money",
-        flows.of(Term.EXPORT) & (energy > 0) & (boundary.price.value > 0) & is_charged[flows.asset],
+        flows.of(FlowType.EXPORT)
+        & (energy > 0)
+        & (boundary.price.value > 0)
+        & is_charged[flows.asset],
         "its own variable cost replaces its carrier's price, so the export costs money and earns "
         "nothing. If that is the price that it is sold for, make it negative.",
     )
-    is_import = flows.of(Term.IMPORT)
+    is_import = flows.of(FlowType.IMPORT)
     for severity, selected in ((Severity.WARNING, is_import), (Severity.INFO, ~is_import)):
         report(
             severity,

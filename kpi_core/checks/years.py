@@ -16,12 +16,10 @@ _MOST_MWH_A_CONNECTION = 1000
 _INCOME = ("heat_tariff", "standing_charge", "connection_fee", "subsidy")
 
 
-def check_schedule(
-    kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings
-) -> None:
+def check_years(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
     """Adds findings about the assets' dates and about the income.
 
-    `consumed` is J a year of the headline kind, for each asset.
+    `consumed` is J a year of the main product, for each asset.
     """
     _check_dates(kpis, parameters, findings)
     _check_income(kpis, consumed, parameters, findings)
@@ -80,7 +78,7 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
                 f"{' and '.join(given)}.",
             )
         return
-    of_others = (kpis.assets["npv"] - kpis.for_headline("npv")).sum()
+    of_others = (kpis.assets["npv"] - kpis.for_main_product("npv")).sum()
     if abs(of_others) >= 1:
         findings.info(
             "business_case_split",

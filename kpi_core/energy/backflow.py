@@ -7,7 +7,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Severity
 from kpi_core.model.arrays import Floats, Mask
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType
 from kpi_core.model.energy.supply import from_outside, is_open
 from kpi_core.model.system import System
 from kpi_core.series.gather import SystemSeries
@@ -27,21 +27,26 @@ def with_backflow(
     """
     system, flows, measured = series.system, series.system.flows, ~np.isnan(forward)
     reverses = backward > np.fmax(_TRACE * forward, _LEAST_WATTS * YEAR)
-    reverses &= flows.of(*GIVEN, *TAKEN) & ~flows.of(Term.CHARGE, Term.DISCHARGE)
+    reverses &= flows.of(*GIVEN, *TAKEN) & ~flows.of(FlowType.CHARGE, FlowType.DISCHARGE)
     # A store's discharge stands just after its charge.
-    pairs = {flow: flow + 1 for flow in np.flatnonzero(flows.of(Term.CHARGE) & measured).tolist()}
-    pairs |= {n: n - 1 for n in np.flatnonzero(flows.of(Term.DISCHARGE) & measured).tolist()}
+    pairs = {
+        flow: flow + 1 for flow in np.flatnonzero(flows.of(FlowType.CHARGE) & measured).tolist()
+    }
+    pairs |= {n: n - 1 for n in np.flatnonzero(flows.of(FlowType.DISCHARGE) & measured).tolist()}
     if not reverses.any():
         return replace(series, backflow=pairs)
 
     outside = from_outside(system)
-    for meters, term in ((outside, Term.EXPORT), (flows.of(Term.EXPORT), Term.IMPORT)):
+    for meters, flow_type in (
+        (outside, FlowType.EXPORT),
+        (flows.of(FlowType.EXPORT), FlowType.IMPORT),
+    ):
         for meter in np.flatnonzero(meters & reverses).tolist():
-            partners = is_open(flows, measured, term) & (flows.grid == flows.grid[meter])
+            partners = is_open(flows, measured, flow_type) & (flows.grid == flows.grid[meter])
             # Otherwise what flows back follows from the grid's balance.
             if partners.sum() == 1:
                 pairs[meter] = int(partners.argmax())
-    is_inside = reverses & ~outside & ~flows.of(Term.EXPORT)
+    is_inside = reverses & ~outside & ~flows.of(FlowType.EXPORT)
     _report(system, reverses, is_inside & (backward > forward), forward - backward, findings)
 
     two_way = _two_way(system, is_inside)

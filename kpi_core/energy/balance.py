@@ -6,22 +6,22 @@ from kpi_core.energy.boundary import Boundary
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Process
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term, YearlyFlows
-from kpi_core.model.system import System, sums_by_place
+from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType, YearlyFlows
+from kpi_core.model.system import System, sums_by_area
 from kpi_core.units import HOUR, YEAR
 
-OUTPUTS = (Term.PRODUCTION, Term.IMPORT)
+OUTPUTS = (FlowType.PRODUCTION, FlowType.IMPORT)
 
 _SUMS = {
-    "consumption": Term.CONSUMPTION,
-    "demand": Term.DEMAND,
-    "fuel": Term.FUEL,
-    "source_heat": Term.SOURCE_HEAT,
-    "storage_charge": Term.CHARGE,
-    "storage_discharge": Term.DISCHARGE,
-    "recovered": Term.RECOVERED,
-    "rejected": Term.REJECTED,
-    "export": Term.EXPORT,
+    "consumption": FlowType.CONSUMPTION,
+    "demand": FlowType.DEMAND,
+    "fuel": FlowType.FUEL,
+    "source_heat": FlowType.SOURCE_HEAT,
+    "storage_charge": FlowType.CHARGE,
+    "storage_discharge": FlowType.DISCHARGE,
+    "recovered": FlowType.RECOVERED,
+    "rejected": FlowType.REJECTED,
+    "export": FlowType.EXPORT,
 }
 _SOLVER_NOISE = 1e-4
 """As a share of demand. The simulator misses a demand that it meets by a few parts in a million."""
@@ -37,8 +37,8 @@ def by_producers(system: System) -> Mask:
 def flow_terms(system: System, energy: Floats) -> Figures:
     """For each figure of energy, the flows that it is the sum of. The others are unknown."""
     flows = system.flows
-    terms = {key: np.where(flows.of(term), energy, np.nan) for key, term in _SUMS.items()}
-    states_demand = flows.any_by_asset(flows.of(Term.DEMAND) & ~np.isnan(energy))[flows.asset]
+    terms = {key: np.where(flows.of(flow_type), energy, np.nan) for key, flow_type in _SUMS.items()}
+    states_demand = flows.any_by_asset(flows.of(FlowType.DEMAND) & ~np.isnan(energy))[flows.asset]
     supply = added(system, energy)
     converts = (system.assets.category == Category.CONVERSION)[flows.asset]
     return terms | {
@@ -46,7 +46,7 @@ def flow_terms(system: System, energy: Floats) -> Figures:
         "supply": supply,
         "production": np.where(converts, np.nan, supply),
         "conversion": np.where(converts, supply, np.nan),
-        "output": np.where(flows.of(*OUTPUTS, Term.EXCHANGED), energy, np.nan),
+        "output": np.where(flows.of(*OUTPUTS, FlowType.EXCHANGED), energy, np.nan),
     }
 
 
@@ -65,12 +65,12 @@ def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> Figures
     sums = {key: flows.by_asset(column) for key, column in asset_terms(system, energy).items()}
     peak = np.full(len(assets), np.nan)
     np.fmax.at(peak, flows.asset[system.has_peak], yearly.peak[system.has_peak])
-    main = flows.by_asset(energy, system.has_peak & ~flows.of(Term.CHARGE))
+    main = flows.by_asset(energy, system.has_peak & ~flows.of(FlowType.CHARGE))
     hours = ratio(main, assets.power) / HOUR
     supplied = np.bincount(flows.kind, or_zero(added(system, energy)), minlength=len(Kind))
     shortfall = sums["demand"] - sums["consumption"]
     is_heat_pump = assets.where(lambda technology: technology.process is Process.LIFTING)
-    delivered = flows.by_asset(energy, flows.of(Term.PRODUCTION))
+    delivered = flows.by_asset(energy, flows.of(FlowType.PRODUCTION))
     return sums | {
         "peak": peak,
         "full_load_hours": hours,
@@ -89,7 +89,7 @@ def passed_on(system: System, energy: Floats) -> Mask:
     outputs = flows.of(*OUTPUTS) & ~np.isnan(energy)
     delivers[flows.asset[outputs], flows.kind[outputs]] = True
     delivers &= (system.assets.category == Category.CONVERSION)[:, np.newaxis]
-    return flows.of(Term.FUEL, Term.SOURCE_HEAT) & delivers[flows.asset, flows.kind]
+    return flows.of(FlowType.FUEL, FlowType.SOURCE_HEAT) & delivers[flows.asset, flows.kind]
 
 
 def added(system: System, energy: Floats) -> Floats:
@@ -106,7 +106,7 @@ def supply_of(system: System, energy: Floats, kind: Kind) -> Floats:
 def consumption_of(system: System, energy: Floats, kind: Kind) -> Floats:
     """What each asset consumes of this kind, or 0."""
     flows = system.flows
-    return or_zero(flows.by_asset(energy, flows.of(Term.CONSUMPTION) & (flows.kind == kind)))
+    return or_zero(flows.by_asset(energy, flows.of(FlowType.CONSUMPTION) & (flows.kind == kind)))
 
 
 _DUST = 1e-9
@@ -118,18 +118,18 @@ def energy_balance(system: System, energy: Floats, of_assets: Figures) -> Figure
     assets, flows = system.assets, system.flows
 
     def of_flows(column: Floats) -> Floats:
-        return sums_by_place(
-            system.places, assets.place[flows.asset], column, flows.kind, len(Kind)
-        )
+        return sums_by_area(system.areas, assets.area[flows.asset], column, flows.kind, len(Kind))
 
     def by_own_kind(column: Floats) -> Floats:
-        return sums_by_place(system.places, assets.place, column, assets.kind, len(Kind))
+        return sums_by_area(system.areas, assets.area, column, assets.kind, len(Kind))
 
     sums = {key: of_flows(column) for key, column in flow_terms(system, energy).items()}
     # An electric store turns what it takes in into its own kind.
     stored = by_own_kind(of_assets["fuel"] * (assets.category == Category.STORAGE))
     given = sums["supply"] + sums["recovered"]
-    used = of_flows(energy * (flows.of(*TAKEN) & ~flows.of(Term.LOSS) & ~passed_on(system, energy)))
+    used = of_flows(
+        energy * (flows.of(*TAKEN) & ~flows.of(FlowType.LOSS) & ~passed_on(system, energy))
+    )
     loss = given + sums["storage_discharge"] - used
     loss[np.abs(loss) < _DUST * np.abs(given)] = 0.0
     # Only the whole system has a closed balance: heat crosses the borders of an area unmeasured.
@@ -137,10 +137,10 @@ def energy_balance(system: System, energy: Floats, of_assets: Figures) -> Figure
     closed[0, THERMAL] = True
     closed &= (given + stored > 0) & (sums["consumption"] + sums["export"] + sums["fuel"] > 0)
     # The cold that a heat network gives has no supply of its own.
-    is_cooled = flows.of(Term.RECOVERED) & (assets.kind[flows.asset] == Kind.COLD)
+    is_cooled = flows.of(FlowType.RECOVERED) & (assets.kind[flows.asset] == Kind.COLD)
     closed[0, Kind.COLD] &= not (is_cooled & (flows.kind != Kind.COLD)).any()
     # Where the balance does not give the loss, only a Losses asset can.
-    stated_loss, lost = np.full_like(loss, np.nan), of_flows(energy * flows.of(Term.LOSS))[0]
+    stated_loss, lost = np.full_like(loss, np.nan), of_flows(energy * flows.of(FlowType.LOSS))[0]
     stated_loss[0] = np.where(lost > 0, lost, np.nan)
     unmet = of_assets["unmet_demand"]
     has_demand = by_own_kind(np.isfinite(unmet).astype(np.float64)) > 0
@@ -155,16 +155,16 @@ def energy_balance(system: System, energy: Floats, of_assets: Figures) -> Figure
 def is_complete(system: System, boundary: Boundary, kind: Kind) -> bool:
     """Whether every term of this kind's balance is known, other than from that balance."""
     flows = system.flows
-    is_term = flows.of(*GIVEN, *TAKEN) & ~flows.of(Term.LOSS) & (flows.kind == kind)
+    is_term = flows.of(*GIVEN, *TAKEN) & ~flows.of(FlowType.LOSS) & (flows.kind == kind)
     is_lacking = (np.isnan(boundary.energy) & ~flows.optional) | boundary.from_balance
     return not (is_term & is_lacking).any()
 
 
-def headline_kind(system: System, balance: Figures) -> Kind:
+def main_product_of(system: System, balance: Figures) -> Kind:
     """Heat if it has customers, else the kind that is most consumed, supplied or drawn."""
     assets, flows = system.assets, system.flows
     consumed, supplied = balance["consumption"][0], balance["supply"][0]
-    has_customers = (flows.of(Term.CONSUMPTION) & (flows.kind == Kind.HEAT)).any()
+    has_customers = (flows.of(FlowType.CONSUMPTION) & (flows.kind == Kind.HEAT)).any()
     if consumed[Kind.HEAT] or (supplied[Kind.HEAT] and (has_customers or not consumed.any())):
         return Kind.HEAT
     if consumed.any() or supplied.any():

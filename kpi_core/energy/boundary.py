@@ -19,7 +19,7 @@ from kpi_core.model.arrays import (
 )
 from kpi_core.model.asset.technologies import PricedOn
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, FlowType, YearlyFlows
 from kpi_core.model.energy.supply import (
     bought_shares,
     from_outside,
@@ -56,7 +56,7 @@ class Boundary:
     price: Stated
     """EUR/J; for a price over time, its mean."""
     over_time: Mask
-    worth: Floats
+    market_value: Floats
     """All of its energy at its price, whoever pays for it."""
     in_variable_cost: Mask
     """The electricity of a well whose cost per unit of heat covers it."""
@@ -89,23 +89,23 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
     metered = is_metered(flows, known)
     bought = _bought(flows, yearly) * ~metered
     energy = _with_open_ends(flows, yearly.energy, bought)
-    worth = valued(yearly.value, price.value * energy)
+    market_value = valued(yearly.value, price.value * energy)
     at_its_mean = first_known(
-        worth * ratio(bought * np.sign(energy), np.abs(energy)), price.value * bought
+        market_value * ratio(bought * np.sign(energy), np.abs(energy)), price.value * bought
     )
-    bought_worth = or_zero(valued(yearly.bought_value, at_its_mean)) * ~metered
+    bought_cost = or_zero(valued(yearly.bought_value, at_its_mean)) * ~metered
 
     outside, own_price = from_outside(system, ~np.isnan(prices)), has_own_price(system)
     covered = _in_variable_cost(system) & parameters.geothermal_cost_per_heat
     # An Import's or Export's own variable cost replaces the carrier's price, for its part.
-    open_imports = is_open(flows, known, Term.IMPORT)
+    open_imports = is_open(flows, known, FlowType.IMPORT)
     replaced = or_zero(ratio(flows.on_grid(own_price, open_imports), flows.on_grid(open_imports)))
     taken = flows.on_grid(energy, flows.of(*TAKEN))
     as_user = (1 - replaced) * ~covered
     as_meter = (1 - or_zero(ratio(flows.on_grid(energy, covered), taken))) * (
         outside & known & ~own_price
     )
-    earns = flows.of(Term.EXPORT) & ~own_price
+    earns = flows.of(FlowType.EXPORT) & ~own_price
     supplied = flows.on_grid(yearly.energy, flows.of(*GIVEN)) + flows.on_grid(bought)
     return Boundary(
         energy=energy,
@@ -116,13 +116,13 @@ def system_boundary(system: System, yearly: YearlyFlows, parameters: Parameters)
         surplus=np.maximum(supplied - taken, 0),
         price=price,
         over_time=over_time,
-        worth=worth,
+        market_value=market_value,
         in_variable_cost=covered,
         purchases=Trade(
             or_zero(bought) * as_user + or_zero(energy) * as_meter,
-            bought_worth * as_user + or_zero(worth) * as_meter,
+            bought_cost * as_user + or_zero(market_value) * as_meter,
         ),
-        sales=Trade(or_zero(energy) * earns, or_zero(worth) * earns),
+        sales=Trade(or_zero(energy) * earns, or_zero(market_value) * earns),
     )
 
 
@@ -138,13 +138,15 @@ def _in_variable_cost(system: System) -> Mask:
         lambda technology: technology.priced_on is PricedOn.OUTPUT_OVER_RATIO
     )
     is_well &= marked(len(is_well), prices.asset[on_heat & (prices.value > 0)])
-    covered: Mask = flows.of(Term.FUEL) & (flows.kind == Kind.ELECTRICITY) & is_well[flows.asset]
+    covered: Mask = (
+        flows.of(FlowType.FUEL) & (flows.kind == Kind.ELECTRICITY) & is_well[flows.asset]
+    )
     return covered
 
 
 def _bought(flows: Flows, yearly: YearlyFlows) -> Floats:
     """What is taken beyond the supply that is known: step by step, or else by the year."""
-    energy, is_export = yearly.energy, flows.of(Term.EXPORT)
+    energy, is_export = yearly.energy, flows.of(FlowType.EXPORT)
     used = flows.on_grid(energy, flows.of(*TAKEN) & ~is_export)
     supplied = flows.on_grid(energy, flows.of(*GIVEN))
     of_use, of_export = bought_shares(used, flows.on_grid(energy, is_export), supplied)
@@ -154,7 +156,7 @@ def _bought(flows: Flows, yearly: YearlyFlows) -> Floats:
 
 def _transit(flows: Flows, yearly: YearlyFlows, energy: Floats, outside: Mask) -> Floats:
     """What is exported beyond the system's own supply: step by step, or else by the year."""
-    energy, is_export = or_zero(energy), flows.of(Term.EXPORT)
+    energy, is_export = or_zero(energy), flows.of(FlowType.EXPORT)
     exported, brought = flows.on_grid(energy, is_export), flows.on_grid(energy, outside)
     beyond = np.maximum(exported - flows.on_grid(energy, flows.of(*GIVEN) & ~outside), 0)
     of_exports = first_known(yearly.transit, energy * ratio(beyond, exported), 0) * is_export
@@ -171,7 +173,10 @@ def _with_open_ends(flows: Flows, energy: Floats, bought: Floats) -> Floats:
     net = flows.on_grid(energy, flows.of(*GIVEN)) - flows.on_grid(energy, flows.of(*TAKEN))
     # What is left of heat includes the network's loss.
     surplus = np.where(is_among(flows.kind, THERMAL), np.nan, np.maximum(net + shortfall, 0))
-    for term, total, others in ((Term.IMPORT, shortfall, TAKEN), (Term.EXPORT, surplus, GIVEN)):
-        follows = is_open(flows, known, term) & (flows.on_grid(known, flows.of(*others)) > 0)
+    for flow_type, total, others in (
+        (FlowType.IMPORT, shortfall, TAKEN),
+        (FlowType.EXPORT, surplus, GIVEN),
+    ):
+        follows = is_open(flows, known, flow_type) & (flows.on_grid(known, flows.of(*others)) > 0)
         energy = np.where(follows, ratio(total, flows.on_grid(follows)), energy)
     return energy

@@ -7,7 +7,7 @@ import numpy as np
 
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats, Mask, first_known
-from kpi_core.model.energy.flows import Term, YearlyFlows
+from kpi_core.model.energy.flows import FlowType, YearlyFlows
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.system import System
 from kpi_core.series.power import Power, PowerReader
@@ -44,7 +44,7 @@ class FlowPower:
     def _one_way(self, flow: int, sign: int) -> Power | None:
         flows, subjects = self._system.flows, self._system.assets.subject
         power = self._reader.power(self._picks[flow], subjects[flows.asset[flow]])
-        if power is None or flows.term[flow] == Term.EXCHANGED:
+        if power is None or flows.flow_type[flow] == FlowType.EXCHANGED:
             return power
         return power._replace(watts=np.maximum(sign * power.watts, 0))
 
@@ -76,7 +76,7 @@ def sustained_peak(power: Power) -> float:
 def in_joint_peak(system: System, measured: Mask, known: Mask) -> Mask:
     """The flows that add up to their asset's peak, where no one series shows that."""
     flows = system.flows
-    is_rated = system.has_peak & known & ~flows.of(Term.CHARGE, Term.DISCHARGE)
+    is_rated = system.has_peak & known & ~flows.of(FlowType.CHARGE, FlowType.DISCHARGE)
     has_several = np.bincount(flows.asset[is_rated], minlength=len(system.assets)) > 1
     joint: Mask = is_rated & (has_several | flows.any_by_asset(is_rated & ~measured))[flows.asset]
     return joint

@@ -7,7 +7,7 @@ import numpy as np
 from kpi_core.energy.flow_power import FlowPower
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among
 from kpi_core.model.carriers import THERMAL, UTILITIES
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, Term, YearlyFlows
+from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, FlowType, YearlyFlows
 from kpi_core.model.energy.supply import (
     bought_shares,
     carrier_with,
@@ -34,7 +34,7 @@ def value_flows(
     flows, priced_as = system.flows, carrier_with(system, has_price(system, curves))
     for carrier, curve in curves.items():
         yearly.mean_price[carrier] = curve.mean
-        is_valued = (priced_as == carrier) & ~flows.of(Term.DEMAND)
+        is_valued = (priced_as == carrier) & ~flows.of(FlowType.DEMAND)
         for flow in np.flatnonzero(is_valued & ~np.isnan(yearly.energy)).tolist():
             yearly.value[flow] = 0.0
             for factor, (watts, timing, timeless) in power.parts(flow):
@@ -51,18 +51,18 @@ def needs_steps(system: System, known: Mask, priced_over_time: Collection[int]) 
     # A price that turns out to be unreadable leaves a flow its own carrier's.
     carriers = system.flows.carrier, carrier_with(system, has_price(system, priced_over_time))
     is_valued = is_among(np.array(carriers), priced_over_time).any(axis=0) & known
-    needed: Mask = is_valued | _to_set_off(system, known, priced_over_time)
+    needed: Mask = is_valued | _to_net_by_step(system, known, priced_over_time)
     return needed | _beside_transit(system, known, priced_over_time)
 
 
-def set_off(
+def net_by_step(
     system: System, curves: Mapping[int, PriceCurve], power: FlowPower, yearly: YearlyFlows
 ) -> None:
     """Fills in what is bought, sold and passed on, on each grid whose series share dates."""
     flows, known = system.flows, ~np.isnan(yearly.energy)
     priced_as = carrier_with(system, has_price(system, curves))
-    outlets = np.flatnonzero(is_open(flows, known, Term.EXPORT))
-    for grid in _dated_grids(flows, _to_set_off(system, known, curves), power):
+    outlets = np.flatnonzero(is_open(flows, known, FlowType.EXPORT))
+    for grid in _dated_grids(flows, _to_net_by_step(system, known, curves), power):
         on_grid = outlets[flows.grid[outlets] == flows.grid[grid.flows[0]]]
         _trade(grid, on_grid, priced_as, curves, yearly)
     for grid in _dated_grids(flows, _beside_transit(system, known, curves), power):
@@ -88,7 +88,7 @@ def _dated_grids(flows: Flows, selected: Mask, power: FlowPower) -> Iterator["_G
 def _beside_transit(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
     """The Exports and the system's own supply, on the grids that are also supplied from outside."""
     flows = system.flows
-    if not (exports := flows.of(Term.EXPORT) & known).any():
+    if not (exports := flows.of(FlowType.EXPORT) & known).any():
         return exports
     outside = from_outside(system, has_price(system, priced_over_time))
     own_supply = flows.of(*GIVEN) & known & ~outside
@@ -98,7 +98,7 @@ def _beside_transit(system: System, known: Mask, priced_over_time: Collection[in
     return has_all & (exports | own_supply)
 
 
-def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
+def _to_net_by_step(system: System, known: Mask, priced_over_time: Collection[int]) -> Mask:
     """The known flows on the grids with a supply, and a purchase or a sale that follows from it."""
     flows = system.flows
     priced_as = carrier_with(system, has_price(system, priced_over_time))
@@ -106,7 +106,7 @@ def _to_set_off(system: System, known: Mask, priced_over_time: Collection[int]) 
     # A parameter may still give a fuel its price.
     is_paid_for = (priced_as != ABSENT) | is_among(system.bought_as, UTILITIES)
     buys = taken & is_paid_for & ~is_metered(flows, known)
-    sells = is_open(flows, known, Term.EXPORT) & is_among(priced_as, priced_over_time)
+    sells = is_open(flows, known, FlowType.EXPORT) & is_among(priced_as, priced_over_time)
     sells &= ~is_among(flows.kind, THERMAL)
     chosen: Mask = (flows.on_grid(given) > 0) & (flows.on_grid(buys | sells) > 0)
     return chosen & (given | taken)
@@ -116,7 +116,7 @@ class _Grid:
     """The flows of one grid, in W at each step. One that is derived may go either way."""
 
     def __init__(self, flows: Flows, members: Ints, axis: Axis, power: FlowPower) -> None:
-        self.flows, self._term, self._axis, self._power = members, flows.term, axis, power
+        self.flows, self._flow_type, self._axis, self._power = members, flows.flow_type, axis, power
         self.timing = Timing(axis.starts, axis.seconds, 0.0)
         self.used, self.exported, self.supplied = np.zeros((3, len(axis.starts)))
         for _, is_export, watts in self.taken():
@@ -130,8 +130,8 @@ class _Grid:
     def taken(self) -> Iterator[tuple[int, bool, Floats]]:
         """For each series: the flow, whether it is an export, and what it takes."""
         for flow in self.flows.tolist():
-            term, watts = self._term[flow], self._power.watts(flow, self._axis)
-            yield flow, term == Term.EXPORT, watts if term in TAKEN else -watts
+            flow_type, watts = self._flow_type[flow], self._power.watts(flow, self._axis)
+            yield flow, flow_type == FlowType.EXPORT, watts if flow_type in TAKEN else -watts
 
     def a_year(self, per_second: Floats) -> float:
         return float(YEAR * np.average(per_second[self._in_common], weights=self._seconds))

@@ -9,10 +9,10 @@ import numpy as np
 
 from kpi_core.energy.backflow import with_backflow
 from kpi_core.energy.flow_power import FlowPower, add_joint_peaks, sustained_peak
-from kpi_core.energy.trade import set_off, value_flows
+from kpi_core.energy.trade import net_by_step, value_flows
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Floats, or_zero
-from kpi_core.model.energy.flows import Term, Writer, YearlyFlows
+from kpi_core.model.energy.flows import FlowType, Writer, YearlyFlows
 from kpi_core.model.profiles import Profile
 from kpi_core.model.system import OVERLOAD, Assets
 from kpi_core.series.choice.names import SIMULATOR_NAMES
@@ -77,7 +77,7 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> tuple[SystemSeries
     yearly.guess[:] = power.derivation.guess
     add_joint_peaks(system, power, yearly)
     value_flows(system, curves, power, yearly)
-    set_off(system, curves, power, yearly)
+    net_by_step(system, curves, power, yearly)
     _report_inputs(series, findings)
     return series, replace(yearly, pump_power=_pump_power(series), writer=_writer(series))
 
@@ -127,7 +127,7 @@ def _measure(series: SystemSeries, findings: Findings) -> tuple[YearlyFlows, Flo
 
 def _directed(series: SystemSeries, forward: Floats, backward: Floats) -> Floats:
     """What is below zero goes to the flow back. An exchanger has none, and is netted."""
-    energy = np.where(series.system.flows.of(Term.EXCHANGED), forward - backward, forward)
+    energy = np.where(series.system.flows.of(FlowType.EXCHANGED), forward - backward, forward)
     flow, target = np.array([*series.backflow.items()], dtype=np.int64).reshape(-1, 2).T
     energy[target] = or_zero(energy[target])
     np.add.at(energy, target, backward[flow])

@@ -12,7 +12,7 @@ from kpi_core.kpis.allocation.consumers import Allocation
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import Figures, Floats, first_known, ratio
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.parameters import Parameters
 from kpi_core.units import HOUR, MWH, TONNE
 
@@ -71,7 +71,7 @@ def individual_eac(
 def alternatives(
     kpis: Kpis, allocation: Allocation, parameters: Parameters, findings: Findings
 ) -> dict[str, Figures]:
-    """Each kind of heater's cost and CO2 by place, if it has a retail price.
+    """Each kind of heater's cost and CO2 by area, if it has a retail price.
 
     `parameters` has the assumed emission factors too.
     """
@@ -87,14 +87,14 @@ def alternatives(
         findings.info("alternative_unknown", message)
         return found
 
-    mwh = system.by_place(consumption_of(system, kpis.boundary.energy, Kind.HEAT)) / MWH
+    mwh = system.by_area(consumption_of(system, kpis.boundary.energy, Kind.HEAT)) / MWH
     mwh, kilowatts = (
         np.where(mwh > 0, mwh, np.nan),
-        system.by_place(consumer_peaks(kpis, findings)) / 1e3,
+        system.by_area(consumer_peaks(kpis, findings)) / 1e3,
     )
     # A part of the network's emissions would pass for the whole.
     is_known = kpis.emissions_are_whole and not np.isnan(kpis.totals["total"][0])
-    of_network = system.by_place(allocation.consumers["emissions"]) if is_known else np.nan
+    of_network = system.by_area(allocation.consumers["emissions"]) if is_known else np.nan
     rate = float(real_rate(parameters.discount_rate / 100, parameters.inflation / 100))
     for name, heater in asked.items():
         if missing := [figure for figure in heater.figures if given[figure] is None]:
@@ -106,7 +106,7 @@ def alternatives(
         fuel_cost = fuel * given[heater.retail_price]
         eac = individual_eac(kilowatts, fuel_cost, price, upkeep / 100, life, rate)
         emissions = fuel * (np.nan if factor is None else factor) / TONNE
-        extra, avoided = system.by_place(allocation.consumers["eac"]) - eac, emissions - of_network
+        extra, avoided = system.by_area(allocation.consumers["eac"]) - eac, emissions - of_network
         per_tonne = ratio(extra, np.where(avoided > LEAST_AVOIDED * emissions, avoided, np.nan))
         found[name] = {
             "eac": eac,
@@ -123,9 +123,9 @@ def consumer_peaks(kpis: Kpis, findings: Findings) -> Floats:
     flows, yearly = kpis.system.flows, kpis.yearly
     peaks = np.where(yearly.is_total, np.nan, yearly.peak)
     is_heat = flows.kind == Kind.HEAT
-    takes = flows.of(Term.CONSUMPTION) & is_heat & (yearly.energy > 0)
+    takes = flows.of(FlowType.CONSUMPTION) & is_heat & (yearly.energy > 0)
     has_series = flows.any_by_asset(takes & yearly.measured & ~np.isnan(peaks))
-    asked = flows.by_asset(peaks, flows.of(Term.DEMAND) & is_heat & yearly.measured)
+    asked = flows.by_asset(peaks, flows.of(FlowType.DEMAND) & is_heat & yearly.measured)
     peak, energy = (
         np.where(has_series, kpis.assets["peak"], asked),
         flows.by_asset(yearly.energy, takes),

@@ -10,7 +10,7 @@ import numpy as np
 
 from kpi_core.accounts.discounting import ROUNDING_MARGIN
 from kpi_core.accounts.ledger import CELLS_AT_ONCE, Ledger
-from kpi_core.accounts.payment_dates import CAPITAL, COSTS, RUNNING, Item, Outlook
+from kpi_core.accounts.payment_dates import CAPITAL, COSTS, RUNNING, Escalation, PaymentType
 from kpi_core.kpis.costs import business_factors
 from kpi_core.model.arrays import Figures, Floats, Mask
 
@@ -39,9 +39,10 @@ def has_business_case(kpis: "Kpis") -> bool:
 def business_terms(kpis: "Kpis") -> Figures:
     """What each entry of the ledger adds to the yearly revenue, and to the profit."""
     ledger = kpis.ledger
-    sign = np.where(ledger.entries.of_item(*COSTS), -1, 1)
+    sign = np.where(ledger.entries.of_type(*COSTS), -1, 1)
     return {
-        "revenue": ledger.amount * ledger.entries.of_item(Item.CONSUMPTION, Item.STANDING_CHARGE),
+        "revenue": ledger.amount
+        * ledger.entries.of_type(PaymentType.CONSUMPTION, PaymentType.STANDING_CHARGE),
         "net_present_profit": sign * ledger.amount * business_factors(ledger, kpis.parameters),
     }
 
@@ -50,36 +51,36 @@ def business_case(kpis: "Kpis") -> Figures | None:
     """None without a tariff, or heat to sell."""
     if not has_business_case(kpis):
         return None
-    outlook = Outlook.of(kpis.parameters).when_due()
-    net = cash_flow(kpis.ledger, outlook)["net"]
+    escalation = Escalation.of(kpis.parameters).when_due()
+    net = cash_flow(kpis.ledger, escalation)["net"]
     case = {name: column.sum() for name, column in business_terms(kpis).items()}
     case |= {
         "payback_years": payback_years(net, kpis.parameters.system_lifetime),
-        "irr": 100 * internal_rate_of_return(net, paid_early(kpis.ledger, outlook)),
+        "irr": 100 * internal_rate_of_return(net, paid_early(kpis.ledger, escalation)),
         "funding_gap": max(0.0, -case["net_present_profit"]),
         "peak_funding": max(0.0, -np.cumsum(net).min()),
     }
     return {name: np.array([value]) for name, value in case.items()}
 
 
-def cash_flow(ledger: Ledger, outlook: Outlook, *, with_income: bool = True) -> Figures:
+def cash_flow(ledger: Ledger, escalation: Escalation, *, with_income: bool = True) -> Figures:
     """EUR in each year, as paid."""
 
-    def paid(*items: Item) -> Floats:
-        return ledger.by_year(items, ledger.amount, outlook)
+    def paid(*types: PaymentType) -> Floats:
+        return ledger.by_year(types, ledger.amount, escalation)
 
     flow = {"capex": paid(*CAPITAL), "opex": paid(*RUNNING)}
     if not with_income:
         return flow
     income = {
-        "heat_sales": paid(Item.CONSUMPTION),
-        "standing_charges": paid(Item.STANDING_CHARGE),
-        "connection_fees": paid(Item.CONNECTION_FEE),
+        "heat_sales": paid(PaymentType.CONSUMPTION),
+        "standing_charges": paid(PaymentType.STANDING_CHARGE),
+        "connection_fees": paid(PaymentType.CONNECTION_FEE),
     }
-    revenue, subsidy = np.sum([*income.values()], axis=0), paid(Item.SUBSIDY)
-    level = outlook._replace(tariff_growth=0.0)
+    revenue, subsidy = np.sum([*income.values()], axis=0), paid(PaymentType.SUBSIDY)
+    level = escalation._replace(tariff_growth=0.0)
     return flow | {
-        "heat_sold": ledger.by_year([Item.CONSUMPTION], ledger.entries.quantity, level),
+        "heat_sold": ledger.by_year([PaymentType.CONSUMPTION], ledger.entries.quantity, level),
         **income,
         "revenue": revenue,
         "subsidy": subsidy,
@@ -87,8 +88,8 @@ def cash_flow(ledger: Ledger, outlook: Outlook, *, with_income: bool = True) -> 
     }
 
 
-def paid_early(ledger: Ledger, outlook: Outlook) -> Early:
-    listed = ledger.listed(ledger.entries.of_item(*CAPITAL) & (ledger.life % 1 > 0), outlook)
+def paid_early(ledger: Ledger, escalation: Escalation) -> Early:
+    listed = ledger.listed(ledger.entries.of_type(*CAPITAL) & (ledger.life % 1 > 0), escalation)
     times, moment = np.unique(listed.time, return_inverse=True)
     paid = np.bincount(moment, ledger.amount[listed.entry] * listed.share * listed.growth)
     is_within = np.abs(times - times.round()) > ROUNDING_MARGIN * times

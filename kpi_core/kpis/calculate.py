@@ -8,9 +8,9 @@ import numpy as np
 from kpi_core.accounts.costs import cost_entries
 from kpi_core.accounts.income import income_entries
 from kpi_core.accounts.ledger import Entries, EntryKind, Ledger, Payments
-from kpi_core.accounts.payment_dates import COSTS, Item
+from kpi_core.accounts.payment_dates import COSTS, PaymentType
 from kpi_core.accounts.periods import payment_periods
-from kpi_core.accounts.product_shares import headline_shares
+from kpi_core.accounts.product_shares import product_shares
 from kpi_core.accounts.shipped_factors import system_emissions
 from kpi_core.checks.assets import (
     check_costs,
@@ -20,12 +20,12 @@ from kpi_core.checks.assets import (
     check_system,
 )
 from kpi_core.checks.boundary import check_boundary
-from kpi_core.checks.years import check_schedule
-from kpi_core.energy.balance import asset_energy, consumption_of, energy_balance, headline_kind
+from kpi_core.checks.years import check_years
+from kpi_core.energy.balance import asset_energy, consumption_of, energy_balance, main_product_of
 from kpi_core.energy.boundary import system_boundary
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.costs import asset_finance, ledger_terms, place_totals
+from kpi_core.kpis.costs import area_totals, asset_finance, ledger_terms
 from kpi_core.model.arrays import Floats, first_known, look_up
 from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.prices import Basis
@@ -60,21 +60,21 @@ def calculate(
     check_boundary(system, yearly, boundary, findings)
     energy = asset_energy(system, boundary.energy, yearly)
     balance = energy_balance(system, boundary.energy, energy)
-    headline = headline_kind(system, balance)
+    main_product = main_product_of(system, balance)
     # Without its sources, a cost per MWh would be that of the pipes alone.
-    is_supplied = not system.missing_sources(headline)
-    consumed = consumption_of(system, boundary.energy, headline) * is_supplied
+    is_supplied = not system.missing_sources(main_product)
+    consumed = consumption_of(system, boundary.energy, main_product) * is_supplied
 
     costs = cost_entries(system, energy, boundary, parameters, findings)
     emitted, are_whole, parameters = system_emissions(
         system, boundary, parameters, shipped, findings
     )
-    income = income_entries(system, consumed, headline, parameters)
+    income = income_entries(system, consumed, main_product, parameters)
     entries = Entries.joined(costs, emitted, income, _output_entries(energy["production"]))
-    shares = headline_shares(system, boundary, entries, headline)
+    shares = product_shares(system, boundary, entries, main_product)
     loss = balance["network_loss"][0]
     periods = payment_periods(
-        system, entries, energy["consumption"], consumed, loss, headline, parameters
+        system, entries, energy["consumption"], consumed, loss, main_product, parameters
     )
     ledger = _ledger(system, entries, periods, shares.of_entries, parameters)
 
@@ -84,14 +84,14 @@ def calculate(
         system=system,
         parameters=parameters,
         shipped=shipped,
-        headline=headline,
+        main_product=main_product,
         yearly=yearly,
         boundary=boundary,
         ledger=ledger,
         terms=terms,
         assets=energy | finance,
         balance=balance,
-        totals=place_totals(system, ledger, terms, finance, balance, headline, parameters),
+        totals=area_totals(system, ledger, terms, finance, balance, main_product, parameters),
         flow_shares=shares.of_flows,
         emissions_are_whole=are_whole,
     )
@@ -100,7 +100,7 @@ def calculate(
     check_physics(kpis, findings)
     check_system(kpis, findings)
     check_prices(system, yearly, findings)
-    check_schedule(kpis, consumed, parameters, findings)
+    check_years(kpis, consumed, parameters, findings)
     return kpis
 
 
@@ -112,13 +112,13 @@ def _output_entries(production: Floats) -> Entries:
 def _ledger(
     system: System,
     entries: Entries,
-    periods: Mapping[Item, Payments],
+    periods: Mapping[PaymentType, Payments],
     shares: Floats,
     parameters: Parameters,
 ) -> Ledger:
     assets = system.assets
     life = first_known(look_up(assets.lifetime, entries.asset), DEFAULT_LIFETIME)
-    has_assets_rate = entries.of_item(*COSTS, Item.OUTPUT)
+    has_assets_rate = entries.of_type(*COSTS, PaymentType.OUTPUT)
     rate = np.where(has_assets_rate, look_up(assets.discount_rate, entries.asset), np.nan)
     rate = first_known(rate, parameters.discount_rate / 100)
     return Ledger(entries, periods, life, rate, shares, len(assets))

@@ -23,7 +23,7 @@ class Kpis:
     parameters: Parameters
     """Without the shipped emission factors, if those do not apply."""
     shipped: frozenset[str]
-    headline: Kind
+    main_product: Kind
     yearly: YearlyFlows
     boundary: Boundary
     ledger: Ledger
@@ -35,7 +35,7 @@ class Kpis:
     totals: Figures
     """A row an area or building, with all that lies in it. Row 0 is the system."""
     flow_shares: Floats
-    """For each flow, the part of its CO2 that is for the headline kind's customers."""
+    """For each flow, the part of its CO2 that is for the main product's customers."""
     emissions_are_whole: bool
     """Nearly all the heat has a known origin or emission factor."""
 
@@ -45,9 +45,9 @@ class Kpis:
         return is_consumed and not self.system.missing_sources(Kind.HEAT)
 
     @cached_property
-    def headline_supply(self) -> Floats:
-        """J a year that each asset adds of the headline kind, also as a by-product."""
-        return supply_of(self.system, self.boundary.energy, self.headline)
+    def main_supply(self) -> Floats:
+        """J a year that each asset adds of the main product, also as a by-product."""
+        return supply_of(self.system, self.boundary.energy, self.main_product)
 
     @cached_property
     def flow_emissions(self) -> Floats:
@@ -57,6 +57,6 @@ class Kpis:
         tonnes[entries.flow[is_co2]] = entries.amount[is_co2]
         return tonnes
 
-    def for_headline(self, figure: str) -> Floats:
-        """For each asset, the part of a figure that is for the headline kind's customers."""
-        return self.ledger.by_asset(self.terms[figure] * self.ledger.headline_share)
+    def for_main_product(self, figure: str) -> Floats:
+        """For each asset, the part of a figure that is for the main product's customers."""
+        return self.ledger.by_asset(self.terms[figure] * self.ledger.main_share)

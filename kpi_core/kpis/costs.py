@@ -11,15 +11,15 @@ from kpi_core.accounts.payment_dates import (
     COSTS,
     OTHER_INCOME,
     RUNNING,
-    Item,
-    Outlook,
+    Escalation,
+    PaymentType,
     residual_share,
 )
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
 from kpi_core.model.carriers import Kind
 from kpi_core.model.prices import CostType, cost_key
-from kpi_core.model.system import System, sums_by_place
+from kpi_core.model.system import System, sums_by_area
 from kpi_core.parameters import Parameters
 from kpi_core.units import GIGAJOULE, MWH, TONNE
 
@@ -37,28 +37,28 @@ _SUMMED = ("npv", "eac", "tco", "residual_value")
 
 def ledger_terms(system: System, ledger: Ledger, parameters: Parameters) -> Figures:
     """For each figure, what each entry adds to it."""
-    entries, outlook = ledger.entries, Outlook.of(parameters)
+    entries, escalation = ledger.entries, Escalation.of(parameters)
     stays = np.append(in_finished_system(system, ledger, parameters), True)[entries.asset]
     # What a retired asset delivered must come from another, so its variable costs stand for those.
-    amount = ledger.amount * (stays | ~entries.of_item(Item.FIXED_COST))
+    amount = ledger.amount * (stays | ~entries.of_type(PaymentType.FIXED_COST))
     terms = {cost_key(kind): amount * entries.of_kind(kind) for kind in CostType}
     is_traded = entries.of_kind(EntryKind.FUEL, EntryKind.EXPORT)
     terms[cost_key(CostType.VARIABLE_OPERATIONAL)] += amount * is_traded
-    capex = amount * entries.of_item(Item.PURCHASE, Item.DEVELOPMENT)
-    opex = amount * entries.of_item(*RUNNING)
+    capex = amount * entries.of_type(PaymentType.PURCHASE, PaymentType.DEVELOPMENT)
+    opex = amount * entries.of_type(*RUNNING)
     # The OPEX beside it is in the money of year 0.
-    real = real_rate(ledger.rate, outlook.inflation)
+    real = real_rate(ledger.rate, escalation.inflation)
     annuity = capex * capital_recovery_factor(real, ledger.life) * stays
-    entry, share, start, end, _ = ledger.payments[Item.PURCHASE]
-    left = residual_share(start, end, ledger.life[entry], ledger.rate[entry], outlook)
-    sales = ledger.present_factors([Item.CONSUMPTION], outlook.levelising())
+    entry, share, start, end, _ = ledger.payments[PaymentType.PURCHASE]
+    left = residual_share(start, end, ledger.life[entry], ledger.rate[entry], escalation)
+    sales = ledger.present_factors([PaymentType.CONSUMPTION], escalation.levelising())
     return terms | {
         "capex": capex,
         "opex": opex,
         "annualized_capex": annuity,
         "eac": annuity + opex,
-        "npv": ledger.amount * ledger.present_factors(COSTS, outlook),
-        "tco": ledger.amount * ledger.present_factors(COSTS, outlook, rate=0.0),
+        "npv": ledger.amount * ledger.present_factors(COSTS, escalation),
+        "tco": ledger.amount * ledger.present_factors(COSTS, escalation, rate=0.0),
         "residual_value": ledger.amount * np.bincount(entry, share * left, len(amount)),
         "discounted_mwh": or_zero(entries.quantity) * sales,
         "emissions": ledger.amount * entries.of_kind(EntryKind.CO2),
@@ -67,7 +67,10 @@ def ledger_terms(system: System, ledger: Ledger, parameters: Parameters) -> Figu
 
 def in_finished_system(system: System, ledger: Ledger, parameters: Parameters) -> Mask:
     """The assets that are not retired before the last year with delivery."""
-    delivers_until, horizon = ledger.payments[Item.CONSUMPTION].end, parameters.system_lifetime
+    delivers_until, horizon = (
+        ledger.payments[PaymentType.CONSUMPTION].end,
+        parameters.system_lifetime,
+    )
     last_year = min(horizon, delivers_until.max()) if delivers_until.size else horizon
     stays: Mask = system.dates.end >= last_year
     return stays
@@ -89,16 +92,18 @@ def asset_finance(
 
 def while_running(system: System, ledger: Ledger, parameters: Parameters) -> tuple[Floats, Floats]:
     """For each entry, the present value of its cost and of its MWh, while its asset runs."""
-    payments, dates, outlook = dict(ledger.payments), system.dates, Outlook.of(parameters)
-    for item in (Item.VARIABLE_COST, Item.OUTPUT):
-        asset = ledger.entries.asset[payments[item].entry]
-        payments[item] = payments[item]._replace(
-            start=np.maximum(payments[item].start, dates.start[asset]),
-            end=np.minimum(payments[item].end, dates.end[asset]),
+    payments, dates, escalation = dict(ledger.payments), system.dates, Escalation.of(parameters)
+    for payment_type in (PaymentType.VARIABLE_COST, PaymentType.OUTPUT):
+        asset = ledger.entries.asset[payments[payment_type].entry]
+        payments[payment_type] = payments[payment_type]._replace(
+            start=np.maximum(payments[payment_type].start, dates.start[asset]),
+            end=np.minimum(payments[payment_type].end, dates.end[asset]),
         )
     running = replace(ledger, payments=payments)
-    mwh = or_zero(ledger.entries.quantity) * running.present_factors([Item.OUTPUT], outlook)
-    return ledger.amount * running.present_factors(COSTS, outlook), mwh
+    mwh = or_zero(ledger.entries.quantity) * running.present_factors(
+        [PaymentType.OUTPUT], escalation
+    )
+    return ledger.amount * running.present_factors(COSTS, escalation), mwh
 
 
 def business_factors(ledger: Ledger, parameters: Parameters) -> Floats:
@@ -106,66 +111,68 @@ def business_factors(ledger: Ledger, parameters: Parameters) -> Floats:
 
     Costs have the same rate as revenue. Or a yearly loss could show as a profit.
     """
-    items, outlook = (*COSTS, *OTHER_INCOME, Item.CONSUMPTION), Outlook.of(parameters)
-    return ledger.present_factors(items, outlook.when_due(), parameters.discount_rate / 100)
+    types, escalation = (*COSTS, *OTHER_INCOME, PaymentType.CONSUMPTION), Escalation.of(parameters)
+    return ledger.present_factors(types, escalation.when_due(), parameters.discount_rate / 100)
 
 
 def lcoe_part_of(system: System, ledger: Ledger) -> dict[str, Mask]:
     """For each part of the LCOE, its entries."""
     by_category = np.array([LCOE_PARTS.index(_PART_BY_CATEGORY[category]) for category in Category])
     part = np.append(by_category[system.assets.category], 0)[ledger.entries.asset]
-    part[ledger.entries.of_item(Item.VARIABLE_COST)] = 0
+    part[ledger.entries.of_type(PaymentType.VARIABLE_COST)] = 0
     return {name: part == position for position, name in enumerate(LCOE_PARTS)}
 
 
-def place_totals(
+def area_totals(
     system: System,
     ledger: Ledger,
     terms: Figures,
     finance: Figures,
     balance: Figures,
-    headline: Kind,
+    main_product: Kind,
     parameters: Parameters,
 ) -> Figures:
     """A row for each area and building, with all that lies in it. Row 0 is the system."""
     assets, entries = system.assets, ledger.entries
 
-    def for_headline(column: Floats) -> Floats:
-        return system.by_place(ledger.by_asset(column * ledger.headline_share))
+    def for_main_product(column: Floats) -> Floats:
+        return system.by_area(ledger.by_asset(column * ledger.main_share))
 
     def by_category(name: str) -> Floats:
         groups = assets.category, len(CATEGORY_NAMES)
-        return sums_by_place(system.places, assets.place, finance[name], *groups)
+        return sums_by_area(system.areas, assets.area, finance[name], *groups)
 
     def where_known(column: Floats) -> Floats:
-        has_co2 = system.by_place(np.isfinite(finance["emissions"]).astype(np.float64)) > 0
+        has_co2 = system.by_area(np.isfinite(finance["emissions"]).astype(np.float64)) > 0
         return np.where(has_co2, column, np.nan)
 
     mwh, heat = (
-        balance["consumption"][:, headline] / MWH,
+        balance["consumption"][:, main_product] / MWH,
         balance["consumption"][:, Kind.HEAT] / MWH,
     )
-    per_mwh = ratio(where_known(for_headline(terms["emissions"])) * TONNE, mwh)
-    is_measured = system.by_place(np.isnan(assets.route_length).astype(np.float64)) == 0
-    route = np.where(is_measured, system.by_place(assets.route_length), np.nan)
-    discounted_mwh = system.by_place(finance["discounted_mwh"])
-    parts = [for_headline(terms["npv"] * part) for part in lcoe_part_of(system, ledger).values()]
+    per_mwh = ratio(where_known(for_main_product(terms["emissions"])) * TONNE, mwh)
+    is_measured = system.by_area(np.isnan(assets.route_length).astype(np.float64)) == 0
+    route = np.where(is_measured, system.by_area(assets.route_length), np.nan)
+    discounted_mwh = system.by_area(finance["discounted_mwh"])
+    parts = [
+        for_main_product(terms["npv"] * part) for part in lcoe_part_of(system, ledger).values()
+    ]
 
     break_even = np.full(len(mwh), np.nan)
-    if headline is Kind.HEAT:
+    if main_product is Kind.HEAT:
         factors = business_factors(ledger, parameters)
         costs, income = (
-            ledger.amount @ (factors * entries.of_item(*items)) for items in (COSTS, OTHER_INCOME)
+            ledger.amount @ (factors * entries.of_type(*types)) for types in (COSTS, OTHER_INCOME)
         )
-        sold = entries.of_item(Item.CONSUMPTION)
+        sold = entries.of_type(PaymentType.CONSUMPTION)
         break_even[0] = break_even_tariff(costs, income, entries.quantity[sold] @ factors[sold])
-    return {name: system.by_place(finance[name]) for name in _SUMMED} | {
+    return {name: system.by_area(finance[name]) for name in _SUMMED} | {
         "capex": by_category("capex"),
         "opex": by_category("opex"),
-        "lcoe": ratio(for_headline(terms["npv"]), discounted_mwh),
+        "lcoe": ratio(for_main_product(terms["npv"]), discounted_mwh),
         "lcoe_parts": ratio(parts, discounted_mwh).T,
         "break_even_tariff": break_even,
-        "total": where_known(system.by_place(finance["emissions"])),
+        "total": where_known(system.by_area(finance["emissions"])),
         "per_mwh": per_mwh,
         "per_gj": per_mwh * GIGAJOULE / MWH,
         "linear_heat_density": ratio(np.where(heat > 0, heat, np.nan), route),

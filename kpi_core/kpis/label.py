@@ -24,7 +24,7 @@ from kpi_core.model.arrays import (
 )
 from kpi_core.model.asset.technologies import Origin
 from kpi_core.model.carriers import THERMAL, Fuel, Kind
-from kpi_core.model.energy.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, FlowType
 from kpi_core.model.stated import Stated, StatedIn
 from kpi_core.units import GIGAJOULE, MWH
 
@@ -86,7 +86,7 @@ def _per_unit_delivered(
 ) -> tuple[Figures, set[str], Floats]:
     """With pumping. Also the parameters that count, and each asset's primary energy factor."""
     pumping, estimated_by = _pumping(kpis, supplied)
-    delivered = kpis.balance["consumption"][:1, Kind.HEAT] * (kpis.headline is Kind.HEAT)
+    delivered = kpis.balance["consumption"][:1, Kind.HEAT] * (kpis.main_product is Kind.HEAT)
     emitted = (
         kpis.totals["per_mwh"][:1] * delivered / MWH * (1 if kpis.emissions_are_whole else np.nan)
     )
@@ -132,7 +132,7 @@ def efficient_in(shares: Floats) -> dict[int, bool | None]:
 def _pumping(kpis: Kpis, supplied: float) -> tuple[float, set[str]]:
     """J of electricity a year, and the parameter that it is estimated by, if it is not measured."""
     assets, parameters = kpis.system.assets, kpis.parameters
-    is_pump = assets.where(lambda technology: technology.term is Term.FUEL)
+    is_pump = assets.where(lambda technology: technology.flow_type is FlowType.FUEL)
     if not np.isnan(measured := kpis.assets["fuel"][is_pump & (assets.kind == Kind.HEAT)]).all():
         return float(np.nansum(measured)), set()
     efficiency, share = (Stated.parameter(parameters, name).value.item() for name in _PUMPING)
@@ -166,8 +166,8 @@ def _primary_energy(kpis: Kpis, supplied: float) -> tuple[Floats, Stated]:
 
     is_electric = system.bought_as == Kind.ELECTRICITY
     is_thermal = is_among(system.bought_as, THERMAL)
-    is_used = flows.of(Term.FUEL, Term.CONSUMPTION, Term.SOURCE_HEAT, Term.LOSS)
-    is_used |= flows.of(Term.CHARGE) & is_electric
+    is_used = flows.of(FlowType.FUEL, FlowType.CONSUMPTION, FlowType.SOURCE_HEAT, FlowType.LOSS)
+    is_used |= flows.of(FlowType.CHARGE) & is_electric
     # An Import without a series only repeats what its users buy.
     is_produced = by_producers(system) & ~(is_electric & kpis.boundary.from_balance)
     is_free = emits_nothing(system, parameters) | (kpis.assets["fuel"] > 0)

@@ -14,7 +14,7 @@ from kpi_core.model.asset.ratios import ratios_of
 from kpi_core.model.asset.technologies import Category, Origin, Process, Technology
 from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Fuel, Kind
 from kpi_core.model.energy.derivation import Ratios
-from kpi_core.model.energy.flows import MAIN, Flow, Flows, Term
+from kpi_core.model.energy.flows import MAIN, Flow, Flows, FlowType
 from kpi_core.model.energy.placement import Placement
 from kpi_core.model.network import Connections, Ports
 from kpi_core.model.prices import Basis, Prices
@@ -38,8 +38,8 @@ class Dates(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Places:
-    """Areas and buildings. The top area is first, and a place follows its parent."""
+class Areas:
+    """Areas and buildings. The top area is first, and each follows its parent."""
 
     key: Sequence[str]
     name: Sequence[str]
@@ -48,15 +48,15 @@ class Places:
     depth: Ints
 
 
-def sums_by_place(
-    places: Places, place: Ints, column: Floats, group: Ints | int = 0, groups: int = 1
+def sums_by_area(
+    areas: Areas, area: Ints, column: Floats, group: Ints | int = 0, groups: int = 1
 ) -> Floats:
-    """A row a place and a column a group. A place includes the places within it."""
-    sums = np.zeros((len(places.key), groups))
-    np.add.at(sums, (place, np.asarray(group)), or_zero(column))
-    for depth in range(places.depth.max(), 0, -1):
-        nested = places.depth == depth
-        np.add.at(sums, places.parent[nested], sums[nested])
+    """A row an area or building, with all that lies in it, and a column a group."""
+    sums = np.zeros((len(areas.key), groups))
+    np.add.at(sums, (area, np.asarray(group)), or_zero(column))
+    for depth in range(areas.depth.max(), 0, -1):
+        nested = areas.depth == depth
+        np.add.at(sums, areas.parent[nested], sums[nested])
     return sums
 
 
@@ -80,7 +80,7 @@ class Assets:
     name: Sequence[str]
     subject: Sequence[Subject]
     equipment: Sequence[Equipment]
-    place: Ints
+    area: Ints
     origin: Ints
     """Of its heat, by its class or else its prodType."""
     count: Floats
@@ -185,7 +185,7 @@ class System:
     assets: Assets
     prices: Prices
     carriers: Carriers
-    places: Places
+    areas: Areas
     connections: Connections
     dates: Dates
     left_out: Sequence[tuple[Technology, Subject]] = ()
@@ -193,13 +193,13 @@ class System:
 
     def missing_sources(self, kind: Kind) -> list[Subject]:
         """The sources of heat or cold that are left out, if none of that kind counts."""
-        outputs = self.flows.of(Term.PRODUCTION, Term.IMPORT) & (self.flows.kind == kind)
+        outputs = self.flows.of(FlowType.PRODUCTION, FlowType.IMPORT) & (self.flows.kind == kind)
         if kind not in THERMAL or outputs.any():
             return []
         return [
             subject
             for technology, subject in self.left_out
-            if technology.term in (Term.PRODUCTION, Term.IMPORT)
+            if technology.flow_type in (FlowType.PRODUCTION, FlowType.IMPORT)
             and technology.product in (None, *THERMAL)
         ]
 
@@ -240,18 +240,22 @@ class System:
         # That the file has one gas, and that this is green, does not make every boiler's gas so.
         fuel[flows.carrier_assumed & (fuel == Fuel.RENEWABLE)] = Fuel.UNKNOWN
         fuel[(fuel == Fuel.UNKNOWN) & (self.bought_as == Kind.GAS)] = Fuel.FOSSIL
-        burns_biomass = (self.assets.origin == Origin.RENEWABLE)[flows.asset] & flows.of(Term.FUEL)
+        burns_biomass = (self.assets.origin == Origin.RENEWABLE)[flows.asset] & flows.of(
+            FlowType.FUEL
+        )
         burns_biomass &= (self.assets.category == Category.CONVERSION)[flows.asset]
         burns_biomass &= (fuel != Fuel.FOSSIL) & ~is_among(flows.kind, (*THERMAL, Kind.ELECTRICITY))
         return np.where(burns_biomass, Fuel.RENEWABLE, fuel)
 
     @cached_property
     def has_peak(self) -> Mask:
-        """The flows that an asset's power is rated for: those of its main term and kind."""
+        """The flows that an asset's power is rated for: those of its main type and kind."""
         flows = self.flows
         main = flows.first[flows.asset]
-        is_alike = (flows.term == flows.term[main]) & (flows.kind == flows.kind[main])
-        has_peak: Mask = (is_alike & (flows.term != Term.FUEL)) | (flows.term == Term.DISCHARGE)
+        is_alike = (flows.flow_type == flows.flow_type[main]) & (flows.kind == flows.kind[main])
+        has_peak: Mask = (is_alike & (flows.flow_type != FlowType.FUEL)) | (
+            flows.flow_type == FlowType.DISCHARGE
+        )
         return has_peak
 
     @cached_property
@@ -266,9 +270,9 @@ class System:
         )
         return np.fromiter(grids, dtype=np.int64)
 
-    def by_place(self, column: Floats) -> Floats:
+    def by_area(self, column: Floats) -> Floats:
         """For each area and building, the sum of what is known of all the assets in it."""
-        return sums_by_place(self.places, self.assets.place, column)[:, 0]
+        return sums_by_area(self.areas, self.assets.area, column)[:, 0]
 
     def subjects_of(self, flows: Mask) -> list[Subject]:
         """The assets that have any of these flows."""
@@ -281,4 +285,4 @@ class System:
 
 def _is_of_own_kind(flows: Sequence[Flow]) -> bool:
     """Whether the main flow is of the asset's own kind. A pipe has none, and a pump only fuel."""
-    return bool(flows) and flows[MAIN].term is not Term.FUEL
+    return bool(flows) and flows[MAIN].flow_type is not FlowType.FUEL

@@ -58,8 +58,8 @@ def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> s
 def as_csv(result: Json) -> str:
     rows: list[tuple[Sequence[object], Json]] = []
     for scope in ("area", "building"):
-        for key, place in result[f"{scope}s"].items():
-            rows.append(((scope, key, place["name"], "", place["energy"]["carrier"]), place))
+        for key, area in result[f"{scope}s"].items():
+            rows.append(((scope, key, area["name"], "", area["energy"]["carrier"]), area))
     # The top area is the system, which has more figures.
     (_, *labels), top = rows[0]
     rows[0] = (

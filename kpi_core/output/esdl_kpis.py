@@ -15,7 +15,7 @@ from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, or_zero
 from kpi_core.model.prices import CAPEX_TYPES, OPEX_TYPES, cost_key
-from kpi_core.model.system import SOLVER_ERROR, sums_by_place
+from kpi_core.model.system import SOLVER_ERROR, sums_by_area
 from kpi_core.output.json_result import system_json
 from kpi_core.units import WATT_HOUR
 
@@ -51,7 +51,7 @@ _SUMMED = {"capex": CAPEX_TYPES, "opex": OPEX_TYPES}
 def calculated_kpis(results: Results) -> EsdlKpis:
     """What is incomplete or impossible is left out, as a dashboard shows no findings."""
     kpis, result = results.kpis, system_json(results)
-    energy, is_whole = result["energy"], is_complete(kpis.system, kpis.boundary, kpis.headline)
+    energy, is_whole = result["energy"], is_complete(kpis.system, kpis.boundary, kpis.main_product)
     if not (is_whole and 0 <= (energy["efficiency"] or 0) <= 1 + SOLVER_ERROR):
         energy["efficiency"] = None
     if not is_whole or (energy["network_loss"] or 0) < 0:
@@ -65,7 +65,7 @@ def calculated_kpis(results: Results) -> EsdlKpis:
         return _scalars(figures)
 
     system = _distributions(result) + _supply_by_source(kpis)
-    return EsdlKpis(system, lambda: _scalars(whole_columns(results, Scope.PLACE)), of_assets)
+    return EsdlKpis(system, lambda: _scalars(whole_columns(results, Scope.AREA)), of_assets)
 
 
 def stated_kpis(result: Json, inventory: Inventory) -> EsdlKpis:
@@ -81,20 +81,20 @@ def stated_kpis(result: Json, inventory: Inventory) -> EsdlKpis:
             for name, summed in keys.items()
         }
 
-    def of_places() -> list[list[Scalar]]:
-        places, place = (
-            inventory.place_table(),
-            np.array([asset.place for asset in inventory.assets], dtype=np.int64),
+    def of_areas() -> list[list[Scalar]]:
+        areas, area = (
+            inventory.area_table(),
+            np.array([asset.area for asset in inventory.assets], dtype=np.int64),
         )
         summed = {name: column for name, column in of_assets().items() if name != "lcoe"}
         return _scalars(
-            {name: sums_by_place(places, place, column)[:, 0] for name, column in summed.items()}
+            {name: sums_by_area(areas, area, column)[:, 0] for name, column in summed.items()}
         )
 
     # These results give unknown emissions as 0.
     emissions = {name: value or None for name, value in (result.get("emissions") or {}).items()}
     system = _distributions(result | {"emissions": emissions})
-    return EsdlKpis(system, of_places, lambda: _scalars(of_assets()))
+    return EsdlKpis(system, of_areas, lambda: _scalars(of_assets()))
 
 
 def _distributions(result: Json) -> list[Distribution]:
@@ -136,7 +136,7 @@ def _is_shown(figure: Figure, value: float) -> bool:
 
 
 def _supply_by_source(kpis: Kpis) -> list[Distribution]:
-    assets, supply = kpis.system.assets, or_zero(kpis.headline_supply) / WATT_HOUR
+    assets, supply = kpis.system.assets, or_zero(kpis.main_supply) / WATT_HOUR
     ranked = np.argsort(-np.abs(supply), kind="stable")
     named, rest = [asset for asset in ranked[:_NAMED_SOURCES] if supply[asset]], "Other sources"
     uses = Counter([rest, *(assets.name[asset] for asset in named)])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.accounts.payment_dates import COSTS, Outlook
+from kpi_core.accounts.payment_dates import COSTS, Escalation
 from kpi_core.figures import FIGURES, YES_OR_NO, Column, Scope, columns
 from kpi_core.findings import Finding, findings_json
 from kpi_core.kpis.alternatives import HEATERS
@@ -16,23 +16,23 @@ from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, json_numbers
 from kpi_core.model.asset.technologies import CATEGORY_NAMES
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType
 
 
 def as_json(results: Results, findings: Iterable[Finding]) -> Json:
-    kpis, assets, places = results.kpis, results.kpis.system.assets, results.kpis.system.places
+    kpis, assets, areas = results.kpis, results.kpis.system.assets, results.kpis.system.areas
     of_assets = _sections(columns(results, Scope.ASSET))
     by_id = {name: dict(zip(assets.key, rows, strict=True)) for name, rows in of_assets.items()}
     kinds = [kind.name.lower() for kind in Kind]
     for row, kind in zip(of_assets["asset_energy"], assets.kind.tolist(), strict=True):
         row["carrier"] = kinds[kind]
-    of_places = [
-        (key, {"name": name, "parent": places.key[parent] if parent >= 0 else None, **record})
+    of_areas = [
+        (key, {"name": name, "parent": areas.key[parent] if parent >= 0 else None, **record})
         for key, name, parent, record in zip(
-            places.key,
-            places.name,
-            places.parent.tolist(),
-            _totals(results, Scope.PLACE),
+            areas.key,
+            areas.name,
+            areas.parent.tolist(),
+            _totals(results, Scope.AREA),
             strict=True,
         )
     ]
@@ -45,8 +45,8 @@ def as_json(results: Results, findings: Iterable[Finding]) -> Json:
             key: {"name": name, "category": CATEGORY_NAMES[category]}
             for key, name, category in zip(assets.key, assets.name, assets.category, strict=True)
         },
-        "areas": dict(compress(of_places, places.is_area)),
-        "buildings": dict(compress(of_places, ~places.is_area)),
+        "areas": dict(compress(of_areas, areas.is_area)),
+        "buildings": dict(compress(of_areas, ~areas.is_area)),
         "start_year": kpis.system.dates.start_year,
         "findings": findings_json(findings),
         "parameters": results.listed_parameters.model_dump(mode="json"),
@@ -71,7 +71,7 @@ def _totals(results: Results, scope: Scope) -> list[Json]:
         for kind in Kind
     }
     for record, kinds in zip(records, _zipped(by_kind), strict=True):
-        record["energy"]["carrier"] = kpis.headline.name.lower()
+        record["energy"]["carrier"] = kpis.main_product.name.lower()
         record["energy"]["by_carrier"] = {
             kind: row for kind, row in kinds.items() if any(row.values())
         }
@@ -106,9 +106,9 @@ def rows_of(figures: Figures) -> list[Json]:
 
 
 def _cash_flow(kpis: Kpis) -> Json:
-    ledger, outlook = kpis.ledger, Outlook.of(kpis.parameters)
-    flow = cash_flow(ledger, outlook, with_income=has_business_case(kpis))
-    flow["discounted"] = ledger.by_year(COSTS, ledger.amount, outlook, discounted=True)
+    ledger, escalation = kpis.ledger, Escalation.of(kpis.parameters)
+    flow = cash_flow(ledger, escalation, with_income=has_business_case(kpis))
+    flow["discounted"] = ledger.by_year(COSTS, ledger.amount, escalation, discounted=True)
     years = list(range(len(flow["capex"])))
     return {"year": years} | {name: json_numbers(column) for name, column in flow.items()}
 
@@ -116,20 +116,22 @@ def _cash_flow(kpis: Kpis) -> Json:
 def _flows(kpis: Kpis) -> Json:
     """By asset. An optional flow is listed only if it is known."""
     system, flows, energy = kpis.system, kpis.system.flows, kpis.boundary.energy
-    shown = flows.of(*GIVEN, *TAKEN, Term.EXCHANGED) & ~(flows.optional & np.isnan(energy))
+    shown = flows.of(*GIVEN, *TAKEN, FlowType.EXCHANGED) & ~(flows.optional & np.isnan(energy))
     carriers = [*(subject.id for subject in system.carriers.subject), None]
-    terms, kinds = ([member.name.lower() for member in names] for names in (Term, Kind))
-    labels = np.array([flows.asset, flows.term, flows.kind, flows.carrier, kpis.yearly.measured]).T
+    terms, kinds = ([member.name.lower() for member in names] for names in (FlowType, Kind))
+    labels = np.array(
+        [flows.asset, flows.flow_type, flows.kind, flows.carrier, kpis.yearly.measured]
+    ).T
     amounts = {"energy": energy, "cost": kpis.boundary.bill, "emissions": kpis.flow_emissions}
     rows = rows_of({name: column[shown] for name, column in amounts.items()})
     listed: Json = {key: [] for key in system.assets.key}
-    for (asset, term, kind, carrier, measured), row in zip(
+    for (asset, flow_type, kind, carrier, measured), row in zip(
         labels[shown].tolist(), rows, strict=True
     ):
         listed[system.assets.key[asset]].append(
             {
-                "direction": "in" if term in TAKEN else "out",
-                "term": terms[term],
+                "direction": "in" if flow_type in TAKEN else "out",
+                "term": terms[flow_type],
                 "kind": kinds[kind],
                 "carrier": carriers[carrier],
                 "measured": bool(measured),

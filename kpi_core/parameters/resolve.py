@@ -28,7 +28,7 @@ _IN_VAIN = "Nothing with a series takes that energy, or its carrier's own {} goe
 
 
 @dataclass(frozen=True)
-class InForce:
+class ResolvedParameters:
     parameters: Parameters
     name: str
     """Of the set: `nl-2026`, `none`, or `nl-2026 + ours.toml` with a user's file."""
@@ -77,7 +77,7 @@ class InForce:
                 findings.info("parameter_unused", message.strip())
 
 
-def settle(
+def resolve(
     given: Parameters | None,
     variables: Parameters | None,
     limits: Limits,
@@ -86,7 +86,7 @@ def settle(
     recorded: Iterable[tuple[str, str]] = (),
     *,
     lenient: bool = False,
-) -> InForce:
+) -> ResolvedParameters:
     """Each parameter from the first place that has it: given, recorded, design, variable, set.
 
     `in_design` and `recorded` are names and texts from the ESDL. A bad one is an InputError or,
@@ -114,7 +114,7 @@ def settle(
     limits.check(parameters)
     sources = {**dict.fromkeys(Parameters.model_fields, DEFAULT), **own_set.sources, **sources}
     assumed = frozenset(own_set.values.keys() - values)
-    return InForce(parameters, own_set.name, assumed, assumed & own_set.shipped, sources)
+    return ResolvedParameters(parameters, own_set.name, assumed, assumed & own_set.shipped, sources)
 
 
 def _set_in(parameters: Parameters | None) -> dict[str, object]:
@@ -139,13 +139,13 @@ def _usable(
     return values
 
 
-def as_toml(in_force: InForce) -> str:
+def as_toml(resolved: ResolvedParameters) -> str:
     """Defaults are comments, so that using the file as it is changes nothing."""
-    blocks = [f"# In force: {in_force.name}. Save this, edit it, and name it in --assumptions.\n"]
+    blocks = [f"# In force: {resolved.name}. Save this, edit it, and name it in --assumptions.\n"]
     for name, field in Parameters.model_fields.items():
         if name == "assumptions":
             continue
-        value, source = getattr(in_force.parameters, name), in_force.sources[name]
+        value, source = getattr(resolved.parameters, name), resolved.sources[name]
         line = f"{name} = {'' if value is None else json.dumps(value, ensure_ascii=False)}".strip()
         if source == DEFAULT:
             line = f"# {line}"

@@ -9,7 +9,7 @@ from kpi_core.findings import Findings, Subject
 from kpi_core.model.asset.equipment import Equipment, flows_of
 from kpi_core.model.asset.technologies import BY_NAME, WITH_A_COP, Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.network import Port
 from kpi_core.model.prices import RECURRING_TYPES, CostType, PriceRow, cost_key, price_row
 from kpi_core.model.system import Assets
@@ -57,7 +57,7 @@ def asset_row(asset: Asset, loaded: tuple[Origin, int] | None, findings: Finding
         "name": str(asset.name),
         "subject": subject,
         "equipment": equipment,
-        "place": 0,
+        "area": 0,
         "count": count,
         "power": (asset.power or math.nan) * units,
         "length": asset.length or math.nan,
@@ -106,7 +106,9 @@ def _built_by_hand(asset: Asset) -> Row:
 def _emitting(equipment: Equipment, factor: float, on_output: bool) -> Equipment:
     if on_output:
         return equipment._replace(output_emission=factor)
-    has_input = any(flow.term is Term.FUEL and not flow.optional for flow in flows_of(equipment))
+    has_input = any(
+        flow.flow_type is FlowType.FUEL and not flow.optional for flow in flows_of(equipment)
+    )
     if equipment.technology.category is Category.CONVERSION and not has_input:
         equipment = equipment._replace(ports=(*equipment.ports, Port(True, kind=Kind.OTHER)))
     return equipment._replace(input_emission=factor)

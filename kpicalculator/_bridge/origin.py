@@ -14,7 +14,7 @@ from kpi_core.esdl_io.read.inventory import Inventory, take_inventory
 from kpi_core.findings import Finding, Findings
 from kpi_core.model.arrays import Floats, Mask, first_known, look_up, or_zero
 from kpi_core.model.asset.technologies import Category
-from kpi_core.model.energy.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, FlowType
 from kpi_core.model.prices import PriceRow
 from kpi_core.parameters import Limits
 from kpi_core.reading import read_input
@@ -81,7 +81,7 @@ class Origin:
             flows.own_emission_factor, np.where(flows.carrier_assumed, np.nan, stated)
         )
         factors = np.full((2, len(system.assets)), np.nan)
-        for row, terms in zip(factors, (GIVEN, (Term.CONSUMPTION, Term.FUEL)), strict=True):
+        for row, terms in zip(factors, (GIVEN, (FlowType.CONSUMPTION, FlowType.FUEL)), strict=True):
             last_first = np.flatnonzero(flows.of(*terms) & ~np.isnan(stated))[::-1]
             row[flows.asset[last_first]] = stated[last_first]
         return factors

@@ -45,7 +45,7 @@ def financial_results(kpis: Kpis) -> FinancialResults:
 
 
 def energy_results(kpis: Kpis) -> EnergyResults:
-    of_kind = {key: column[:, kpis.headline] for key, column in kpis.balance.items()}
+    of_kind = {key: column[:, kpis.main_product] for key, column in kpis.balance.items()}
     of_kind["efficiency"] = ratio(of_kind["consumption"], of_kind["production"])
     return cast(EnergyResults, _of_system(of_kind, EnergyResults.__annotations__))
 

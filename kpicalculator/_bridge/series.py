@@ -8,7 +8,7 @@ import numpy as np
 
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.arrays import Floats
-from kpi_core.model.energy.flows import GIVEN, Term
+from kpi_core.model.energy.flows import GIVEN, FlowType
 from kpi_core.model.profiles import MILLISECONDS, OPTIMIZER_FLOW, Column, Profile, Samples
 from kpi_core.series.choice import names
 from kpi_core.series.choice.choose import StoreFlow
@@ -19,10 +19,10 @@ from kpicalculator._bridge.origin import Origin
 from kpicalculator.adapters.common_model import TimeSeries
 
 _USUAL_NAMES = {
-    **dict.fromkeys(Term, names.CONSUMPTION_NAMES[0]),
-    **dict.fromkeys((*GIVEN, Term.EXCHANGED), names.PRODUCTION_NAMES[0]),
-    Term.DEMAND: names.DEMAND_NAMES[0],
-    Term.FUEL: names.ELECTRICITY_NAMES[0],
+    **dict.fromkeys(FlowType, names.CONSUMPTION_NAMES[0]),
+    **dict.fromkeys((*GIVEN, FlowType.EXCHANGED), names.PRODUCTION_NAMES[0]),
+    FlowType.DEMAND: names.DEMAND_NAMES[0],
+    FlowType.FUEL: names.ELECTRICITY_NAMES[0],
 }
 
 
@@ -48,7 +48,7 @@ def series_names(origin: Origin, asset: int) -> dict[int, str]:
     shown: dict[int, str] = {}
     picks: dict[str, Profile | StoreFlow] = {}
     for at, pick in origin.series.choices.get(asset, {}).items():
-        name = _own_name(pick) or _USUAL_NAMES[flows[at].term]
+        name = _own_name(pick) or _USUAL_NAMES[flows[at].flow_type]
         shown[at] = name if picks.setdefault(name, pick) is pick else f"{name} {at + 1}"
     return shown
 

@@ -16,7 +16,7 @@ from kpi_core.model.carriers import Carriers
 from kpi_core.model.network import Connections
 from kpi_core.model.prices import price_table
 from kpi_core.model.profiles import Profile, Samples
-from kpi_core.model.system import Assets, Dates, Places, System
+from kpi_core.model.system import Areas, Assets, Dates, System
 from kpi_core.parameters import NO_SET, Parameters
 from kpi_core.series.choice.choose import Choice, choose_series
 from kpi_core.series.gather import SystemSeries
@@ -36,7 +36,7 @@ from kpicalculator.adapters.common_model import Asset, EnergySystem
 from kpicalculator.common.constants import COST_UNIT_FACTORS
 
 _DTYPES: dict[object, type] = {Floats: np.float64, Ints: np.int64, Mask: np.bool_}
-ONE_PLACE = Places([""], [""], np.array([True]), np.array([ABSENT]), np.array([0]))
+ONE_AREA = Areas([""], [""], np.array([True]), np.array([ABSENT]), np.array([0]))
 
 
 def parameters_of(**given: Any) -> Parameters:
@@ -125,7 +125,7 @@ def _inputs(assets: Sequence[Asset], origin: Origin | None, findings: Findings) 
         for price in price_rows(asset, at, places[at], rows[at]["subject"], findings)
     ]
     carriers = origin.series.system.carriers if origin else Carriers.none()
-    unplaced = ONE_PLACE, Connections.none(), Dates.none(len(rows))
+    unplaced = ONE_AREA, Connections.none(), Dates.none(len(rows))
     system = System(_table(rows), price_table(prices), carriers, *unplaced)
     choices = {
         at: _choice(assets[at], system.assets, at, places[at], findings)

@@ -10,7 +10,7 @@ from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import first_known, or_zero
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.prices import OPEX_TYPES, PURCHASE_TYPES, CostType, cost_key
-from kpi_core.model.system import sums_by_place
+from kpi_core.model.system import sums_by_area
 from kpi_core.units import MWH
 from kpicalculator._bridge.asset_rows import CATEGORIES
 from kpicalculator._bridge.errors import ENERGY, FINANCE
@@ -20,7 +20,7 @@ from kpicalculator._bridge.results import (
     energy_results,
     financial_results,
 )
-from kpicalculator._bridge.to_core import ONE_PLACE, kpis_of, parameters_of
+from kpicalculator._bridge.to_core import ONE_AREA, kpis_of, parameters_of
 from kpicalculator.adapters.common_model import AssetType, EnergySystem
 from kpicalculator.common.constants import DEFAULT_DISCOUNT_RATE_PERCENT
 from kpicalculator.common.types import AssetFinancialResult
@@ -97,7 +97,7 @@ class FinancialCalculator:
 
         def total(kinds: tuple[CostType, ...]) -> dict[str, float]:
             amounts = np.array([sum(row[cost_key(kind)] for kind in kinds) for row in rows])
-            [sums] = sums_by_place(ONE_PLACE, 0 * groups, amounts, groups, len(Category))
+            [sums] = sums_by_area(ONE_AREA, 0 * groups, amounts, groups, len(Category))
             return by_category(sums)
 
         return total(PURCHASE_TYPES), total(OPEX_TYPES)

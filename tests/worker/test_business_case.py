@@ -11,7 +11,7 @@ from kpi_core.findings import Findings
 from kpi_core.output.html.page import design_report
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.parameters.parse_numbers import as_typed
-from kpi_core.parameters.resolve import as_toml, settle
+from kpi_core.parameters.resolve import as_toml, resolve
 from tests.support.build import kpi_assumptions, system
 from tests.support.designs import boiler_design
 from worker.cli.app import app
@@ -44,7 +44,7 @@ def test_each_parameter_can_be_set_in_every_place(tmp_path, monkeypatch):
     printed = run("calculate", boiler_design(tmp_path, "a.esdl"), "--format", "json", *flags)
     sent = {name: as_sent(value) for name, value in CHOSEN.items()}
     file = tmp_path / "ours.toml"
-    file.write_text(as_toml(settle(Parameters(**CHOSEN), None, Limits(), Findings())))
+    file.write_text(as_toml(resolve(Parameters(**CHOSEN), None, Limits(), Findings())))
     for name, value in CHOSEN.items():
         monkeypatch.setenv(f"KPI_{name.upper()}", as_typed(value))
     for parameters in (

@@ -13,7 +13,7 @@ import typer
 
 from kpi_core.findings import Findings, KpiError, SettingsError
 from kpi_core.parameters import Parameters
-from kpi_core.parameters.resolve import settle
+from kpi_core.parameters.resolve import resolve
 from kpi_core.saving import disk_fault
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.loading import loading
@@ -257,7 +257,7 @@ def workflow_config(
         raise typer.BadParameter(f"{unknown[0]} is none of {known}", param_hint="--parameter")
     entry = workflow_entry(
         read(WorkerSettings).kpi_task_type,
-        settle(None, default_parameters(), limits(), Findings()).parameters,
+        resolve(None, default_parameters(), limits(), Findings()).parameters,
         limits().max_system_lifetime,
         names,
     )

@@ -13,7 +13,7 @@ from typer.core import TyperCommand
 from kpi_core.findings import Findings, InputError
 from kpi_core.parameters import DEFAULT_SET, Limits, Parameters
 from kpi_core.parameters.parse_numbers import as_typed, choices_of, kind_of
-from kpi_core.parameters.resolve import settle
+from kpi_core.parameters.resolve import resolve
 from kpi_core.parameters.sets import load_set
 from worker.job_parameters import given_parameters
 
@@ -53,7 +53,7 @@ def parameters_from(
     """Only what the flags set. A fault in them or in their assumptions shows before any work."""
     try:
         parameters = given_parameters(flags, may_name_file=True)
-        settle(parameters, defaults, limits, Findings())
+        resolve(parameters, defaults, limits, Findings())
     except InputError as error:
         raise typer.BadParameter(str(error)) from error
     return parameters

@@ -8,7 +8,7 @@ import numpy as np
 
 from kpi_core.accounts.emissions import grid_factor
 from kpi_core.accounts.ledger import UNITS, EntryKind
-from kpi_core.accounts.payment_dates import BY_LIFE, Outlook
+from kpi_core.accounts.payment_dates import BY_LIFE, Escalation
 from kpi_core.analysis.explain.explanation import Explanation, Line, amount_text
 from kpi_core.analysis.explain.lookup import Target, find_figure, find_target
 from kpi_core.analysis.explain.terms import asset_terms_of, entry_terms_of, flow_terms_of
@@ -20,7 +20,7 @@ from kpi_core.kpis.business_case import cash_flow
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import ABSENT, Floats, Ints, json_number, or_zero
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.parse_numbers import unit_of
@@ -92,7 +92,7 @@ class _Explainer:
             else "It needs a heat_tariff, and heat that is sold.",
         )
         for scope, names, inside in (
-            (Scope.PLACE, self._system.places.name, True),
+            (Scope.AREA, self._system.areas.name, True),
             (Scope.ASSET, self._system.assets.name, self.target.assets),
         ):
             if (column := whole_columns(self._results, scope).get(figure.name)) is not None:
@@ -192,8 +192,11 @@ class _Explainer:
 
     def _flow_name(self, flow: int) -> str:
         flows = self._system.flows
-        term, kind = Term(flows.term[flow]).name.lower(), Kind(flows.kind[flow]).name.lower()
-        return f"{kind} {term.replace('_', ' ')}" if term != "fuel" else f"{kind} as fuel"
+        flow_type, kind = (
+            FlowType(flows.flow_type[flow]).name.lower(),
+            Kind(flows.kind[flow]).name.lower(),
+        )
+        return f"{kind} {flow_type.replace('_', ' ')}" if flow_type != "fuel" else f"{kind} as fuel"
 
     def _product(self, entry: int, figure: Figure) -> str:
         """As in '2,000 kW (power, line 9) x 100 EUR/kW (line 12), life 20 years (default)'."""
@@ -222,7 +225,7 @@ class _Explainer:
 
     @cached_property
     def _is_replaced(self) -> Sequence[bool]:
-        listed: list[bool] = self._kpis.ledger.entries.of_item(*BY_LIFE).tolist()
+        listed: list[bool] = self._kpis.ledger.entries.of_type(*BY_LIFE).tolist()
         return listed
 
     def _figure_line(self, figure: Figure, value: float | None) -> Line:
@@ -267,7 +270,7 @@ class _Explainer:
                 source = tracer.stated(grid.stated_in[0], grid.position[0], ABSENT, is_factor=True)
                 yield _input("electricity", grid.value[0] * MWH, "kg/MWh", in_words(source))
             case "cash_flow":
-                net = cash_flow(kpis.ledger, Outlook.of(kpis.parameters).when_due())["net"]
+                net = cash_flow(kpis.ledger, Escalation.of(kpis.parameters).when_due())["net"]
                 for year in sorted({round(step * (len(net) - 1) / 10) for step in range(11)}):
                     how = "" if year else "income less costs, which calculate --ledger lists"
                     yield _input(f"until year {year}", net[: year + 1].sum(), "EUR", how)
@@ -276,7 +279,7 @@ class _Explainer:
 
     def _series(self, *, of_pumps: bool) -> Iterator[Line]:
         system, flows, energy = self._system, self._system.flows, self._kpis.boundary.energy
-        is_pump = system.assets.where(lambda technology: technology.term is Term.FUEL)
+        is_pump = system.assets.where(lambda technology: technology.flow_type is FlowType.FUEL)
         chosen = is_pump[flows.asset] if of_pumps else system.has_peak
         for flow in np.flatnonzero(
             chosen & self.target.assets[flows.asset] & (energy >= 0)

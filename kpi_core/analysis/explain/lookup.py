@@ -24,15 +24,15 @@ class Target(NamedTuple):
 
 def find_target(system: System, name: str | None) -> Target:
     """By its id, else by its name, else by either in any letter case."""
-    places, assets = system.places, system.assets
+    areas, assets = system.areas, system.assets
     known = [
         (scope, position, key, stated)
-        for scope, table in ((Scope.PLACE, places), (Scope.ASSET, assets))
+        for scope, table in ((Scope.AREA, areas), (Scope.ASSET, assets))
         for position, (key, stated) in enumerate(zip(table.key, table.name, strict=True))
         # A building with costs is also an asset.
-        if scope is Scope.PLACE
-        or key != places.key[assets.place[position]]
-        or places.is_area[assets.place[position]]
+        if scope is Scope.AREA
+        or key != areas.key[assets.area[position]]
+        or areas.is_area[assets.area[position]]
     ]
     found = (
         [row for row in known if name == row[2]]
@@ -54,11 +54,11 @@ def find_target(system: System, name: str | None) -> Target:
     [(scope, position, key, stated)] = found
     if scope is Scope.ASSET:
         return Target(scope, position, key, stated, marked(len(assets), [position]))
-    inside = marked(len(places.key), [position])
-    # A place follows its parent.
-    for place in range(position + 1, len(inside)):
-        inside[place] = inside[places.parent[place]]
-    return Target(scope, position, key, stated, inside[assets.place])
+    inside = marked(len(areas.key), [position])
+    # An area follows its parent.
+    for area in range(position + 1, len(inside)):
+        inside[area] = inside[areas.parent[area]]
+    return Target(scope, position, key, stated, inside[assets.area])
 
 
 def find_figure(name: str, known: Mapping[str, bool]) -> Figure:

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.accounts.payment_dates import COSTS, Item
+from kpi_core.accounts.payment_dates import COSTS, PaymentType
 from kpi_core.analysis.explain.lookup import Target
 from kpi_core.energy.balance import asset_terms, consumption_of, flow_terms
 from kpi_core.figures import Scope
 from kpi_core.kpis.allocation.consumers import share_out
-from kpi_core.kpis.allocation.offtakers import takers_of
+from kpi_core.kpis.allocation.offtakers import offtakers_of
 from kpi_core.kpis.business_case import business_terms
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.costs import business_factors, ledger_terms, while_running
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
-from kpi_core.model.energy.flows import GIVEN, TAKEN, Term
+from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType
 from kpi_core.units import GIGAJOULE, MWH, TONNE
 
 _MOST_ASSETS_SHARED = 400
@@ -43,7 +43,7 @@ class EntryTerms(NamedTuple):
 def entry_terms_of(results: Results, name: str, target: Target) -> EntryTerms | None:
     kpis, ledger = results.kpis, results.kpis.ledger
     inside = np.append(target.assets, target.scope is Scope.SYSTEM)[ledger.entries.asset]
-    costs, parameters = inside & ledger.entries.of_item(*COSTS), kpis.parameters
+    costs, parameters = inside & ledger.entries.of_type(*COSTS), kpis.parameters
     basis = (
         f"Costs count for {parameters.system_lifetime:g} years at {parameters.discount_rate:g} %"
     )
@@ -54,7 +54,7 @@ def entry_terms_of(results: Results, name: str, target: Target) -> EntryTerms | 
         euros, mwh = while_running(kpis.system, ledger, parameters)
         return _per(euros * inside, mwh[inside].sum(), "discounted MWh", costs, basis)
     if name == "break_even_tariff":
-        is_sale = ledger.entries.of_item(Item.CONSUMPTION)
+        is_sale = ledger.entries.of_type(PaymentType.CONSUMPTION)
         sold = (ledger.entries.quantity * business_factors(ledger, parameters))[is_sale].sum()
         to_cover = -business_terms(kpis)["net_present_profit"] * ~is_sale * (target.position == 0)
         return _per(to_cover, sold, "discounted MWh", costs, basis)
@@ -83,15 +83,15 @@ def _per(terms: Floats, divisor: float, unit: str, counted: Mask, basis: str) ->
 
 
 def _for_consumers(kpis: Kpis, name: str, target: Target, costs: Mask, basis: str) -> EntryTerms:
-    """The headline kind's part, and of that the share of the target's consumers."""
+    """The main product's part, and of that the share of the target's consumers."""
     ledger, summed = kpis.ledger, _FOR_CONSUMERS[name]
-    terms, shares, rest = kpis.terms[summed] * ledger.headline_share, None, 0.0
+    terms, shares, rest = kpis.terms[summed] * ledger.main_share, None, 0.0
     if target.scope is Scope.SYSTEM or name == "own_lcoe":
         terms = terms * np.append(target.assets, False)[ledger.entries.asset]
     else:
         terms, rest = _shared_out(kpis, terms, target.assets, over_years=summed == "npv")
         costs = costs | (
-            ledger.entries.of_item(*COSTS)
+            ledger.entries.of_type(*COSTS)
             & (np.append(ledger.by_asset(terms), 0)[ledger.entries.asset] != 0)
         )
     whole = ledger.by_asset(kpis.terms[summed])
@@ -113,7 +113,9 @@ def _for_consumers(kpis: Kpis, name: str, target: Target, costs: Mask, basis: st
     else:
         size, unit, remark = (MWH, "MWh", "kg") if name == "per_mwh" else (GIGAJOULE, "GJ", "kg")
         divisor = (
-            consumption_of(kpis.system, kpis.boundary.energy, kpis.headline)[target.assets].sum()
+            consumption_of(kpis.system, kpis.boundary.energy, kpis.main_product)[
+                target.assets
+            ].sum()
             / size
         )
         terms, rest = terms * TONNE, rest * TONNE
@@ -130,7 +132,10 @@ def _shared_out(
     sizes = ledger.by_asset(np.abs(terms))
     followed = np.lexsort((-sizes, ~consumers | (sizes == 0)))[:_MOST_ASSETS_SHARED]
     followed = followed[sizes[followed] > 0]
-    is_variable, is_rest = ledger.entries.of_item(Item.VARIABLE_COST), ~np.isin(asset, followed)
+    is_variable, is_rest = (
+        ledger.entries.of_type(PaymentType.VARIABLE_COST),
+        ~np.isin(asset, followed),
+    )
     # A column of 1 for each asset that is followed, and one with the amounts of all others.
     ones = np.zeros((len(sizes), len(followed)))
     ones[followed, np.arange(len(followed))] = 1.0
@@ -144,7 +149,7 @@ def _shared_out(
         for kind in kinds
     ]
     shared, rest = np.zeros(len(terms)), 0.0
-    for kind, table in zip(kinds, share_out(kpis, takers_of(kpis), *tables), strict=True):
+    for kind, table in zip(kinds, share_out(kpis, offtakers_of(kpis), *tables), strict=True):
         *of_followed, of_rest = table[consumers].sum(axis=0)
         share = np.zeros(len(sizes) + 1)
         share[followed] = of_followed
@@ -158,15 +163,15 @@ def flow_terms_of(kpis: Kpis, name: str, target: Target) -> Floats | None:
     if target.scope is Scope.ASSET:
         terms = asset_terms(kpis.system, energy)
     else:
-        terms, inside = flow_terms(kpis.system, energy), inside & (flows.kind == kpis.headline)
-        sign = flows.of(*GIVEN) * 1.0 - (flows.of(*TAKEN) & ~flows.of(Term.LOSS))
+        terms, inside = flow_terms(kpis.system, energy), inside & (flows.kind == kpis.main_product)
+        sign = flows.of(*GIVEN) * 1.0 - (flows.of(*TAKEN) & ~flows.of(FlowType.LOSS))
         is_balance = np.isclose(
             np.nansum(energy * sign * inside),
-            kpis.balance["network_loss"][target.position, kpis.headline],
+            kpis.balance["network_loss"][target.position, kpis.main_product],
             atol=1e-9 * np.nansum(energy),
         )
         terms["network_loss"] = (
-            energy * (sign if is_balance else flows.of(Term.LOSS)) * (target.position == 0)
+            energy * (sign if is_balance else flows.of(FlowType.LOSS)) * (target.position == 0)
         )
     return terms[name] * inside if name in terms else None
 
@@ -174,7 +179,7 @@ def flow_terms_of(kpis: Kpis, name: str, target: Target) -> Floats | None:
 def asset_terms_of(results: Results, name: str, target: Target) -> Floats | None:
     """Unknown for an asset whose part is."""
     kpis = results.kpis
-    unmet = or_zero(kpis.assets["unmet_demand"]) * (kpis.system.assets.kind == kpis.headline)
+    unmet = or_zero(kpis.assets["unmet_demand"]) * (kpis.system.assets.kind == kpis.main_product)
     terms = {key: or_zero(column) for key, column in results.label.terms.items()}
     terms |= {"estimated_pipe_loss": results.pipe_loss, "unmet_demand": unmet}
     if target.scope is Scope.ASSET or name not in terms:

@@ -5,18 +5,18 @@ from functools import cache, cached_property
 import numpy as np
 
 from kpi_core.accounts.ledger import UNITS, EntryKind
-from kpi_core.accounts.payment_dates import COSTS, OTHER_INCOME, Item, Outlook
+from kpi_core.accounts.payment_dates import COSTS, OTHER_INCOME, Escalation, PaymentType
 from kpi_core.esdl_io.elements import children, line_of
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import ABSENT, Json, json_numbers
 from kpi_core.model.asset.technologies import PricedOn
 from kpi_core.model.energy.derivation import Derivation
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import Profile, Samples
 from kpi_core.model.stated import PARAMETER_NAMES, StatedIn
-from kpi_core.parameters.resolve import InForce
+from kpi_core.parameters.resolve import ResolvedParameters
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import parts_of
 
@@ -37,13 +37,13 @@ class Tracer:
     """Each answer is a small JSON object, made on request. Empty if nothing states the input."""
 
     def __init__(
-        self, kpis: Kpis, series: SystemSeries, inventory: Inventory, in_force: InForce
+        self, kpis: Kpis, series: SystemSeries, inventory: Inventory, resolved: ResolvedParameters
     ) -> None:
-        self._kpis, self._series, self._nodes, self._in_force = (
+        self._kpis, self._series, self._nodes, self._resolved = (
             kpis,
             series,
             inventory.assets,
-            in_force,
+            resolved,
         )
         self._system, self._entries = kpis.system, kpis.ledger.entries
 
@@ -80,7 +80,7 @@ class Tracer:
         return {}
 
     def parameter(self, name: str) -> Json:
-        return {"parameter": name, "source": self._in_force.place_of(name)}
+        return {"parameter": name, "source": self._resolved.place_of(name)}
 
     def attribute(self, asset: int, *names: str) -> Json:
         """The first of them that the asset states."""
@@ -157,16 +157,16 @@ class Tracer:
         flows, technology = self._system.flows, self._system.assets.equipment[asset].technology
         of_asset = range(*flows.first[asset : asset + 2])
         on_fuel = basis is Basis.FUEL_VOLUME or technology.priced_on is PricedOn.FUEL
-        fuels = (flow for flow in of_asset if on_fuel and flows.term[flow] == Term.FUEL)
+        fuels = (flow for flow in of_asset if on_fuel and flows.flow_type[flow] == FlowType.FUEL)
         return next(fuels, of_asset[0] if of_asset else ABSENT)
 
     def ledger_rows(self) -> list[Json]:
         """Each payment, by year. The sale of heat is listed only if there is a tariff."""
         kpis, ledger, entries = self._kpis, self._kpis.ledger, self._entries
-        is_sale = entries.of_item(Item.CONSUMPTION) & ~np.isnan(entries.price)
-        is_cost = entries.of_item(*COSTS)
+        is_sale = entries.of_type(PaymentType.CONSUMPTION) & ~np.isnan(entries.price)
+        is_cost = entries.of_type(*COSTS)
         listed = ledger.listed(
-            is_cost | is_sale | entries.of_item(*OTHER_INCOME), Outlook.of(kpis.parameters)
+            is_cost | is_sale | entries.of_type(*OTHER_INCOME), Escalation.of(kpis.parameters)
         )
         quantity, price = (
             entries.quantity[listed.entry] * listed.share,

@@ -79,7 +79,7 @@ def read_dates(
 def _states_a_year(document: Document, inventory: Inventory) -> bool:
     """Few designs do, and this is several times quicker than reading each asset's."""
     elements = [node.element for node in inventory.assets] + [
-        node.element for node in inventory.places
+        node.element for node in inventory.areas
     ]
     elements += document.top_area().iter("{*}costInformation")
     written_out = document.top_area().iter(*(f"{{*}}{name}" for name in _ATTRIBUTES))
@@ -103,12 +103,12 @@ def _year_zero(built: Floats, has_costs: Mask, parameters: Parameters) -> tuple[
 
 def _building_years(inventory: Inventory, findings: Findings) -> Floats:
     """For each asset, rows of the first and the last year of the buildings that it is in."""
-    years = np.full((len(inventory.places), 2), np.nan)
-    for at, place in enumerate(inventory.places):
-        if tag_of(place.element) == "asset":
-            (built, retired), outer = _own_years(place.element, findings), years[place.parent]
+    years = np.full((len(inventory.areas), 2), np.nan)
+    for at, area in enumerate(inventory.areas):
+        if tag_of(area.element) == "asset":
+            (built, retired), outer = _own_years(area.element, findings), years[area.parent]
             years[at] = np.fmax(built, outer[0]), np.fmin(retired, outer[1])
-    return years[[node.place for node in inventory.assets]].T
+    return years[[node.area for node in inventory.assets]].T
 
 
 def _own_years(asset: Element, findings: Findings) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def read_design(
         name=[node.element.get("name") or node.key for node in nodes],
         subject=[node.subject for node in nodes],
         equipment=equipment,
-        place=np.array([node.place for node in nodes], dtype=np.int64),
+        area=np.array([node.area for node in nodes], dtype=np.int64),
         origin=np.array([_origin(node) for node in nodes], dtype=np.int64),
         count=count,
         sized_per_unit=per_doublet,
@@ -83,9 +83,9 @@ def read_design(
     )
     report_unsupported(nodes, carriers, findings)
     prices = read_prices(document, nodes, findings, list(CostType) if dates else RECURRING_TYPES)
-    places, dates = inventory.place_table(), dates or Dates.none(len(nodes))
+    areas, dates = inventory.area_table(), dates or Dates.none(len(nodes))
     system = System(
-        assets, prices, carriers.table(), places, connections, dates, inventory.left_out()
+        assets, prices, carriers.table(), areas, connections, dates, inventory.left_out()
     )
     profiles = StatedProfiles(
         system_id=document.root.get("id", ""),

@@ -32,7 +32,7 @@ def read_equipment(
     technology, element = node.technology, node.element
     ratios = tuple(node.positive(name, findings) for name in technology.ratios)
     sizes = tuple(node.positive(name, findings) for name in technology.size)
-    if technology.term is None or technology.category is Category.TRANSPORT:
+    if technology.flow_type is None or technology.category is Category.TRANSPORT:
         return Equipment(technology, ports, ratios, sizes, node.attributes)
     if technology.category is Category.CONVERSION:
         ports += _fuel_by_attribute(element, ports, carriers)

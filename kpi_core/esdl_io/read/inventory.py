@@ -23,7 +23,7 @@ from kpi_core.esdl_io.read.values import positive
 from kpi_core.findings import Findings, InputError, Severity, Subject
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Technology, technology_of
-from kpi_core.model.system import Places
+from kpi_core.model.system import Areas
 
 
 class AssetNode(NamedTuple):
@@ -39,14 +39,14 @@ class AssetNode(NamedTuple):
     ports: Sequence[Element]
     stated: frozenset[str]
     """The names of its attributes and child elements. Most that are asked for are absent."""
-    place: int
+    area: int
 
     def positive(self, attribute: str, findings: Findings) -> float:
         return positive(self.element, attribute, findings) if attribute in self.stated else math.nan
 
 
 @dataclass(frozen=True)
-class PlaceNode:
+class AreaNode:
     element: Element
     key: str
     parent: int
@@ -55,12 +55,12 @@ class PlaceNode:
 
 @dataclass
 class Inventory:
-    """The elements behind the positions in the asset and place tables."""
+    """The elements behind the positions in the asset and area tables."""
 
     assets: list[AssetNode] = field(default_factory=list)
     joints: list[AssetNode] = field(default_factory=list)
     """Those without costs, which only connect."""
-    places: list[PlaceNode] = field(default_factory=list)
+    areas: list[AreaNode] = field(default_factory=list)
     not_enabled: list[Element] = field(default_factory=list)
 
     def left_out(self) -> list[tuple[Technology, Subject]]:
@@ -68,13 +68,13 @@ class Inventory:
         classes = ((class_of(element), element) for element in self.not_enabled)
         return [(technology_of(found.lineage), subject_of(at)) for found, at in classes if found]
 
-    def place_table(self) -> Places:
-        return Places(
-            key=[place.key for place in self.places],
-            name=[place.element.get("name") or place.key for place in self.places],
-            is_area=np.array([tag_of(place.element) == "area" for place in self.places]),
-            parent=np.array([place.parent for place in self.places], dtype=np.int64),
-            depth=np.array([place.depth for place in self.places], dtype=np.int64),
+    def area_table(self) -> Areas:
+        return Areas(
+            key=[area.key for area in self.areas],
+            name=[area.element.get("name") or area.key for area in self.areas],
+            is_area=np.array([tag_of(area.element) == "area" for area in self.areas]),
+            parent=np.array([area.parent for area in self.areas], dtype=np.int64),
+            depth=np.array([area.depth for area in self.areas], dtype=np.int64),
         )
 
 
@@ -100,7 +100,7 @@ def take_inventory(
             "Only the first instance is calculated. Save the others as files of their own.",
         )
     walk = _Walk(include_optional, findings)
-    walk.enter(top, walk.add_place(top, walk.unique_key(top), ABSENT))
+    walk.enter(top, walk.add_area(top, walk.unique_key(top), ABSENT))
     walk.report_left_out()
     _report_costs_elsewhere(costs, top, walk.inventory, findings)
     return walk.inventory
@@ -149,25 +149,25 @@ class _Walk:
         self._key_uses: Counter[tuple[str, str]] = Counter()
         self._left_out = self.inventory.not_enabled
 
-    def enter(self, container: Element, place: int) -> None:
+    def enter(self, container: Element, area: int) -> None:
         if child(container, "costInformation") is not None and tag_of(container) == "area":
             self._not_counted(container, "an area has no costs in ESDL. Move them to an asset")
         for element in children(container, "area", "asset"):
             if "href" in element.attrib:
                 self._not_counted(element, "it is in another file. Copy it into this one")
             elif tag_of(element) == "area":
-                self.enter(element, self.add_place(element, self.unique_key(element), place))
+                self.enter(element, self.add_area(element, self.unique_key(element), area))
             elif element.get("state", "ENABLED") in self._counted_states:
-                self._visit_asset(element, place)
+                self._visit_asset(element, area)
             else:
                 self._left_out += element.iter("{*}asset")
 
-    def _visit_asset(self, element: Element, place: int) -> None:
+    def _visit_asset(self, element: Element, area: int) -> None:
         found = class_of(element)
         if found is None or found.abstract:
             name = class_name_of(element)
             self._not_counted(element, f"'{name}' is no known kind of asset. Correct its xsi:type")
-            self.enter(element, place)
+            self.enter(element, area)
             return
         lineage, parts = found.lineage, _parts(element)
         has_costs = any(
@@ -175,36 +175,36 @@ class _Walk:
             for information in parts.get("costInformation", ())
         )
 
-        def node(key: str, place: int) -> AssetNode:
+        def node(key: str, area: int) -> AssetNode:
             what = lineage, found.attributes, technology_of(lineage)
             held = parts, parts.get("port", ()), _names(*element.keys(), *parts)
-            return AssetNode(element, key, subject_of(element), *what, *held, place)
+            return AssetNode(element, key, subject_of(element), *what, *held, area)
 
         if lineage & {"AbstractBuilding", "CompoundAsset"}:
             key = self.unique_key(element)
-            place = self.add_place(element, key, place)
+            area = self.add_area(element, key, area)
             if has_costs:
-                self.inventory.assets.append(node(key, place))
+                self.inventory.assets.append(node(key, area))
             if element.find("{*}port/{*}profile") is not None:
                 self._findings.warn(
                     "profile_ignored",
                     "the profiles on its own ports are not used. Put them on an asset inside it.",
                     subject_of(element),
                 )
-            self.enter(element, place)
+            self.enter(element, area)
         elif "EnergyAsset" in lineage:
             if has_costs or "Joint" not in lineage:
-                self.inventory.assets.append(node(self.unique_key(element), place))
+                self.inventory.assets.append(node(self.unique_key(element), area))
             else:
-                self.inventory.joints.append(node("", place))
+                self.inventory.joints.append(node("", area))
         elif has_costs:
             self._not_counted(element, "it is no energy asset. Move its costs to its building")
 
-    def add_place(self, element: Element, key: str, parent: int) -> int:
-        places = self.inventory.places
-        depth = 0 if parent == ABSENT else places[parent].depth + 1
-        places.append(PlaceNode(element, key, parent, depth))
-        return len(places) - 1
+    def add_area(self, element: Element, key: str, parent: int) -> int:
+        areas = self.inventory.areas
+        depth = 0 if parent == ABSENT else areas[parent].depth + 1
+        areas.append(AreaNode(element, key, parent, depth))
+        return len(areas) - 1
 
     def unique_key(self, element: Element) -> str:
         tag, identifier = tag_of(element), element.get("id")

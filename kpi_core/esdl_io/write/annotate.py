@@ -48,7 +48,7 @@ class EsdlKpis(NamedTuple):
     """Those of the areas and the assets are made only if the level asks for them."""
 
     system: list[Distribution]
-    of_places: Callable[[], list[list[Scalar]]]
+    of_areas: Callable[[], list[list[Scalar]]]
     of_assets: Callable[[], list[list[Scalar]]]
 
 
@@ -56,7 +56,7 @@ def annotate(
     document: Document, inventory: Inventory, entries: EsdlKpis, record: Distribution, level: Level
 ) -> None:
     """`record` says which parameters the entries are for."""
-    top = inventory.places[0]
+    top = inventory.areas[0]
     _remove_earlier(top.element)
     writer = _Writer(document)
     holder = writer.add(top.element, f"area/{top.key}", [*entries.system, record])
@@ -68,8 +68,8 @@ def annotate(
         return
     # The map's legend fails on a name that is a distribution on one area and a number on another.
     in_legend = {entry.name for entry in entries.system} if _is_drawn(top.element) else set()
-    for place, scalars in zip(inventory.places[1:], entries.of_places()[1:], strict=True):
-        tag = tag_of(place.element)
+    for area, scalars in zip(inventory.areas[1:], entries.of_areas()[1:], strict=True):
+        tag = tag_of(area.element)
         if tag == "area" or level == "asset":
             named = [
                 entry._replace(name=f"{entry.name} (area)")
@@ -77,11 +77,11 @@ def annotate(
                 else entry
                 for entry in scalars
             ]
-            writer.add(place.element, f"{tag}/{place.key}", named)
+            writer.add(area.element, f"{tag}/{area.key}", named)
     if level == "asset":
         for asset, scalars in zip(inventory.assets, entries.of_assets(), strict=True):
             # A building has been given the KPIs of all that is in it.
-            if asset.element is not inventory.places[asset.place].element:
+            if asset.element is not inventory.areas[asset.area].element:
                 writer.add(asset.element, f"asset/{asset.key}", scalars)
 
 

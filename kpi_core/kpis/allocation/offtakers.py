@@ -7,12 +7,12 @@ import numpy as np
 from kpi_core.energy.balance import OUTPUTS
 from kpi_core.kpis.core import Kpis
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, or_zero
-from kpi_core.model.energy.flows import TAKEN, Term
+from kpi_core.model.energy.flows import TAKEN, FlowType
 from kpi_core.model.system import System
 
 
 @dataclass(frozen=True)
-class Takers:
+class Offtakers:
     """Consumers, and the exchangers and heat pumps that take from one network for another."""
 
     asset: Ints
@@ -29,17 +29,17 @@ class Takers:
     """A row for each source that runs: its asset and its network."""
 
 
-def takers_of(kpis: Kpis) -> Takers:
+def offtakers_of(kpis: Kpis) -> Offtakers:
     system, flows, energy = kpis.system, kpis.system.flows, or_zero(kpis.boundary.energy)
     home, primary = _networks_of_assets(system)
     networks = (
         int(max(home.max(initial=0), primary.max(initial=0), flows.network.max(initial=0))) + 1
     )
-    is_headline = flows.kind == kpis.headline
-    consumed = flows.of(Term.CONSUMPTION) & is_headline
-    delivers = flows.any_by_asset(flows.of(*OUTPUTS, Term.EXCHANGED) & is_headline)
+    is_main_product = flows.kind == kpis.main_product
+    consumed = flows.of(FlowType.CONSUMPTION) & is_main_product
+    delivers = flows.any_by_asset(flows.of(*OUTPUTS, FlowType.EXCHANGED) & is_main_product)
     links = np.flatnonzero((primary != ABSENT) & delivers)
-    exchanged = flows.by_asset(kpis.boundary.energy, flows.of(Term.EXCHANGED))
+    exchanged = flows.by_asset(kpis.boundary.energy, flows.of(FlowType.EXCHANGED))
     lifted = or_zero(
         flows.by_asset(energy, flows.of(*TAKEN) & (flows.network == primary[flows.asset]))
     )
@@ -48,9 +48,9 @@ def takers_of(kpis: Kpis) -> Takers:
     feeds = np.append(np.full(consumed.sum(), ABSENT), home[links])
     taken = np.maximum(np.append(energy[consumed], (lifted + or_zero(exchanged))[links]), 0)
 
-    supplies = flows.of(*OUTPUTS) & is_headline & (energy > 0) & (flows.network != ABSENT)
+    supplies = flows.of(*OUTPUTS) & is_main_product & (energy > 0) & (flows.network != ABSENT)
     supplied = np.bincount(flows.network[supplies], energy[supplies], networks).astype(np.float64)
-    is_exchanger = flows.any_by_asset(flows.of(Term.EXCHANGED))[asset] & (feeds != ABSENT)
+    is_exchanger = flows.any_by_asset(flows.of(FlowType.EXCHANGED))[asset] & (feeds != ABSENT)
     is_metered = is_exchanger & ~np.isnan(exchanged[asset])
     np.add.at(supplied, feeds[is_metered], taken[is_metered])
     taken = _with_exchangers(taken, network, feeds, is_exchanger & ~is_metered, supplied)
@@ -62,7 +62,7 @@ def takers_of(kpis: Kpis) -> Takers:
         ]
     )
     is_consumer = np.arange(len(asset)) < consumed.sum()
-    return Takers(asset, network, taken, is_consumer, feeds, networks, home, running)
+    return Offtakers(asset, network, taken, is_consumer, feeds, networks, home, running)
 
 
 def _networks_of_assets(system: System) -> tuple[Ints, Ints]:

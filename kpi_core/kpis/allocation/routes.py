@@ -1,8 +1,8 @@
 """Which pipes lie on a route from a source to which offtakers, and each one's share of them.
 
-All sources are joined to one root. A point lies on a route from there to a taker that passes no
+All sources are joined to one root. A point lies on a route from there to a offtaker that passes no
 point twice exactly if its block, a part that no single point cuts apart, is on the way between
-them. In a depth-first tree, those are the takers below the block's first point.
+them. In a depth-first tree, those are the offtakers below the block's first point.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.kpis.allocation.offtakers import Takers
+from kpi_core.kpis.allocation.offtakers import Offtakers
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, distinct, or_zero, ratio
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.system import System
@@ -80,8 +80,8 @@ def routes_from(sources: Iterable[int], links: Iterable[Sequence[int]], points: 
     return Routes(order, parent, np.array(head, dtype=np.int64))
 
 
-def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats, Floats]:
-    """What each taker bears of the pipes, joints and pumps that serve it, and what is left."""
+def pipe_shares(system: System, offtakers: Offtakers, amounts: Floats) -> tuple[Floats, Floats]:
+    """What each offtaker bears of the pipes, joints and pumps that serve it, and what is left."""
     assets, ports, ends = system.assets, system.ports, system.connections
     carries = assets.where(
         lambda technology: technology.category is Category.TRANSPORT and not technology.two_sided
@@ -101,22 +101,22 @@ def pipe_shares(system: System, takers: Takers, amounts: Floats) -> tuple[Floats
     sources, taking = (
         [key(asset, network, is_inlet) for is_inlet in lines]
         for asset, network, lines in (
-            (takers.running[:, 0], takers.running[:, 1], (False, True)),
-            (takers.asset, takers.network, (True, False)),
+            (offtakers.running[:, 0], offtakers.running[:, 1], (False, True)),
+            (offtakers.asset, offtakers.network, (True, False)),
         )
     )
     # The assets come first, so a pipe's point is its own position.
     keys = distinct(np.concatenate([np.arange(len(assets)), links.ravel(), *sources, *taking]))
     linked = np.searchsorted(keys, links).tolist()
-    borne, left = np.zeros((len(takers.asset), amounts.shape[1])), amounts.copy()
+    allocated, left = np.zeros((len(offtakers.asset), amounts.shape[1])), amounts.copy()
     for starts, targets in zip(sources, taking, strict=True):
         routes = routes_from(np.searchsorted(keys, starts).tolist(), linked, len(keys))
         points = np.searchsorted(keys, targets)
-        taken = np.bincount(points, takers.energy, len(keys)).astype(np.float64)
+        taken = np.bincount(points, offtakers.energy, len(keys)).astype(np.float64)
         served = routes.beyond(taken)[: len(assets)] * carries
         for column, of_pipes in enumerate(left.T):
             if of_pipes[served > 0].any():
                 per_joule = np.pad(or_zero(ratio(of_pipes, served)), (0, len(keys) - len(assets)))
-                borne[:, column] += routes.on_the_way(per_joule)[points] * takers.energy
+                allocated[:, column] += routes.on_the_way(per_joule)[points] * offtakers.energy
         left[served > 0] = 0.0
-    return borne, left
+    return allocated, left

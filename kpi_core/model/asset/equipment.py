@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kpi_core.model.asset.sides import Side, inlets_and_outlets, named_fuels, with_usual_fuels
 from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import TAKEN, Flow, Term
+from kpi_core.model.energy.flows import TAKEN, Flow, FlowType
 from kpi_core.model.network import Port
 
 
@@ -70,53 +70,57 @@ def main_kind(technology: Technology, ports: Iterable[Port]) -> Kind:
 
 def flows_of(equipment: Equipment) -> list[Flow]:
     """All flows that an asset with this equipment has, its main one first."""
-    if (term := equipment.technology.term) is None:
+    if (flow_type := equipment.technology.flow_type) is None:
         return []
-    flows = _usual_flows(equipment, term)
+    flows = _usual_flows(equipment, flow_type)
     return flows + [_back(flows[at]) for at in equipment.two_way]
 
 
 def _back(flow: Flow) -> Flow:
     """What a source draws is lost, as on standby. What a user feeds in is recovered."""
-    return flow._replace(term=Term.RECOVERED if flow.term in TAKEN else Term.LOSS, optional=True)
+    return flow._replace(
+        flow_type=FlowType.RECOVERED if flow.flow_type in TAKEN else FlowType.LOSS, optional=True
+    )
 
 
-def _usual_flows(equipment: Equipment, term: Term) -> list[Flow]:
+def _usual_flows(equipment: Equipment, flow_type: FlowType) -> list[Flow]:
     technology, sides = equipment.technology, inlets_and_outlets(equipment.ports)
     match technology.category:
         case Category.TRANSPORT:
-            return _transport(technology, term, *sides)
+            return _transport(technology, flow_type, *sides)
         case Category.CONSUMPTION:
-            flows = _consumer(technology, term, *sides)
+            flows = _consumer(technology, flow_type, *sides)
         case Category.STORAGE:
             flows = _store(technology, *sides)
         case Category.PRODUCTION:
-            flows = _producer(equipment, term, *sides)
+            flows = _producer(equipment, flow_type, *sides)
         case Category.CONVERSION:
             flows = _cooler_on_heat(technology, *sides) or _converter(equipment, *sides)
     flows += _at_related_ports(equipment, flows)
-    electric = [flow.term for flow in flows if flow.kind is Kind.ELECTRICITY]
-    if not any(found in (*TAKEN, Term.IMPORT) for found in electric):
+    electric = [flow.flow_type for flow in flows if flow.kind is Kind.ELECTRICITY]
+    if not any(found in (*TAKEN, FlowType.IMPORT) for found in electric):
         # Any asset may come with a series of its electricity.
-        flows.append(Flow(Term.FUEL, Kind.ELECTRICITY, optional=True))
+        flows.append(Flow(FlowType.FUEL, Kind.ELECTRICITY, optional=True))
     return flows
 
 
-def _consumer(technology: Technology, term: Term, inlets: Side, outlets: Side) -> list[Flow]:
+def _consumer(
+    technology: Technology, flow_type: FlowType, inlets: Side, outlets: Side
+) -> list[Flow]:
     deciding = inlets if technology.product is None and inlets.stated else inlets | outlets
     kind = main_kind(technology, deciding.values())
     if kind is Kind.COLD and (on_heat := inlets.carrying(Kind.HEAT)):
-        flows = [Flow(term, Kind.COLD), Flow(Term.RECOVERED, Kind.HEAT, on_heat.first)]
+        flows = [Flow(flow_type, Kind.COLD), Flow(FlowType.RECOVERED, Kind.HEAT, on_heat.first)]
     else:
-        flows = inlets.carrying(kind).flows(term)
-        flows = flows or [Flow(term, kind, (inlets.stated or inlets).first)]
+        flows = inlets.carrying(kind).flows(flow_type)
+        flows = flows or [Flow(flow_type, kind, (inlets.stated or inlets).first)]
     others = inlets.stated.without(*(flow.port for flow in flows))
-    flows += others.flows(term if technology.product is None else Term.FUEL)
+    flows += others.flows(flow_type if technology.product is None else FlowType.FUEL)
     if inlets and None not in inlets.kinds:
         given_off = outlets.stated.where(lambda port: port.kind not in (kind, *inlets.kinds))
-        flows += given_off.flows(Term.RECOVERED, optional=True)
-    if term is Term.CONSUMPTION:
-        flows.append(Flow(Term.DEMAND, kind, optional=True))
+        flows += given_off.flows(FlowType.RECOVERED, optional=True)
+    if flow_type is FlowType.CONSUMPTION:
+        flows.append(Flow(FlowType.DEMAND, kind, optional=True))
     return flows
 
 
@@ -126,22 +130,24 @@ def _store(technology: Technology, inlets: Side, outlets: Side) -> list[Flow]:
     fuels = inlets.stated.where(lambda port: port.kind not in stored)
     charging = inlets.without(*fuels)
     return [
-        Flow(Term.CHARGE, kind, (charging.carrying(kind) or charging).first),
-        Flow(Term.DISCHARGE, kind, (outlets.carrying(kind) or outlets or charging).first),
-        *fuels.flows(Term.FUEL),
+        Flow(FlowType.CHARGE, kind, (charging.carrying(kind) or charging).first),
+        Flow(FlowType.DISCHARGE, kind, (outlets.carrying(kind) or outlets or charging).first),
+        *fuels.flows(FlowType.FUEL),
     ]
 
 
-def _transport(technology: Technology, term: Term, inlets: Side, outlets: Side) -> list[Flow]:
+def _transport(
+    technology: Technology, flow_type: FlowType, inlets: Side, outlets: Side
+) -> list[Flow]:
     """A pump or an exchanger. No balance lacks a term without their series."""
     fuels = [flow._replace(optional=True) for flow in named_fuels(technology, inlets, outlets)]
-    if term is Term.FUEL:
-        return fuels or [Flow(Term.FUEL, Kind.ELECTRICITY, optional=True)]
+    if flow_type is FlowType.FUEL:
+        return fuels or [Flow(FlowType.FUEL, Kind.ELECTRICITY, optional=True)]
     kind = main_kind(technology, outlets.values())
-    return [Flow(term, kind, _secondary(outlets).first, optional=True), *fuels]
+    return [Flow(flow_type, kind, _secondary(outlets).first, optional=True), *fuels]
 
 
-def _producer(equipment: Equipment, term: Term, inlets: Side, outlets: Side) -> list[Flow]:
+def _producer(equipment: Equipment, flow_type: FlowType, inlets: Side, outlets: Side) -> list[Flow]:
     technology = equipment.technology
     fuels = named_fuels(technology, inlets, outlets)
     # A well without a COP runs on its own pressure.
@@ -149,7 +155,7 @@ def _producer(equipment: Equipment, term: Term, inlets: Side, outlets: Side) -> 
         fuels = with_usual_fuels(technology, fuels, Side())
     # Where no outlet says what it makes, its return line may.
     usual = main_kind(technology, (inlets.carrying(*THERMAL) if outlets else inlets).values())
-    outputs = _outputs(technology, term, outlets, usual)
+    outputs = _outputs(technology, flow_type, outlets, usual)
     return [*outputs, *sorted(fuels, key=lambda flow: flow.optional)]
 
 
@@ -159,7 +165,7 @@ def _cooler_on_heat(technology: Technology, inlets: Side, outlets: Side) -> list
     cold = outlets.carrying(Kind.COLD)
     heat_in, heat_out = inlets.carrying(Kind.HEAT), outlets.carrying(Kind.HEAT)
     if technology.process is Process.COOLING and not cold and (heat_in or heat_out):
-        return [Flow(Term.REJECTED, Kind.HEAT, (heat_in or heat_out).first), *fuels]
+        return [Flow(FlowType.REJECTED, Kind.HEAT, (heat_in or heat_out).first), *fuels]
     if not (technology.two_sided and cold and heat_in):
         return []
     if technology.lifts_heat:
@@ -170,7 +176,11 @@ def _cooler_on_heat(technology: Technology, inlets: Side, outlets: Side) -> list
     if not runs_on_heat:
         return []
     auxiliary = [flow._replace(optional=flow.kind is Kind.ELECTRICITY) for flow in fuels]
-    return [*cold.flows(Term.PRODUCTION), Flow(Term.FUEL, Kind.HEAT, heat_in.first), *auxiliary]
+    return [
+        *cold.flows(FlowType.PRODUCTION),
+        Flow(FlowType.FUEL, Kind.HEAT, heat_in.first),
+        *auxiliary,
+    ]
 
 
 def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
@@ -180,14 +190,14 @@ def _converter(equipment: Equipment, inlets: Side, outlets: Side) -> list[Flow]:
     gives_both = set(THERMAL) <= set(outlets.kinds) and (fuels or technology.lifts_heat)
     primary = Side() if gives_both else inlets.where(lambda port: port.is_primary)
     delivering = outlets if gives_both else _secondary(outlets)
-    outputs = _outputs(technology, Term.PRODUCTION, delivering, main_kind(technology, ()))
+    outputs = _outputs(technology, FlowType.PRODUCTION, delivering, main_kind(technology, ()))
 
     spare = Side() if primary else inlets.carrying(None)
     if not _cools_on_open_air(equipment, inlets):
         fuels = with_usual_fuels(technology, fuels, spare)
     if primary and not fuels:
-        return [*outputs, Flow(Term.FUEL, Kind.HEAT, primary.first)]
-    fuels = fuels or [Flow(Term.FUEL, Kind.ELECTRICITY, spare.first, optional=True)]
+        return [*outputs, Flow(FlowType.FUEL, Kind.HEAT, primary.first)]
+    fuels = fuels or [Flow(FlowType.FUEL, Kind.ELECTRICITY, spare.first, optional=True)]
     others = inlets.without(*(flow.port for flow in fuels))
     return [*outputs, *fuels, *_sources(equipment, primary, others)]
 
@@ -201,10 +211,10 @@ def _sources(equipment: Equipment, primary: Side, inlets: Side) -> list[Flow]:
         ambient = inlets.carrying(Kind.HEAT, None).without(*unrelated)
     source = (primary or inlets.carrying(Kind.HEAT).without(*ambient)).first
     return [
-        Flow(Term.SOURCE_HEAT, Kind.HEAT, source, optional=not (primary and lifts_heat)),
+        Flow(FlowType.SOURCE_HEAT, Kind.HEAT, source, optional=not (primary and lifts_heat)),
         # A plain carrier that is no fuel is the air or the water that a heat pump draws on.
-        *inlets.carrying(Kind.OTHER).flows(Term.SOURCE_HEAT, optional=True),
-        *ambient.flows(Term.AMBIENT, optional=True),
+        *inlets.carrying(Kind.OTHER).flows(FlowType.SOURCE_HEAT, optional=True),
+        *ambient.flows(FlowType.AMBIENT, optional=True),
     ]
 
 
@@ -214,13 +224,13 @@ def _cools_on_open_air(equipment: Equipment, inlets: Side) -> bool:
     return is_cooler and not equipment.ratio > 0 and set(inlets.kinds) == {Kind.COLD}
 
 
-def _outputs(technology: Technology, term: Term, outlets: Side, usual: Kind) -> list[Flow]:
+def _outputs(technology: Technology, flow_type: FlowType, outlets: Side, usual: Kind) -> list[Flow]:
     """Its class's own product first. It makes the usual kind if no outlet says otherwise."""
     product, stated = technology.product, outlets.stated
     if product is not None and product not in stated.kinds:
         # A carrier of no known kind is whatever the class makes.
         stated.update(stated.carrying(Kind.OTHER).taken_as(product))
-    flows = stated.flows(term) or [Flow(term, usual, outlets.first)]
+    flows = stated.flows(flow_type) or [Flow(flow_type, usual, outlets.first)]
     if technology.process is Process.COOLING:
         # The heat from its condenser is mostly let go.
         flows = [flow._replace(optional=flow.optional or flow.kind is Kind.HEAT) for flow in flows]
@@ -228,7 +238,9 @@ def _outputs(technology: Technology, term: Term, outlets: Side, usual: Kind) -> 
         made = {flow.kind for flow in flows}
         spare = outlets.carrying(None).without(flows[0].port).first
         flows += [
-            Flow(term, kind, spare) for kind in (Kind.HEAT, Kind.ELECTRICITY) if kind not in made
+            Flow(flow_type, kind, spare)
+            for kind in (Kind.HEAT, Kind.ELECTRICITY)
+            if kind not in made
         ]
     return sorted(flows, key=lambda flow: (flow.kind is not product, flow.kind))
 
@@ -241,7 +253,7 @@ def _at_related_ports(equipment: Equipment, flows: Sequence[Flow]) -> list[Flow]
     """A port that has a ratio to another one carries a flow, if it had none yet."""
     unused = equipment.related_ports - {flow.port for flow in flows}
     return [
-        Flow(Term.FUEL if port.is_inlet else Term.PRODUCTION, port.kind_or_other, at)
+        Flow(FlowType.FUEL if port.is_inlet else FlowType.PRODUCTION, port.kind_or_other, at)
         for at, port in enumerate(equipment.ports)
         if at in unused
     ]

@@ -9,7 +9,7 @@ from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.asset.technologies import Process
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import MAIN, Flow, Term
+from kpi_core.model.energy.flows import MAIN, Flow, FlowType
 
 
 class Guess(IntEnum):
@@ -40,9 +40,9 @@ def ratios_of(equipment: Equipment, flows: Sequence[Flow]) -> list[Ratio]:
     for main, related, ratio in equipment.port_ratios:
         if main in at_port and related in at_port:
             equations.proportion(at_port[main], ratio, at_port[related])
-    if flows[MAIN].term in (Term.PRODUCTION, Term.IMPORT, Term.REJECTED):
+    if flows[MAIN].flow_type in (FlowType.PRODUCTION, FlowType.IMPORT, FlowType.REJECTED):
         _PROCESSES.get(equipment.technology.process, _plain)(equations, equipment)
-    for recovered in equations.expected(equations.of(Term.RECOVERED)):
+    for recovered in equations.expected(equations.of(FlowType.RECOVERED)):
         equations.proportion(recovered, 1.0, MAIN)
     _one_series_for_a_kind(equations)
     return equations.ratios
@@ -53,19 +53,19 @@ class _Equations:
         self.flows = flows
         self.ratios: list[Ratio] = []
         self.main_kind = flows[MAIN].kind
-        self.fuels = self.expected(self.of(Term.FUEL))
-        self.sources = self.expected(self.of(Term.SOURCE_HEAT))
+        self.fuels = self.expected(self.of(FlowType.FUEL))
+        self.sources = self.expected(self.of(FlowType.SOURCE_HEAT))
 
-    def of(self, term: Term, *kinds: Kind) -> list[int]:
-        """The flows of this term: of these kinds, or else of any."""
+    def of(self, flow_type: FlowType, *kinds: Kind) -> list[int]:
+        """The flows of this type: of these kinds, or else of any."""
         return [
             at
             for at, flow in enumerate(self.flows)
-            if flow.term is term and (flow.kind in kinds or not kinds)
+            if flow.flow_type is flow_type and (flow.kind in kinds or not kinds)
         ]
 
     def outputs(self, *kinds: Kind) -> list[int]:
-        return self.of(self.flows[MAIN].term, *kinds)
+        return self.of(self.flows[MAIN].flow_type, *kinds)
 
     def expected(self, flows: Iterable[int]) -> list[int]:
         return [at for at in flows if not self.flows[at].optional]
@@ -102,9 +102,9 @@ def _each(flows: Iterable[int], factor: float = 1.0) -> dict[int, float]:
 
 def _one_series_for_a_kind(equations: _Equations) -> None:
     """Of several ports with one kind of flow, any may have the series for all of them."""
-    first: dict[tuple[Term, Kind], int] = {}
+    first: dict[tuple[FlowType, Kind], int] = {}
     for at, flow in enumerate(equations.flows):
-        expected = first.setdefault((flow.term, flow.kind), at)
+        expected = first.setdefault((flow.flow_type, flow.kind), at)
         if flow.optional and not equations.flows[expected].optional:
             equations.is_nil(expected, once_known=[at])
 
@@ -118,7 +118,7 @@ def _plain(equations: _Equations, equipment: Equipment) -> None:
     own_kinds = () if technology.product is None else (equations.main_kind,)
     outputs = equations.outputs(*own_kinds, *(THERMAL if technology.lifts_heat else ()))
     products = equations.expected(outputs)
-    burnt = _each(equations.of(Term.FUEL, *(equations.flows[at].kind for at in fuels)))
+    burnt = _each(equations.of(FlowType.FUEL, *(equations.flows[at].kind for at in fuels)))
 
     def fuel_from_output(ratio: float, guess: int = ABSENT) -> None:
         made = _each(outputs, 1 / ratio)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence, Set
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import Flow, Term
+from kpi_core.model.energy.flows import Flow, FlowType
 from kpi_core.model.network import Port
 
 
@@ -37,12 +37,14 @@ class Side(dict[int, Port]):
     def taken_as(self, kind: Kind) -> "Side":
         return Side({at: port._replace(kind=kind) for at, port in self.items()})
 
-    def flows(self, term: Term, optional: bool = False) -> list[Flow]:
+    def flows(self, flow_type: FlowType, optional: bool = False) -> list[Flow]:
         """One at each port. Often one series covers a kind, so only its first flow is expected."""
         flows: list[Flow] = []
         for at, port in self.items():
             kind = port.kind_or_other
-            flows.append(Flow(term, kind, at, optional or any(flow.kind is kind for flow in flows)))
+            flows.append(
+                Flow(flow_type, kind, at, optional or any(flow.kind is kind for flow in flows))
+            )
         return flows
 
 
@@ -71,7 +73,7 @@ def named_fuels(technology: Technology, inlets: Side, outlets: Side) -> list[Flo
     flows, seen = [], set()
     for at, port in fuels.items():
         is_extra = port.carrier in seen or (is_burner and port.kind is Kind.ELECTRICITY)
-        flows.append(Flow(Term.FUEL, port.kind_or_other, at, optional=is_extra))
+        flows.append(Flow(FlowType.FUEL, port.kind_or_other, at, optional=is_extra))
         seen.add(port.carrier)
     return flows
 
@@ -80,7 +82,7 @@ def with_usual_fuels(technology: Technology, named: Sequence[Flow], spare: Side)
     """Adds what its class runs on and no inlet names, at the spare inlets. The main fuel first."""
     lacking = _lacking(technology, {flow.kind for flow in named if not flow.optional})
     ports = iter(spare)
-    fuels = [*named, *(Flow(Term.FUEL, kind, next(ports, ABSENT)) for kind in lacking)]
+    fuels = [*named, *(Flow(FlowType.FUEL, kind, next(ports, ABSENT)) for kind in lacking)]
     return sorted(fuels, key=lambda flow: (flow.optional, flow.kind is not technology.fuel))
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 
 
 class Category(IntEnum):
@@ -55,7 +55,7 @@ class Technology:
     name: str
     """The ESDL class. It also covers the subclasses that have no row."""
     category: Category
-    term: Term | None
+    flow_type: FlowType | None
     """Of its main flow. None if its energy enters no KPI."""
     product: Kind | None = None
     """What it delivers, stores or consumes. None leaves that to its ports."""
@@ -84,7 +84,7 @@ class Technology:
     @property
     def encloses(self) -> bool:
         """A building or compound asset: its energy is that of the assets in it."""
-        return self.term is None and self.category is not Category.TRANSPORT
+        return self.flow_type is None and self.category is not Category.TRANSPORT
 
     @property
     def has_cop(self) -> bool:
@@ -94,8 +94,8 @@ class Technology:
 HEAT, COLD, ELECTRICITY, GAS = Kind.HEAT, Kind.COLD, Kind.ELECTRICITY, Kind.GAS
 
 TECHNOLOGIES = (
-    _producer := Technology("Producer", Category.PRODUCTION, Term.PRODUCTION),
-    _producer.subclass("Import", term=Term.IMPORT),
+    _producer := Technology("Producer", Category.PRODUCTION, FlowType.PRODUCTION),
+    _producer.subclass("Import", flow_type=FlowType.IMPORT),
     _producer.subclass("GasProducer", product=GAS),
     _producer.subclass("PVTInstallation", origin=Origin.RENEWABLE),
     _generator := _producer.subclass("ElectricityProducer", product=ELECTRICITY),
@@ -113,9 +113,9 @@ TECHNOLOGIES = (
         priced_on=PricedOn.OUTPUT_OVER_RATIO,
         origin=Origin.RENEWABLE,
     ),
-    _consumer := Technology("Consumer", Category.CONSUMPTION, Term.CONSUMPTION),
-    _consumer.subclass("Export", term=Term.EXPORT),
-    _consumer.subclass("Losses", term=Term.LOSS),
+    _consumer := Technology("Consumer", Category.CONSUMPTION, FlowType.CONSUMPTION),
+    _consumer.subclass("Export", flow_type=FlowType.EXPORT),
+    _consumer.subclass("Losses", flow_type=FlowType.LOSS),
     _consumer.subclass("HeatingDemand", product=HEAT),
     _consumer.subclass("CoolingDemand", product=COLD),
     _consumer.subclass("ElectricityDemand", product=ELECTRICITY),
@@ -124,7 +124,7 @@ TECHNOLOGIES = (
     _store := Technology(
         "Storage",
         Category.STORAGE,
-        Term.CHARGE,
+        FlowType.CHARGE,
         size=("maxDischargeRate", "maxChargeRate"),
     ),
     _store.subclass("Battery", product=ELECTRICITY),
@@ -134,7 +134,11 @@ TECHNOLOGIES = (
     _heat_store := _store.subclass("HeatStorage", product=HEAT),
     _heat_store.subclass("ATES", sized_per_doublet=True),
     _converter := Technology(
-        "Conversion", Category.CONVERSION, Term.PRODUCTION, ratios=("efficiency",), two_sided=True
+        "Conversion",
+        Category.CONVERSION,
+        FlowType.PRODUCTION,
+        ratios=("efficiency",),
+        two_sided=True,
     ),
     _converter.subclass("ProductionPlant", size=(), ratios=()),
     _converter.subclass("PowerPlant", product=ELECTRICITY, origin=Origin.CHP),
@@ -173,8 +177,10 @@ TECHNOLOGIES = (
     _cogeneration.subclass("CHP", fuel=GAS),
     _transport := Technology("Transport", Category.TRANSPORT, None, size=("capacity",)),
     _transport.subclass("Pipe"),
-    _transport.subclass("HeatExchange", term=Term.EXCHANGED, product=HEAT, two_sided=True),
-    _pump := _transport.subclass("Pump", term=Term.FUEL, fuel=ELECTRICITY, priced_on=PricedOn.FUEL),
+    _transport.subclass("HeatExchange", flow_type=FlowType.EXCHANGED, product=HEAT, two_sided=True),
+    _pump := _transport.subclass(
+        "Pump", flow_type=FlowType.FUEL, fuel=ELECTRICITY, priced_on=PricedOn.FUEL
+    ),
     _pump.subclass("Compressor"),
     Technology("AbstractBuilding", Category.CONSUMPTION, None, size=()),
     Technology("CompoundAsset", Category.CONVERSION, None, size=()),

@@ -10,7 +10,7 @@ from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among
 from kpi_core.model.carriers import Kind
 
 
-class Term(IntEnum):
+class FlowType(IntEnum):
     """Where a flow stands in the energy balance. This also gives its direction."""
 
     PRODUCTION = 0
@@ -34,10 +34,10 @@ class Term(IntEnum):
     """What a heat pump takes from the air or the ground, so it is in no balance."""
 
 
-GIVEN = (Term.PRODUCTION, Term.IMPORT, Term.DISCHARGE, Term.RECOVERED)
+GIVEN = (FlowType.PRODUCTION, FlowType.IMPORT, FlowType.DISCHARGE, FlowType.RECOVERED)
 TAKEN = (
-    *(Term.CONSUMPTION, Term.FUEL, Term.SOURCE_HEAT, Term.CHARGE),
-    *(Term.EXPORT, Term.LOSS, Term.REJECTED),
+    *(FlowType.CONSUMPTION, FlowType.FUEL, FlowType.SOURCE_HEAT, FlowType.CHARGE),
+    *(FlowType.EXPORT, FlowType.LOSS, FlowType.REJECTED),
 )
 
 
@@ -52,7 +52,7 @@ class Writer(Enum):
 class Flow(NamedTuple):
     """One row of `Flows`, as its asset sees it."""
 
-    term: Term
+    flow_type: FlowType
     kind: Kind
     port: int = ABSENT
     """Its position among the asset's ports."""
@@ -69,7 +69,7 @@ class Flows:
     """An asset's flows stand together, with its main one first."""
 
     asset: Ints
-    term: Ints
+    flow_type: Ints
     kind: Ints
     carrier: Ints
     carrier_assumed: Mask
@@ -87,13 +87,13 @@ class Flows:
     def __len__(self) -> int:
         return len(self.asset)
 
-    def of(self, *terms: Term) -> Mask:
-        return is_among(self.term, terms)
+    def of(self, *terms: FlowType) -> Mask:
+        return is_among(self.flow_type, terms)
 
     @property
     def is_fuel(self) -> Mask:
         """Those that their asset cannot run without."""
-        return self.of(Term.FUEL) & ~self.optional
+        return self.of(FlowType.FUEL) & ~self.optional
 
     def by_asset(self, column: Floats, selected: Mask | bool = True) -> Floats:
         """For each asset, the sum of its selected flows; unknown if none of them is known."""

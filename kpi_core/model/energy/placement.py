@@ -8,7 +8,7 @@ import numpy as np
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, UTILITIES, Carriers, Kind
-from kpi_core.model.energy.flows import GIVEN, MAIN, Flow, Flows, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, Flow, Flows, FlowType
 from kpi_core.model.network import Port
 
 _NO_PORT = Port(is_inlet=False)
@@ -35,10 +35,21 @@ class Placement:
     def table(self, flows: Sequence[Sequence[Flow]]) -> Flows:
         """From the flows of each asset."""
         rows = np.array(list(self._rows(flows)), dtype=np.float64).reshape(-1, 9).T
-        asset, term, kind, carrier, assumed, grid, network, optional = rows[:-1].astype(np.int64)
+        asset, flow_type, kind, carrier, assumed, grid, network, optional = rows[:-1].astype(
+            np.int64
+        )
         first = np.cumsum([0, *map(len, flows)])
         return Flows(
-            asset, term, kind, carrier, assumed > 0, grid, network, optional > 0, rows[-1], first
+            asset,
+            flow_type,
+            kind,
+            carrier,
+            assumed > 0,
+            grid,
+            network,
+            optional > 0,
+            rows[-1],
+            first,
         )
 
     def carrying_grid(self, asset: int, kind: Kind) -> int:
@@ -54,7 +65,7 @@ class Placement:
                 carrier = self._only_carrier[flow.kind] if is_assumed else port.carrier
                 place = carrier, is_assumed, self._grid(port, flow.kind), port.network
                 factor = _own_emission_factor(equipment, flow, of_asset[MAIN])
-                yield asset, flow.term, flow.kind, *place, flow.optional, factor
+                yield asset, flow.flow_type, flow.kind, *place, flow.optional, factor
 
     def _grid(self, port: Port, kind: Kind) -> int:
         if port.grid != ABSENT and (port.carrier != ABSENT or kind in THERMAL):
@@ -65,7 +76,11 @@ class Placement:
 
 
 def _own_emission_factor(equipment: Equipment, flow: Flow, main: Flow) -> float:
-    if flow.term in GIVEN:
-        is_main = (flow.term, flow.kind) == (main.term, main.kind)
+    if flow.flow_type in GIVEN:
+        is_main = (flow.flow_type, flow.kind) == (main.flow_type, main.kind)
         return equipment.output_emission if is_main else math.nan
-    return equipment.input_emission if flow.term in (Term.FUEL, Term.CONSUMPTION) else math.nan
+    return (
+        equipment.input_emission
+        if flow.flow_type in (FlowType.FUEL, FlowType.CONSUMPTION)
+        else math.nan
+    )

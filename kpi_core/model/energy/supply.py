@@ -7,7 +7,7 @@ import numpy as np
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, is_among, marked, or_zero, ratio
 from kpi_core.model.asset.technologies import Category, Origin
 from kpi_core.model.carriers import THERMAL, UTILITIES
-from kpi_core.model.energy.flows import TAKEN, Flows, Term
+from kpi_core.model.energy.flows import TAKEN, Flows, FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.model.system import System
 
@@ -30,8 +30,8 @@ def from_outside(system: System, is_priced: Mask | None = None) -> Mask:
     is_sold = is_among(flows.kind, UTILITIES) & ~may_be_free[flows.asset]
     if is_priced is not None:
         is_sold |= np.append(is_priced, False)[flows.carrier] & ~flows.carrier_assumed
-    is_grid: Mask = flows.of(Term.PRODUCTION) & has_no_costs[flows.asset] & is_sold
-    return flows.of(Term.IMPORT) | is_grid
+    is_grid: Mask = flows.of(FlowType.PRODUCTION) & has_no_costs[flows.asset] & is_sold
+    return flows.of(FlowType.IMPORT) | is_grid
 
 
 def carrier_with(system: System, has_figure: Mask) -> Ints:
@@ -48,22 +48,22 @@ def carrier_with(system: System, has_figure: Mask) -> Ints:
         np.maximum.at(found, flows.grid[selected], stated[selected])
         return found[flows.grid]
 
-    is_user, supplied = flows.of(*TAKEN) & ~flows.of(Term.EXPORT), on_grid(outside)
+    is_user, supplied = flows.of(*TAKEN) & ~flows.of(FlowType.EXPORT), on_grid(outside)
     # A price on heat that is used may be a tariff, and says nothing of what it is bought for.
     used = on_grid(is_user & ~is_among(flows.kind, THERMAL))
-    cases = [is_user & (supplied != ABSENT), stated != ABSENT, outside, flows.of(Term.EXPORT)]
+    cases = [is_user & (supplied != ABSENT), stated != ABSENT, outside, flows.of(FlowType.EXPORT)]
     return np.select(cases, [supplied, stated, used, supplied], ABSENT)
 
 
-def is_open(flows: Flows, known: Mask, term: Term) -> Mask:
+def is_open(flows: Flows, known: Mask, flow_type: FlowType) -> Mask:
     """The Imports or Exports without a series, which follow from their grid's balance."""
-    return flows.of(term) & ~flows.optional & ~known
+    return flows.of(flow_type) & ~flows.optional & ~known
 
 
 def is_metered(flows: Flows, known: Mask) -> Mask:
     """The flows on a grid that has Imports, each of them with a series."""
-    has_series = flows.on_grid(known, flows.of(Term.IMPORT)) > 0
-    metered: Mask = has_series & (flows.on_grid(is_open(flows, known, Term.IMPORT)) == 0)
+    has_series = flows.on_grid(known, flows.of(FlowType.IMPORT)) > 0
+    metered: Mask = has_series & (flows.on_grid(is_open(flows, known, FlowType.IMPORT)) == 0)
     return metered
 
 

@@ -39,16 +39,16 @@ def shapes_of(evaluation: Evaluation) -> Shapes | None:
     """The outlines to draw, around their centre. None if no asset has a geometry."""
     inventory = evaluation.inventory
     assets = [outline(node.element) for node in inventory.assets]
-    outlines = [outline(place.element) for place in inventory.places]
-    drawn = [place for place, points in enumerate(outlines) if len(points) > 2]
-    lcoe = np.append(np.nan, evaluation.results.allocation.places["lcoe"][1:])[drawn]
+    outlines = [outline(area.element) for area in inventory.areas]
+    drawn = [area for area, points in enumerate(outlines) if len(points) > 2]
+    lcoe = np.append(np.nan, evaluation.results.allocation.areas["lcoe"][1:])[drawn]
     if not any(map(len, assets)):
         return None
     centre = np.median(np.concatenate(assets), axis=0)
     # The Dutch national grid is in metres already.
     is_degrees = abs(centre[1]) <= 90
     scale = _METRES_A_DEGREE * np.array([math.cos(math.radians(centre[1])), 1]) if is_degrees else 1
-    areas = [(outlines[place] - centre) * scale for place in drawn]
+    areas = [(outlines[area] - centre) * scale for area in drawn]
     return Shapes([(points - centre) * scale for points in assets], areas, lcoe)
 
 

@@ -34,7 +34,7 @@ from kpi_core.output.tables import (
     spread_table,
 )
 from kpi_core.parameters import Parameters
-from kpi_core.parameters.resolve import InForce
+from kpi_core.parameters.resolve import ResolvedParameters
 
 _ASSETS_LISTED = 200
 _MOST_CELLS_DRAWN = 20_000_000
@@ -81,7 +81,7 @@ def design_report(
     ]
     return DesignReport(
         evaluation.document.root.get("name", ""),
-        _assumptions(evaluation.in_force),
+        _assumptions(evaluation.resolved),
         _headlines(result),
         evaluation.findings,
         sections,
@@ -89,14 +89,14 @@ def design_report(
     )
 
 
-def _assumptions(in_force: InForce) -> str:
+def _assumptions(resolved: ResolvedParameters) -> str:
     """One line on the parameters that were chosen. A finding lists those from the set."""
-    given, usual = dict(in_force.parameters), dict(Parameters())
-    shown_apart = {"system_lifetime", "discount_rate", "level", "assumptions", *in_force.assumed}
+    given, usual = dict(resolved.parameters), dict(Parameters())
+    shown_apart = {"system_lifetime", "discount_rate", "level", "assumptions", *resolved.assumed}
     others = [name for name in given if given[name] != usual[name] and name not in shown_apart]
     basis = f"{given['system_lifetime']:g} years at a discount rate of {given['discount_rate']:g} %"
-    chosen = (in_force.worded([name]).replace("_", " ") for name in others)
-    return "; ".join([basis, *chosen, f"assumptions {in_force.name}"])
+    chosen = (resolved.worded([name]).replace("_", " ") for name in others)
+    return "; ".join([basis, *chosen, f"assumptions {resolved.name}"])
 
 
 def _headlines(result: Json) -> list[tuple[str, str, str]]:
@@ -223,7 +223,7 @@ def _merit_order(result: Json, colours: dict[str, str]) -> Section:
 
 
 def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
-    if not evaluation.kpis.ledger.amount[evaluation.kpis.ledger.entries.of_item(*COSTS)].any():
+    if not evaluation.kpis.ledger.amount[evaluation.kpis.ledger.entries.of_type(*COSTS)].any():
         return Section("Sensitivity", _NO_COSTS)
     found = evaluation.sensitivity(ranges)
     text = "One input at a time, with the design and its operation unchanged."

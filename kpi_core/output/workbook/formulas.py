@@ -9,7 +9,7 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 
 from kpi_core.accounts.ledger import Ledger
-from kpi_core.accounts.payment_dates import Item, Outlook
+from kpi_core.accounts.payment_dates import Escalation, PaymentType
 from kpi_core.kpis.business_case import (
     Early,
     cash_flow,
@@ -61,13 +61,13 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
     if tariff is None:
         tariff = float(or_zero(kpis.totals["break_even_tariff"][0]))
         note += ". No heat_tariff was given, so it starts at break-even"
-    rate, outlook = parameters.discount_rate / 100, Outlook.of(parameters).when_due()
-    flow = cash_flow(_at_tariff(kpis, tariff), outlook)
+    rate, escalation = parameters.discount_rate / 100, Escalation.of(parameters).when_due()
+    flow = cash_flow(_at_tariff(kpis, tariff), escalation)
     year = np.arange(float(len(flow["capex"])))
-    times, amounts = early = paid_early(kpis.ledger, outlook)
+    times, amounts = early = paid_early(kpis.ledger, escalation)
     interest = amounts * ((1 + rate) ** -times - (1 + rate) ** -np.ceil(times))
     flow["year"], flow["date"] = year, year + (kpis.system.dates.start_year or math.nan)
-    flow["index"], flow["factor"] = (1 + outlook.tariff_growth) ** year, (1 + rate) ** -year
+    flow["index"], flow["factor"] = (1 + escalation.tariff_growth) ** year, (1 + rate) ** -year
     flow["early"] = np.bincount(np.ceil(times).astype(np.int64), interest, len(year)).astype(float)
     flow["so_far"], flow["present"] = (
         flow["net"].cumsum(),
@@ -94,8 +94,10 @@ def live_sheets(kpis: Kpis, parameters: Parameters) -> dict[str, Rows]:
 def _at_tariff(kpis: Kpis, tariff: float) -> Ledger:
     """Without heat to sell, there are only costs and the subsidy."""
     entries = kpis.ledger.entries
-    price = np.where(entries.of_item(Item.CONSUMPTION), tariff, entries.price)
-    is_unsold = entries.of_item(Item.CONSUMPTION, Item.STANDING_CHARGE, Item.CONNECTION_FEE)
+    price = np.where(entries.of_type(PaymentType.CONSUMPTION), tariff, entries.price)
+    is_unsold = entries.of_type(
+        PaymentType.CONSUMPTION, PaymentType.STANDING_CHARGE, PaymentType.CONNECTION_FEE
+    )
     quantity = np.where(is_unsold & (not kpis.delivers_heat), 0.0, entries.quantity)
     return replace(kpis.ledger, entries=entries._replace(price=price, quantity=quantity))
 

@@ -45,13 +45,13 @@ def plan_workbook(evaluation: Evaluation) -> bytes:
 
 
 def _assumptions(evaluation: Evaluation) -> Rows:
-    in_force = evaluation.in_force
+    resolved = evaluation.resolved
     rows: Rows = [("Parameter", "Value", "Unit", "Source", "Meaning")]
-    for name, value in dict(in_force.parameters, assumptions=in_force.name).items():
+    for name, value in dict(resolved.parameters, assumptions=resolved.name).items():
         field = Parameters.model_fields[name]
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         shown = Cell(value, "General") if is_number or value is None else as_typed(value)
-        rows.append((name, shown, unit_of(field), in_force.sources[name], field.description))
+        rows.append((name, shown, unit_of(field), resolved.sources[name], field.description))
     return rows
 
 
@@ -62,7 +62,7 @@ def _assets(evaluation: Evaluation, result: Json) -> Rows:
     header = ("Asset", "Id", "Category", "In", "From year", "Until year", "Life (years)")
     rows: Rows = [(*header, *_headings(shown))]
     for at, (key, asset) in enumerate(result["assets"].items()):
-        labels = asset["name"], key, asset["category"], system.places.name[system.assets.place[at]]
+        labels = asset["name"], key, asset["category"], system.areas.name[system.assets.area[at]]
         years = (
             year if math.isfinite(year) else None
             for year in (system.dates.start[at], system.dates.end[at])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kpi_core.findings import Findings, Subject
 from kpi_core.model.asset.equipment import Equipment
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, FlowType
 from kpi_core.model.profiles import OPTIMIZER_FLOW, Profile, Unreadable
 from kpi_core.series.choice.names import (
     CONSUMPTION_NAMES,
@@ -21,8 +21,8 @@ from kpi_core.series.files.words import flow_by_words, senses_in
 # The writers put their own fields on any port, but these names leave it to the port.
 _GENERAL_NAMES = {"Consumption": TAKEN, "Production": GIVEN, "Energy": (*TAKEN, *GIVEN)}
 _ON_ANY_PORT = (OPTIMIZER_FLOW, "heat_power_primary", "heat_power_secondary")
-_DELIVERED = (*GIVEN, Term.EXCHANGED)
-_AT_THE_BOUNDARY = (Term.IMPORT, Term.EXPORT, Term.LOSS, Term.REJECTED)
+_DELIVERED = (*GIVEN, FlowType.EXCHANGED)
+_AT_THE_BOUNDARY = (FlowType.IMPORT, FlowType.EXPORT, FlowType.LOSS, FlowType.REJECTED)
 
 _NAMELESS = "it has no known name and no unit that could be read. Give it either"
 _LEFT_OVER = (
@@ -51,7 +51,7 @@ def choose_series(
     findings: Findings,
 ) -> Choice:
     """A known name says what a series is. Any other series goes by the port that it is on."""
-    is_store = flows[MAIN].term is Term.CHARGE
+    is_store = flows[MAIN].flow_type is FlowType.CHARGE
     usable = [profile for profile in profiles if may_be_energy(profile, is_store)]
     named = [profile for profile in usable if profile.name in KNOWN_NAMES]
     if is_store and not named and (store_flow := _store_flow(profiles)):
@@ -61,7 +61,7 @@ def choose_series(
     chooser.by_name(named)
     chooser.by_port([profile for profile in usable if profile.name not in KNOWN_NAMES])
     chosen = chooser.chosen
-    demand = next((at for at in chosen if flows[at].term is Term.DEMAND), None)
+    demand = next((at for at in chosen if flows[at].flow_type is FlowType.DEMAND), None)
     if demand is not None and MAIN not in chosen:
         chosen[MAIN] = chosen[demand]
         findings.info(
@@ -87,13 +87,13 @@ class _Chooser:
         for profile, at in sorted(matches, key=lambda match: self._rank(*match)):
             if at is not None and _is_second_series(profile, self.chosen.setdefault(at, profile)):
                 self._ignore(profile, _LEFT_OVER)
-        term = self._main.term
+        flow_type = self._main.flow_type
         for profile in (profile for profile, at in matches if at is None):
             # What crosses the boundary is consumed or produced, depending on who names it.
-            if term in _AT_THE_BOUNDARY and MAIN not in self.chosen:
+            if flow_type in _AT_THE_BOUNDARY and MAIN not in self.chosen:
                 self.chosen[MAIN] = profile
             # The simulator gives a heat exchanger a heat pump's fields, which mean nothing there.
-            elif term not in (Term.EXCHANGED, Term.FUEL):
+            elif flow_type not in (FlowType.EXCHANGED, FlowType.FUEL):
                 self._ignore(profile, _LEFT_OVER)
 
     def by_port(self, profiles: Sequence[Profile]) -> None:
@@ -110,8 +110,11 @@ class _Chooser:
         at_port = self._at_port(profile)
         for at in at_port if profile.name in _GENERAL_NAMES else ():
             flow = self._flows[at]
-            is_return_line = flow.term is Term.SOURCE_HEAT and flow.optional
-            if flow.term in (Term.FUEL, *_GENERAL_NAMES[profile.name]) and not is_return_line:
+            is_return_line = flow.flow_type is FlowType.SOURCE_HEAT and flow.optional
+            if (
+                flow.flow_type in (FlowType.FUEL, *_GENERAL_NAMES[profile.name])
+                and not is_return_line
+            ):
                 return at
         called = self._flows_called(profile.name)
         on_own_port = [at for at in called if at in at_port and profile.name not in _ON_ANY_PORT]
@@ -119,52 +122,60 @@ class _Chooser:
 
     def _flows_called(self, name: str) -> list[int]:
         """Those that a series of this name can be, the likeliest first."""
-        term = self._main.term
+        flow_type = self._main.flow_type
         if name in DEMAND_NAMES:
-            return self._where([Term.DEMAND]) or self._where([Term.EXPORT, Term.LOSS])
+            return self._where([FlowType.DEMAND]) or self._where([FlowType.EXPORT, FlowType.LOSS])
         if name in ELECTRICITY_NAMES:
             return self._where(TAKEN, [Kind.ELECTRICITY])
-        if name in PRODUCTION_NAMES and term in _DELIVERED:
-            return [*([] if name in _GENERAL_NAMES else self._where([term], THERMAL)), MAIN]
-        if term in GIVEN:
+        if name in PRODUCTION_NAMES and flow_type in _DELIVERED:
+            return [*([] if name in _GENERAL_NAMES else self._where([flow_type], THERMAL)), MAIN]
+        if flow_type in GIVEN:
             return self._intakes(with_fuel=name == "Consumption")
-        if name in CONSUMPTION_NAMES and term not in (Term.EXCHANGED, Term.FUEL):
-            return self._where([term], [self._main.kind])
-        return self._where([Term.DISCHARGE, Term.RECOVERED]) if name in PRODUCTION_NAMES else []
+        if name in CONSUMPTION_NAMES and flow_type not in (FlowType.EXCHANGED, FlowType.FUEL):
+            return self._where([flow_type], [self._main.kind])
+        return (
+            self._where([FlowType.DISCHARGE, FlowType.RECOVERED])
+            if name in PRODUCTION_NAMES
+            else []
+        )
 
     def _intakes(self, with_fuel: bool) -> list[int]:
         """What a source may be said to consume. The cold that it gives is heat that it takes."""
-        taken = self._where([Term.SOURCE_HEAT, Term.FUEL], THERMAL)
-        taken += self._where([Term.FUEL]) if with_fuel else []
-        cold = self._where([self._main.term], [Kind.COLD]) if self._main.kind is Kind.HEAT else []
+        taken = self._where([FlowType.SOURCE_HEAT, FlowType.FUEL], THERMAL)
+        taken += self._where([FlowType.FUEL]) if with_fuel else []
+        cold = (
+            self._where([self._main.flow_type], [Kind.COLD]) if self._main.kind is Kind.HEAT else []
+        )
         expected = [at for at in taken if not self._flows[at].optional]
-        return [*expected, *cold, *self._where([Term.SOURCE_HEAT])]
+        return [*expected, *cold, *self._where([FlowType.SOURCE_HEAT])]
 
     def _flow_by_port(self, profile: Profile) -> int | None:
         if profile.port is None and (senses := senses_in(profile.name)):
             return flow_by_words(senses, self._flows)
         for at in self._at_port(profile)[:1]:
             # A cooled building's series is its cold, from which the heat that it gives follows.
-            if self._flows[at].term is not Term.RECOVERED or self._flows[at].optional:
+            if self._flows[at].flow_type is not FlowType.RECOVERED or self._flows[at].optional:
                 return at
-        if self._main.term is Term.CHARGE:
-            return self._where([Term.DISCHARGE if profile.at_inlet is False else Term.CHARGE])[0]
+        if self._main.flow_type is FlowType.CHARGE:
+            return self._where(
+                [FlowType.DISCHARGE if profile.at_inlet is False else FlowType.CHARGE]
+            )[0]
         port = None if profile.port is None else self._ports[profile.port]
-        if port and port.is_primary and self._main.term is not Term.EXCHANGED:
+        if port and port.is_primary and self._main.flow_type is not FlowType.EXCHANGED:
             return next(iter(self._flows_called("heat_power_primary")), None)
         is_own_kind = not port or port.kind in (None, Kind.OTHER, self._main.kind, *THERMAL)
         return MAIN if is_own_kind else None
 
-    def _where(self, terms: Sequence[Term], kinds: Sequence[Kind] = tuple(Kind)) -> list[int]:
+    def _where(self, terms: Sequence[FlowType], kinds: Sequence[Kind] = tuple(Kind)) -> list[int]:
         flows = enumerate(self._flows)
-        return [at for at, flow in flows if flow.term in terms and flow.kind in kinds]
+        return [at for at, flow in flows if flow.flow_type in terms and flow.kind in kinds]
 
     def _at_port(self, profile: Profile) -> list[int]:
         return [at for at, flow in enumerate(self._flows) if flow.port == profile.port]
 
     def _rank(self, profile: Profile, at: int | None) -> int:
         """Of several names for one flow, the first in its list counts."""
-        is_output = at is not None and self._flows[at].term in _DELIVERED
+        is_output = at is not None and self._flows[at].flow_type in _DELIVERED
         usual = PRODUCTION_NAMES if is_output else CONSUMPTION_NAMES
         return (*ELECTRICITY_NAMES, *DEMAND_NAMES, *usual, profile.name).index(profile.name)
 

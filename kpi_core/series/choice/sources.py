@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from kpi_core.findings import Findings, Severity, Subject, listing
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import MAIN, Flow, Term
+from kpi_core.model.energy.flows import MAIN, Flow, FlowType
 from kpi_core.model.prices import Basis
 from kpi_core.model.profiles import PriceProfile, Profile, Run, StatedProfiles
 from kpi_core.model.system import System
@@ -66,7 +66,7 @@ def choose_sources(
     }
     choices = {asset: choose(asset, given[asset]) for asset in needing}
     # An exchanger's heat only refines the allocation, and is not worth a database by itself.
-    is_extra = system.flows.any_by_asset(system.flows.of(Term.EXCHANGED)) & ~system.priced_on(
+    is_extra = system.flows.any_by_asset(system.flows.of(FlowType.EXCHANGED)) & ~system.priced_on(
         Basis.ENERGY
     )
     has_all = all(choices[asset] or is_extra[asset] for asset in needing)
@@ -77,7 +77,7 @@ def choose_sources(
     without_pumping, pumping = [], {}
     for asset in needing:
         of_run, main = [p for p in stated.get(asset, ()) if p.run == run], assets.flows[asset][0]
-        if not of_run and main[:2] == (Term.CONSUMPTION, Kind.COLD):
+        if not of_run and main[:2] == (FlowType.CONSUMPTION, Kind.COLD):
             # The optimizer writes no series for a cooling demand.
             of_run = [profile for profile in stated.get(asset, ()) if profile.run is None]
         takes_own = not (choices[asset] or has_all)
@@ -92,7 +92,7 @@ def choose_sources(
                     "Give that series a known name, or a unit such as kW.",
                     assets.subject[asset],
                 )
-        unmeasured_pump = not choices[asset] and main.term is Term.FUEL
+        unmeasured_pump = not choices[asset] and main.flow_type is FlowType.FUEL
         if unmeasured_pump or any(p.name == _PUMP_POWER for p in (*given[asset], *of_run)):
             without_pumping.append(assets.subject[asset])
     findings.add_shared(
@@ -137,7 +137,7 @@ def choose_prices(
 
 def _may_count(flows: Sequence[Flow]) -> IsWanted:
     """A store's power may follow from its mass flow and temperatures."""
-    return any_name if flows[MAIN].term is Term.CHARGE else _may_be_power
+    return any_name if flows[MAIN].flow_type is FlowType.CHARGE else _may_be_power
 
 
 def _may_be_power(name: str) -> bool:
@@ -158,8 +158,8 @@ def _supplied(
 
 
 def _report_buildings(system: System, supplied: SuppliedSeries, findings: Findings) -> None:
-    places = system.places
-    for key, name, is_area in zip(places.key, places.name, places.is_area, strict=True):
+    areas = system.areas
+    for key, name, is_area in zip(areas.key, areas.name, areas.is_area, strict=True):
         if not is_area and any(True for _ in supplied.columns(key)):
             message = "a building's own series is not used. Give it for an asset inside it."
             findings.warn("column_ignored", message, Subject(f"Building '{name}'", key))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from kpi_core.model.carriers import THERMAL, Kind
-from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, Term
+from kpi_core.model.energy.flows import GIVEN, MAIN, TAKEN, Flow, FlowType
 
 T = TypeVar("T")
 
@@ -145,9 +145,9 @@ _KINDS_BY_SENSE = {
 # Of several words, the first of these decides.
 _TERMS_BY_SENSE = {
     Sense.PRICE: (),
-    Sense.FUEL: (Term.FUEL,),
-    Sense.DEMAND: (Term.DEMAND, *TAKEN),
-    Sense.GIVEN: (*GIVEN, Term.EXCHANGED),
+    Sense.FUEL: (FlowType.FUEL,),
+    Sense.DEMAND: (FlowType.DEMAND, *TAKEN),
+    Sense.GIVEN: (*GIVEN, FlowType.EXCHANGED),
     Sense.TAKEN: TAKEN,
 }
 
@@ -156,21 +156,30 @@ def flow_by_words(senses: Collection[Sense], flows: Sequence[Flow]) -> int | Non
     """The position of the flow that words such as 'gas use' mean: the main one, else a fuel."""
     kinds = [kind for sense in senses for kind in _KINDS_BY_SENSE.get(sense, ())] or list(Kind)
     terms = next(
-        (terms for sense, terms in _TERMS_BY_SENSE.items() if sense in senses), tuple(Term)
+        (terms for sense, terms in _TERMS_BY_SENSE.items() if sense in senses), tuple(FlowType)
     )
-    if Sense.GIVEN in senses and flows[MAIN].term is Term.CONSUMPTION and flows[MAIN].kind in kinds:
+    if (
+        Sense.GIVEN in senses
+        and flows[MAIN].flow_type is FlowType.CONSUMPTION
+        and flows[MAIN].kind in kinds
+    ):
         # What is supplied to a consumer.
         return MAIN
-    fitting = [at for at, flow in enumerate(flows) if flow.term in terms and flow.kind in kinds]
+    fitting = [
+        at for at, flow in enumerate(flows) if flow.flow_type in terms and flow.kind in kinds
+    ]
 
     def rank(at: int) -> tuple[bool, ...]:
-        flow, is_wanted = flows[at], flows[at].term is Term.DEMAND and Sense.DEMAND in senses
+        flow, is_wanted = (
+            flows[at],
+            flows[at].flow_type is FlowType.DEMAND and Sense.DEMAND in senses,
+        )
         return (
             not is_wanted,
             Sense.HEAT in senses and flow.kind is Kind.COLD,
             at != MAIN,
             flow.optional,
-            flow.term is not Term.FUEL,
+            flow.flow_type is not FlowType.FUEL,
         )
 
     return min(fitting, key=rank, default=None)

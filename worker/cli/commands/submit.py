@@ -12,7 +12,7 @@ from kpi_core.esdl_io.document import Document, unpacked_esdl
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.findings import Findings, KpiError
 from kpi_core.parameters import DEFAULT_SET
-from kpi_core.parameters.resolve import DEFAULT, DESIGN, GIVEN, InForce, settle
+from kpi_core.parameters.resolve import DEFAULT, DESIGN, GIVEN, ResolvedParameters, resolve
 from kpi_core.parameters.sets import load_set, set_named
 from kpi_core.saving import write_whole
 from kpi_core.text import as_utf8
@@ -40,8 +40,8 @@ def submit_file(
     given = parameters_from(flags, defaults, own_limits)
     esdl, in_design = _read(file, own_limits.max_esdl_bytes)
     # A workflow's defaults are sent too, and would go before the design's own values.
-    in_force = settle(given, defaults, own_limits, Findings(), in_design)
-    chosen = _to_send(in_force)
+    resolved = resolve(given, defaults, own_limits, Findings(), in_design)
+    chosen = _to_send(resolved)
     stem = "design" if is_piped(file) else without_suffix(file)
     output = output or Path(f"{stem}_with_kpis.esdl")
     check_output(output, "ESDL", inputs_to_keep(file, (), output) + settings_files(given, defaults))
@@ -49,7 +49,7 @@ def submit_file(
     with orchestrator(settings) as client, _caught_signals() as caught:
         workflow = workflow_named(client, settings.kpi_task_type)
         values = declared_values(workflow, chosen)
-        _report_undeclared(sorted(chosen.keys() - values.keys()), in_force)
+        _report_undeclared(sorted(chosen.keys() - values.keys()), resolved)
         submission = Submission(client, workflow, esdl, values, reference, timeout)
         tell(f"Job {submission.job.id} is submitted, and waits for a worker. Ctrl-C cancels it.")
         overdue = after(timeout)
@@ -64,15 +64,15 @@ def submit_file(
     _save(result, output)
 
 
-def _to_send(in_force: InForce) -> dict[str, object]:
+def _to_send(resolved: ResolvedParameters) -> dict[str, object]:
     """All that is not a default or in a shipped set. A file's values go in place of its path."""
-    shipped = set_named(in_force.parameters.assumptions)
+    shipped = set_named(resolved.parameters.assumptions)
     known = load_set(shipped or DEFAULT_SET).values
     return {
         name: value
-        for name, value in in_force.parameters
-        if in_force.sources[name] != DEFAULT
-        and not (name in in_force.assumed and known.get(name) == value)
+        for name, value in resolved.parameters
+        if resolved.sources[name] != DEFAULT
+        and not (name in resolved.assumed and known.get(name) == value)
         and (shipped or name != "assumptions")
     }
 
@@ -84,9 +84,9 @@ def _read(file: Path, max_bytes: int) -> tuple[str, list[tuple[str, str]]]:
     return as_utf8(data).utf8.decode(), stated
 
 
-def _report_undeclared(names: Collection[str], in_force: InForce) -> None:
+def _report_undeclared(names: Collection[str], resolved: ResolvedParameters) -> None:
     for name in names:
-        source = in_force.sources["assumptions" if name in in_force.assumed else name]
+        source = resolved.sources["assumptions" if name in resolved.assumed else name]
         if source == DESIGN:
             continue  # the worker reads it there
         problem = (
@@ -95,7 +95,7 @@ def _report_undeclared(names: Collection[str], in_force: InForce) -> None:
         )
         if source == GIVEN:
             raise typer.BadParameter(problem)
-        variable = "ASSUMPTIONS" if name in in_force.assumed else name.upper()
+        variable = "ASSUMPTIONS" if name in resolved.assumed else name.upper()
         tell(f"KPI_{variable} is not used: {problem}.")
 
 

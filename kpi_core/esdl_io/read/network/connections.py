@@ -14,7 +14,7 @@ from kpi_core.esdl_io.read.network.ports import Groups, Lines, filled_in, primar
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.network import Connections, Port
 
 
@@ -167,7 +167,7 @@ def _cold_grids(
     """ESDL has no commodity for cold, so it is known by who takes it."""
     served: dict[Kind | None, set[int]] = defaultdict(set)
     for node, of_node in zip(nodes, thermal, strict=True):
-        if node.technology.term is Term.CONSUMPTION:
+        if node.technology.flow_type is FlowType.CONSUMPTION:
             served[node.technology.product].update(
                 grids[at] for at in of_node if ports[at].is_inlet
             )

@@ -10,7 +10,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category, Process, Technology
 from kpi_core.model.carriers import Kind
-from kpi_core.model.energy.flows import Term
+from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.network import Port
 
 Key = TypeVar("Key", bound=Hashable)
@@ -90,7 +90,7 @@ def primary_ports(
     if len(inlets) < 2 or len(outlets) < 2:
         delivered = {networks[at] for at in outlets}
         apart = [at for at in inlets if networks[at] not in delivered and not lines.is_return(at)]
-        is_exchanger = technology.term is Term.EXCHANGED
+        is_exchanger = technology.flow_type is FlowType.EXCHANGED
         return [at for at in apart if is_exchanger or lines.is_supply(at)]
 
     def by_name(at: int) -> tuple[bool, bool]:
@@ -156,7 +156,7 @@ def _lines(
     for node, span in zip(nodes, spans, strict=True):
         if node.technology.category is Category.TRANSPORT and not node.technology.two_sided:
             # A pump's line does not go on through its electricity.
-            is_passive = node.technology.term is None
+            is_passive = node.technology.flow_type is None
             groups.join([at for at in span if is_passive or ports[at].kind in (None, Kind.HEAT)])
     return groups.labels()
 

@@ -35,8 +35,8 @@ def design(*inner, **values):
     return system(PRODUCER, outside=kpi_assumptions(*inner, **values))
 
 
-def in_force(esdl=None, defaults=None, **given):
-    return evaluate(esdl or design(), Parameters(**given), defaults=defaults).in_force
+def resolved(esdl=None, defaults=None, **given):
+    return evaluate(esdl or design(), Parameters(**given), defaults=defaults).resolved
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def file(tmp_path):
 
 
 def test_the_shipped_set_is_the_default_and_has_a_source_for_each_value():
-    found = in_force()
+    found = resolved()
     assert NL_2026.items() <= dict(found.parameters).items()
     assert (found.name, found.assumed) == ("nl-2026", set(load_set("nl-2026").values))
     assert not {found.sources[name] for name in found.assumed} & {"nl-2026", "default"}
@@ -59,7 +59,7 @@ def test_the_shipped_set_is_the_default_and_has_a_source_for_each_value():
 
 
 def test_none_assumes_nothing():
-    found = in_force(assumptions="None")
+    found = resolved(assumptions="None")
     assert (found.name, found.assumed, found.parameters.pumping_share) == ("none", set(), None)
 
 
@@ -73,7 +73,7 @@ def test_each_value_comes_from_the_first_place_that_has_it(file):
     names = "system_lifetime", "discount_rate", "gas_price", "pump_efficiency"
     path = file("".join(f"{name} = 1\n" for name in names) + 'sources.pump_efficiency = "Tender"')
     variables = Parameters(assumptions=path, **dict.fromkeys(names[:3], 20))
-    found = in_force(design(**dict.fromkeys(names[:2], 25)), variables, system_lifetime=30)
+    found = resolved(design(**dict.fromkeys(names[:2], 25)), variables, system_lifetime=30)
     assert [(getattr(found.parameters, name), found.sources[name]) for name in names] == [
         (30, "a flag or job parameter"),
         (25, "the design"),
@@ -115,13 +115,13 @@ def priced(spelling, name="gas_price"):
     ],
 )
 def test_a_designs_parameter_may_state_any_unit_of_the_right_kind(name, spelling, value):
-    assert getattr(in_force(design(priced(spelling, name))).parameters, name) == value
+    assert getattr(resolved(design(priced(spelling, name))).parameters, name) == value
 
 
 @pytest.mark.parametrize("name", Parameters.model_fields)
 def test_a_unit_of_another_kind_is_refused_for_every_parameter(name):
     with pytest.raises(InputError, match=f"{name} is '9 METRE'"):
-        in_force(design(priced("m", name)))
+        resolved(design(priced("m", name)))
 
 
 @pytest.mark.parametrize(
@@ -156,21 +156,21 @@ def test_a_bad_parameter_in_a_design_is_an_error(esdl, cause):
 )
 def test_a_fault_in_a_file_is_named(file, text, cause):
     with pytest.raises(InputError, match=f"ours.toml.*{cause}"):
-        in_force(assumptions=file(text))
+        resolved(assumptions=file(text))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_is_read_however_it_was_saved(file, encoding):
     path = file('gas_price = "40,5"\r\nsources.gas_price = "Coöperatie"\r\n', encoding)
-    found = in_force(assumptions=path)
+    found = resolved(assumptions=path)
     assert (found.parameters.gas_price, found.sources["gas_price"]) == (40.5, "Coöperatie")
     is_guess = "encoding_assumed" in codes(kpis(design(), assumptions=path))
     assert is_guess == (encoding == "cp1252")
 
 
 def test_the_printed_file_gives_the_same_values_and_sources(file):
-    first = in_force(design(generic_source="waste", strict=False), discount_rate=3)
-    again = in_force(assumptions=file(as_toml(first)))
+    first = resolved(design(generic_source="waste", strict=False), discount_rate=3)
+    again = resolved(assumptions=file(as_toml(first)))
     assert dict(again.parameters) | {"assumptions": "nl-2026"} == dict(first.parameters)
     assert {**again.sources, "assumptions": "default"} == first.sources
 

@@ -15,7 +15,7 @@ from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings
 
 
-def answer(folder: Path, sizes: Sequence[int], repeats: int) -> None:
+def allocation(folder: Path, sizes: Sequence[int], repeats: int) -> None:
     """From frames, which is the shortest job that has series."""
     for size in sizes:
         network = Network(size)
@@ -31,8 +31,8 @@ def answer(folder: Path, sizes: Sequence[int], repeats: int) -> None:
             done = job().results
             parts = done.results.allocation.consumers["npv"].sum()
             require_equal("The consumers' NPV", parts, done.kpis.totals["npv"][0])
-            whole, added = in_turn([job, partial(_answer_again, done)], repeats)
-            print(f"The whole answer, {size:,} assets on {shape}")
+            whole, added = in_turn([job, partial(_results_again, done)], repeats)
+            print(f"All results, {size:,} assets on {shape}")
             show("the job", f"{whole.seconds:.2f} s")
             show("label, allocation and pipe loss", f"{added.seconds:.3f} s")
             show_target(
@@ -49,8 +49,8 @@ def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
     return timed(work)
 
 
-def _answer_again(done: Evaluation) -> Run:
-    # The table of ports is made for the answer alone, and then kept.
+def _results_again(done: Evaluation) -> Run:
+    # The table of ports is made for the allocation alone, and then kept.
     del vars(done.kpis.system)["ports"]
     design = done.kpis, done.parameters, done.document, done.inventory
     return timed(lambda: with_results(*design, Findings()))
