@@ -1,11 +1,11 @@
 """The one definition of the parameters and limits. Flags, variables and job parameters follow."""
 
 from difflib import get_close_matches
+from functools import partial
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
-from pydantic.config import JsonDict
 
 from kpi_core.findings import InputError
 from kpi_core.parameters.generic_source import tidied
@@ -44,12 +44,19 @@ _Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
 _Growth = Annotated[float, Field(ge=-50, le=100), BeforeValidator(_refuse_boolean)]
 _Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR), BeforeValidator(_refuse_boolean)]
 
-# The headings under which --help lists them.
-_MONEY: JsonDict = {"group": "Costs and revenue"}
-_YEARS: JsonDict = {"group": "Dates, growth and connections"}
-_INDIVIDUAL: JsonDict = {"group": "Heating each building by itself"}
-_CO2: JsonDict = {"group": "Emissions and origin"}
-_GENERAL: JsonDict = {"group": "Other parameters"}
+
+def _declare(group: str, default: object, title: str, description: str, **limits: Any) -> Any:
+    """A title ends in its unit. --help and the reference list the parameter under its `group`."""
+    return Field(
+        default, title=title, description=description, json_schema_extra={"group": group}, **limits
+    )
+
+
+_money = partial(_declare, "Costs and revenue")
+_years = partial(_declare, "Dates, growth and connections")
+_individual = partial(_declare, "Heating each building by itself")
+_co2 = partial(_declare, "Emissions and origin")
+_general = partial(_declare, "Other parameters")
 
 
 class Parameters(TypedModel):
@@ -57,268 +64,197 @@ class Parameters(TypedModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    system_lifetime: _Number = Field(
-        default=30.0,
-        gt=0,
-        title="System lifetime (years)",
-        description="Years over which costs are counted.",
-        json_schema_extra=_MONEY,
+    system_lifetime: _Number = _money(
+        30.0, "System lifetime (years)", "Years over which costs are counted.", gt=0
     )
-    discount_rate: _Number = Field(
-        default=5.0,
+    discount_rate: _Number = _money(
+        5.0,
+        "Discount rate (%)",
+        "Percent a year, for assets without a rate of their own.",
         ge=0,
         le=100,
-        title="Discount rate (%)",
-        description="Percent a year, for assets without a rate of their own.",
-        json_schema_extra=_MONEY,
     )
-    round_up_replacement: bool = Field(
-        default=True,
-        title="Whole replacements",
-        description="Buy whole replacements. Off gives the optimizer's continuous factor.",
-        json_schema_extra=_MONEY,
+    round_up_replacement: bool = _money(
+        True,
+        "Whole replacements",
+        "Buy whole replacements. Off gives the optimizer's continuous factor.",
     )
-    level: Level = Field(
-        default="area",
-        title="KPI level",
-        description="Where in the ESDL KPIs are written: system, also areas, or also assets.",
-        json_schema_extra=_GENERAL,
+    level: Level = _general(
+        "area",
+        "KPI level",
+        "Where in the ESDL KPIs are written: system, also areas, or also assets.",
     )
-    include_optional: bool = Field(
-        default=False,
-        title="Count optional assets",
-        description="Count assets in state OPTIONAL.",
-        json_schema_extra=_GENERAL,
+    include_optional: bool = _general(
+        False, "Count optional assets", "Count assets in state OPTIONAL."
     )
-    geothermal_cost_per_heat: bool = Field(
-        default=False,
-        title="Geothermal cost on heat",
-        description="Price geothermal variable cost on heat, as the optimizer does.",
-        json_schema_extra=_MONEY,
+    geothermal_cost_per_heat: bool = _money(
+        False,
+        "Geothermal cost on heat",
+        "Price geothermal variable cost on heat, as the optimizer does.",
     )
-    electricity_price: _Number | None = Field(
-        default=None,
-        title="Electricity price (EUR/MWh)",
-        description="EUR/MWh, for assets whose input carrier has no price.",
-        json_schema_extra=_MONEY,
+    electricity_price: _Number | None = _money(
+        None, "Electricity price (EUR/MWh)", "EUR/MWh, for assets whose input carrier has no price."
     )
-    gas_price: _Number | None = Field(
-        default=None,
-        title="Gas price (EUR/MWh)",
-        description="EUR/MWh, for assets whose input carrier has no price.",
-        json_schema_extra=_MONEY,
+    gas_price: _Number | None = _money(
+        None, "Gas price (EUR/MWh)", "EUR/MWh, for assets whose input carrier has no price."
     )
-    electricity_emission_factor: _Number | None = Field(
-        default=None,
+    electricity_emission_factor: _Number | None = _co2(
+        None,
+        "Electricity emission factor (kg/MWh)",
+        "kg CO2/MWh, for assets whose input carrier has no factor.",
         ge=0,
-        title="Electricity emission factor (kg/MWh)",
-        description="kg CO2/MWh, for assets whose input carrier has no factor.",
-        json_schema_extra=_CO2,
     )
-    gas_emission_factor: _Number | None = Field(
-        default=None,
+    gas_emission_factor: _Number | None = _co2(
+        None,
+        "Gas emission factor (kg/MWh)",
+        "kg CO2/MWh, for assets whose input carrier has no factor.",
         ge=0,
-        title="Gas emission factor (kg/MWh)",
-        description="kg CO2/MWh, for assets whose input carrier has no factor.",
-        json_schema_extra=_CO2,
     )
-    electricity_primary_factor: _Number | None = Field(
-        default=None,
+    electricity_primary_factor: _Number | None = _co2(
+        None,
+        "Primary factor of electricity",
+        "Primary fossil energy for each unit of electricity.",
         ge=0,
-        title="Primary factor of electricity",
-        description="Primary fossil energy for each unit of electricity.",
-        json_schema_extra=_CO2,
     )
-    gas_primary_factor: _Number | None = Field(
-        default=None,
+    gas_primary_factor: _Number | None = _co2(
+        None,
+        "Primary factor of gas",
+        "Primary fossil energy for each unit of gas, by its lower heating value.",
         ge=0,
-        title="Primary factor of gas",
-        description="Primary fossil energy for each unit of gas, by its lower heating value.",
-        json_schema_extra=_CO2,
     )
-    pumping_share: _Number | None = Field(
-        default=None,
+    pumping_share: _Number | None = _co2(
+        None,
+        "Pumping share",
+        "Electricity for pumping as a fraction of the heat supplied, if unknown.",
         ge=0,
         le=1,
-        title="Pumping share",
-        description="Electricity for pumping as a fraction of the heat supplied, if unknown.",
-        json_schema_extra=_CO2,
     )
-    pump_efficiency: _Number | None = Field(
-        default=None,
+    pump_efficiency: _Number | None = _co2(
+        None,
+        "Pump efficiency",
+        "A fraction, which turns the optimizer's Pump_power into electricity.",
         gt=0,
         le=1,
-        title="Pump efficiency",
-        description="A fraction, which turns the optimizer's Pump_power into electricity.",
-        json_schema_extra=_CO2,
     )
-    generic_source: Annotated[str, BeforeValidator(tidied)] | None = Field(
-        default=None,
-        title="Generic source",
-        description="What a producer is whose class does not say so: waste, renewable or gas, "
+    generic_source: Annotated[str, BeforeValidator(tidied)] | None = _co2(
+        None,
+        "Generic source",
+        "What a producer is whose class does not say so: waste, renewable or gas, "
         "for all of them or by name, as in Mill=waste,Field=renewable.",
-        json_schema_extra=_CO2,
     )
-    heat_tariff: _Number | None = Field(
-        default=None,
+    heat_tariff: _Number | None = _money(
+        None,
+        "Heat tariff (EUR/MWh)",
+        "EUR/MWh that consumers pay, for revenue, payback and IRR.",
         ge=0,
-        title="Heat tariff (EUR/MWh)",
-        description="EUR/MWh that consumers pay, for revenue, payback and IRR.",
-        json_schema_extra=_MONEY,
     )
-    standing_charge: _Number = Field(
-        default=0.0,
+    standing_charge: _Number = _money(
+        0.0, "Standing charge (EUR/yr)", "EUR a year that each connection pays.", ge=0
+    )
+    connection_fee: _Number = _money(
+        0.0, "Connection fee (EUR)", "EUR that each connection pays once.", ge=0
+    )
+    subsidy: _Number = _money(
+        0.0,
+        "Subsidy (EUR)",
+        "EUR received in year 0. It counts in the business case, not in the NPV.",
         ge=0,
-        title="Standing charge (EUR/yr)",
-        description="EUR a year that each connection pays.",
-        json_schema_extra=_MONEY,
     )
-    connection_fee: _Number = Field(
-        default=0.0,
-        ge=0,
-        title="Connection fee (EUR)",
-        description="EUR that each connection pays once.",
-        json_schema_extra=_MONEY,
+    start_year: _Year | None = _years(
+        None, "Start year", "The calendar year of year 0. With it, older assets count as paid for."
     )
-    subsidy: _Number = Field(
-        default=0.0,
-        ge=0,
-        title="Subsidy (EUR)",
-        description="EUR received in year 0. It counts in the business case, not in the NPV.",
-        json_schema_extra=_MONEY,
+    assumptions_year: _Year | None = _years(
+        None, "Year of the assumptions", "Year 0, unless start_year or the assets' dates give one."
     )
-    start_year: _Year | None = Field(
-        default=None,
-        title="Start year",
-        description="The calendar year of year 0. With it, older assets count as paid for.",
-        json_schema_extra=_YEARS,
+    inflation: _Growth = _years(
+        0.0,
+        "Inflation (%)",
+        "Percent a year, on CAPEX and fixed costs. It makes discount_rate nominal.",
     )
-    assumptions_year: _Year | None = Field(
-        default=None,
-        title="Year of the assumptions",
-        description="Year 0, unless start_year or the assets' dates give one.",
-        json_schema_extra=_YEARS,
+    energy_price_growth: _Growth | None = _years(
+        None,
+        "Energy price growth (%)",
+        "Percent a year, on variable costs and fuel, in place of inflation.",
     )
-    inflation: _Growth = Field(
-        default=0.0,
-        title="Inflation (%)",
-        description="Percent a year, on CAPEX and fixed costs. It makes discount_rate nominal.",
-        json_schema_extra=_YEARS,
+    tariff_growth: _Growth | None = _years(
+        None,
+        "Tariff growth (%)",
+        "Percent a year, on tariff, charge and fee, in place of inflation.",
     )
-    energy_price_growth: _Growth | None = Field(
-        default=None,
-        title="Energy price growth (%)",
-        description="Percent a year, on variable costs and fuel, in place of inflation.",
-        json_schema_extra=_YEARS,
-    )
-    tariff_growth: _Growth | None = Field(
-        default=None,
-        title="Tariff growth (%)",
-        description="Percent a year, on tariff, charge and fee, in place of inflation.",
-        json_schema_extra=_YEARS,
-    )
-    connection_ramp: Annotated[tuple[_Number, ...], AfterValidator(_check_ramp)] = Field(
-        default=(100.0,),
+    connection_ramp: Annotated[tuple[_Number, ...], AfterValidator(_check_ramp)] = _years(
+        (100.0,),
+        "Connection ramp (%)",
+        "Percent of the demand that is connected in year 1, 2, ...; the last holds.",
         max_length=100,
-        title="Connection ramp (%)",
-        description="Percent of the demand that is connected in year 1, 2, ...; the last holds.",
-        json_schema_extra=_YEARS,
     )
-    connections: _Whole | None = Field(
-        default=None,
+    connections: _Whole | None = _years(
+        None,
+        "Connections",
+        "How many there are at 100 %, in place of the consumers' aggregationCount.",
         gt=0,
         le=10**9,
-        title="Connections",
-        description="How many there are at 100 %, in place of the consumers' aggregationCount.",
-        json_schema_extra=_YEARS,
     )
-    retail_gas_price: _Number | None = Field(
-        default=None,
+    retail_gas_price: _Number | None = _individual(
+        None,
+        "Retail gas price (EUR/MWh)",
+        "EUR/MWh that a building would pay. It adds the comparison with boilers.",
         ge=0,
-        title="Retail gas price (EUR/MWh)",
-        description="EUR/MWh that a building would pay. It adds the comparison with boilers.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    retail_electricity_price: _Number | None = Field(
-        default=None,
+    retail_electricity_price: _Number | None = _individual(
+        None,
+        "Retail electricity price (EUR/MWh)",
+        "EUR/MWh that a building would pay. It adds the comparison with heat pumps.",
         ge=0,
-        title="Retail electricity price (EUR/MWh)",
-        description="EUR/MWh that a building would pay. It adds the comparison with heat pumps.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    individual_boiler_price: _Number | None = Field(
-        default=None,
+    individual_boiler_price: _Number | None = _individual(
+        None,
+        "Individual boiler price (EUR/kW)",
+        "EUR for each kW of a building's own boiler, installed.",
         ge=0,
-        title="Individual boiler price (EUR/kW)",
-        description="EUR for each kW of a building's own boiler, installed.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    individual_boiler_upkeep: _Number | None = Field(
-        default=None,
+    individual_boiler_upkeep: _Number | None = _individual(
+        None,
+        "Individual boiler upkeep (%)",
+        "Percent of that boiler's price, each year.",
         ge=0,
         le=100,
-        title="Individual boiler upkeep (%)",
-        description="Percent of that boiler's price, each year.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    individual_boiler_lifetime: _Number | None = Field(
-        default=None,
-        gt=0,
-        title="Individual boiler lifetime (years)",
-        description="Years that such a boiler lasts.",
-        json_schema_extra=_INDIVIDUAL,
+    individual_boiler_lifetime: _Number | None = _individual(
+        None, "Individual boiler lifetime (years)", "Years that such a boiler lasts.", gt=0
     )
-    individual_boiler_efficiency: _Number | None = Field(
-        default=None,
-        gt=0,
-        le=1.2,
-        title="Individual boiler efficiency",
-        description="Heat over gas, as a fraction.",
-        json_schema_extra=_INDIVIDUAL,
+    individual_boiler_efficiency: _Number | None = _individual(
+        None, "Individual boiler efficiency", "Heat over gas, as a fraction.", gt=0, le=1.2
     )
-    individual_heat_pump_price: _Number | None = Field(
-        default=None,
+    individual_heat_pump_price: _Number | None = _individual(
+        None,
+        "Individual heat pump price (EUR/kW)",
+        "EUR for each kW of a building's own heat pump, installed.",
         ge=0,
-        title="Individual heat pump price (EUR/kW)",
-        description="EUR for each kW of a building's own heat pump, installed.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    individual_heat_pump_upkeep: _Number | None = Field(
-        default=None,
+    individual_heat_pump_upkeep: _Number | None = _individual(
+        None,
+        "Individual heat pump upkeep (%)",
+        "Percent of that heat pump's price, each year.",
         ge=0,
         le=100,
-        title="Individual heat pump upkeep (%)",
-        description="Percent of that heat pump's price, each year.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    individual_heat_pump_lifetime: _Number | None = Field(
-        default=None,
-        gt=0,
-        title="Individual heat pump lifetime (years)",
-        description="Years that such a heat pump lasts.",
-        json_schema_extra=_INDIVIDUAL,
+    individual_heat_pump_lifetime: _Number | None = _individual(
+        None, "Individual heat pump lifetime (years)", "Years that such a heat pump lasts.", gt=0
     )
-    individual_heat_pump_efficiency: _Number | None = Field(
-        default=None,
+    individual_heat_pump_efficiency: _Number | None = _individual(
+        None,
+        "Individual heat pump efficiency",
+        "Heat over electricity: its seasonal COP.",
         gt=0,
         le=20,
-        title="Individual heat pump efficiency",
-        description="Heat over electricity: its seasonal COP.",
-        json_schema_extra=_INDIVIDUAL,
     )
-    assumptions: Annotated[str, BeforeValidator(_path_as_text)] = Field(
-        default=DEFAULT_SET,
+    assumptions: Annotated[str, BeforeValidator(_path_as_text)] = _general(
+        DEFAULT_SET,
+        "Assumptions",
+        "For what nothing else sets: nl-2026, none, or a TOML file on top of nl-2026.",
         min_length=1,
-        title="Assumptions",
-        description="For what nothing else sets: nl-2026, none, or a TOML file on top of nl-2026.",
-        json_schema_extra=_GENERAL,
     )
-    strict: bool = Field(
-        default=False,
-        title="Strict",
-        description="Fail on any warning.",
-        json_schema_extra=_GENERAL,
-    )
+    strict: bool = _general(False, "Strict", "Fail on any warning.")
 
 
 class Limits(TypedModel):
