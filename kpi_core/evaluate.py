@@ -1,6 +1,8 @@
 """The whole calculation, step by step. The worker, the relay and the commands all call it."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from kpi_core.energy.yearly import yearly_flows
@@ -98,3 +100,12 @@ def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, .
             f"strict is on and there are {len(warnings)} warning(s). Resolve them, or turn it off.",
             causes=findings,
         )
+
+
+class _CallableModule(ModuleType):
+    """`from kpi_core import evaluate` gives this module, and so it must do as the function does."""
+
+    __call__ = staticmethod(evaluate)
+
+
+sys.modules[__name__].__class__ = _CallableModule

@@ -6,6 +6,7 @@ import io
 import pytest
 from pytest import approx
 
+import kpi_core
 from kpi_core.evaluate import evaluate
 from kpi_core.figures import FIGURES, Scope, columns
 from kpi_core.output.csv_result import as_csv, csv_columns, csv_value
@@ -54,3 +55,12 @@ def test_the_csvs_first_columns_keep_their_positions(example):
         "label_waste_share,label_chp_share,label_unknown_share,label_co2_per_gj,"
         "label_primary_energy_factor,label_efficient,"
     )
+
+
+def test_the_package_itself_gives_evaluate_and_parameters(example):
+    assert kpi_core.Parameters is Parameters
+    assert kpi_core.evaluate.evaluate is evaluate
+    found = kpi_core.evaluate(
+        EXAMPLE_ESDL.read_bytes(), example.parameters, time_series=EXAMPLE_SERIES
+    )
+    assert found.to_dict()["financials"] == example.to_dict()["financials"]
