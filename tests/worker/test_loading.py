@@ -34,3 +34,8 @@ def test_garbage_is_collected_again_also_if_an_import_fails():
     with pytest.raises(ImportError), loading():
         raise ImportError
     assert gc.isenabled()
+
+
+def test_csv_is_read_without_openpyxl():
+    code = "import sys, kpi_core.series.files.formats; sys.exit('openpyxl' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

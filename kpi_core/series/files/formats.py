@@ -46,7 +46,7 @@ def _clear_markers(column: Column, source: Source) -> None:
 def _columns(content: bytes, source: Source) -> list[Column]:
     if content.startswith(ZIP):
         # openpyxl is slow to import.
-        from kpi_core.series.files.table.sheets import workbook_columns
+        from kpi_core.series.files.table.workbook import workbook_columns
 
         return workbook_columns(content, source)
     text = utf8_of(content, source)

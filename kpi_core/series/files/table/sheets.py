@@ -1,4 +1,4 @@
-"""The series in a CSV file or in each sheet of a workbook, also if the times run sideways."""
+"""The series in a table, such as a CSV file, also if the times run sideways."""
 
 import io
 import re
@@ -6,10 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
-from typing import Any
 
 from kpi_core.model.profiles import Column
-from kpi_core.series.files.headings import is_unit, split_unit
+from kpi_core.series.files.headings import split_unit
 from kpi_core.series.files.owners import Owners
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.table.body import Rows
@@ -26,7 +25,6 @@ from kpi_core.tables.cells import Cell, text_of
 from kpi_core.tables.csv_rows import DELIMITERS, csv_rows, likely_delimiter, reading_csv
 from kpi_core.tables.dates import read_date
 from kpi_core.tables.numbers import looks_like_number
-from kpi_core.tables.sheets import sheet_rows, sheets_in, shown_suffixes
 from kpi_core.tables.symbols import price_unit
 
 
@@ -119,40 +117,3 @@ def csv_columns(utf8: bytes, source: Source) -> list[Column]:
 def _least_rows(utf8: bytes) -> int:
     """How many rows of values it has at least, by its lines, which are far quicker to count."""
     return sum(1 for line in io.BytesIO(utf8) if _DIGIT.search(line)) - 2 * ROWS_SEARCHED
-
-
-def workbook_columns(content: bytes, source: Source) -> list[Column]:
-    with sheets_in(content, source) as sheets:
-        if columns := [column for sheet in sheets for column in _sheet_columns(*sheet)]:
-            return columns
-        for sheet, of_sheet in sheets:
-            rows = partial(sheet_rows, sheet, of_sheet)
-            if layout := find_layout(rows(), source.owners):
-                # This says why, now that it is not just a sheet of notes beside others.
-                table_columns(rows, layout, "", of_sheet)
-        contents = [
-            (sheet, what_is_found(sheet_rows(sheet, of_sheet), of_sheet.owners))
-            for sheet, of_sheet in sheets[:5]
-        ]
-        found = [f"Sheet '{sheet.title}': {text}" for sheet, text in contents if text]
-        raise source.no_series(". ".join(found) or "It is empty")
-
-
-def _sheet_columns(sheet: Any, source: Source) -> list[Column]:
-    rows = partial(sheet_rows, sheet, source)
-    layout = find_layout(rows(), source.owners)
-    if columns := sideways_columns(rows, layout, "", source):
-        return columns
-    if layout and layout.time and layout.recognised:
-        suffixes = shown_suffixes(sheet, layout.first_row, source)
-        units = [suffix if is_unit(suffix) and suffix != "€" else "" for suffix in suffixes]
-        return table_columns(
-            rows, replace(layout, heading_rows=[*layout.heading_rows, units]), "", source
-        )
-    if layout and layout.recognised:
-        message = "it names assets but has no dates below them, so it is not used."
-        source.warn("column_ignored", message)
-    elif found := what_is_found(rows(), source.owners):
-        message = f"it names no asset or port, so it is not used. {found}."
-        source.info("column_ignored", message)
-    return []
