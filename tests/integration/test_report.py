@@ -43,6 +43,8 @@ def report(browser, tmp_path):
             page.on(event, lambda complaint: complaints.append(complaint))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri(), wait_until="networkidle")
+        # On a busy machine the network is idle before the page is parsed.
+        page.wait_for_load_state("load")
         assert (complaints, requests) == ([], [path.as_uri()])
         return page
 
