@@ -27,7 +27,7 @@ from kpi_core.series.files.source import Source
 from kpi_core.units import Dimension
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Index
 
 IsWanted = Callable[[str], bool]
 """Whether the column with this name is needed."""
@@ -40,14 +40,31 @@ def any_name(name: str) -> bool:
     return True
 
 
+class _Times:
+    """Most frames have the times of the one before them, which are then converted only once."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Index, tuple[Ints, Ints | None]] | None = None
+
+    def of(self, key: str, frame: "DataFrame") -> tuple[Ints, Ints | None]:
+        index = frame.index
+        if not (self._last and index.dtype == self._last[0].dtype and index.equals(self._last[0])):
+            self._last = index, _times_in_order(key, frame)
+        return self._last[1]
+
+
 def by_owner(frames: Mapping[str, "DataFrame"]) -> FrameColumns:
-    return {key: partial(frame_columns, key, frame) for key, frame in frames.items()}
+    times = _Times()
+    return {key: partial(frame_columns, key, frame, times=times) for key, frame in frames.items()}
 
 
-def frame_columns(key: str, frame: "DataFrame", is_wanted: IsWanted = any_name) -> Iterator[Column]:
+def frame_columns(
+    key: str, frame: "DataFrame", is_wanted: IsWanted = any_name, times: _Times | None = None
+) -> Iterator[Column]:
     if getattr(frame, "ndim", 0) != 2:
         raise _unusable(key, "is no DataFrame. Give one with a column for each series")
-    yield from _Table(frame).columns(key, dict(enumerate(map(str, frame.columns))), is_wanted)
+    names = dict(enumerate(map(str, frame.columns.to_list())))
+    yield from _columns(frame, times or _Times(), key, names, is_wanted)
 
 
 def by_port(frame: "DataFrame") -> FrameColumns:
@@ -56,35 +73,31 @@ def by_port(frame: "DataFrame") -> FrameColumns:
     for position, label in enumerate(frame.columns.to_list()):
         if isinstance(label, tuple) and len(label) == 2:
             names[str(label[0])][position] = str(label[1])
-    table = _Table(frame)
-    return {port: partial(table.columns, port, of_port) for port, of_port in names.items()}
+    times = _Times()
+    return {port: partial(_columns, frame, times, port, of_port) for port, of_port in names.items()}
 
 
-class _Table:
-    def __init__(self, frame: "DataFrame") -> None:
-        self._frame = frame
-        self._axis: tuple[Ints, Ints | None] | None = None
+def _columns(
+    frame: "DataFrame", of_rows: _Times, key: str, names: Mapping[int, str], is_wanted: IsWanted
+) -> Iterator[Column]:
+    times, order = of_rows.of(key, frame)
+    for position, name in names.items():
+        if not is_wanted(name):
+            continue
+        try:
+            values = _values(frame, position)
+        except (TypeError, ValueError) as error:
+            raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
+        yield Column(key, name, None, Samples(times, values if order is None else values[order]))
 
-    def columns(self, key: str, names: Mapping[int, str], is_wanted: IsWanted) -> Iterator[Column]:
-        times, order = self._axis = self._axis or _times_in_order(key, self._frame)
-        for position, name in names.items():
-            if not is_wanted(name):
-                continue
-            try:
-                values = self._values(position)
-            except (TypeError, ValueError) as error:
-                raise _unusable(key, f"has text in its column '{name}'. Give numbers") from error
-            yield Column(
-                key, name, None, Samples(times, values if order is None else values[order])
-            )
 
-    def _values(self, position: int) -> Floats:
-        # pandas' private way is twenty times as fast, so it is taken as long as it is there.
-        if column_array := getattr(type(self._frame), "_get_column_array", None):
-            values = column_array(self._frame, position)
-            if isinstance(values, np.ndarray) and values.dtype == np.float64:
-                return values
-        return self._frame.iloc[:, position].to_numpy(dtype=np.float64, na_value=np.nan)
+def _values(frame: "DataFrame", position: int) -> Floats:
+    # pandas' private way is twenty times as fast, so it is taken as long as it is there.
+    if column_array := getattr(type(frame), "_get_column_array", None):
+        values = column_array(frame, position)
+        if isinstance(values, np.ndarray) and values.dtype == np.float64:
+            return values
+    return frame.iloc[:, position].to_numpy(dtype=np.float64, na_value=np.nan)
 
 
 def _times_in_order(key: str, frame: "DataFrame") -> tuple[Ints, Ints | None]:
