@@ -1,7 +1,7 @@
 """Reading one database: sums where they will do, and else every sample."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kpi_core.findings import SourceError
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import Engine, Samples, Unreadable
 from kpi_core.series.access import DatabaseAccess, Endpoint
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.query import Query
 from kpi_core.series.databases.reader import (
+    Extreme,
     InterruptedReplyError,
     Need,
     Reader,
@@ -39,41 +41,62 @@ class Problem(NamedTuple):
     reason: str
 
 
-Found = Samples | Summary | Problem
+Found = Samples | Summary | Extreme | Problem
+
+_NO_VALUES = "has no values for it. Check its names, filter and dates, or run it again"
 
 
 def read_database(
     database: Database,
     needs: Mapping[Query, Need],
-    without_unit: Sequence[Query],
+    without_unit: Collection[Query],
     access: DatabaseAccess,
     budget: SampleBudget,
 ) -> Iterator[Mapping[Query, Found]]:
-    """Batch by batch. For those `without_unit`, the samples have the database's, if any."""
+    """Batch by batch. For those `without_unit`, what is found has the database's, if any."""
     address = database.endpoint.address
     logger.info("Reading %d series from '%s' at %s", len(needs), database.name, address)
     where = f"The {database.engine.value} database '{database.name}' at {address}"
-    unread, axis = dict.fromkeys(needs), np.empty(0, dtype=np.int64)
+    retried = partial(with_retries, where=where, attempts=access.attempts)
+    of_extremes = [query for query, need in needs.items() if need is Need.EXTREME]
+    unread = {query: need for query, need in needs.items() if need is not Need.EXTREME}
+    axis = np.empty(0, dtype=np.int64)
     with closing(_reader(database, access, budget)) as reader:
-        units = with_retries(partial(reader.units, without_unit), where, access.attempts)
-        for summaries in _summaries(reader, {**needs, **dict.fromkeys(units, Need.SAMPLES)}):
+        units = retried(partial(reader.units, [query for query in unread if query in without_unit]))
+        for summaries in _summaries(reader, {**unread, **dict.fromkeys(units, Need.SAMPLES)}):
             budget.take(sum(summary.samples for summary in summaries.values()))
             for query in summaries:
                 del unread[query]
             yield summaries
         left = len(unread)
         for batch in reader.batches(list(unread)):
-            replies = with_retries(partial(reader.read, batch), where, access.attempts)
+            replies = retried(partial(reader.read, batch))
             budget.take(sum(map(len, replies)))
             found = {}
             for query, rows in zip(batch, replies, strict=True):
                 samples = _samples(rows, query, axis, database.name)
-                found[query] = _with_unit(samples, units[query]) if query in units else samples
+                found[query] = _with_unit(samples, units.get(query))
                 axis = samples.times if isinstance(samples, Samples) else axis
             yield found
             # A run's series are equally long, so too many show after the first request.
             left -= len(batch)
             budget.check_room_for(min(map(len, replies)) * left)
+        try:
+            yield retried(partial(_extremes, reader, of_extremes, without_unit, database.name))
+        except SourceError as error:
+            yield dict.fromkeys(of_extremes, Problem(error.code, str(error).removesuffix(".")))
+
+
+def _extremes(
+    reader: Reader, queries: Sequence[Query], without_unit: Collection[Query], database: str
+) -> dict[Query, Found]:
+    sizes = reader.extremes(queries)
+    units = reader.units([query for query in sizes if query in without_unit])
+    missing = Problem("series_unusable", f"the database '{database}' {_NO_VALUES}")
+    return {
+        query: _with_unit(Extreme(sizes[query]), units.get(query)) if query in sizes else missing
+        for query in queries
+    }
 
 
 def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) -> Reader:
@@ -99,10 +122,12 @@ def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Que
         logger.info("Adding up failed, so the rest is read whole: %s", problem)
 
 
-def _with_unit(samples: Samples | Problem, unit: Unit | Unreadable) -> Samples | Problem:
+def _with_unit(found: Found, unit: Unit | Unreadable | None) -> Found:
     if isinstance(unit, Unreadable):
         return Problem("profile_unreadable", unit.reason)
-    return replace(samples, unit=unit) if isinstance(samples, Samples) else samples
+    if isinstance(found, Extreme):
+        return found._replace(unit=unit)
+    return replace(found, unit=unit) if unit and isinstance(found, Samples) else found
 
 
 def _samples(rows: Floats, query: Query, previous_times: Ints, database: str) -> Samples | Problem:
@@ -110,7 +135,7 @@ def _samples(rows: Floats, query: Query, previous_times: Ints, database: str) ->
         return Problem("series_unusable", f"the database '{database}' {reason}")
 
     if len(rows) == 0:
-        return unusable("has no values for it. Check its names, filter and dates, or run it again")
+        return unusable(_NO_VALUES)
     if not (np.diff(rows[:, 0]) > 0).all():
         rows = np.unique(rows, axis=0)
         if not (np.diff(rows[:, 0]) > 0).all():

@@ -19,9 +19,20 @@ from kpi_core.units import DAY, Unit
 class Need(IntEnum):
     """What has to be known of a series. Each includes those before it."""
 
-    MEAN = 0
-    PEAK = 1
-    SAMPLES = 2
+    EXTREME = 0
+    """Such a series is never read whole, and a fault in it is no error."""
+    MEAN = 1
+    PEAK = 2
+    SAMPLES = 3
+
+
+class Extreme(NamedTuple):
+    size: float
+    """How far from zero the series goes, either way."""
+    unit: Unit | None = None
+    """The one that its database states."""
+    is_real_peak: bool | None = None
+    """Whether it has a year, with hours at the peak. A database's extremes do not show that."""
 
 
 class Summary(NamedTuple):
@@ -114,6 +125,9 @@ class Reader(Protocol):
         self, queries: Sequence[Query], with_peak: Container[Query]
     ) -> Iterator[dict[Query, Summary]]:
         """Batch by batch, those with even steps and one sign. Raises as `read` does."""
+
+    def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:
+        """The highest absolute value of those that have any. Raises as `read` does."""
 
     def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
         """Those that the database states. Raises as `read` does."""

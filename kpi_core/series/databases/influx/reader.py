@@ -22,6 +22,7 @@ from kpi_core.series.databases.influx.connection import (
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
 from kpi_core.series.databases.reader import (
     Summary,
+    T,
     all_at_once,
     even_times,
     in_batches,
@@ -104,6 +105,12 @@ def summaries(
     return found
 
 
+def extremes(batch: Sequence[Query], ask: Ask) -> dict[Query, float]:
+    lowest, highest = ask([per_series("min", batch), per_series("max", batch)])
+    sizes = {query: max(-_value(query, lowest), _value(query, highest)) for query in batch}
+    return {query: size for query, size in sizes.items() if math.isfinite(size)}
+
+
 def _rows(query: Query, tables: Tables) -> Floats:
     return tables.get(tuple(sorted(query.tags)), np.empty((0, 2)))
 
@@ -154,9 +161,11 @@ class InfluxReader:
     def summarise(
         self, queries: Sequence[Query], with_peak: Container[Query]
     ) -> Iterator[dict[Query, Summary]]:
-        add_up = partial(summaries, with_peak=with_peak, ask=self._ask)
-        for together in in_batches(_sum_requests(queries), _REQUESTS_AT_ONCE):
-            yield from all_at_once(add_up, together)
+        return _aggregated(partial(summaries, with_peak=with_peak, ask=self._ask), queries)
+
+    def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:
+        batches = _aggregated(partial(extremes, ask=self._ask), queries)
+        return {query: size for batch in batches for query, size in batch.items()}
 
     def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
         return {}  # InfluxDB has no place for them
@@ -169,9 +178,11 @@ class InfluxReader:
             return tables_in(lines, len(statements), self._budget.check_room_for)
 
 
-def _sum_requests(queries: Sequence[Query]) -> list[Sequence[Query]]:
-    return [
+def _aggregated(ask: Callable[[Sequence[Query]], T], queries: Sequence[Query]) -> Iterator[T]:
+    requests = [
         part
         for group in grouped(queries, without_tag_values)
         for part in in_batches(group, math.ceil(_TAGS_PER_REQUEST / max(len(group[0].tags), 1)))
     ]
+    for together in in_batches(requests, _REQUESTS_AT_ONCE):
+        yield from all_at_once(ask, together)

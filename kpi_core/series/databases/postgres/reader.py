@@ -152,6 +152,14 @@ class PostgresReader:
             return summaries(batch, lambda statement: connection.execute(statement).fetchall())
         return {}
 
+    def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:
+        found: dict[Query, float] = {}
+        for batch in grouped(queries, without_tag_values):
+            with suppress(*ABSENT), self._transaction() as connection:
+                rows = connection.execute(statements.extremes(batch))
+                found |= {batch[series]: size for series, size in rows}
+        return found
+
     def units(self, queries: Sequence[Query]) -> dict[Query, Unit | Unreadable]:
         found: dict[Query, Unit | Unreadable] = {}
         for batch in grouped(queries, lambda query: query.schema):

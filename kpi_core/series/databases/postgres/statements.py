@@ -30,6 +30,15 @@ def samples(batch: Sequence[Query], most: int | None) -> Composed:
     )
 
 
+def extremes(batch: Sequence[Query]) -> Composed:
+    # NaN sorts above infinity, so this leaves out both.
+    return SQL(
+        "SELECT wanted.series, max({size}) FROM {rows} AND {size} < 'Infinity' GROUP BY 1"
+    ).format(
+        size=SQL("abs(stored.{} + 0::float8)").format(Identifier(batch[0].field)), rows=_rows(batch)
+    )
+
+
 def _seconds(query: Query) -> Composed:
     """A row's time in seconds since 1970. One without a zone has the first date's offset."""
     time, offset = Identifier("stored", query.time_column), query.offsets[0].total_seconds()
