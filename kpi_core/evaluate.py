@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from kpi_core.energy.demand import demand_of
 from kpi_core.energy.yearly import yearly_flows
 from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
@@ -16,7 +17,9 @@ from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.results import Results, results_of
+from kpi_core.kpis.network.networks import Networks, networks_of
+from kpi_core.kpis.results import results_of
+from kpi_core.model.network import SeriesPeaks
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.parameters.plausible import warn_of_other_units
 from kpi_core.parameters.resolve import resolve
@@ -70,7 +73,9 @@ def evaluate(
         on_progress(0.8, "Calculating the KPIs")
         series, yearly = yearly_flows(read.series, findings)
         kpis = calculate(series.system, yearly, parameters, findings, resolved.shipped)
-        results = with_results(kpis, parameters, document, read.inventory, findings)
+        networks = read_networks(kpis, document, read.inventory, series, findings)
+        of_optimizer = read_optimizer_costs(document, read.inventory)
+        results = results_of(kpis, parameters, networks, of_optimizer, findings)
         resolved.report(results.unused_parameters, findings)
 
     found = findings.summarised()
@@ -84,12 +89,13 @@ def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findi
     return calculate(series.system, yearly, parameters, findings)
 
 
-def with_results(
-    kpis: Kpis, parameters: Parameters, document: Document, inventory: Inventory, findings: Findings
-) -> Results:
-    """From the KPIs to the label, each consumer's full cost and the alternatives."""
-    pipes = read_pipes(document, inventory, kpis.system)
-    return results_of(kpis, parameters, pipes, read_optimizer_costs(document, inventory), findings)
+def read_networks(
+    kpis: Kpis, document: Document, inventory: Inventory, series: SystemSeries, findings: Findings
+) -> Networks:
+    """From the pipes and the peaks to speeds, pressure, back-up and unmet hours."""
+    pipes = read_pipes(document, inventory, kpis.system, findings)
+    peaks = series.peaks or SeriesPeaks.none(len(kpis.system.assets))
+    return networks_of(kpis, pipes, peaks, demand_of(series, kpis.yearly))
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

@@ -53,7 +53,7 @@ class Evaluation:
             return self._tracer().ledger_rows()
 
     def explain(self, figure: str | None = None, of: str | None = None) -> Explanation:
-        """Where a figure of the system, or `of` an area or an asset,, comes from."""
+        """Where a figure of the system, or `of` an area or an asset, comes from."""
         with finite_numbers():
             return explain(self.results, self._tracer(), figure, of)
 

@@ -15,21 +15,30 @@ from kpi_core.kpis.costs import LCOE_PARTS
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Floats, Json
 from kpi_core.model.asset.technologies import CATEGORY_NAMES
-from kpi_core.units import MWH, WATT_HOUR
+from kpi_core.units import BAR, MWH, WATT_HOUR
 
 ALL = "All"
 """The part that is the sum of the others."""
 YES_OR_NO = "yes or no"
 
-_USUALLY_SHOWN = {"J/yr": "MWh/yr", "W": "MW"}
+_USUALLY_SHOWN = {"J/yr": "MWh/yr", "W": "MW", "Pa": "bar"}
 # In the unit that the JSON has for the same quantity.
-_SIZES = {"MWh/yr": MWH, "Wh": WATT_HOUR, "MW": 1e6, "%": 0.01, "g": 1e-6, "g/MWh": 1e-3}
+_SIZES = {
+    "MWh/yr": MWH,
+    "Wh": WATT_HOUR,
+    "MW": 1e6,
+    "bar": BAR,
+    "%": 0.01,
+    "g": 1e-6,
+    "g/MWh": 1e-3,
+}
 
 
 class Scope(Enum):
     SYSTEM = "the system"
     AREA = "an area or a building"
     ASSET = "an asset"
+    NETWORK = "a network"
 
 
 class Figure(NamedTuple):
@@ -167,6 +176,8 @@ def _parts(results: Results, figure: Figure, values: Floats) -> list[tuple[str |
 def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
     """The formulas' columns that each section of the JSON takes its keys from."""
     kpis, allocation = results.kpis, results.allocation
+    if scope is Scope.NETWORK:
+        return {"networks": results.networks.figures}
     if scope is Scope.ASSET:
         of_consumers = {
             key: np.where(allocation.is_consumer, column.T, np.nan).T
@@ -176,6 +187,7 @@ def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
             "asset_financials": kpis.assets,
             "asset_energy": kpis.assets,
             "allocation": of_consumers,
+            "pipes": results.networks.by_asset(len(kpis.system.assets)),
         }
     totals = kpis.totals | {
         key: column[:, kpis.main_product] for key, column in kpis.balance.items()
@@ -192,6 +204,7 @@ def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
         }
         verdicts = np.array([[*results.label.efficient.values()]], dtype=np.float64)
         others["label"] = results.label.figures | {"efficient": verdicts}
+        others["network"] = results.networks.of_system
         others["business_case"] = results.business_case or {}
     sections = dict.fromkeys(("financials", "energy", "emissions"), totals) | others
     if scope is Scope.AREA:

@@ -38,7 +38,7 @@ def read_input(
 ) -> Input:
     """From the tree to assets, flows and network, and from there to each flow's series.
 
-    Without `parameters` no dates are read, and only enabled assets count.
+    Without `parameters` no dates and no pipe's series are read, and only enabled assets count.
     """
     include_optional = bool(parameters and parameters.include_optional)
     inventory, dates = take_inventory(document, include_optional, limits.max_assets, findings), None
@@ -52,6 +52,14 @@ def read_input(
         owners = Owners(profiles.ids_and_names(), carrier_names(system.carriers))
         supplied.add_files(files, owners, limits.max_series_file_bytes, budget, findings)
     series = gather_series(
-        system, profiles, supplied, databases, budget, findings, on_fetched, with_sums=with_sums
+        system,
+        profiles,
+        supplied,
+        databases,
+        budget,
+        findings,
+        on_fetched,
+        with_sums=with_sums,
+        with_pipes=bool(parameters and parameters.read_pipe_series),
     )
     return Input(inventory, profiles, supplied, series)

@@ -12,6 +12,7 @@ WATT_HOUR = HOUR
 MWH = 1e6 * WATT_HOUR
 GIGAJOULE = 1e9
 TONNE = 1000.0
+BAR = 1e5
 WATER_HEAT_CAPACITY = 4180.0
 """J/(kg K)."""
 
@@ -25,6 +26,7 @@ class Dimension(Enum):
     LENGTH = auto()
     AREA = auto()
     VOLUME = auto()
+    PRESSURE = auto()
     FRACTION = auto()
     OTHER = auto()
 
@@ -93,6 +95,8 @@ _BASE_UNITS = {
     "HECTARE": (Dimension.AREA, 1e4),
     "CUBIC_METRE": (Dimension.VOLUME, 1.0),
     "LITRE": (Dimension.VOLUME, 1e-3),
+    "PASCAL": (Dimension.PRESSURE, 1.0),
+    "BAR": (Dimension.PRESSURE, BAR),
     "PERCENT": (Dimension.FRACTION, 1e-2),
 }
 _PARTS = ("multiplier", "unit", "perMultiplier", "perUnit", "perTimeUnit")

@@ -181,9 +181,9 @@ def add_plant(root: Element, top: Element, hub: tuple[float, float]) -> None:
 
 
 def add_districts(root: Element, top: Element, hub: tuple[float, float]) -> None:
-    for name, at, power, length, per_metre in (
-        ("Old town", (51.9905, 5.918), 8e6, 1900.0, 820),
-        ("Meadows", (51.9725, 5.922), 4.5e6, 2100.0, 610),
+    for name, at, power, length, size, per_metre in (
+        ("Old town", (51.9905, 5.918), 8e6, 1900.0, "DN250", 820),
+        ("Meadows", (51.9725, 5.922), 4.5e6, 2100.0, "DN200", 610),
     ):
         area = add_area(top, name, *at)
         key = area.attrib["id"]
@@ -199,6 +199,7 @@ def add_districts(root: Element, top: Element, hub: tuple[float, float]) -> None
             ("return", "heat_ret", [at, hub]),
         ):
             sizes = {"name": f"{name} {side} main", "length": length, "technicalLifetime": 50.0}
+            sizes["diameter"] = size
             add_asset(area, "Pipe", f"{key}-{side}", route, (carrier, carrier), costs, **sizes)
         chain = ["supply", f"{key}-supply", f"{key}-homes", f"{key}-return", "return"]
         for source, target in pairwise(chain):

@@ -115,9 +115,7 @@ def check_costs(kpis: Kpis, findings: Findings) -> None:
         return
     has_price = kpis.system.priced_on(*Basis)
     # Heat pipes have a finding of their own, and what lies on the boundary is not built.
-    is_exempt = assets.where(lambda technology: technology.name == "Pipe") & (
-        assets.kind == Kind.HEAT
-    )
+    is_exempt = assets.is_thermal_pipe & (assets.kind == Kind.HEAT)
     is_exempt |= assets.where(
         lambda technology: technology.flow_type in (FlowType.IMPORT, FlowType.EXPORT, FlowType.LOSS)
     )
@@ -209,6 +207,11 @@ def check_prices(system: System, yearly: YearlyFlows, findings: Findings) -> Non
         warn_of_factor(factor, subjects[flows.asset[at]], findings, is_natural_gas=False)
 
 
+def lacks_in_the_year(kpis: Kpis) -> Mask:
+    asked, got = kpis.assets["demand"], kpis.assets["consumption"]
+    return asked - got > np.abs(asked) * SOLVER_ERROR
+
+
 def check_physics(kpis: Kpis, findings: Findings) -> None:
     assets, energy = kpis.system.assets, kpis.assets
 
@@ -229,7 +232,7 @@ def check_physics(kpis: Kpis, findings: Findings) -> None:
     )
     flag(
         "unmet_demand",
-        energy["demand"] - energy["consumption"] > np.abs(energy["demand"]) * SOLVER_ERROR,
+        lacks_in_the_year(kpis),
         "it gets {:,.1f} of the {:,.1f} MWh a year that it asks for. Check the sources' sizes.",
         energy["consumption"] / MWH,
         energy["demand"] / MWH,

@@ -78,6 +78,7 @@ def asset_energy(system: System, energy: Floats, yearly: YearlyFlows) -> Figures
         "supply_share": ratio(sums["supply"], supplied[assets.kind]),
         "unmet_demand": shortfall * (shortfall > _SOLVER_NOISE * np.abs(sums["demand"])),
         "storage_cycles": ratio(sums["storage_discharge"], assets.full_charge),
+        "round_trip_efficiency": ratio(sums["storage_discharge"], sums["storage_charge"]),
         "seasonal_cop": np.where(is_heat_pump, ratio(delivered, sums["fuel"]), np.nan),
     }
 

@@ -29,6 +29,6 @@ def estimated_pipe_loss(pipes: Pipes, assets: int) -> Floats:
     """J a year for each asset: length x (temperature - ground) / resistance, if there are pipes."""
     watts = pipes.length * (pipes.temperature - _GROUND_TEMPERATURE)
     watts /= resistance(pipes.layer_resistance, pipes.diameter)
-    loss = np.full(assets, 0.0 if len(watts) else np.nan)
-    loss[pipes.asset] = watts * YEAR
+    loss = np.full(assets, 0.0 if pipes.carries_heat.any() else np.nan)
+    loss[pipes.asset[pipes.carries_heat]] = watts[pipes.carries_heat] * YEAR
     return loss

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from kpi_core.accounts.emissions import FACTORS
+from kpi_core.checks.network import check_network
 from kpi_core.checks.omissions import (
     check_optimizer_costs,
     check_pipe_costs,
@@ -19,9 +20,9 @@ from kpi_core.kpis.alternatives import HEATERS, alternatives
 from kpi_core.kpis.business_case import business_case
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.label import Label, heat_label
+from kpi_core.kpis.network.networks import Networks
 from kpi_core.model.arrays import Figures, Floats
 from kpi_core.model.energy.flows import Writer
-from kpi_core.model.network import Pipes
 from kpi_core.model.prices import OptimizerCosts
 from kpi_core.parameters import Parameters
 
@@ -47,6 +48,7 @@ class Results:
     """For each kind of heater that has a retail price, a row an area or building."""
     pipe_loss: Floats
     """J a year for each asset. Unknown for a pipe that cannot be estimated, and 0 for no pipe."""
+    networks: Networks
 
     @cached_property
     def business_case(self) -> Figures | None:
@@ -75,16 +77,18 @@ class Results:
 def results_of(
     kpis: Kpis,
     parameters: Parameters,
-    pipes: Pipes,
+    networks: Networks,
     of_optimizer: OptimizerCosts | None,
     findings: Findings,
 ) -> Results:
+    pipes = networks.pipes
     loss, label = estimated_pipe_loss(pipes, len(kpis.system.assets)), heat_label(kpis, findings)
     check_pipe_costs(kpis, pipes, findings)
-    if kpis.yearly.writer is Writer.SIMULATOR and len(pipes.asset):
+    if kpis.yearly.writer is Writer.SIMULATOR and pipes.carries_heat.any():
         check_simulated_loss(kpis, loss.sum(), findings)
     if of_optimizer:
         check_optimizer_costs(kpis, of_optimizer, kpis.yearly.writer is Writer.OPTIMIZER, findings)
+    check_network(kpis, networks, findings)
     allocation = allocate(kpis)
     heaters = alternatives(kpis, allocation, parameters, findings)
-    return Results(kpis, parameters, label, allocation, heaters, loss)
+    return Results(kpis, parameters, label, allocation, heaters, loss, networks)

@@ -80,6 +80,17 @@ def look_up(values: Floats, positions: Ints) -> Floats:
     return np.append(values, np.nan)[positions]
 
 
+def positions_in(keys: Ints, wanted: Ints) -> Ints:
+    """Where each stands among keys that all differ.
+
+    >>> positions_in(np.array([7, 3]), np.array([3, 5, 7, 9]))
+    array([ 1, -1,  0, -1])
+    """
+    order = np.argsort(keys)
+    found = np.append(order, ABSENT)[np.searchsorted(keys, wanted, sorter=order)]
+    return np.where(np.append(keys, 0)[found] == wanted, found, ABSENT)
+
+
 def json_number(value: float) -> float | None:
     return None if math.isnan(value) else float(value) + 0.0  # adding zero clears a minus zero
 

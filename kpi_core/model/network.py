@@ -1,6 +1,6 @@
 """The ports of the assets, and how they are connected."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask
 from kpi_core.model.carriers import Kind
+from kpi_core.model.profiles import Profile
 
 
 class Port(NamedTuple):
@@ -54,18 +55,65 @@ class Ports:
 
 @dataclass(frozen=True)
 class Pipes:
-    """A row for each pipe that carries heat."""
+    """A row for each pipe that carries heat or cold."""
 
     asset: Ints
+    carries_heat: Mask
+    network: Ints
     related: Ints
     """The asset that shares its trench."""
+    supply: Ints
+    """For a return pipe, the row of its supply pipe."""
     length: Floats
+    size: Floats
+    """DN."""
+    inner_diameter: Floats
+    roughness: Floats
     temperature: Floats
-    """Degrees Celsius."""
+    """Degrees Celsius of its line, for its loss."""
+    water_temperature: Floats
+    """Its carrier's supply temperature, or else its return temperature, for its friction."""
     layer_resistance: Floats
     """m K/W."""
     diameter: Floats
     """Over its last layer."""
+
+
+class SeriesPeaks(NamedTuple):
+    """By asset, from the series of which only the extremes are read."""
+
+    velocity: Floats
+    volume_flow: Floats
+    is_real: Floats
+    """1 if it is the real peak, 0 if it is understated, and unknown if a database gave it."""
+    of_input: Floats
+    """W in the profile that the optimizer was given."""
+    profile: dict[int, Profile]
+
+    @classmethod
+    def none(cls, assets: int) -> "SeriesPeaks":
+        velocity, volume_flow, is_real, of_input = np.full((4, assets), np.nan)
+        return cls(velocity, volume_flow, is_real, of_input, {})
+
+
+class Shortfall(NamedTuple):
+    """A row for each step in which a consumer gets less than it asks for."""
+
+    starts: Floats
+    ends: Floats
+    watts: Floats
+    is_unmet: Mask
+
+
+class Demand(NamedTuple):
+    """By asset. Unknown without a series of its demand beside that of what it gets."""
+
+    peak: Floats
+    is_real: Floats
+    """As for a pipe, but by the series of any asset's main flow."""
+    unmet_hours: Floats
+    largest_shortfall: Floats
+    shortfalls: Mapping[int, Shortfall]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A reference to one series, and the series itself."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from enum import Enum
@@ -154,6 +154,8 @@ class StatedProfiles(NamedTuple):
     port_ids: Sequence[Sequence[str]]
     """By asset."""
     of_asset: Callable[[int], list[Profile]]
+    named: Callable[[int, Container[str]], list[Profile]]
+    """Those that stand in the file, and those in a database that have one of these names."""
     may_have: Callable[[int, str], bool]
     """Whether an asset may have a profile with this name, without reading them."""
     prices: Mapping[int, PriceProfile]

@@ -125,6 +125,15 @@ class Assets:
         return np.array([row.category for row in rows], dtype=np.int64)[positions]
 
     @cached_property
+    def is_passed_through(self) -> Mask:
+        """Pipes, joints and pumps, but no exchangers."""
+        return self.where(lambda row: row.category is Category.TRANSPORT and not row.two_sided)
+
+    @cached_property
+    def is_thermal_pipe(self) -> Mask:
+        return self.where(lambda row: row.name == "Pipe") & is_among(self.kind, THERMAL)
+
+    @cached_property
     def ratio(self) -> Floats:
         """COP or efficiency."""
         return np.array([equipment.ratio for equipment in self.equipment], dtype=np.float64)

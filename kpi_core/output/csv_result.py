@@ -47,7 +47,8 @@ def csv_columns(figure: Figure, part: str = "") -> Sequence[str]:
 
 
 def csv_value(figure: Figure, value: float | None) -> float | None:
-    return value and value / figure.size_of(csv_unit(figure))
+    size = figure.size_of(csv_unit(figure))
+    return value if size == 1 or not value else value / size
 
 
 def rows_as_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
@@ -64,7 +65,7 @@ def as_csv(result: Json) -> str:
     (_, *labels), top = rows[0]
     rows[0] = (
         ("system", *labels),
-        top | {name: result[name] for name in ("energy", "label", "business_case")},
+        top | {name: result[name] for name in ("energy", "label", "business_case", "network")},
     )
     for key, asset in result["assets"].items():
         carrier = result["asset_energy"][key]["carrier"]

@@ -40,6 +40,11 @@ _UNITS = {
     "-": _RATIO,
     "%": _RATIO | {"unit": "PERCENT"},
     "1/yr": _RATIO | _A_YEAR,
+    "m/s": {"physicalQuantity": "SPEED", "unit": "METRE", "perTimeUnit": "SECOND"},
+    "Pa/m": {"physicalQuantity": "PRESSURE", "unit": "PASCAL", "perUnit": "METRE"},
+    "bar": {"physicalQuantity": "PRESSURE", "unit": "BAR"},
+    "DN": {"physicalQuantity": "LENGTH", "multiplier": "MILLI", "unit": "METRE"},
+    "h": {"physicalQuantity": "TIME", "unit": "HOUR"},
     "yr": {"physicalQuantity": "TIME", "unit": "YEAR"},
     "h/yr": {"physicalQuantity": "TIME", "unit": "HOUR"} | _A_YEAR,
 }

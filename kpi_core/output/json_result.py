@@ -18,6 +18,8 @@ from kpi_core.model.asset.technologies import CATEGORY_NAMES
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType
 
+_NO_FLOATS = {YES_OR_NO: bool, "DN": int}
+
 
 def as_json(results: Results, findings: Iterable[Finding]) -> Json:
     kpis, assets, areas = results.kpis, results.kpis.system.assets, results.kpis.system.areas
@@ -40,6 +42,8 @@ def as_json(results: Results, findings: Iterable[Finding]) -> Json:
         **system_json(results),
         **by_id,
         "allocation": dict(compress(by_id["allocation"].items(), results.allocation.is_consumer)),
+        "pipes": dict(compress(by_id["pipes"].items(), assets.is_thermal_pipe)),
+        "networks": _networks(results),
         "asset_flows": _flows(kpis),
         "assets": {
             key: {"name": name, "category": CATEGORY_NAMES[category]}
@@ -56,7 +60,22 @@ def as_json(results: Results, findings: Iterable[Finding]) -> Json:
 
 def system_json(results: Results) -> Json:
     [system] = _totals(results, Scope.SYSTEM)
+    networks, keys = results.networks, [*results.kpis.system.assets.key, None]
+    worst = networks.worst_consumer(networks.worst("worst_pressure_drop"))
+    system["network"]["worst_consumer"] = keys[worst]
     return system | {"business_case": system.get("business_case")}
+
+
+def _networks(results: Results) -> list[Json]:
+    networks, keys = results.networks, [*results.kpis.system.assets.key, None]
+    return [
+        {
+            "source": keys[networks.source[at]],
+            **row,
+            "worst_consumer": keys[networks.worst_consumer(at)],
+        }
+        for at, row in enumerate(_sections(columns(results, Scope.NETWORK))["networks"])
+    ]
 
 
 def _totals(results: Results, scope: Scope) -> list[Json]:
@@ -86,8 +105,8 @@ def _sections(found: Sequence[Column]) -> dict[str, list[Json]]:
     for figure, path, part, values in found:
         section, _, key = path.rpartition(".")
         listed: list[Any] = json_numbers(values)
-        if figure.unit == YES_OR_NO:
-            listed = [None if value is None else bool(value) for value in listed]
+        if kind := _NO_FLOATS.get(figure.unit):
+            listed = [None if value is None else kind(value) for value in listed]
         if part is None:
             sections.setdefault(section, {})[key] = listed
         else:
@@ -144,5 +163,6 @@ def _flows(kpis: Kpis) -> Json:
 def asset_record(result: Json, key: str) -> Json:
     """One asset's sections of a JSON result, by name."""
     return {
-        name: result[name].get(key) for name in ("asset_financials", "asset_energy", "allocation")
+        name: result[name].get(key)
+        for name in ("asset_financials", "asset_energy", "allocation", "pipes")
     }

@@ -16,7 +16,7 @@ COMPARISON_LIMITS = (
     "peak is lower than its buildings' peaks together, so their own heaters would cost more."
 )
 
-_LARGEST_ASSETS, _MOST_AREAS = 15, 50
+_LARGEST_ASSETS, _WORST_PIPES, _MOST_AREAS = 15, 5, 50
 _NEGLIGIBLE = 1e-3
 _SYSTEM = (
     *("capex", "opex", "npv", "eac", "tco", "lcoe", "efficiency", "emissions", "per_mwh"),
@@ -25,6 +25,19 @@ _SYSTEM = (
 _ENERGY = (
     *("demand", "consumption", "production", "conversion", "storage_charge", "storage_discharge"),
     *("recovered", "rejected", "export", "unmet_demand", "network_loss", "fuel"),
+)
+_MOST_NETWORKS = 4
+_NETWORK = (
+    *("worst_pressure_drop", "resizing_cost", "peak_load", "firm_capacity", "firm_share"),
+    *("unmet_hours", "largest_shortfall"),
+)
+_PIPE = (
+    "peak_velocity",
+    "pressure_gradient",
+    "pressure_drop",
+    "size",
+    "advised_size",
+    "resizing_cost",
 )
 _BUSINESS = ("revenue", "net_present_profit", "funding_gap", "peak_funding", "payback_years", "irr")
 _ORIGINS = ("renewable_share", "waste_share", "chp_share", "other_share", "unknown_share")
@@ -56,6 +69,7 @@ class Table(NamedTuple):
 
 def tables(result: Json) -> list[Table]:
     every = [_system(result), lcoe_table(result), label_table(result), _categories(result)]
+    every += [network_table(result), pipe_table(result, _WORST_PIPES)]
     every += [energy_table(result), area_table(result), consumer_table(result, _LARGEST_ASSETS)]
     every += alternative_tables(result, _MOST_AREAS)
     every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
@@ -216,6 +230,51 @@ def asset_table(result: Json, most: int) -> Table:
         ("Asset", *_headings(*costs), FIGURES["supply"].heading("Energy"), *_headings("peak")),
         rows,
     )
+
+
+def network_table(result: Json) -> Table:
+    """With a column for each of the first networks."""
+    networks = [{"networks": row} for row in result["networks"][:_MOST_NETWORKS]]
+
+    def name_of(key: str | None) -> str:
+        return result["assets"][key]["name"] if key else "-"
+
+    rows = [(FIGURES[name].title, *(text_of(name, row) for row in networks)) for name in _NETWORK]
+    rows.insert(
+        1, ("Worst consumer", *(name_of(row["networks"]["worst_consumer"]) for row in networks))
+    )
+    header = [f"Fed by\n{name_of(row['networks']['source'])}" for row in networks]
+    title = "Networks" if len(networks) > 1 else "The network"
+    title += f": the first {len(networks)} of {len(result['networks']):,}" * (
+        len(result["networks"]) > len(networks)
+    )
+    return Table(
+        title,
+        ("KPI", *header) if len(header) > 1 else ("KPI", "Value"),
+        [row for row in rows if set(row[1:]) - {"-"}],
+    )
+
+
+def pipe_table(result: Json, most: int) -> Table:
+    """Those that are furthest over a limit, or nearest to one."""
+    pipes, parameters = result["pipes"], result["parameters"]
+
+    def strain(key: str) -> float:
+        speed, gradient = pipes[key]["peak_velocity"], pipes[key]["pressure_gradient"] or 0
+        return float(
+            max(speed / parameters["max_velocity"], gradient / parameters["design_gradient"])
+        )
+
+    known = [key for key, pipe in pipes.items() if pipe["peak_velocity"] is not None]
+    rows = [
+        (
+            result["assets"][key]["name"] + ("" if pipes[key]["measured"] else " (derived)"),
+            *(text_of(name, {"pipes": pipes[key]}) for name in _PIPE),
+        )
+        for key in sorted(known, key=strain, reverse=True)[:most]
+    ]
+    title = "Pipes" if len(rows) == len(known) else f"The {most} tightest of {len(known):,} pipes"
+    return Table(title, ("Pipe", *_headings(*_PIPE)), rows)
 
 
 def origin_shares(label: Json) -> dict[str, float]:

@@ -56,6 +56,7 @@ _money = partial(_declare, "Costs and revenue")
 _years = partial(_declare, "Dates, growth and connections")
 _individual = partial(_declare, "Heating each building by itself")
 _co2 = partial(_declare, "Emissions and origin")
+_network = partial(_declare, "Whether the network can work")
 _general = partial(_declare, "Other parameters")
 
 
@@ -247,6 +248,26 @@ class Parameters(TypedModel):
         "Heat over electricity: its seasonal COP.",
         gt=0,
         le=20,
+    )
+    max_velocity: _Number = _network(
+        3.0, "Highest speed in a pipe (m/s)", "m/s that the water in a pipe may reach.", gt=0
+    )
+    design_gradient: _Number = _network(
+        100.0,
+        "Design pressure gradient (Pa/m)",
+        "Pa/m that an advised pipe size stays within.",
+        gt=0,
+    )
+    max_pressure_drop: _Number = _network(
+        16.0,
+        "Highest pressure drop (bar)",
+        "Bar that may be lost from a source to a consumer and back.",
+        gt=0,
+    )
+    read_pipe_series: bool = _network(
+        True,
+        "Read the pipes' series",
+        "Off saves the database work, and derives the pipes' flows from the consumers' peaks.",
     )
     assumptions: Annotated[str, BeforeValidator(_path_as_text)] = _general(
         DEFAULT_SET,

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from kpi_core.findings import Findings, SourceError, Subject
 from kpi_core.model.profiles import Engine, InlineSeries, Profile, Samples, StoredSeries, Unreadable
@@ -13,8 +15,9 @@ from kpi_core.series.budget import SampleBudget
 from kpi_core.series.databases.address import DEFAULT_PORTS, Address, parse_address
 from kpi_core.series.databases.database import Database, Found, Problem, read_database
 from kpi_core.series.databases.query import Query, query_for
-from kpi_core.series.databases.reader import Need, Summary
+from kpi_core.series.databases.reader import Extreme, Need, Summary
 from kpi_core.series.steps.interpolate import interpolated, method_for
+from kpi_core.series.steps.timing import has_real_peak
 
 _HOST_SETTINGS = {
     Engine.INFLUXDB: "INFLUXDB_HOSTNAME and INFLUXDB_PORT",
@@ -37,10 +40,11 @@ def report_unusable(
 
 
 class Fetched(NamedTuple):
-    """Each profile that can be read is in one of the two."""
+    """Each profile that can be read is in one of these."""
 
     samples: dict[Profile, Samples]
     summaries: dict[Profile, Summary]
+    extremes: dict[Profile, Extreme | Problem]
 
 
 def fetch(
@@ -52,8 +56,13 @@ def fetch(
     findings: Findings,
 ) -> Fetched:
     """A profile that is not in `needs`, or has to be interpolated, is read whole."""
-    fetched = Fetched({}, {})
-    needs = {profile: need for profile, need in needs.items() if not profile.interpolation}
+    fetched = Fetched({}, {}, {})
+    of_extremes = {profile for profile, need in needs.items() if need is Need.EXTREME}
+    needs = {
+        profile: need
+        for profile, need in needs.items()
+        if not profile.interpolation or need is Need.EXTREME
+    }
 
     @cache
     def following(samples: Samples, method: str) -> Samples:
@@ -63,7 +72,9 @@ def fetch(
 
     def deliver(profiles: Sequence[Profile], found: Found) -> None:
         for profile in profiles:
-            if isinstance(found, Samples):
+            if isinstance(found, Extreme) or profile in of_extremes:
+                fetched.extremes[profile] = _extreme_of(profile, found)
+            elif isinstance(found, Samples):
                 method = method_for(profile, found, wanted[profile], findings)
                 fetched.samples[profile] = following(found, method) if method else found
             elif isinstance(found, Summary):
@@ -71,22 +82,42 @@ def fetch(
             else:
                 report_unusable(profile, wanted[profile], *found, findings)
 
-    plan = _plan(wanted, access, budget, deliver)
+    plan = _plan(wanted, of_extremes, access, budget, deliver)
     total, done = sum(map(len, plan.values())), 0
     for database, users in plan.items():
         most = {
-            query: max(needs.get(profile, Need.SAMPLES) for profile in profiles)
+            query: max(_need_of(profile, needs, query) for profile in profiles)
             for query, profiles in users.items()
         }
-        without_unit = [
+        without_unit = {
             query for query, profiles in users.items() if any(p.awaits_unit for p in profiles)
-        ]
+        }
         for batch in read_database(database, most, without_unit, access, budget):
             for query, found in batch.items():
                 deliver(users[query], found)
             done += len(batch)
             on_progress(done / total)
     return fetched
+
+
+def _need_of(profile: Profile, needs: Mapping[Profile, Need], query: Query) -> Need:
+    # Without a first date, only its samples show which is the optimizer's dummy.
+    has_dummy = profile.from_optimizer and query.start is None
+    return Need.SAMPLES if has_dummy else needs.get(profile, Need.SAMPLES)
+
+
+def _extreme_of(profile: Profile, found: Found) -> Extreme | Problem:
+    if isinstance(found, Summary):
+        return Extreme(abs(found.extreme))
+    if not isinstance(found, Samples):
+        return found
+    values = found.values[int(profile.from_optimizer and found.ends is None) :]
+    size = max(-values.min(initial=np.inf), values.max(initial=-np.inf))
+    if not math.isfinite(size):
+        size = np.abs(values[np.isfinite(values)]).max(initial=-1)
+    if size < 0:
+        return Problem("series_unusable", "it has no values")
+    return Extreme(float(size), found.unit, has_real_peak(found, profile.from_optimizer))
 
 
 def fetch_summed(
@@ -105,6 +136,7 @@ def fetch_summed(
 
 def _plan(
     wanted: Iterable[Profile],
+    of_extremes: Container[Profile],
     access: DatabaseAccess,
     budget: SampleBudget,
     deliver: Callable[[Sequence[Profile], Samples | Problem], None],
@@ -122,7 +154,10 @@ def _plan(
             deliver(profiles, route)
         else:
             database, query = route
-            plan[database][query] += profiles
+            for profile in profiles:
+                skips_dummy = profile.from_optimizer and profile in of_extremes
+                start = query.start + 1 if skips_dummy and query.start is not None else query.start
+                plan[database][query._replace(start=start)].append(profile)
     return plan
 
 

@@ -10,14 +10,17 @@ from kpi_core.energy.flow_power import in_joint_peak
 from kpi_core.energy.trade import needs_steps
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import marked
+from kpi_core.model.network import SeriesPeaks
 from kpi_core.model.profiles import PriceProfile, Profile, Samples, StatedProfiles, StoredSeries
 from kpi_core.model.system import OVERLOAD, System
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.choice.choose import Choice, StoreFlow
+from kpi_core.series.choice.peaks import choose_pipe_series, inputs_of_optimizer
 from kpi_core.series.choice.sources import choose_prices, choose_sources
 from kpi_core.series.databases.reader import Need, Summary
 from kpi_core.series.fetch import fetch, fetch_summed
+from kpi_core.series.peaks import WantedPeaks, series_peaks
 from kpi_core.series.power import PowerReader, parts_of
 from kpi_core.series.supplied import SuppliedSeries
 
@@ -40,6 +43,7 @@ class SystemSeries:
     )
     backflow: Mapping[int, int] = field(default_factory=dict)
     """For a flow with a series, the flow that its part below zero belongs to."""
+    peaks: SeriesPeaks | None = None
 
     @cached_property
     def by_flow(self) -> dict[int, Profile | StoreFlow]:
@@ -78,9 +82,11 @@ def gather_series(
     on_progress: Callable[[float], None],
     *,
     with_sums: bool,
+    with_pipes: bool,
 ) -> SystemSeries:
     """Without `databases`, the series in them are left out with a warning, results too."""
-    choices, pumping = choose_sources(system, profiles, supplied, findings)
+    sources = choose_sources(system, profiles, supplied, findings)
+    choices, pumping = sources.choices, sources.pumping
     prices = choose_prices(system, profiles, supplied, findings)
     wanted = {
         profile: system.assets.subject[asset]
@@ -94,7 +100,14 @@ def gather_series(
     access = databases or DatabaseAccess()
     picks = _by_flow(system, choices)
     needs = _sums_that_do(system, picks, prices.keys()) if with_sums and access.adds_up else {}
-    samples, summaries = fetch(wanted, needs, access, budget, on_progress, findings)
+    of_peaks = WantedPeaks({}, {})
+    if with_pipes:
+        of_pipes = choose_pipe_series(system, profiles, supplied, sources)
+        of_peaks = WantedPeaks(of_pipes, inputs_of_optimizer(system, sources) if of_pipes else {})
+    for profile, asset in of_peaks.owners().items():
+        wanted[profile], needs[profile] = system.assets.subject[asset], Need.EXTREME
+    samples, summaries, extremes = fetch(wanted, needs, access, budget, on_progress, findings)
+    peaks = series_peaks(system.assets, of_peaks, extremes, findings) if with_pipes else None
 
     def read_whole(chosen: Collection[Profile]) -> dict[Profile, Samples]:
         return fetch_summed(
@@ -107,7 +120,9 @@ def gather_series(
         del summaries[profile]
     # Without sums nothing holds on to the credentials.
     later = read_whole if summaries else None
-    return SystemSeries(system, choices, samples, prices, list(pumping), summaries, later)
+    return SystemSeries(
+        system, choices, samples, prices, list(pumping), summaries, later, peaks=peaks
+    )
 
 
 def _by_flow(system: System, choices: Mapping[int, Choice]) -> dict[int, Profile | StoreFlow]:

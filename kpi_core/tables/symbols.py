@@ -29,6 +29,7 @@ _EUROS = {
     **dict.fromkeys(("eur", "euro", "euros", "€"), 1.0),
     **dict.fromkeys(("c", "ct", "cent", "cents", "eurocent", "eurct", "€ct", "c€"), 0.01),
 }
+_FLOWING = {"m": "METRE", "l": "LITRE", **dict.fromkeys(("m3", "m³", "m^3"), "CUBIC_METRE")}
 _OF_WHAT = r"[_,(-]?(?:th?|thermal|thermisch|el?|elec|electric)\)?"
 _SYMBOL = re.compile(
     rf"({'|'.join(_PREFIX_WORDS)}|[kmgtp]?)({'|'.join(_BASE_WORDS)})(?:{_OF_WHAT})?(?:/(\w+))?"
@@ -66,6 +67,18 @@ def price_unit(symbol: str) -> Unit | None:
     if money not in _EUROS or per is None or per.dimension is not Dimension.ENERGY or per.period:
         return None
     return Unit(Dimension.MONEY, Dimension.ENERGY, None, _EUROS[money] / per.factor, symbol)
+
+
+def flow_unit(symbol: str) -> Unit | None:
+    """A speed or a volume flow as people write it.
+
+    >>> flow_unit("m³/h").period, flow_unit("l/s").factor, flow_unit("kg/s")
+    (3600.0, 0.001, None)
+    """
+    amount, _, per = _plain_symbol(symbol).partition("/")
+    if amount not in _FLOWING or _TIMES.get(per, "STEP") == "STEP":
+        return None
+    return parse_unit({"unit": _FLOWING[amount], "perTimeUnit": _TIMES[per]})
 
 
 def known_unit(symbol: str) -> Unit | None:

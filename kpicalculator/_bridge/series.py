@@ -78,7 +78,10 @@ def shown_series(origin: Origin, asset: int) -> dict[str, Shown]:
 
 
 def shown_column(column: Column) -> Shown | None:
-    is_energy = column.unit is not None and column.unit.dimension is not Dimension.OTHER
+    is_energy = column.unit is not None and column.unit.dimension in (
+        Dimension.POWER,
+        Dimension.ENERGY,
+    )
     profile = Profile(
         "",
         column.samples,

@@ -39,6 +39,11 @@ KNOWN_FAULTS = {
     *("short_period", "cost_basis_missing", "cop_mismatch"),
     *("losses_not_simulated", "pipes_without_costs", "differs_from_optimizer"),
 }
+OVER_THE_LIMITS = {
+    "sim_ates": {"pipe_too_fast", "pressure_too_high"},
+    "sim_air_hp": {"pressure_too_high"},
+    "sim_hp_hex": {"pipe_too_fast"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +75,24 @@ def test_the_kpis_are_the_expected_ones(run, variables, sums):
     assert (result["emissions"]["total"] is None) == ("emissions/total" not in answers)
     assert ("losses_not_simulated" in codes(result)) == run.name.startswith("sim_")
     assert ("pipes_without_costs" in codes(result)) >= (run.name == "opt_pipes_unpriced")
-    assert codes(result, "WARNING") <= KNOWN_FAULTS
+    assert codes(result, "WARNING") - KNOWN_FAULTS == OVER_THE_LIMITS.get(run.name, set())
+    if run.file("network.json").exists():
+        of_network = flattened(run.json("network.json"))
+        assert {key: found[key] for key in of_network} == approx(of_network, rel=1e-3)
     assert "run_assumed" not in codes(result)
+
+
+def test_a_peak_that_the_optimizer_has_averaged_away_is_named(influx, databases):
+    run = ReferenceRun("opt_poc")
+    assert "peaks_understated" not in codes(kpis(run.esdl, databases=databases))
+    influx.load("optimizers_input", gzip.decompress(run.file("input.lp.gz").read_bytes()))
+    result = kpis(run.esdl.replace("energy_profiles", "optimizers_input"), databases=databases)
+    assert "(2.2 against 1.4" in message(result, "peaks_understated")
+
+
+def test_the_tank_that_the_optimizer_hardly_uses_is_named(databases):
+    result = kpis(ReferenceRun("opt_ates_geo").esdl, databases=databases)
+    assert "830,000 EUR and makes 0.0018 cycles" in message(result, "asset_idle")
 
 
 @each_run

@@ -9,6 +9,7 @@ from tests.support.designs import boiler_design
 from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 
 CHARTED = [
+    "Whether the network can work",
     "Origin of the heat",
     "Cost breakdown",
     "Cash flow",
@@ -89,7 +90,7 @@ def test_several_designs_are_compared_and_their_names_stay_text(report, tmp_path
     boiler_design(tmp_path, "b <i>.esdl", capex=3000)
     (tmp_path / "c.esdl").write_text("<oops")
     page = report(tmp_path)
-    assert charts(page) == ["Comparison", *CHARTED, *CHARTED]
+    assert charts(page) == ["Comparison", *CHARTED[1:], *CHARTED[1:]]
     assert page.locator("img, i, script").count() == 0
     for shown in ("+2,000", "b <i>.esdl", "c.esdl (failed)"):
         assert shown in page.locator("nav").inner_text()

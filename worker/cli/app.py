@@ -34,7 +34,11 @@ from worker.cli.options import (
 from worker.cli.terminal import print_findings
 from worker.orchestrator.workflow import DECLARED_BY_DEFAULT, workflow_entry
 
-MAP_KPIS = ("eac", "capex", "opex", "npv", "emissions", "lcoe", "peak")
+MAP_KPIS = {
+    **{name: name for name in ("eac", "capex", "opex", "npv", "emissions", "lcoe", "peak")},
+    **dict.fromkeys(("speed", "velocity"), "peak_velocity"),
+    "gradient": "pressure_gradient",
+}
 """The figures that can colour the report's map."""
 
 app = typer.Typer(
@@ -164,7 +168,8 @@ def report(
     **flags: object,
 ) -> None:
     """Write a report on one design or several, as one HTML file; or one's business case as xlsx."""
-    if (map_kpi := map_kpi.lower()) not in MAP_KPIS:
+    map_kpi = MAP_KPIS.get(map_kpi.lower(), map_kpi.lower())
+    if map_kpi not in MAP_KPIS.values():
         raise typer.BadParameter(f"choose from {', '.join(MAP_KPIS)}", param_hint="--map")
     with loading():
         from worker.cli.commands.report import report_files

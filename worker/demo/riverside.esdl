@@ -164,7 +164,7 @@
             </fixedOperationalCosts>
           </costInformation>
         </asset>
-        <asset xsi:type="esdl:Pipe" id="old-town-supply" name="Old town supply main" length="1900.0" technicalLifetime="50.0">
+        <asset xsi:type="esdl:Pipe" id="old-town-supply" name="Old town supply main" length="1900.0" technicalLifetime="50.0" diameter="DN250">
           <geometry xsi:type="esdl:Line" CRS="WGS84">
             <point xsi:type="esdl:Point" lat="51.98" lon="5.9"/>
             <point xsi:type="esdl:Point" lat="51.9905" lon="5.918"/>
@@ -180,7 +180,7 @@
             </fixedMaintenanceCosts>
           </costInformation>
         </asset>
-        <asset xsi:type="esdl:Pipe" id="old-town-return" name="Old town return main" length="1900.0" technicalLifetime="50.0">
+        <asset xsi:type="esdl:Pipe" id="old-town-return" name="Old town return main" length="1900.0" technicalLifetime="50.0" diameter="DN250">
           <geometry xsi:type="esdl:Line" CRS="WGS84">
             <point xsi:type="esdl:Point" lat="51.9905" lon="5.918"/>
             <point xsi:type="esdl:Point" lat="51.98" lon="5.9"/>
@@ -226,7 +226,7 @@
             </fixedOperationalCosts>
           </costInformation>
         </asset>
-        <asset xsi:type="esdl:Pipe" id="meadows-supply" name="Meadows supply main" length="2100.0" technicalLifetime="50.0">
+        <asset xsi:type="esdl:Pipe" id="meadows-supply" name="Meadows supply main" length="2100.0" technicalLifetime="50.0" diameter="DN200">
           <geometry xsi:type="esdl:Line" CRS="WGS84">
             <point xsi:type="esdl:Point" lat="51.98" lon="5.9"/>
             <point xsi:type="esdl:Point" lat="51.9725" lon="5.922"/>
@@ -242,7 +242,7 @@
             </fixedMaintenanceCosts>
           </costInformation>
         </asset>
-        <asset xsi:type="esdl:Pipe" id="meadows-return" name="Meadows return main" length="2100.0" technicalLifetime="50.0">
+        <asset xsi:type="esdl:Pipe" id="meadows-return" name="Meadows return main" length="2100.0" technicalLifetime="50.0" diameter="DN200">
           <geometry xsi:type="esdl:Line" CRS="WGS84">
             <point xsi:type="esdl:Point" lat="51.9725" lon="5.922"/>
             <point xsi:type="esdl:Point" lat="51.98" lon="5.9"/>

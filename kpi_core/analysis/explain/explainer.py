@@ -9,8 +9,9 @@ import numpy as np
 from kpi_core.accounts.emissions import grid_factor
 from kpi_core.accounts.ledger import UNITS, EntryKind
 from kpi_core.accounts.payment_dates import BY_LIFE, Escalation
-from kpi_core.analysis.explain.explanation import Explanation, Line, amount_text
+from kpi_core.analysis.explain.explanation import Explanation, Line, amount_text, input_line
 from kpi_core.analysis.explain.lookup import Target, find_figure, find_target
+from kpi_core.analysis.explain.network import network_inputs
 from kpi_core.analysis.explain.terms import asset_terms_of, entry_terms_of, flow_terms_of
 from kpi_core.analysis.explain.tracing import Tracer, in_words
 from kpi_core.figures import ALL, FIGURES, YES_OR_NO, Figure, Scope, columns, whole_columns
@@ -254,28 +255,32 @@ class _Explainer:
         at, inside = self.target.position, self.target.assets
         match name:
             case "power":
-                yield _input("rated power", assets.power[at] / 1e6, "MW", in_words(tracer.size(at)))
+                yield input_line(
+                    "rated power", assets.power[at] / 1e6, "MW", in_words(tracer.size(at))
+                )
             case "full_charge":
                 stated = in_words(tracer.attribute(at, "capacity", "volume"))
-                yield _input("full charge", assets.full_charge[at] / MWH, "MWh", stated)
+                yield input_line("full charge", assets.full_charge[at] / MWH, "MWh", stated)
             case "route_length":
-                yield _input(
+                yield input_line(
                     "supply pipe", assets.route_length[inside].sum(), "m", "each one's length"
                 )
             case "heater_size":
                 watts = consumer_peaks(kpis, Findings())[inside].sum()
-                yield _input("size", watts / 1e3, "kW", "the consumers' peaks, added up")
+                yield input_line("size", watts / 1e3, "kW", "the consumers' peaks, added up")
             case "grid_factor":
                 grid = grid_factor(self._system, kpis.parameters, kpis.shipped)
                 source = tracer.stated(grid.stated_in[0], grid.position[0], ABSENT, is_factor=True)
-                yield _input("electricity", grid.value[0] * MWH, "kg/MWh", in_words(source))
+                yield input_line("electricity", grid.value[0] * MWH, "kg/MWh", in_words(source))
             case "cash_flow":
                 net = cash_flow(kpis.ledger, Escalation.of(kpis.parameters).when_due())["net"]
                 for year in sorted({round(step * (len(net) - 1) / 10) for step in range(11)}):
                     how = "" if year else "income less costs, which calculate --ledger lists"
-                    yield _input(f"until year {year}", net[: year + 1].sum(), "EUR", how)
-            case _:
+                    yield input_line(f"until year {year}", net[: year + 1].sum(), "EUR", how)
+            case "series" | "pumps":
                 yield from self._series(of_pumps=name == "pumps")
+            case _:
+                yield from network_inputs(self._results, tracer, self.target, name)
 
     def _series(self, *, of_pumps: bool) -> Iterator[Line]:
         system, flows, energy = self._system, self._system.flows, self._kpis.boundary.energy
@@ -285,11 +290,9 @@ class _Explainer:
             chosen & self.target.assets[flows.asset] & (energy >= 0)
         ).tolist():
             label = f"{system.assets.name[flows.asset[flow]]}, {self._flow_name(flow)}"
-            yield _input(label, energy[flow] / MWH, "MWh/yr", in_words(self._tracer.energy(flow)))
-
-
-def _input(label: str, value: float, unit: str, how: str) -> Line:
-    return Line(label, json_number(value), unit, None, how)
+            yield input_line(
+                label, energy[flow] / MWH, "MWh/yr", in_words(self._tracer.energy(flow))
+            )
 
 
 def _largest_first(lines: Iterable[Line]) -> list[Line]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from kpi_core.figures import YES_OR_NO, number_text
-from kpi_core.model.arrays import Json
+from kpi_core.model.arrays import Json, json_number
 from kpi_core.text import printable
 
 _WIDTH = 120
@@ -40,6 +40,10 @@ class Line(NamedTuple):
     @property
     def shown_unit(self) -> str:
         return "" if self.value is None or self.unit in ("-", YES_OR_NO) else self.unit
+
+
+def input_line(label: str, value: float, unit: str, how: str) -> Line:
+    return Line(label, json_number(value), unit, None, how)
 
 
 @dataclass(frozen=True)

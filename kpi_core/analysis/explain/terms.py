@@ -8,6 +8,7 @@ import numpy as np
 
 from kpi_core.accounts.payment_dates import COSTS, PaymentType
 from kpi_core.analysis.explain.lookup import Target
+from kpi_core.analysis.explain.network import network_terms
 from kpi_core.energy.balance import asset_terms, consumption_of, flow_terms
 from kpi_core.figures import Scope
 from kpi_core.kpis.allocation.consumers import share_out
@@ -181,7 +182,9 @@ def asset_terms_of(results: Results, name: str, target: Target) -> Floats | None
     kpis = results.kpis
     unmet = or_zero(kpis.assets["unmet_demand"]) * (kpis.system.assets.kind == kpis.main_product)
     terms = {key: or_zero(column) for key, column in results.label.terms.items()}
-    terms |= {"estimated_pipe_loss": results.pipe_loss, "unmet_demand": unmet}
+    terms |= {"estimated_pipe_loss": results.pipe_loss, "unmet_demand": unmet} | network_terms(
+        results
+    )
     if target.scope is Scope.ASSET or name not in terms:
         return None
     return np.where(target.assets, terms[name], 0.0)

@@ -128,7 +128,7 @@ class Tracer:
         names = " and ".join(
             dict.fromkeys(part.name or "profile" for pick in picks for part in parts_of(pick))
         )
-        found = {"series": names} | self._place_of(profile, self._system.flows.asset[sources[0]])
+        found = {"series": names} | self.place_of(profile, self._system.flows.asset[sources[0]])
         if self._kpis.yearly.measured[flow] or flow in self._series.back_from:
             return found
         equipment = self._system.assets.equipment[asset]
@@ -146,7 +146,7 @@ class Tracer:
     def _derivation(self) -> Derivation:
         return self._system.ratios.derive_from(self._kpis.yearly.measured)
 
-    def _place_of(self, profile: Profile, asset: int) -> Json:
+    def place_of(self, profile: Profile, asset: int) -> Json:
         if isinstance(profile.location, Samples) or profile.port is None:
             return {"source": "file or frame"}
         stated = list(children(self._nodes[asset].ports[profile.port], "profile"))

@@ -1,7 +1,7 @@
 """From the document to the tables of its design, and the profiles on its ports."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
 from kpi_core.esdl_io.read.network.connections import read_network
 from kpi_core.esdl_io.read.network.pipes import route_lengths
 from kpi_core.esdl_io.read.prices import read_discount_rate, read_prices
-from kpi_core.esdl_io.read.profiles import read_profile
+from kpi_core.esdl_io.read.profiles import field_of, read_profile
 from kpi_core.findings import Findings
 from kpi_core.model.arrays import Floats
 from kpi_core.model.asset.technologies import Origin
@@ -91,6 +91,7 @@ def read_design(
         system_id=document.root.get("id", ""),
         port_ids=[[port.get("id", "") for port in node.ports] for node in nodes],
         of_asset=lambda asset: _profiles(document, nodes[asset], ports[asset]),
+        named=lambda asset, names: _profiles(document, nodes[asset], ports[asset], names),
         may_have=lambda asset, name: bool(_HAS_PART_NAMED(nodes[asset].element, name=name)),
         prices=carriers.price_profiles,
         ids_and_names=partial(ids_and_names, document),
@@ -104,11 +105,14 @@ def ids_and_names(document: Document) -> Iterator[tuple[str, str]]:
         yield element.get("id", ""), element.get("name", "") if tag_of(element) == "asset" else ""
 
 
-def _profiles(document: Document, node: AssetNode, ports: Sequence[Port]) -> list[Profile]:
+def _profiles(
+    document: Document, node: AssetNode, ports: Sequence[Port], fields: Container[str] | None = None
+) -> list[Profile]:
     return [
         read_profile(document, element, ports[at].is_inlet, at)
         for at, port in enumerate(node.ports)
         for element in children(port, "profile")
+        if fields is None or not (field := field_of(element)) or field in fields
     ]
 
 

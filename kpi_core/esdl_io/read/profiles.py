@@ -156,7 +156,7 @@ def read_profile(
     except UnreadableError as problem:
         location, multiplier, unit = Unreadable(str(problem)), 1.0, None
     target = chain[-1]
-    name = _field(target) or _first(chain, "name")
+    name = field_of(target) or _first(chain, "name")
     source = child(target, "dataSource")
     from_optimizer = source is not None and source.get("name") == "Optimizer"
     # A planner may well call an inline input Heat_flow, and it keeps ESDL's convention.
@@ -194,7 +194,7 @@ def _store(document: Document, profile: Element) -> Element | None:
     return None
 
 
-def _field(profile: Element) -> str:
+def field_of(profile: Element) -> str:
     return profile.get("field") or profile.get("columnName") or ""
 
 
@@ -238,7 +238,7 @@ def _location(profile: Element, store: Element | None) -> StoredSeries | InlineS
         database=store.get("database", ""),
         schema=profile.get("schema", ""),
         table=profile.get("measurement") or profile.get("tableName") or "",
-        field=_field(profile) or profile.get("name", ""),
+        field=field_of(profile) or profile.get("name", ""),
         time_column=profile.get("datetimeColumnName") or "datetime",
         filter=_filter(profile),
         start=profile.get("startDate", ""),

@@ -23,6 +23,9 @@ _UNITS = {
     "EUR/yr": _EURO | {"perTimeUnit": "YEAR"},
     "EUR/MWh": _EURO | _PER_MWH,
     "EUR/kW": _EURO | {"perMultiplier": "KILO", "perUnit": "WATT"},
+    "m/s": {"unit": "METRE", "perTimeUnit": "SECOND"},
+    "Pa/m": {"unit": "PASCAL", "perUnit": "METRE"},
+    "bar": {"unit": "BAR"},
     "kg/MWh": {"multiplier": "KILO", "unit": "GRAM"} | _PER_MWH,
 }
 """Those of the parameters, as their titles spell them."""

@@ -31,7 +31,7 @@ class Offtakers:
 
 def offtakers_of(kpis: Kpis) -> Offtakers:
     system, flows, energy = kpis.system, kpis.system.flows, or_zero(kpis.boundary.energy)
-    home, primary = _networks_of_assets(system)
+    home, primary = networks_of_assets(system)
     networks = (
         int(max(home.max(initial=0), primary.max(initial=0), flows.network.max(initial=0))) + 1
     )
@@ -65,7 +65,7 @@ def offtakers_of(kpis: Kpis) -> Offtakers:
     return Offtakers(asset, network, taken, is_consumer, feeds, networks, home, running)
 
 
-def _networks_of_assets(system: System) -> tuple[Ints, Ints]:
+def networks_of_assets(system: System) -> tuple[Ints, Ints]:
     """For each asset, the network that it delivers to or stands in, and its primary one."""
     ports, flows = system.ports, system.flows
     home, primary = np.full((2, len(system.assets)), ABSENT)

@@ -1,6 +1,6 @@
 """Which pipes lie on a route from a source to which offtakers, and each one's share of them.
 
-All sources are joined to one root. A point lies on a route from there to a offtaker that passes no
+All sources are joined to one root. A point lies on a route from there to an offtaker that passes no
 point twice exactly if its block, a part that no single point cuts apart, is on the way between
 them. In a depth-first tree, those are the offtakers below the block's first point.
 """
@@ -12,7 +12,6 @@ import numpy as np
 
 from kpi_core.kpis.allocation.offtakers import Offtakers
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, distinct, or_zero, ratio
-from kpi_core.model.asset.technologies import Category
 from kpi_core.model.system import System
 
 
@@ -83,9 +82,7 @@ def routes_from(sources: Iterable[int], links: Iterable[Sequence[int]], points: 
 def pipe_shares(system: System, offtakers: Offtakers, amounts: Floats) -> tuple[Floats, Floats]:
     """What each offtaker bears of the pipes, joints and pumps that serve it, and what is left."""
     assets, ports, ends = system.assets, system.ports, system.connections
-    carries = assets.where(
-        lambda technology: technology.category is Category.TRANSPORT and not technology.two_sided
-    )
+    carries = assets.is_passed_through
 
     size = max(len(assets), ends.asset.max(initial=0) + 1)
     is_one_point = np.pad(carries, (0, size - len(assets)), constant_values=True)

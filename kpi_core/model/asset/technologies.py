@@ -72,6 +72,8 @@ class Technology:
     """It can take heat from one network and deliver to another."""
     priced_on: PricedOn = PricedOn.MAIN_FLOW
     origin: Origin = Origin.UNKNOWN
+    is_firm: bool = True
+    """It gives its rated power whenever that is asked, whatever the weather."""
     parent: "Technology | None" = None
 
     def subclass(self, name: str, **differences: Any) -> "Technology":
@@ -97,14 +99,14 @@ TECHNOLOGIES = (
     _producer := Technology("Producer", Category.PRODUCTION, FlowType.PRODUCTION),
     _producer.subclass("Import", flow_type=FlowType.IMPORT),
     _producer.subclass("GasProducer", product=GAS),
-    _producer.subclass("PVTInstallation", origin=Origin.RENEWABLE),
+    _producer.subclass("PVTInstallation", origin=Origin.RENEWABLE, is_firm=False),
     _generator := _producer.subclass("ElectricityProducer", product=ELECTRICITY),
-    _generator.subclass("WindTurbine", origin=Origin.RENEWABLE),
-    _generator.subclass("PVPanel", origin=Origin.RENEWABLE),
+    _generator.subclass("WindTurbine", origin=Origin.RENEWABLE, is_firm=False),
+    _generator.subclass("PVPanel", origin=Origin.RENEWABLE, is_firm=False),
     _generator.subclass("WaterToPower", origin=Origin.RENEWABLE),
     _heat_source := _producer.subclass("HeatProducer", product=HEAT),
     _heat_source.subclass("ResidualHeatSource", origin=Origin.WASTE),
-    _heat_source.subclass("SolarCollector", origin=Origin.RENEWABLE),
+    _heat_source.subclass("SolarCollector", origin=Origin.RENEWABLE, is_firm=False),
     _heat_source.subclass(
         "GeothermalSource",
         fuel=ELECTRICITY,

@@ -24,6 +24,7 @@ from kpi_core.output.html.drawing import GREY, INK, label, short
 _METRES_A_DEGREE = 111_320.0
 _MARKERS = dict(zip(Category, "^os.D", strict=True))
 _LABELLED = 12
+_RED = "#d7191c"
 
 
 class Shapes(NamedTuple):
@@ -53,11 +54,20 @@ def shapes_of(evaluation: Evaluation) -> Shapes | None:
 
 
 def draw_map(
-    evaluation: Evaluation, shapes: Shapes, values: Floats, title: str, figure: Figure
+    evaluation: Evaluation,
+    shapes: Shapes,
+    values: Floats,
+    title: str,
+    limit: float | None,
+    figure: Figure,
 ) -> None:
+    """With a `limit`, the scale ends there, and what is over it is red."""
     axes, assets = figure.subplots(), evaluation.kpis.system.assets
     values = np.where(values == 0, np.nan, values)
-    scale = ScalarMappable(_norm(values), colormaps["viridis_r"].with_extremes(bad=GREY))
+    norm = Normalize(0, limit) if limit else _norm(values)
+    scale = ScalarMappable(
+        norm, colormaps["viridis_r"].with_extremes(bad=GREY, over=_RED if limit else None)
+    )
     colours = scale.to_rgba(values)
     _draw_districts(shapes, axes, figure)
     # The highest last, since a return pipe lies on its supply pipe.
@@ -85,6 +95,7 @@ def draw_map(
     if points:
         figure.legend(loc="outside lower left", ncols=len(_MARKERS))
     if not np.isnan(values).all():
+        title += f". Red is over {limit:g}" if limit else ""
         _colour_bar(scale, title, axes, figure).ax.yaxis.set_minor_formatter(NullFormatter())
     figure.draw_without_rendering()
     costs = [

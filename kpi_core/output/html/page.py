@@ -11,10 +11,11 @@ from markupsafe import Markup
 from kpi_core.accounts.payment_dates import COSTS
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
+from kpi_core.checks.network import ADVICE_LIMITS, UNDERSTATED
 from kpi_core.evaluation import Evaluation
 from kpi_core.figures import FIGURES, Scope, number_text, whole_columns
 from kpi_core.findings import Finding, InputError
-from kpi_core.model.arrays import Json
+from kpi_core.model.arrays import Floats, Json
 from kpi_core.output import tables
 from kpi_core.output.comparison import compare, comparison_notes, comparison_tables, summary
 from kpi_core.output.html import bar_charts, time_charts
@@ -36,8 +37,9 @@ from kpi_core.output.tables import (
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.resolve import ResolvedParameters
 
-_ASSETS_LISTED = 200
+_ASSETS_LISTED, _PIPES_LISTED = 200, 15
 _MOST_CELLS_DRAWN = 20_000_000
+_LIMITS = {"peak_velocity": "max_velocity", "pressure_gradient": "design_gradient"}
 _NO_COSTS = "No cost is counted in this design. Add costInformation to its assets."
 _NO_SERIES = "Run the simulator or the optimizer first, or give the series with --time-series."
 
@@ -67,6 +69,7 @@ def design_report(
     result = evaluation.to_dict()
     colours = _source_colours(result)
     sections = [
+        _network(evaluation, result),
         _origin(result),
         *_money(result),
         *_alternatives(result),
@@ -130,6 +133,29 @@ def _source_colours(result: Json) -> dict[str, str]:
         : len(COLOURS)
     ]
     return dict(zip((key for key in keys if key in largest), COLOURS, strict=False))
+
+
+def _network(evaluation: Evaluation, result: Json) -> Section:
+    title = "Whether the network can work"
+    found = tables.network_table(result), tables.pipe_table(result, _PIPES_LISTED)
+    if not (shown := [table for table in found if table.rows]):
+        return Section(title, f"No pipe's flow and no consumer's peak is known. {_NO_SERIES}")
+    text = "The pipes' peaks need not coincide, so the pressure drop is an upper estimate. "
+    flows = evaluation.results.networks.flows
+    text += UNDERSTATED if flows.is_understated else ADVICE_LIMITS
+    speeds = _colours(evaluation, "peak_velocity")
+    if np.isnan(speeds).all() or (shapes := shapes_of(evaluation)) is None:
+        return Section(title, text, tables=shown)
+    plain = shapes._replace(area_lcoe=np.full(len(shapes.areas), np.nan))
+    draw = partial(
+        draw_map, evaluation, plain, speeds, "Peak speed, m/s", evaluation.parameters.max_velocity
+    )
+    return Section(title, text, chart(draw, 4.2), shown)
+
+
+def _colours(evaluation: Evaluation, name: str) -> Floats:
+    figure = FIGURES[name]
+    return whole_columns(evaluation.results, Scope.ASSET)[name] / figure.size_of(figure.shown)
 
 
 def _origin(result: Json) -> Section:
@@ -238,13 +264,15 @@ def _map(evaluation: Evaluation, kpi: str) -> Section:
         return Section("Map", "No asset has a geometry, so there is nothing to draw.")
     figure = FIGURES[kpi]
     title = f"{figure.label}, {figure.shown}"
-    values = whole_columns(evaluation.results, Scope.ASSET)[kpi] / figure.size_of(figure.shown)
+    limit = getattr(evaluation.parameters, _LIMITS[kpi]) if kpi in _LIMITS else None
     text = f"Colour of the assets: {title}. Grey is none or unknown."
     if not np.isnan(shapes.area_lcoe).all():
         text += " Districts are coloured by the full cost of their heat."
     if unplaced := sum(not len(points) for points in shapes.assets):
         text += f" {unplaced:,} asset(s) have no geometry, and are not shown."
-    drawn = chart(partial(draw_map, evaluation, shapes, values, title), 5.2)
+    drawn = chart(
+        partial(draw_map, evaluation, shapes, _colours(evaluation, kpi), title, limit), 5.2
+    )
     return Section("Map", text, drawn)
 
 

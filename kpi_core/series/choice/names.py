@@ -25,6 +25,9 @@ PRODUCTION_NAMES = (
 )
 ELECTRICITY_NAMES = ("ElectricalConsumption", "electricity_consumption")
 SIMULATOR_NAMES = ("heat_supplied", "heat_demand")
+VELOCITY_NAMES = ("velocity", "PostProc.Velocity")
+PIPE_NAMES = frozenset({*VELOCITY_NAMES, "volume_flow", "HeatIn.Q"})
+OPTIMIZER_PIPE_NAMES = ("PostProc.Velocity", "HeatIn.Q")
 WRITTEN_NEGATIVE = frozenset({"heat_demand_set_point", "heat_power_secondary"})
 KNOWN_NAMES = frozenset({*CONSUMPTION_NAMES, *DEMAND_NAMES, *PRODUCTION_NAMES, *ELECTRICITY_NAMES})
 
@@ -43,6 +46,19 @@ _NOT_POWER = re.compile(
 def is_other_quantity(name: str) -> bool:
     """The name alone shows that this is not an asset's energy."""
     return name not in KNOWN_NAMES and bool(_NOT_DELIVERED.search(name) or _NOT_POWER.search(name))
+
+
+_PIPE_FIELDS = {name.casefold(): name for name in PIPE_NAMES} | {"speed": "velocity"}
+
+
+@lru_cache(maxsize=256)
+def pipe_field(name: str) -> str:
+    """Which of a pipe's series it is, if any.
+
+    >>> pipe_field("Volume flow [l/s]"), pipe_field("pressure")
+    ('volume_flow', '')
+    """
+    return _PIPE_FIELDS.get(name.partition(" [")[0].casefold().replace(" ", "_"), "")
 
 
 def may_be_energy(profile: Profile, at_store: bool = False) -> bool:

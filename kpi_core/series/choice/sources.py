@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from kpi_core.findings import Findings, Severity, Subject, listing
 from kpi_core.model.carriers import Kind
@@ -49,10 +50,19 @@ def producing_run(
 _PUMP_POWER = "Pump_power"
 
 
+class Sources(NamedTuple):
+    choices: dict[int, Choice]
+    """For each asset, the profile for each flow that has one."""
+    pumping: dict[Profile, Subject]
+    """The optimizer's pump power."""
+    stated: dict[int, list[Profile]]
+    run: Run | None
+    are_all_given: bool
+
+
 def choose_sources(
     system: System, profiles: StatedProfiles, supplied: SuppliedSeries, findings: Findings
-) -> tuple[dict[int, Choice], dict[Profile, Subject]]:
-    """For each asset, the profile for each flow that has one; and the optimizer's pump power."""
+) -> Sources:
     assets = system.assets
 
     def choose(asset: int, among: list[Profile]) -> Choice:
@@ -61,7 +71,7 @@ def choose_sources(
 
     needing = [asset for asset, flows in enumerate(assets.flows) if flows]
     given = {
-        asset: _supplied(system, asset, profiles, supplied, _may_count(assets.flows[asset]))
+        asset: supplied_profiles(system, asset, profiles, supplied, _may_count(assets.flows[asset]))
         for asset in needing
     }
     choices = {asset: choose(asset, given[asset]) for asset in needing}
@@ -85,7 +95,7 @@ def choose_sources(
             pumping[pump] = assets.subject[asset]
         if takes_own:
             choices[asset] = choose(asset, of_run)
-            if choices[asset] and _supplied(system, asset, profiles, supplied, any_name):
+            if choices[asset] and supplied_profiles(system, asset, profiles, supplied, any_name):
                 findings.warn(
                     "column_ignored",
                     "none of the series given for it is its power, so the ESDL's own is used. "
@@ -103,7 +113,7 @@ def choose_sources(
         without_pumping,
     )
     _report_buildings(system, supplied, findings)
-    return choices, pumping
+    return Sources(choices, pumping, stated, run, has_all and any(given.values()))
 
 
 def _pump_power(profiles: list[Profile]) -> Profile | None:
@@ -144,7 +154,7 @@ def _may_be_power(name: str) -> bool:
     return name == _PUMP_POWER or not is_other_quantity(name)
 
 
-def _supplied(
+def supplied_profiles(
     system: System,
     asset: int,
     profiles: StatedProfiles,

@@ -17,7 +17,7 @@ _AROUND_A_NAME = " -,\N{EN DASH}"
 # Known only so that, without brackets, they are not taken for a field in watts.
 _OTHER_UNIT = re.compile(
     r"°\s?[cf]|deg\s?[cf]|%|bar|k?pa|n?m[3³]|k?va|mm?btu|btu|[kmg]cal|m[wj]h?|kg|eur|€"
-    r"|(?:n?m[3³]|l|k?g|t|btu|[kmg]cal|[kmg]?w|eur|€|ct|usd|\$|gbp|£|[a-z]{2}k|chf|pln) ?/ ?\w+",
+    r"|(?:n?m[3³]|m|l|k?g|t|btu|[kmg]cal|[kmg]?w|eur|€|ct|usd|\$|gbp|£|[a-z]{2}k|chf|pln) ?/ ?\w+",
     re.IGNORECASE,
 )
 _FIELDS = {name.casefold(): name for name in (*KNOWN_NAMES, "mass_flow", "temperature")}

@@ -9,7 +9,7 @@ from kpi_core.series.choice.names import KNOWN_NAMES, is_other_quantity
 from kpi_core.series.files.headings import Heading
 from kpi_core.series.files.source import Source
 from kpi_core.series.files.words import Sense, senses_in
-from kpi_core.tables.symbols import price_unit, symbol_unit
+from kpi_core.tables.symbols import flow_unit, price_unit, symbol_unit
 from kpi_core.units import DAY, HOUR, YEAR, Dimension, Unit, parse_unit
 
 # A store's power is derived from these, so their units matter too.
@@ -53,7 +53,8 @@ def _field_and_unit(heading: Heading, where: str, source: Source) -> tuple[str, 
         source.warn("column_ignored", message)
     # In another unit it gets another name, so that no store's power is derived from it.
     is_usual = symbol.casefold().replace(" ", "") in _STORE_UNITS.get(field, ())
-    return field if is_usual else f"{field} [{symbol}]", parse_unit({"unit": "OTHER"})
+    unit = (is_other_quantity(field) and flow_unit(symbol)) or parse_unit({"unit": "OTHER"})
+    return field if is_usual else f"{field} [{symbol}]", unit
 
 
 def _of_a_meter(unit: Unit | None, where: str, source: Source) -> Unit:

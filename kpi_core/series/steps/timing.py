@@ -7,7 +7,7 @@ import numpy as np
 
 from kpi_core.model.arrays import Floats, Ints
 from kpi_core.model.profiles import MILLISECONDS, Samples, years_later
-from kpi_core.units import DAY, YEAR
+from kpi_core.units import DAY, HOUR, YEAR
 
 NEARLY_A_YEAR = 360 * DAY
 
@@ -54,6 +54,21 @@ def timing_of(samples: Samples, is_result: bool = False) -> Timing:
         return inferred
     durations = np.append(np.diff(inferred.starts), inferred.durations[-1])
     return Timing(inferred.starts, durations, 0.0, inferred.doubtful or inferred.missing > 0)
+
+
+def has_real_peak(samples: Samples, from_optimizer: bool) -> bool:
+    """Whether it covers a year, with steps of an hour at most at its peak.
+
+    The optimizer has such steps on the system's peak day, whenever this series has its own.
+    """
+    times, hour = samples.times, HOUR * MILLISECONDS
+    if len(times) < 2 or (span := times[-1] - times[0]) < NEARLY_A_YEAR * MILLISECONDS:
+        return False
+    if span <= hour * len(times):
+        return True
+    steps = np.diff(times)
+    at_peak = min(int(np.argmax(np.nan_to_num(np.abs(samples.values)))), len(steps) - 1)
+    return bool((steps.min() if from_optimizer else steps[at_peak]) <= hour)
 
 
 def end_of_whole_years(start: float, end: float, has_dates: bool = True) -> float:

@@ -88,7 +88,7 @@ def test_a_simulation_without_loss_warns_with_the_estimate_and_changes_no_figure
 
 
 def test_only_a_supply_pipe_without_costs_warns():
-    assert "'back'" not in str(kpis(town(), simulated())["findings"])
+    assert "pipes_without_costs" not in codes(kpis(town(), simulated()))
     [finding] = [
         finding
         for finding in kpis(town(price=""))["findings"]

@@ -10,11 +10,12 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode
-from kpi_core.esdl_io.read.network.ports import Groups, Lines, filled_in, primary_ports
+from kpi_core.esdl_io.read.network.ports import Lines, filled_in, primary_ports
 from kpi_core.model.arrays import ABSENT
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import FlowType
+from kpi_core.model.groups import Groups
 from kpi_core.model.network import Connections, Port
 
 

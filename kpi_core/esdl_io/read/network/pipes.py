@@ -1,4 +1,4 @@
-"""The heat pipes: what their loss depends on, and which make up the route."""
+"""The pipes: what their loss and their friction depend on, and which make up the route."""
 
 import math
 import re
@@ -11,43 +11,90 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of
 from kpi_core.esdl_io.read.carriers import CarrierReader
 from kpi_core.esdl_io.read.inventory import AssetNode, Inventory
-from kpi_core.esdl_io.read.values import UnreadableError, number
-from kpi_core.model.arrays import ABSENT, Floats, first_known, look_up
+from kpi_core.esdl_io.read.values import UnreadableError, number, text_of
+from kpi_core.findings import Findings
+from kpi_core.model.arrays import ABSENT, Floats, Ints, first_known, look_up
 from kpi_core.model.carriers import Kind
 from kpi_core.model.network import Pipes, Port
 from kpi_core.model.system import System
 
+_SIZE = re.compile(r"\s*DN(\d{1,4})\s*")
+# As the MapEditor names the return pipes that it makes, also after splitting one.
+_RETURN_NAME = re.compile(r"_ret(?=_|$)")
 
-def read_pipes(document: Document, inventory: Inventory, system: System) -> Pipes:
+
+def read_pipes(
+    document: Document, inventory: Inventory, system: System, findings: Findings
+) -> Pipes:
     assets, ports, carriers = system.assets, system.ports, system.carriers
-    chosen = np.flatnonzero(
-        assets.where(lambda technology: technology.name == "Pipe") & (assets.kind == Kind.HEAT)
-    )
-    elements = [inventory.assets[pipe].element for pipe in chosen.tolist()]
-    by_id = {element.get("id"): at for at, element in enumerate(elements)}
-    related = np.full(len(chosen), ABSENT)
-    for at, element in enumerate(elements):
-        for other in filter(lambda key: key in by_id, element.get("related", "").split()):
-            related[at], related[by_id[other]] = by_id[other], at
+    chosen = np.flatnonzero(assets.is_thermal_pipe)
+    nodes = [inventory.assets[pipe] for pipe in chosen.tolist()]
+    related = _related(nodes)
     # A return pipe is often drawn bare, beside the supply pipe that it is related to.
-    layers = np.array([_layers(document, element) for element in elements]).reshape(-1, 2).T
+    layers = np.array([_layers(document, node) for node in nodes]).reshape(-1, 2).T
     resistance, diameter = (first_known(layer, look_up(layer, related)) for layer in layers)
 
-    carrier = np.full(len(assets), ABSENT)
-    carrier[ports.asset[ports.carrier != ABSENT]] = ports.carrier[ports.carrier != ABSENT]
+    carrier, network = np.full((2, len(assets)), ABSENT)
+    for column, stated in ((carrier, ports.carrier), (network, ports.network)):
+        column[ports.asset[stated != ABSENT]] = stated[stated != ABSENT]
     warm, cool = (
         look_up(degrees, carrier[chosen])
         for degrees in (carriers.supply_temperature, carriers.return_temperature)
     )
-    is_return = assets.route_length[chosen] == 0
-    temperature = np.where(is_return, first_known(cool, warm), first_known(warm, cool))
-    partner = np.where(related == ABSENT, ABSENT, chosen[related])
-    return Pipes(chosen, partner, assets.length[chosen], temperature, resistance, diameter)
+    names, carries_heat = (
+        [assets.name[pipe] for pipe in chosen.tolist()],
+        assets.kind[chosen] == Kind.HEAT,
+    )
+    namesake = _namesakes(names)
+    of_cold = (namesake != ABSENT) | (np.isnan(warm) & ~np.isnan(cool))
+    is_return = np.where(carries_heat, assets.route_length[chosen] == 0, of_cold)
+    partner = np.where(related == ABSENT, namesake, related)
+    return Pipes(
+        asset=chosen,
+        carries_heat=carries_heat,
+        network=network[chosen],
+        related=np.append(chosen, ABSENT)[related],
+        supply=np.where(is_return & ~np.append(is_return, True)[partner], partner, ABSENT),
+        length=assets.length[chosen],
+        size=np.array([_size(node) for node in nodes]),
+        inner_diameter=np.array([node.positive("innerDiameter", findings) for node in nodes]),
+        roughness=np.array([node.positive("roughness", findings) for node in nodes]),
+        temperature=np.where(is_return, first_known(cool, warm), first_known(warm, cool)),
+        water_temperature=first_known(warm, cool),
+        layer_resistance=resistance,
+        diameter=diameter,
+    )
 
 
-def _layers(document: Document, pipe: Element) -> tuple[float, float]:
+def _related(nodes: Sequence[AssetNode]) -> Ints:
+    by_id = {node.element.get("id"): at for at, node in enumerate(nodes)}
+    related = np.full(len(nodes), ABSENT)
+    for at, node in enumerate(nodes):
+        for other in filter(by_id.__contains__, node.element.get("related", "").split()):
+            related[at], related[by_id[other]] = by_id[other], at
+    return related
+
+
+def _namesakes(names: Sequence[str]) -> Ints:
+    """For a pipe such as Main_ret, the only one that is called Main."""
+    rows: dict[str, int] = {}
+    for at, name in enumerate(names):
+        rows[name] = ABSENT if name in rows else at
+    found = (
+        rows.get(_RETURN_NAME.sub("", name), ABSENT) if _RETURN_NAME.search(name) else ABSENT
+        for name in names
+    )
+    return np.fromiter(found, dtype=np.int64)
+
+
+def _size(node: AssetNode) -> float:
+    found = "diameter" in node.stated and _SIZE.fullmatch(text_of(node.element, "diameter") or "")
+    return float(found[1]) if found else math.nan
+
+
+def _layers(document: Document, node: AssetNode) -> tuple[float, float]:
     """Their resistance in m K/W, and the diameter over the last."""
-    material = _matter(document, child(pipe, "material"))
+    pipe, material = node.element, _matter(document, node.parts.get("material", [None])[0])
     if material is None:
         return math.nan, math.nan
     with suppress(UnreadableError):
@@ -71,10 +118,6 @@ def _matter(document: Document, element: Element | None) -> Element | None:
     if element is not None and class_name_of(element) == "MatterReference":
         return document.resolve(element.get("reference"), "Matter")
     return element
-
-
-# As the MapEditor names the return pipes that it makes, also after splitting one.
-_RETURN_NAME = re.compile(r"_ret(_|$)")
 
 
 def route_lengths(

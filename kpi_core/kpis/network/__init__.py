@@ -1,0 +1,1 @@
+"""Whether the network can work: speeds, sizes, pressure, back-up and unmet hours."""
