@@ -7,7 +7,7 @@ import requests
 from lxml import etree
 from psycopg.sql import SQL, Identifier
 
-from benchmarks.network import HOURS, Network
+from benchmarks.network import HOURS, RETURN, SUPPLY, Network
 from benchmarks.stores import stored
 from tests.support.postgres import Postgres
 from worker.demo.servers import Influx
@@ -21,23 +21,28 @@ def parse_and_write(esdl: str) -> None:
 
 
 def influx_raw(server: Influx, network: Network, only_stores: bool = False) -> None:
-    """One query for each series."""
+    """One query for each series of energy."""
     statements = [
         f"""SELECT "{name}" FROM "{series.port.carrier}" WHERE assetId = '{series.asset.id}' AND """
         for series in stored(network)
-        if series.is_of_a_store or not only_stores
+        if series.is_of_a_store or not (only_stores or series.is_of_a_pipe)
         for name in series.fields
     ]
     _ask_influx(server, network, [statement + _IN_THE_YEAR for statement in statements])
 
 
 def influx_sums(server: Influx, network: Network) -> None:
-    """SUM and COUNT. No aggregate gives a store's power, so its series are read whole."""
+    """SUM and COUNT, and the pipes' MIN and MAX. No aggregate gives a store's power."""
     statements = [
         f'SELECT SUM("{name}"), COUNT("{name}") FROM "{table}" WHERE {_IN_THE_YEAR} '
         "GROUP BY assetId"
         for table, names in _power_fields(network).items()
         for name in names
+    ]
+    statements += [
+        f'SELECT MIN("velocity"), MAX("velocity") FROM "{table}" WHERE {_IN_THE_YEAR} '
+        "GROUP BY assetId"
+        for table in (SUPPLY, RETURN)
     ]
     _ask_influx(server, network, statements)
     influx_raw(server, network, only_stores=True)
@@ -52,7 +57,9 @@ def postgres_sums(server: Postgres, network: Network) -> None:
             source = SQL("{} WHERE datetime BETWEEN {} AND {}").format(
                 Identifier(table), _FIRST, _LAST
             )
-            by_asset = SQL("SELECT tags ->> 'assetId', {} FROM {} GROUP BY 1").format(sums, source)
+            by_asset = SQL(
+                "SELECT tags ->> 'assetId', {}, min(velocity), max(velocity) FROM {} GROUP BY 1"
+            ).format(sums, source)
             connection.execute(by_asset).fetchall()
             of_stores = SQL(
                 "SELECT array_send(array_agg(ARRAY[date_part('epoch', datetime), mass_flow, "
@@ -65,7 +72,7 @@ def postgres_sums(server: Postgres, network: Network) -> None:
 def _power_fields(network: Network) -> dict[str, set[str]]:
     by_table = defaultdict(set)
     for series in stored(network):
-        if not series.is_of_a_store:
+        if not (series.is_of_a_store or series.is_of_a_pipe):
             by_table[series.port.carrier].update(series.fields)
     return by_table
 

@@ -50,11 +50,14 @@ def _measure(
     """`beside` has the aggregate queries, and may have the raw ones."""
     (folder / "result.esdl").write_text(esdl, encoding="utf-8")
     others = [partial(timed, work) for work in [lambda: bare.parse_and_write(esdl), *beside]]
-    ours, lxml, sums, *raw = in_turn(
-        [partial(one_job, "database", folder, variables), *others], repeats
+    jobs = (
+        partial(one_job, "database", folder, {**variables, "KPI_READ_PIPE_SERIES": choice})
+        for choice in ("true", "false")
     )
+    ours, without_pipes, lxml, sums, *raw = in_turn([*jobs, *others], repeats)
     require_equal("The consumption", ours.results["energy"]["consumption"], network.consumption)
     show("ours", f"{ours.seconds:.2f} s, {ours.peak_mb:,.0f} MB in all")
+    show("with read_pipe_series off", f"{without_pipes.seconds:.2f} s")
     show("bare aggregates, and lxml parse and write", f"{sums.seconds:.2f} + {lxml.seconds:.2f} s")
     show_target("times as long", ours.seconds / (sums.seconds + lxml.seconds), at_most=1.5)
     for run in raw:

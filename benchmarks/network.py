@@ -31,8 +31,9 @@ _USED = {
     "ResidualHeatSource": ("heat_supplied",),
     "HeatPump": ("heat_supplied", "electricity_consumption"),
     "HeatStorage": ("mass_flow", "temperature"),
-    "Pipe": (),
+    "Pipe": ("velocity",),
 }
+_ONLY_AT_THE_INLET = {"HeatStorage": "mass_flow", "Pipe": "velocity"}
 _STATIONS_A_SOURCE, _STATIONS_A_STORE = 25, 100
 _COP = 4.0
 _SEASON = 0.55 + 0.35 * np.cos(np.arange(len(HOURS)) * 2 * np.pi / len(HOURS))
@@ -60,7 +61,7 @@ class Asset:
 
     def used_fields(self, port: Port) -> list[str]:
         """Those that a KPI comes from."""
-        needless = "mass_flow" if self.esdl_class == "HeatStorage" and not port.is_inlet else ""
+        needless = "" if port.is_inlet else _ONLY_AT_THE_INLET.get(self.esdl_class)
         return [name for name in port.fields if name in _USED[self.esdl_class] and name != needless]
 
     def values(self, port: Port, name: str) -> Floats:
@@ -72,7 +73,7 @@ class Asset:
         flow = watts / (WATER_HEAT_CAPACITY * (_WARM - _COLD))
         known: dict[str, Floats] = {
             "heat_demand": watts,
-            "heat_demand_set_point": -1.001 * watts,
+            "heat_demand_set_point": -1.000002 * watts,
             "heat_supplied": watts,
             "heat_supply_set_point": -watts,
             "electricity_consumption": watts / _COP,
@@ -165,7 +166,7 @@ class Network:
 
     def _add_pipe(self, carrier: str) -> None:
         price = {"investmentCosts": (self._draw.uniform(600, 2000), "EUR/m")}
-        size = {"length": self._draw.uniform(20, 400)}
+        size = {"length": self._draw.uniform(20, 400), "innerDiameter": 0.3127}
         self._add("Pipe", size, price if carrier == SUPPLY else {}, carrier, carrier)
 
     def _add(

@@ -47,10 +47,12 @@ def from_database(folder: Path) -> Job:
     from worker.settings import CalculationSettings
 
     prepare_for_jobs()
-    access = CalculationSettings.from_environment().databases
+    settings = CalculationSettings.from_environment()
 
     def job() -> tuple[Any, str]:
-        evaluation = evaluate((folder / "result.esdl").read_bytes(), databases=access)
+        evaluation = evaluate(
+            (folder / "result.esdl").read_bytes(), settings.defaults, databases=settings.databases
+        )
         return system_json(evaluation.results), evaluation.to_esdl()
 
     return job

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks import allocation, beside_peer, databases, dispatch, relay, sensitivity
+from benchmarks import beside_peer, databases, dispatch, relay, results, sensitivity
 
 
 def main() -> None:
@@ -22,7 +22,7 @@ def main() -> None:
         "commands": partial(beside_peer.commands, peer=peer),
         "influxdb": partial(databases.influxdb, sizes=sizes),
         "postgresql": partial(databases.postgresql, sizes=sizes),
-        "allocation": partial(allocation.allocation, sizes=sizes),
+        "results": partial(results.results, sizes=sizes),
         "relay": relay.relay,
         "sensitivity": sensitivity.sensitivity,
         "dispatch": dispatch.dispatch,

@@ -26,6 +26,10 @@ class Stored(NamedTuple):
     def is_of_a_store(self) -> bool:
         return self.asset.esdl_class == "HeatStorage"
 
+    @property
+    def is_of_a_pipe(self) -> bool:
+        return self.asset.esdl_class == "Pipe"
+
     def tags(self, run: str) -> dict[str, str]:
         return {
             "assetClass": self.asset.esdl_class,

@@ -1,0 +1,83 @@
+"""What the network's checks, the label and the allocation add to a job."""
+
+from collections.abc import Sequence
+from functools import partial
+from math import isqrt
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.measure import Run, in_turn, require_equal, show, show_target, timed
+from benchmarks.network import HOURS, Network
+from benchmarks.network_esdl import result_esdl
+from kpi_core.checks.network import check_network
+from kpi_core.esdl_io.read.design import read_design
+from kpi_core.evaluate import evaluate, read_networks
+from kpi_core.evaluation import Evaluation
+from kpi_core.findings import Findings
+from kpi_core.kpis.allocation.consumers import allocate
+from kpi_core.kpis.label import heat_label
+from kpi_core.parameters import Limits
+from kpi_core.series.access import DatabaseAccess
+from kpi_core.series.budget import SampleBudget
+from kpi_core.series.gather import gather_series
+from kpi_core.series.supplied import SuppliedSeries, by_owner
+
+
+def results(folder: Path, sizes: Sequence[int], repeats: int) -> None:
+    """From frames, which is the shortest job that has series."""
+    for size in sizes:
+        network = Network(size)
+        frames = {
+            port.id: pd.DataFrame({name: asset.values(port, name) for name in names}, HOURS)
+            for asset in network.assets
+            for port in asset.ports
+            if (names := asset.used_fields(port))
+        }
+        for shape, width in (("one chain of pipes", 0), ("a grid", isqrt(size // 3))):
+            network.connect(width)
+            job = partial(_job, result_esdl(network), frames)
+            done = job().results
+            parts = done.results.allocation.consumers["npv"].sum()
+            require_equal("The consumers' NPV", parts, done.kpis.totals["npv"][0])
+            sides = [job, partial(_allocation, done), partial(_checks, done)]
+            sides += [partial(_reading, done, frames, read_pipe_series=on) for on in (True, False)]
+            whole, shared, checks, with_pipes, without = (
+                run.seconds for run in in_turn(sides, 3 * repeats)
+            )
+            print(f"All results, {size:,} assets on {shape}")
+            show("the job", f"{whole:.2f} s")
+            for name, added in (
+                ("label and allocation", shared),
+                ("the network's checks, with the pipes' series", checks + with_pipes - without),
+            ):
+                show(name, f"{added:.3f} s")
+                show_target("% added", 100 * added / (whole - added), at_most=15)
+
+
+def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
+    def work() -> Evaluation:
+        evaluation = evaluate(esdl, frames=frames)
+        evaluation.to_esdl()
+        return evaluation
+
+    return timed(work)
+
+
+def _allocation(done: Evaluation) -> Run:
+    # The table of ports is made on its first use, and then kept.
+    vars(done.kpis.system).pop("ports", None)
+    return timed(lambda: (heat_label(done.kpis, Findings()), allocate(done.kpis)))
+
+
+def _checks(done: Evaluation) -> Run:
+    design = done.kpis, done.document, done.inventory, done.series
+    return timed(lambda: check_network(done.kpis, read_networks(*design, Findings()), Findings()))
+
+
+def _reading(done: Evaluation, frames: dict[str, pd.DataFrame], *, read_pipe_series: bool) -> Run:
+    system, profiles = read_design(done.document, done.inventory, None, Findings())
+    supplied, budget = SuppliedSeries(), SampleBudget(Limits().max_samples)
+    supplied.add_frames(by_owner(frames), profiles, Findings())
+    given = system, profiles, supplied, DatabaseAccess(), budget, Findings(), lambda share: None
+    return timed(lambda: gather_series(*given, with_sums=True, with_pipes=read_pipe_series))
