@@ -1,7 +1,9 @@
-"""What the network's checks, the label and the allocation add to a job."""
+"""What the network's checks and the allocation add to a job, and the money over the years."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import count
 from math import isqrt
 from pathlib import Path
 
@@ -11,29 +13,42 @@ from benchmarks.measure import Run, in_turn, require_equal, show, show_target, t
 from benchmarks.network import HOURS, Network
 from benchmarks.network_esdl import result_esdl
 from kpi_core.checks.network import check_network
+from kpi_core.energy.demand import demand_of
 from kpi_core.esdl_io.read.design import read_design
-from kpi_core.evaluate import evaluate, read_networks
+from kpi_core.esdl_io.read.network.pipes import read_pipes
+from kpi_core.evaluate import evaluate
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings
 from kpi_core.kpis.allocation.consumers import allocate
 from kpi_core.kpis.label import heat_label
-from kpi_core.parameters import Limits
+from kpi_core.kpis.network.networks import networks_of
+from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.budget import SampleBudget
 from kpi_core.series.gather import gather_series
 from kpi_core.series.supplied import SuppliedSeries, by_owner
+
+_PLANNED = Parameters.model_validate(
+    {
+        "start_year": 2026,
+        "electricity_price": "2026:90,2035:120,2050:70",
+        "electricity_emission_factor": "2026:268,2035:50,2050:0",
+        "co2_price": "2027:0,2040:200",
+        "heat_tariff": "2026:90,2040:110",
+        "subsidy_share": 20,
+        "operating_subsidy": 15,
+        "debt_share": 70,
+        "interest_rate": 4,
+        "tax_rate": 25,
+    }
+)
 
 
 def results(folder: Path, sizes: Sequence[int], repeats: int) -> None:
     """From frames, which is the shortest job that has series."""
     for size in sizes:
         network = Network(size)
-        frames = {
-            port.id: pd.DataFrame({name: asset.values(port, name) for name in names}, HOURS)
-            for asset in network.assets
-            for port in asset.ports
-            if (names := asset.used_fields(port))
-        }
+        frames = _frames(network)
         for shape, width in (("one chain of pipes", 0), ("a grid", isqrt(size // 3))):
             network.connect(width)
             job = partial(_job, result_esdl(network), frames)
@@ -55,9 +70,37 @@ def results(folder: Path, sizes: Sequence[int], repeats: int) -> None:
                 show_target("% added", 100 * added / (whole - added), at_most=15)
 
 
-def _job(esdl: str, frames: dict[str, pd.DataFrame]) -> Run:
+def money(folder: Path, repeats: int) -> None:
+    network = Network(1_000)
+    network.connect(0)
+    esdl, frames = result_esdl(network), _frames(network)
+    # Half of the sources and all consumers come in the first ten years.
+    years = (2026 + number % 10 for number in count())
+    phased = re.sub(
+        r'<asset xsi:type="esdl:(HeatingDemand|ResidualHeatSource)"',
+        lambda found: f'{found[0]} commissioningDate="{next(years)}-01-01"',
+        esdl,
+    )
+    sides = [partial(_job, esdl, frames), partial(_job, phased, frames, _PLANNED)]
+    plain, planned = in_turn(sides, 3 * repeats)
+    print("Money over the years, 1,000 assets")
+    show("the job", f"{plain.seconds:.2f} s")
+    show("with phases, paths and a loan", f"{planned.seconds:.2f} s")
+    show_target("times as long", planned.seconds / plain.seconds, at_most=2)
+
+
+def _frames(network: Network) -> dict[str, pd.DataFrame]:
+    return {
+        port.id: pd.DataFrame({name: asset.values(port, name) for name in names}, HOURS)
+        for asset in network.assets
+        for port in asset.ports
+        if (names := asset.used_fields(port))
+    }
+
+
+def _job(esdl: str, frames: dict[str, pd.DataFrame], parameters: Parameters | None = None) -> Run:
     def work() -> Evaluation:
-        evaluation = evaluate(esdl, frames=frames)
+        evaluation = evaluate(esdl, parameters, frames=frames)
         evaluation.to_esdl()
         return evaluation
 
@@ -71,8 +114,14 @@ def _allocation(done: Evaluation) -> Run:
 
 
 def _checks(done: Evaluation) -> Run:
-    design = done.kpis, done.document, done.inventory, done.series
-    return timed(lambda: check_network(done.kpis, read_networks(*design, Findings()), Findings()))
+    def work() -> None:
+        pipes = read_pipes(done.document, done.inventory, done.kpis.system, Findings())
+        demand = demand_of(done.series, done.kpis.yearly)
+        check_network(
+            done.kpis, networks_of(done.kpis, pipes, done.series.peaks, demand), Findings()
+        )
+
+    return timed(work)
 
 
 def _reading(done: Evaluation, frames: dict[str, pd.DataFrame], *, read_pipe_series: bool) -> Run:

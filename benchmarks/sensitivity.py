@@ -14,6 +14,15 @@ _ASSETS, _SCENARIOS = 1_000, 10_000
 _GROWING = Parameters(
     inflation=2, energy_price_growth=3, connection_ramp=(20, 40, 60, 80), connection_fee=3500
 )
+_FINANCED = _GROWING.model_copy(
+    update={
+        "heat_tariff": 900.0,
+        "subsidy_share": 20.0,
+        "debt_share": 70.0,
+        "interest_rate": 4.0,
+        "tax_rate": 25.0,
+    }
+)
 
 
 def _asset(number: int, draw: random.Random, is_dated: bool) -> str:
@@ -39,7 +48,12 @@ def _asset(number: int, draw: random.Random, is_dated: bool) -> str:
 
 def sensitivity(folder: Path, repeats: int) -> None:
     print(f"Sensitivity, {_SCENARIOS:,} scenarios on {_ASSETS:,} assets")
-    for title, parameters in (("Plain", None), ("Phases, ramp and growth", _GROWING)):
+    cases = (
+        ("Plain", None, 3),
+        ("Phases, ramp and growth", _GROWING, 3),
+        ("With financing", _FINANCED, 5),
+    )
+    for title, parameters, most in cases:
         draw = random.Random(0)
         assets = "".join(_asset(number, draw, bool(parameters)) for number in range(_ASSETS))
         design = f"""
@@ -55,6 +69,6 @@ def sensitivity(folder: Path, repeats: int) -> None:
         work()
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        show_target(f"{title}: seconds", run.seconds, at_most=3)
+        show_target(f"{title}: seconds", run.seconds, at_most=most)
         show(f"{title}: seconds of CPU", f"{busy:.2f}")
         show_target(f"{title}: MB", megabytes, at_most=300)

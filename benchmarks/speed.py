@@ -23,6 +23,7 @@ def main() -> None:
         "influxdb": partial(databases.influxdb, sizes=sizes),
         "postgresql": partial(databases.postgresql, sizes=sizes),
         "results": partial(results.results, sizes=sizes),
+        "money": results.money,
         "relay": relay.relay,
         "sensitivity": sensitivity.sensitivity,
         "dispatch": dispatch.dispatch,

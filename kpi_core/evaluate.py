@@ -5,24 +5,31 @@ from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from kpi_core.accounts.phases import Phase
 from kpi_core.energy.demand import demand_of
+from kpi_core.energy.pipe_loss import estimated_pipe_loss
+from kpi_core.energy.steps import Steps
 from kpi_core.energy.yearly import yearly_flows
 from kpi_core.esdl_io.document import Document
-from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.read.network.pipes import read_pipes
 from kpi_core.esdl_io.read.optimizer_costs import read_optimizer_costs
 from kpi_core.esdl_io.read.stated_parameters import design_parameters
 from kpi_core.esdl_io.write.record import recorded_parameters
+from kpi_core.estimate import with_estimated_supply
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Finding, Findings, InputError, Severity
 from kpi_core.kpis.calculate import calculate, finite_numbers
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.network.networks import Networks, networks_of
+from kpi_core.kpis.network.networks import networks_of
 from kpi_core.kpis.results import results_of
-from kpi_core.model.network import SeriesPeaks
+from kpi_core.kpis.supply.take_over import has_dated_sources, phases_of
+from kpi_core.model.arrays import Floats, Ints
+from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.parameters.plausible import warn_of_other_units
-from kpi_core.parameters.resolve import resolve
+from kpi_core.parameters.resolve import ResolvedParameters, resolve
 from kpi_core.reading import read_input
 from kpi_core.series.access import DatabaseAccess
 from kpi_core.series.gather import SystemSeries
@@ -71,11 +78,19 @@ def evaluate(
             lambda share: on_progress(0.2 + 0.55 * share, "Fetching time series"),
         )
         on_progress(0.8, "Calculating the KPIs")
-        series, yearly = yearly_flows(read.series, findings)
-        kpis = calculate(series.system, yearly, parameters, findings, resolved.shipped)
-        networks = read_networks(kpis, document, read.inventory, series, findings)
+        series, pipes = (
+            read.series,
+            read_pipes(document, read.inventory, read.series.system, findings),
+        )
+        if parameters.estimate_supply:
+            loss = estimated_pipe_loss(pipes, len(series.system.assets))
+            series = with_estimated_supply(series, loss, parameters, findings)
+        series, yearly = yearly_flows(series, findings)
+        phases = _phases(series, yearly, resolved, findings)
+        kpis = calculate(series.system, yearly, parameters, findings, resolved.shipped, phases)
+        networks = networks_of(kpis, pipes, series.peaks, demand_of(series, yearly))
         of_optimizer = read_optimizer_costs(document, read.inventory)
-        results = results_of(kpis, parameters, networks, of_optimizer, findings)
+        results = results_of(kpis, networks, of_optimizer, findings)
         resolved.report(results.unused_parameters, findings)
 
     found = findings.summarised()
@@ -89,13 +104,18 @@ def calculate_kpis(series: SystemSeries, parameters: Parameters, findings: Findi
     return calculate(series.system, yearly, parameters, findings)
 
 
-def read_networks(
-    kpis: Kpis, document: Document, inventory: Inventory, series: SystemSeries, findings: Findings
-) -> Networks:
-    """From the pipes and the peaks to speeds, pressure, back-up and unmet hours."""
-    pipes = read_pipes(document, inventory, kpis.system, findings)
-    peaks = series.peaks or SeriesPeaks.none(len(kpis.system.assets))
-    return networks_of(kpis, pipes, peaks, demand_of(series, kpis.yearly))
+def _phases(
+    series: SystemSeries, yearly: YearlyFlows, resolved: ResolvedParameters, findings: Findings
+) -> list[Phase]:
+    if not has_dated_sources(series.system):
+        return []
+    kpis = calculate(series.system, yearly, resolved.parameters, Findings(), resolved.shipped)
+
+    def read_steps(flows: Ints) -> tuple[Floats, Floats]:
+        steps = Steps(series, yearly, flows)
+        return steps.axis.seconds, np.array([*steps.watts(kpis.boundary.energy)])
+
+    return phases_of(kpis, read_steps, findings)
 
 
 def refuse_warnings_if_strict(parameters: Parameters, findings: tuple[Finding, ...]) -> None:

@@ -50,7 +50,7 @@ class Evaluation:
     def ledger(self) -> list[Json]:
         """Each payment, with where its price and its quantity come from. See docs/explain.md."""
         with finite_numbers():
-            return self._tracer().ledger_rows()
+            return self._tracer().ledger_rows(self.results.financed_flow)
 
     def explain(self, figure: str | None = None, of: str | None = None) -> Explanation:
         """Where a figure of the system, or `of` an area or an asset, comes from."""
@@ -74,7 +74,7 @@ class Evaluation:
     ) -> Json:
         """A tornado, and P10, P50 and P90, of the NPV and the LCOE. See docs/analysis.md."""
         with finite_numbers():
-            result = sensitivity(self.kpis, self.parameters, ranges, scenarios, seed)
+            result = sensitivity(self.results, ranges, scenarios, seed)
         warn_of_ranges(ranges or {}, findings := Findings())
         return result | {"findings": findings_json(findings.summarised())}
 

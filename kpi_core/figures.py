@@ -198,12 +198,14 @@ def _sections(results: Results, scope: Scope) -> dict[str, Figures]:
         totals |= allocation.areas | {"own_lcoe": totals["lcoe"]}
     else:
         totals |= {
+            "is_estimate": np.array([kpis.yearly.is_estimate], dtype=np.float64),
             "estimated_pipe_loss": np.array(
                 [results.pipe_loss.sum() if len(results.pipe_loss) else np.nan]
-            )
+            ),
         }
         verdicts = np.array([[*results.label.efficient.values()]], dtype=np.float64)
         others["label"] = results.label.figures | {"efficient": verdicts}
+        others["financing"], others["household"] = results.financing or {}, results.household or {}
         others["network"] = results.networks.of_system
         others["business_case"] = results.business_case or {}
     sections = dict.fromkeys(("financials", "energy", "emissions"), totals) | others

@@ -68,9 +68,13 @@ class Findings:
                 Subject(f"{len(subjects)} assets ({names})", subjects[0].id),
             )
 
-    def include(self, other: "Findings") -> None:
+    def has(self, code: str, subject: Subject) -> bool:
+        return subject.label in self._by_code.get((Severity.WARNING, code), {}).values()
+
+    def include(self, other: "Findings", only: str | None = None) -> None:
         for key, labels in other._by_code.items():
-            self._by_code[key] |= labels
+            if only in (None, key[1]):
+                self._by_code[key] |= labels
 
     def summarised(self) -> tuple[Finding, ...]:
         """Warnings first, with all but the first few of each code folded into one."""

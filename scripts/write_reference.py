@@ -11,8 +11,8 @@ from pydantic.fields import FieldInfo
 from kpi_core.figures import FIGURES, Figure
 from kpi_core.model.asset.technologies import TECHNOLOGIES, Category, Origin, PricedOn, Technology
 from kpi_core.output.csv_result import csv_columns
-from kpi_core.parameters import DEFAULT_SET, Parameters
-from kpi_core.parameters.parse_numbers import as_typed, choices_of, unit_of
+from kpi_core.parameters import DEFAULT_SET, QUESTIONS, Parameters
+from kpi_core.parameters.parse_numbers import as_typed, choices_of, kind_of, unit_of
 from kpi_core.parameters.sets import load_set
 from worker.cli.flags import group_of
 
@@ -79,6 +79,7 @@ def _parameters() -> list[str]:
             f"{as_typed(assumed[name])}, assumed" if name in assumed else as_typed(field.default)
         )
         values = " ".join(limits) or _code(choices_of(field.annotation))
+        values += "a number or a [path](../years.md#paths)" * (kind_of(field.annotation) is dict)
         return [f"`{name}`", unit_of(field), default, values, field.description or ""]
 
     blocks = [
@@ -88,7 +89,9 @@ def _parameters() -> list[str]:
         "[Assumptions](../assumptions.md) says which goes first, and where an assumed value is "
         "from.",
     ]
-    fields = sorted(Parameters.model_fields.items(), key=lambda pair: group_of(pair[1]))
+    fields = sorted(
+        Parameters.model_fields.items(), key=lambda pair: QUESTIONS.index(group_of(pair[1]))
+    )
     for group, members in groupby(fields, key=lambda pair: group_of(pair[1])):
         header = ("Name", "Unit", "Default", "Values", "Meaning")
         blocks += [f"## {group}", _table(header, (row(*pair) for pair in members))]

@@ -64,7 +64,9 @@ def test_every_setting_is_listed():
 
 def test_the_business_case_shows_the_figures_that_it_gives():
     text = (PROJECT / "docs" / "analysis.md").read_text()
-    terms, _, *printed, _ = re.findall(r"```\w*\n(.*?)```", text.split("## ")[1], re.S)
+    terms, _, *printed, loan, financed, _ = re.findall(
+        r"```\w*\n(.*?)```", text.split("## ")[1], re.S
+    )
     parameters = Parameters(**tomllib.loads(terms))
     done = evaluate(EXAMPLE_ESDL.read_bytes(), parameters, time_series=EXAMPLE_SERIES)
     ranges = {"connection_share": (60, 100), "capex": (0.9, 1.3), "inflation": (1, 3)}
@@ -73,6 +75,10 @@ def test_the_business_case_shows_the_figures_that_it_gives():
     shown = set(re.findall(r"  (-?\d[\d,.]*)", "".join(printed)))
     assert len(shown) > 20
     assert shown <= cells
+    parameters = Parameters(**tomllib.loads(terms + loan))
+    result = evaluate(EXAMPLE_ESDL.read_bytes(), parameters, time_series=EXAMPLE_SERIES).to_dict()
+    rows = {tuple(row) for table in tables(result) for row in table.rows}
+    assert {tuple(re.split("  +", line)) for line in financed.splitlines()} <= rows
 
 
 def test_the_explanation_is_the_one_that_the_example_gives():

@@ -34,17 +34,33 @@ class PaymentType(Enum):
     STANDING_CHARGE = auto()
     CONNECTION_FEE = auto()
     SUBSIDY = auto()
+    GRANT = auto()
+    """With the first purchase."""
+    OPERATING_SUBSIDY = auto()
+    RESIDUAL_VALUE = auto()
+    EMISSION = auto()
 
 
-CAPITAL = (PaymentType.PURCHASE, PaymentType.DEVELOPMENT, PaymentType.DECOMMISSIONING)
+PURCHASES = (PaymentType.PURCHASE, PaymentType.DEVELOPMENT)
+CAPITAL = (*PURCHASES, PaymentType.DECOMMISSIONING)
 RUNNING = (PaymentType.FIXED_COST, PaymentType.VARIABLE_COST)
 COSTS = (*CAPITAL, *RUNNING)
-OTHER_INCOME = (PaymentType.STANDING_CHARGE, PaymentType.CONNECTION_FEE, PaymentType.SUBSIDY)
+CHARGES = (PaymentType.STANDING_CHARGE, PaymentType.CONNECTION_FEE)
+SUBSIDIES = (PaymentType.SUBSIDY, PaymentType.GRANT, PaymentType.OPERATING_SUBSIDY)
+OTHER_INCOME = (*CHARGES, *SUBSIDIES, PaymentType.RESIDUAL_VALUE)
 """All but the sale of heat."""
-YEARLY = (*RUNNING, PaymentType.OUTPUT, PaymentType.CONSUMPTION, PaymentType.STANDING_CHARGE)
+BY_LOAD = (
+    PaymentType.VARIABLE_COST,
+    PaymentType.OUTPUT,
+    PaymentType.EMISSION,
+    PaymentType.OPERATING_SUBSIDY,
+)
+"""These follow what the consumers take."""
+YEARLY = (*BY_LOAD, PaymentType.FIXED_COST, PaymentType.CONSUMPTION, PaymentType.STANDING_CHARGE)
 """These fall at the end of each year, and pro rata in a last part of a year."""
-BY_LIFE = (PaymentType.PURCHASE, PaymentType.DECOMMISSIONING)
-"""These come back with each life. Any other falls once, at the start."""
+BY_LIFE = (PaymentType.PURCHASE, PaymentType.DECOMMISSIONING, PaymentType.RESIDUAL_VALUE)
+"""These depend on the asset's life. Any other falls once, at the start."""
+_LEVEL = (PaymentType.OPERATING_SUBSIDY, PaymentType.RESIDUAL_VALUE, PaymentType.EMISSION)
 
 
 class Escalation(NamedTuple):
@@ -69,7 +85,9 @@ class Escalation(NamedTuple):
 
     def growth(self, payment_type: PaymentType) -> float | Floats:
         """The yearly growth of an item's price. A MWh that is consumed grows as the tariff does."""
-        if payment_type in (PaymentType.CONSUMPTION, *OTHER_INCOME):
+        if payment_type in _LEVEL:
+            return 0.0
+        if payment_type in (PaymentType.CONSUMPTION, *CHARGES):
             return self.tariff_growth
         return (
             self.energy_price_growth
@@ -130,6 +148,9 @@ def dues(
         return [Due(begins + 1, 1.0, years)]
     if payment_type is PaymentType.PURCHASE:
         return [purchases(start, end, life, horizon, escalation.round_up)]
+    if payment_type is PaymentType.RESIDUAL_VALUE:
+        left = residual_share(start, end, life, np.zeros(1), escalation)
+        return [Due(horizon + 0 * left, 0.0, left)]
     if payment_type not in BY_LIFE:
         return [
             Due(np.maximum(start, 0), 0.0, np.where((start >= 0) & (start < horizon), 1.0, 0.0))

@@ -1,59 +1,77 @@
 """From the assets' dates and the connection ramp to the years in which each entry counts."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from kpi_core.accounts.ledger import Entries, Payments
-from kpi_core.accounts.payment_dates import PaymentType
-from kpi_core.model.arrays import Floats, Ints, Mask, distinct, or_zero, ratio
+from kpi_core.accounts.payment_dates import BY_LOAD, PaymentType
+from kpi_core.model.arrays import (
+    Floats,
+    Ints,
+    distinct,
+    first_known,
+    is_among,
+    marked,
+    or_zero,
+    ratio,
+)
 from kpi_core.model.asset.technologies import Category
 from kpi_core.model.carriers import THERMAL, Kind
 from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
-_BY_LOAD = (PaymentType.VARIABLE_COST, PaymentType.OUTPUT)
+
+class Load(NamedTuple):
+    """(consumption + loss) / (all of it + loss), by group of assets and by period."""
+
+    edges: Floats
+    group: Ints
+    """For each asset."""
+    share: Floats
+    on_ramp: Floats
+
+    def in_year(self, year: float) -> tuple[Floats, Floats]:
+        """The two tables' values for each asset, in the year that begins then."""
+        period = np.searchsorted(self.edges, year, "right") - 1
+        return self.share[self.group, period], self.on_ramp[self.group, period]
 
 
 def payment_periods(
-    system: System,
-    entries: Entries,
-    consumption: Floats,
-    consumed: Floats,
-    loss: Floats,
-    main_product: Kind,
-    parameters: Parameters,
+    system: System, entries: Entries, load: Load, parameters: Parameters
 ) -> dict[PaymentType, Payments]:
-    """In J a year: each asset's `consumption` of its own kind, what it has `consumed` of the
-    main product, and the `loss` of each kind."""
-    added = np.diff(parameters.connection_ramp, prepend=0) / 100
+    life_cycle, added = _life_cycle(system), _added(parameters)
+
+    def periods(payment_type: PaymentType) -> Payments:
+        chosen = np.flatnonzero(entries.of_type(payment_type))
+        if payment_type not in BY_LOAD:
+            return _in_service(chosen, life_cycle[:, entries.asset[chosen]], added)
+        group = load.group[entries.asset[chosen]]
+        row, period = np.nonzero(load.share[group])
+        share, on_ramp = (table[group[row], period] for table in (load.share, load.on_ramp))
+        return Payments.at_own_price(
+            chosen[row], share, load.edges[period], load.edges[period + 1], on_ramp
+        )
+
+    return {payment_type: periods(payment_type) for payment_type in PaymentType}
+
+
+def _added(parameters: Parameters) -> Floats:
+    """The share that is connected at the start of each year."""
+    return np.diff(parameters.connection_ramp, prepend=0) / 100
+
+
+def _life_cycle(system: System) -> Floats:
+    """Rows of each asset's start, its end, and whether the ramp applies. The last is no asset's."""
     is_consumer = system.assets.where(
         lambda row: (
             row.category is Category.CONSUMPTION and row.flow_type in (FlowType.CONSUMPTION, None)
         )
     )
-    # The last row is for the entries that are no asset's.
-    life_cycle = np.array([system.dates.start, system.dates.end, is_consumer])
-    life_cycle = np.hstack([life_cycle, [[0], [np.inf], [False]]])
-    of_assets = _in_service(np.arange(len(consumed)), life_cycle[:, :-1], added)
-    loads = [
-        (serves, _load_steps(of_assets, taken, max(float(or_zero(loss[kind])), 0), added))
-        for kind, serves, taken in _customers(system, consumption, consumed, main_product)
-    ]
-
-    def periods(payment_type: PaymentType) -> Payments:
-        chosen = np.flatnonzero(entries.of_type(payment_type))
-        if payment_type not in _BY_LOAD:
-            return _in_service(chosen, life_cycle[:, entries.asset[chosen]], added)
-        parts = [
-            (group.repeat(steps.shape[1]), *np.tile(steps, len(group)))
-            for serves, steps in loads
-            for group in [chosen[serves[entries.asset[chosen]]]]
-        ]
-        return Payments(*map(np.concatenate, zip(*parts, strict=True)))
-
-    return {payment_type: periods(payment_type) for payment_type in PaymentType}
+    return np.hstack(
+        [[system.dates.start, system.dates.end, is_consumer], [[0], [np.inf], [False]]]
+    )
 
 
 def _in_service(rows: Ints, life_cycle: Floats, added: Floats) -> Payments:
@@ -64,36 +82,67 @@ def _in_service(rows: Ints, life_cycle: Floats, added: Floats) -> Payments:
     # Only what is connected in the first year can have been there before it.
     begins = np.where(year > 0, np.maximum(start, year), start)
     row, step = np.nonzero(share * ((begins < end) | (begins == start)))
-    return Payments(
+    return Payments.at_own_price(
         rows[row], share[row, step], begins[row, step], end[row, 0], is_consumer[row, 0]
     )
 
 
-def _customers(
-    system: System, consumption: Floats, consumed: Floats, main_product: Kind
-) -> Iterator[tuple[Kind, Mask, Floats]]:
-    """For each kind: the assets whose load follows its customers, and what each customer takes.
+def load_by_year(
+    system: System,
+    consumption: Floats,
+    consumed: Floats,
+    loss: Floats,
+    surplus: Floats,
+    main_product: Kind,
+    parameters: Parameters,
+) -> Load:
+    """In J a year: each asset's `consumption` of its own kind, what it has `consumed` of the main
+    product, the `loss` of each kind, and the `surplus` of each flow's grid."""
+    assets, added, kinds, taken = (
+        len(consumed),
+        _added(parameters),
+        system.assets.kind,
+        or_zero(consumption),
+    )
+    # A source of fuel or electricity may be there for the heat, so it follows the main product.
+    has_own = marked(len(Kind), kinds[taken > 0])[kinds] & (is_among(kinds, THERMAL) | (taken > 0))
+    group = np.where(has_own, kinds, main_product)
+    taken = np.where(group == main_product, consumed, taken)
+    connected = _in_service(np.arange(assets), _life_cycle(system)[:, :-1], added)
+    connected = connected.only(taken[connected.entry] != 0)
+    ramp = np.arange(float(len(added)))
+    edges = distinct(
+        np.maximum(0, np.concatenate([[np.inf], ramp, connected.start, connected.end]))
+    )
 
-    A source of fuel or electricity may well be there for the heat, so it follows the main product.
-    """
-    kinds, taken = system.assets.kind, or_zero(consumption)
-    follows = np.full(len(kinds), main_product)
-    for kind in map(Kind, distinct(kinds[(taken > 0) & (kinds != main_product)])):
-        follows[(kinds == kind) & ((kind in THERMAL) | (taken > 0))] = kind
-        yield kind, follows == kind, taken * (kinds == kind)
-    yield main_product, follows == main_product, consumed
+    def steps(of_assets: Ints, lost: Floats) -> Floats:
+        used = np.zeros((len(lost), len(edges)))
+        for period, year in enumerate(edges[:-1].tolist()):
+            now = connected.only((connected.start <= year) & (year < connected.end))
+            used[:, period] = np.bincount(
+                of_assets[now.entry], taken[now.entry] * now.share, len(lost)
+            )
+        full, lost = (
+            np.bincount(of_assets, taken, len(lost))[:, np.newaxis],
+            np.maximum(or_zero(lost), 0)[:, np.newaxis],
+        )
+        # If nothing is known of the consumers, the ramp stands for them.
+        by_ramp = np.cumsum(added)[np.minimum(edges, len(added) - 1).astype(np.int64)]
+        share = first_known(ratio((used + lost) * (used > 0), (full + lost) * (full > 0)), by_ramp)
+        return np.array([share, np.where(full > 0, or_zero(ratio(used, used + lost)), 1.0)])[
+            :, :, :-1
+        ]
 
-
-def _load_steps(of_assets: Payments, consumed: Floats, loss: float, added: Floats) -> Floats:
-    """The steps of (consumption + loss) / (all of it + loss): rows of all but a payment's entry."""
-    if (full := consumed[consumed != 0].sum()) > 0:
-        taken = consumed[of_assets.entry] * of_assets.share
-        taken, begins, ends = np.array([taken, of_assets.start, of_assets.end])[:, taken != 0]
-    else:
-        # Nothing is known of the consumers, so the ramp stands for them.
-        taken, begins, ends = added, np.arange(float(len(added))), np.full(len(added), np.inf)
-        full, loss = 1.0, 0.0
-    edges = distinct(np.maximum(0, np.concatenate([[0, np.inf], begins, ends])))
-    used = np.array([taken[(begins <= at) & (at < ends)].sum() for at in edges[:-1]])
-    on_ramp = or_zero(ratio(used, used + loss))
-    return np.array([(used + loss) / (full + loss), edges[:-1], edges[1:], on_ramp])
+    tables = steps(group, loss)
+    if ((system.dates.start > 0) | np.isfinite(system.dates.end)).any():
+        # A consumer then has its own years, and a network's sources wait for its own consumers.
+        grids, grid = np.unique(system.grid, return_inverse=True)
+        has_consumers = np.bincount(grid, taken * is_among(kinds, THERMAL))[grid] > 0
+        lost = np.zeros(max(grids.max(), system.flows.grid.max()) + 1)
+        lost[system.flows.grid] = surplus
+        own = np.where(taken > 0, np.cumsum(taken > 0), 0).astype(np.int64)
+        tables = np.hstack([tables, steps(grid, lost[grids]), steps(own, np.zeros(own.max() + 1))])
+        group = np.select(
+            [own > 0, has_consumers], [len(Kind) + len(grids) + own, len(Kind) + grid], group
+        )
+    return Load(edges, group, tables[0], tables[1])

@@ -6,87 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kpi_core.accounts.emissions import import_factors
 from kpi_core.energy.balance import OUTPUTS
-from kpi_core.energy.boundary import Boundary, has_own_price
 from kpi_core.energy.flow_power import FlowPower
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.core import Kpis
-from kpi_core.model.arrays import Floats, Ints, Mask, first_known, is_among, or_zero, ratio
-from kpi_core.model.carriers import THERMAL, Kind
+from kpi_core.kpis.supply.variable_cost import emitted, fuel_value, variable_cost
+from kpi_core.model.arrays import Floats, Ints, Mask, first_known, or_zero, ratio
 from kpi_core.model.energy.flows import GIVEN, TAKEN, Flows, FlowType
-from kpi_core.model.prices import BY_ENERGY, VARIABLE_TYPES
-from kpi_core.model.system import System
 from kpi_core.series.gather import SystemSeries
-from kpi_core.series.pricing import PriceCurve, price_curves
+from kpi_core.series.pricing import PriceCurve, curves_by_year, price_curves
 from kpi_core.series.steps.axis import Axis
 from kpi_core.series.steps.timing import Timing
-from kpi_core.units import MWH, TONNE
-
-
-def variable_cost(kpis: Kpis, market_value: Floats) -> Floats:
-    """EUR a year for each asset, with its `fuel_value`. NaN, not 0, for lack of a price."""
-    flows, boundary, ledger = kpis.system.flows, kpis.boundary, kpis.ledger
-    fuel, credit = (
-        or_zero(flows.by_asset(market_value, flows.of(FlowType.PRODUCTION) == is_made))
-        for is_made in (False, True)
-    )
-    cost = ledger.by_asset(ledger.amount * ledger.entries.of_kind(*VARIABLE_TYPES)) + fuel
-    is_bought = (flows.of(FlowType.FUEL) & (boundary.bought > 0)) | flows.of(FlowType.IMPORT)
-    lacks_price = (
-        is_bought & np.isnan(market_value) & np.isnan(boundary.price.value) & (boundary.energy > 0)
-    )
-    return np.where((cost == 0) & flows.any_by_asset(lacks_price), np.nan, cost + credit)
-
-
-def fuel_value(kpis: Kpis) -> Floats:
-    """EUR a year for each flow that drives an asset, and minus that for electricity made beside."""
-    system, boundary, entries = kpis.system, kpis.boundary, kpis.ledger.entries
-    on_energy = entries.of_kind(*VARIABLE_TYPES) & is_among(entries.basis, BY_ENERGY)
-    stated_cost = kpis.ledger.by_asset(kpis.ledger.amount * on_energy)
-    flows, market_value = system.flows, _local_value(system, boundary, stated_cost)
-    # An Import without a series has no bill, since its users pay for what it brings.
-    is_bought = (boundary.bill != 0) | (boundary.from_balance & ~has_own_price(system))
-    drives = flows.of(FlowType.FUEL, FlowType.SOURCE_HEAT) | (boundary.from_outside & is_bought)
-    drives |= flows.of(FlowType.LOSS) & ~is_among(flows.kind, THERMAL)
-    is_made = (
-        flows.of(FlowType.PRODUCTION) & (flows.kind == Kind.ELECTRICITY) & ~boundary.from_outside
-    )
-    credit: Floats | float = np.nan
-    if kpis.main_product is not Kind.ELECTRICITY and is_made.any():
-        credit = np.where(is_made, _credit(system, boundary, stated_cost, market_value), np.nan)
-    return np.where(drives, market_value * ~boundary.in_variable_cost, -credit)
-
-
-def _local_value(system: System, boundary: Boundary, stated_cost: Floats) -> Floats:
-    """EUR a year for each flow, at its carrier's price or at that of its grid's Imports."""
-    flows, own_price = system.flows, has_own_price(system)
-    imports = flows.of(FlowType.IMPORT) & (boundary.energy > 0)
-    paid = flows.on_grid(
-        np.where(own_price, stated_cost[flows.asset], boundary.market_value), imports
-    )
-    at_mean = ratio(paid, flows.on_grid(boundary.energy, imports)) * boundary.energy
-    return np.where(
-        (flows.on_grid(own_price, imports) > 0) & ~imports, at_mean, boundary.market_value
-    )
-
-
-def _credit(
-    system: System, boundary: Boundary, stated_cost: Floats, market_value: Floats
-) -> Floats:
-    """EUR a year that the system's own supply saves or earns. A surplus does neither."""
-    flows, energy = system.flows, boundary.energy
-    own_supply = flows.on_grid(energy, flows.of(*GIVEN) & ~boundary.from_outside)
-    sold = (energy - boundary.transit) * flows.of(FlowType.EXPORT)
-    used_share = np.clip(1 - ratio(boundary.surplus + flows.on_grid(sold), own_supply), 0, 1)
-    by_contract = flows.of(FlowType.EXPORT) & has_own_price(system)
-    earned = flows.on_grid(-stated_cost[flows.asset] * ratio(sold, energy), by_contract)
-    credit: Floats = (
-        or_zero(market_value) * used_share
-        + or_zero(boundary.market_value) * ratio(flows.on_grid(sold, ~by_contract), own_supply)
-        + earned * ratio(energy, own_supply)
-    )
-    return credit
+from kpi_core.units import MWH
 
 
 @dataclass(frozen=True)
@@ -124,17 +55,6 @@ def suppliers_in(kpis: Kpis) -> Ints:
     return np.flatnonzero(~np.isnan(kpis.main_supply))
 
 
-def emitted(kpis: Kpis) -> Floats:
-    """kg a year that each flow causes, also where an Import or its users book that instead."""
-    flows, energy, booked = kpis.system.flows, kpis.boundary.energy, kpis.flow_emissions * TONNE
-    brought = import_factors(kpis.system, kpis.parameters, kpis.shipped) * energy
-    carried = np.maximum(*(flows.on_grid(energy, flows.of(*terms)) for terms in (GIVEN, TAKEN)))
-    carried -= flows.on_grid(kpis.boundary.transit, flows.of(FlowType.EXPORT))
-    upstream = ratio(flows.on_grid(booked, flows.of(*OUTPUTS)), carried) * energy
-    is_fuel = flows.of(FlowType.FUEL) & (flows.kind != kpis.main_product) & (upstream > 0)
-    return np.where(is_fuel, or_zero(booked) + upstream, first_known(booked, brought))
-
-
 def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps | None:
     """Supply, cost and emission on an axis with all series' edges. None if none has dates."""
     flows, suppliers = kpis.system.flows, suppliers_in(kpis)
@@ -150,7 +70,10 @@ def time_steps(series: SystemSeries, kpis: Kpis, most_cells: int) -> TimeSteps |
         message = f"There are over {most_cells:,} steps times suppliers, too many to list."
         raise InputError("limit_exceeded", message)
     tables = np.empty((5, len(axis.starts), len(suppliers)))
-    curves, market_value = price_curves(series.prices, series.samples, Findings()), fuel_value(kpis)
+    curves = next(
+        curves_by_year(price_curves(series.prices, series.samples, Findings()), kpis.system.dates)
+    )
+    market_value = fuel_value(kpis)
     costs, priced_as = variable_cost(kpis, market_value), kpis.boundary.priced_as
     curves = {
         flow: curves[priced_as[flow]] for flow in np.flatnonzero(kpis.boundary.over_time).tolist()

@@ -39,7 +39,7 @@ def check_flows(
         Severity.WARNING,
         "series_missing",
         "no power series is found, so energy and emission totals leave this out. Run the "
-        "simulator or the optimizer first.",
+        "simulator or the optimizer first, or let sources meet the demand with estimate_supply.",
         system.subjects_of(lacking & lacks_all),
     )
     for kind in Kind:

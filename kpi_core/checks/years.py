@@ -6,7 +6,7 @@ from kpi_core.accounts.income import connections
 from kpi_core.findings import Findings, Severity
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.costs import in_finished_system
-from kpi_core.model.arrays import Floats, first_known
+from kpi_core.model.arrays import Figures, Floats, first_known
 from kpi_core.model.carriers import Kind
 from kpi_core.model.system import DEFAULT_LIFETIME
 from kpi_core.parameters import Parameters
@@ -14,6 +14,7 @@ from kpi_core.units import MWH
 
 _MOST_MWH_A_CONNECTION = 1000
 _INCOME = ("heat_tariff", "standing_charge", "connection_fee", "subsidy")
+_NEEDS_A_TARIFF = ("debt_share", "tax_rate")
 
 
 def check_years(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: Findings) -> None:
@@ -26,7 +27,7 @@ def check_years(kpis: Kpis, consumed: Floats, parameters: Parameters, findings: 
 
 
 def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None:
-    assets, (_, start, end, _) = kpis.system.assets, kpis.system.dates
+    assets, (_, start, end, *_) = kpis.system.assets, kpis.system.dates
     horizon, ramp = parameters.system_lifetime, parameters.connection_ramp
     is_bought = kpis.assets["capex"] != 0
     findings.add_shared(
@@ -58,13 +59,12 @@ def _check_dates(kpis: Kpis, parameters: Parameters, findings: Findings) -> None
         assets.subjects(~in_finished_system(kpis.system, kpis.ledger, parameters)),
     )
     has_energy = kpis.system.flows.any_by_asset(kpis.boundary.energy > 0)
-    is_phased = ((start > 0) | (end < horizon)) & (has_energy | ~np.isnan(kpis.assets["supply"]))
-    if is_phased.any() or ramp[0] < 100:
+    if (((start > 0) | (end < horizon)) & has_energy).any() or ramp[0] < 100:
         findings.info(
             "mix_assumed",
-            "Variable costs follow each year's consumption plus the full network loss, with the "
-            "mix of sources, stores and exports of the simulated year, also before one is built "
-            "and after it is retired. Simulate each phase to check that.",
+            "With fewer connected, all sources give less alike, and the network loses as much. The "
+            "heat of a source that does not stand comes from the others, from cheap to dear. "
+            "Stores and exports run as simulated. Simulate each phase to check that.",
         )
 
 
@@ -96,4 +96,25 @@ def _check_income(kpis: Kpis, consumed: Floats, parameters: Parameters, findings
             "standing charge and the fee only once. If this is a whole district, set connections, "
             "or its aggregationCount, which also multiplies its costs per unit.",
             kpis.system.assets.subjects(consumed / MWH > _MOST_MWH_A_CONNECTION * count),
+        )
+
+
+def check_financing(kpis: Kpis, flow: Figures | None, findings: Findings) -> None:
+    """`flow` has the rows of the cash flow that a debt or a tax adds."""
+    if flow is None:
+        if given := [name for name in _NEEDS_A_TARIFF if getattr(kpis.parameters, name)]:
+            findings.warn(
+                "parameter_ignored",
+                "Without a heat_tariff and heat to sell there is no revenue, so "
+                f"{' and '.join(given)} "
+                "changes nothing. Set heat_tariff, such as to the break-even tariff.",
+            )
+    elif len(short := np.flatnonzero(flow["dscr"] < 1)):
+        worst, start_year = int(np.nanargmin(flow["dscr"])), kpis.system.dates.start_year
+        findings.warn(
+            "debt_not_covered",
+            f"In {len(short)} year(s) the earnings do not cover interest and repayment. The cover "
+            f"is lowest in year {worst}{f' ({start_year + worst - 1})' if start_year else ''}, at "
+            f"{flow['dscr'][worst]:.2f}. "
+            "Borrow less or for longer, or connect sooner.",
         )

@@ -64,7 +64,7 @@ class FlowPower:
         return total
 
 
-_ONE_YEAR = Axis(np.zeros(1), np.full(1, YEAR))
+ONE_YEAR = Axis(np.zeros(1), np.full(1, YEAR))
 
 
 def sustained_peak(power: Power) -> float:
@@ -91,7 +91,7 @@ def add_joint_peaks(system: System, power: FlowPower, yearly: YearlyFlows) -> No
             [(factor, only)] = parts
             total = only._replace(watts=factor * only.watts)
         else:
-            axis = Axis.through(series for _, series in parts) or _ONE_YEAR
+            axis = Axis.through(series for _, series in parts) or ONE_YEAR
             total = Power(
                 power.total(of_asset.tolist(), axis), Timing(axis.starts, axis.seconds, 0.0), False
             )

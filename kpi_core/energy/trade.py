@@ -35,6 +35,9 @@ def value_flows(
     for carrier, curve in curves.items():
         yearly.mean_price[carrier] = curve.mean
         is_valued = (priced_as == carrier) & ~flows.of(FlowType.DEMAND)
+        if curve.is_level:
+            yearly.value[is_valued] = curve.mean * yearly.energy[is_valued]
+            continue
         for flow in np.flatnonzero(is_valued & ~np.isnan(yearly.energy)).tolist():
             yearly.value[flow] = 0.0
             for factor, (watts, timing, timeless) in power.parts(flow):

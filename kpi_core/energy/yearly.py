@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +13,13 @@ from kpi_core.energy.flow_power import FlowPower, add_joint_peaks, sustained_pea
 from kpi_core.energy.trade import net_by_step, value_flows
 from kpi_core.findings import Findings, Severity, Subject
 from kpi_core.model.arrays import Floats, or_zero
-from kpi_core.model.energy.flows import FlowType, Writer, YearlyFlows
-from kpi_core.model.profiles import Profile
+from kpi_core.model.energy.flows import FlowType, LaterPrices, Writer, YearlyFlows
+from kpi_core.model.profiles import ESTIMATE, Profile
 from kpi_core.model.system import OVERLOAD, Assets
 from kpi_core.series.choice.names import SIMULATOR_NAMES
 from kpi_core.series.gather import SystemSeries
 from kpi_core.series.power import PowerReader, parts_of
-from kpi_core.series.pricing import price_curves
+from kpi_core.series.pricing import PriceCurve, curves_by_year, price_curves
 from kpi_core.series.steps.integrate import Integral, integrate
 from kpi_core.series.steps.timing import NEARLY_A_YEAR
 from kpi_core.units import DAY, HOUR
@@ -62,7 +63,9 @@ _DUST = 1e-12
 
 def yearly_flows(series: SystemSeries, findings: Findings) -> tuple[SystemSeries, YearlyFlows]:
     """Also the series with the flows that their parts below zero have added to the system."""
-    curves = price_curves(series.prices, series.samples, findings)
+    years = curves_by_year(
+        price_curves(series.prices, series.samples, findings), series.system.dates
+    )
     yearly, forward, backward = _measure(series, findings)
     series = with_backflow(series, forward, backward, findings)
     system, flows = series.system, series.system.flows
@@ -76,10 +79,22 @@ def yearly_flows(series: SystemSeries, findings: Findings) -> tuple[SystemSeries
     yearly.energy[:] = np.where(is_dust & ~yearly.measured, 0.0, energy)
     yearly.guess[:] = power.derivation.guess
     add_joint_peaks(system, power, yearly)
-    value_flows(system, curves, power, yearly)
-    net_by_step(system, curves, power, yearly)
+
+    def priced(curves: Mapping[int, PriceCurve], flows: YearlyFlows) -> LaterPrices:
+        value_flows(system, curves, power, flows)
+        net_by_step(system, curves, power, flows)
+        return LaterPrices(flows.value, flows.bought_value, flows.mean_price)
+
+    priced(next(years), yearly)
+    later = tuple(priced(curves, deepcopy(yearly)) for curves in years)
     _report_inputs(series, findings)
-    return series, replace(yearly, pump_power=_pump_power(series), writer=_writer(series))
+    return series, replace(
+        yearly,
+        pump_power=_pump_power(series),
+        writer=_writer(series),
+        is_estimate=any(profile.name == ESTIMATE for profile in series.samples),
+        later_prices=later,
+    )
 
 
 def _pump_power(series: SystemSeries) -> float:

@@ -1,17 +1,20 @@
 """From the system and its yearly flows to the ledger, and the figures of cost, energy and CO2."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
 from kpi_core.accounts.costs import cost_entries
+from kpi_core.accounts.emissions import co2_entries
 from kpi_core.accounts.income import income_entries
-from kpi_core.accounts.ledger import Entries, EntryKind, Ledger, Payments
-from kpi_core.accounts.payment_dates import COSTS, PaymentType
-from kpi_core.accounts.periods import payment_periods
+from kpi_core.accounts.ledger import Entries, EntryKind, Ledger
+from kpi_core.accounts.paths import with_co2_price, with_paths
+from kpi_core.accounts.periods import load_by_year, payment_periods
+from kpi_core.accounts.phases import Phase, with_phases
 from kpi_core.accounts.product_shares import product_shares
 from kpi_core.accounts.shipped_factors import system_emissions
+from kpi_core.accounts.subsidies import operating_subsidy_entries, with_subsidies
 from kpi_core.checks.assets import (
     check_costs,
     check_flows,
@@ -26,11 +29,13 @@ from kpi_core.energy.boundary import system_boundary
 from kpi_core.findings import Findings, InputError
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.costs import area_totals, asset_finance, ledger_terms
-from kpi_core.model.arrays import Floats, first_known, look_up
+from kpi_core.kpis.financing import require_a_rate
+from kpi_core.model.arrays import Floats
+from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import YearlyFlows
 from kpi_core.model.prices import Basis
 from kpi_core.model.stated import Stated, StatedIn
-from kpi_core.model.system import DEFAULT_LIFETIME, System
+from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
 
 
@@ -54,8 +59,11 @@ def calculate(
     parameters: Parameters,
     findings: Findings,
     shipped: frozenset[str] = frozenset(),
+    phases: Sequence[Phase] = (),
 ) -> Kpis:
     """`shipped` names the parameters that nobody has set, and that come with the program."""
+    stated, parameters = parameters, parameters.in_year(system.dates.start_year)
+    require_a_rate(parameters)
     boundary = system_boundary(system, yearly, parameters)
     check_boundary(system, yearly, boundary, findings)
     energy = asset_energy(system, boundary.energy, yearly)
@@ -70,23 +78,40 @@ def calculate(
         system, boundary, parameters, shipped, findings
     )
     income = income_entries(system, consumed, main_product, parameters)
-    entries = Entries.joined(costs, emitted, income, _output_entries(energy["production"]))
+    subsidised = operating_subsidy_entries(system, boundary.energy, parameters)
+    entries = Entries.joined(
+        costs, emitted, income, _output_entries(energy["production"]), *subsidised
+    )
     shares = product_shares(system, boundary, entries, main_product)
     loss = balance["network_loss"][0]
-    periods = payment_periods(
-        system, entries, energy["consumption"], consumed, loss, main_product, parameters
+    load = load_by_year(
+        system, energy["consumption"], consumed, loss, boundary.surplus, main_product, parameters
     )
-    ledger = _ledger(system, entries, periods, shares.of_entries, parameters)
+    periods = payment_periods(system, entries, load, parameters)
+    assets, rate = system.assets, parameters.discount_rate / 100
+    ledger = Ledger(
+        entries, periods, shares.of_entries, assets.lifetime, assets.discount_rate, rate
+    )
+    of_phases = [
+        _in_phase(system, phase.yearly, main_product, parameters, shipped, findings)
+        for phase in phases
+    ]
+    ledger = with_phases(ledger, phases, of_phases)
+    ledger = with_paths(ledger, system, yearly, stated)
+    ledger = with_co2_price(ledger, system, boundary, stated)
+    ledger = with_subsidies(ledger, system, parameters)
 
     terms = ledger_terms(system, ledger, parameters)
-    finance = asset_finance(system, ledger, terms, energy["supply"], parameters)
+    finance = asset_finance(system, ledger, terms, energy["supply"])
     kpis = Kpis(
         system=system,
         parameters=parameters,
+        stated=stated,
         shipped=shipped,
         main_product=main_product,
         yearly=yearly,
         boundary=boundary,
+        load=load,
         ledger=ledger,
         terms=terms,
         assets=energy | finance,
@@ -104,21 +129,27 @@ def calculate(
     return kpis
 
 
+def _in_phase(
+    system: System,
+    yearly: YearlyFlows,
+    main_product: Kind,
+    parameters: Parameters,
+    shipped: frozenset[str],
+    findings: Findings,
+) -> tuple[Entries, Floats]:
+    """The entries of other flows than the simulated ones, and the main product's share of each."""
+    boundary, found = system_boundary(system, yearly, parameters), Findings()
+    energy = asset_energy(system, boundary.energy, yearly)
+    entries = Entries.joined(
+        cost_entries(system, energy, boundary, parameters, found),
+        co2_entries(system, boundary, parameters, shipped, found),
+        _output_entries(energy["production"]),
+        *operating_subsidy_entries(system, boundary.energy, parameters),
+    )
+    findings.include(found, only="emission_factor_missing")
+    return entries, product_shares(system, boundary, entries, main_product).of_entries
+
+
 def _output_entries(production: Floats) -> Entries:
     makes, no_price = np.flatnonzero(production > 0), Stated.of(np.nan, StatedIn.NOWHERE)
     return Entries.of(EntryKind.OUTPUT, makes, Basis.ENERGY, production[makes], no_price)
-
-
-def _ledger(
-    system: System,
-    entries: Entries,
-    periods: Mapping[PaymentType, Payments],
-    shares: Floats,
-    parameters: Parameters,
-) -> Ledger:
-    assets = system.assets
-    life = first_known(look_up(assets.lifetime, entries.asset), DEFAULT_LIFETIME)
-    has_assets_rate = entries.of_type(*COSTS, PaymentType.OUTPUT)
-    rate = np.where(has_assets_rate, look_up(assets.discount_rate, entries.asset), np.nan)
-    rate = first_known(rate, parameters.discount_rate / 100)
-    return Ledger(entries, periods, life, rate, shares, len(assets))

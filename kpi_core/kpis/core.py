@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from kpi_core.accounts.ledger import EntryKind, Ledger
+from kpi_core.accounts.periods import Load
 from kpi_core.energy.balance import supply_of
 from kpi_core.energy.boundary import Boundary
 from kpi_core.model.arrays import Figures, Floats
@@ -21,11 +23,13 @@ class Kpis:
 
     system: System
     parameters: Parameters
-    """Without the shipped emission factors, if those do not apply."""
+    """In the first year, and without the shipped emission factors if those do not apply."""
+    stated: Parameters
     shipped: frozenset[str]
     main_product: Kind
     yearly: YearlyFlows
     boundary: Boundary
+    load: Load
     ledger: Ledger
     terms: Figures
     """What each entry of the ledger adds to each figure."""
@@ -38,6 +42,11 @@ class Kpis:
     """For each flow, the part of its CO2 that is for the main product's customers."""
     emissions_are_whole: bool
     """Nearly all the heat has a known origin or emission factor."""
+
+    @property
+    def tariff(self) -> float | None:
+        """EUR/MWh in the first year."""
+        return cast("float | None", self.parameters.heat_tariff)
 
     @property
     def delivers_heat(self) -> bool:
@@ -53,7 +62,7 @@ class Kpis:
     def flow_emissions(self) -> Floats:
         """t a year; unknown for a flow to which no factor applies."""
         entries, tonnes = self.ledger.entries, np.full(len(self.system.flows), np.nan)
-        is_co2 = entries.of_kind(EntryKind.CO2)
+        is_co2 = entries.of_kind(EntryKind.CO2) & entries.is_yearly
         tonnes[entries.flow[is_co2]] = entries.amount[is_co2]
         return tonnes
 

@@ -1,7 +1,5 @@
 """The figures of money and CO2. Each is a sum over the ledger, of a term for each entry."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from kpi_core.accounts.discounting import capital_recovery_factor, real_rate
@@ -10,12 +8,13 @@ from kpi_core.accounts.ledger import EntryKind, Ledger
 from kpi_core.accounts.payment_dates import (
     COSTS,
     OTHER_INCOME,
+    PURCHASES,
     RUNNING,
     Escalation,
     PaymentType,
     residual_share,
 )
-from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
+from kpi_core.model.arrays import Figures, Floats, Mask, ratio
 from kpi_core.model.asset.technologies import CATEGORY_NAMES, Category
 from kpi_core.model.carriers import Kind
 from kpi_core.model.prices import CostType, cost_key
@@ -42,26 +41,28 @@ def ledger_terms(system: System, ledger: Ledger, parameters: Parameters) -> Figu
     # What a retired asset delivered must come from another, so its variable costs stand for those.
     amount = ledger.amount * (stays | ~entries.of_type(PaymentType.FIXED_COST))
     terms = {cost_key(kind): amount * entries.of_kind(kind) for kind in CostType}
-    is_traded = entries.of_kind(EntryKind.FUEL, EntryKind.EXPORT)
+    is_traded = entries.of_kind(EntryKind.FUEL, EntryKind.EXPORT, EntryKind.CO2_PRICE)
     terms[cost_key(CostType.VARIABLE_OPERATIONAL)] += amount * is_traded
-    capex = amount * entries.of_type(PaymentType.PURCHASE, PaymentType.DEVELOPMENT)
+    capex = amount * entries.of_type(*PURCHASES)
     opex = amount * entries.of_type(*RUNNING)
     # The OPEX beside it is in the money of year 0.
     real = real_rate(ledger.rate, escalation.inflation)
     annuity = capex * capital_recovery_factor(real, ledger.life) * stays
-    entry, share, start, end, _ = ledger.payments[PaymentType.PURCHASE]
+    entry, share, start, end, *_ = ledger.payments[PaymentType.PURCHASE]
     left = residual_share(start, end, ledger.life[entry], ledger.rate[entry], escalation)
-    sales = ledger.present_factors([PaymentType.CONSUMPTION], escalation.levelising())
+    in_mwh = ledger.at_a_price_of_one()
     return terms | {
         "capex": capex,
         "opex": opex,
         "annualized_capex": annuity,
         "eac": annuity + opex,
-        "npv": ledger.amount * ledger.present_factors(COSTS, escalation),
-        "tco": ledger.amount * ledger.present_factors(COSTS, escalation, rate=0.0),
+        "npv": ledger.present_values(COSTS, escalation),
+        "tco": ledger.present_values(COSTS, escalation, rate=0.0),
         "residual_value": ledger.amount * np.bincount(entry, share * left, len(amount)),
-        "discounted_mwh": or_zero(entries.quantity) * sales,
+        "discounted_mwh": in_mwh.present_values([PaymentType.CONSUMPTION], escalation.levelising()),
+        "discounted_output": in_mwh.present_values([PaymentType.OUTPUT], escalation),
         "emissions": ledger.amount * entries.of_kind(EntryKind.CO2),
+        "lifetime_emissions": ledger.present_values([PaymentType.EMISSION], escalation, rate=0.0),
     }
 
 
@@ -76,13 +77,13 @@ def in_finished_system(system: System, ledger: Ledger, parameters: Parameters) -
     return stays
 
 
-def asset_finance(
-    system: System, ledger: Ledger, terms: Figures, supply: Floats, parameters: Parameters
-) -> Figures:
+def asset_finance(system: System, ledger: Ledger, terms: Figures, supply: Floats) -> Figures:
     """Each asset's sums, and the levelised cost of those with a `supply`."""
     finance = {name: ledger.by_asset(column) for name, column in terms.items()}
-    has_co2 = ledger.by_asset(ledger.entries.of_kind(EntryKind.CO2).astype(np.float64)) > 0
-    levelised = ratio(*map(ledger.by_asset, while_running(system, ledger, parameters)))
+    has_co2 = (
+        ledger.by_asset(1.0 * ledger.entries.of_kind(EntryKind.CO2) * ledger.entries.is_yearly) > 0
+    )
+    levelised = ratio(finance["npv"], finance["discounted_output"])
     return finance | {
         "emissions": np.where(has_co2, finance["emissions"], np.nan),
         "lcoe": np.where(system.assets.category == Category.PRODUCTION, levelised, np.nan),
@@ -90,29 +91,21 @@ def asset_finance(
     }
 
 
-def while_running(system: System, ledger: Ledger, parameters: Parameters) -> tuple[Floats, Floats]:
-    """For each entry, the present value of its cost and of its MWh, while its asset runs."""
-    payments, dates, escalation = dict(ledger.payments), system.dates, Escalation.of(parameters)
-    for payment_type in (PaymentType.VARIABLE_COST, PaymentType.OUTPUT):
-        asset = ledger.entries.asset[payments[payment_type].entry]
-        payments[payment_type] = payments[payment_type]._replace(
-            start=np.maximum(payments[payment_type].start, dates.start[asset]),
-            end=np.minimum(payments[payment_type].end, dates.end[asset]),
-        )
-    running = replace(ledger, payments=payments)
-    mwh = or_zero(ledger.entries.quantity) * running.present_factors(
-        [PaymentType.OUTPUT], escalation
-    )
-    return ledger.amount * running.present_factors(COSTS, escalation), mwh
-
-
-def business_factors(ledger: Ledger, parameters: Parameters) -> Floats:
-    """What 1 of each entry is worth to the owner, who pays each replacement when it is due.
+def business_values(ledger: Ledger, parameters: Parameters) -> Floats:
+    """What each entry is worth to the owner, who pays each replacement when it is due.
 
     Costs have the same rate as revenue. Or a yearly loss could show as a profit.
     """
     types, escalation = (*COSTS, *OTHER_INCOME, PaymentType.CONSUMPTION), Escalation.of(parameters)
-    return ledger.present_factors(types, escalation.when_due(), parameters.discount_rate / 100)
+    return ledger.present_values(types, escalation.when_due(), parameters.discount_rate / 100)
+
+
+def mwh_sold(ledger: Ledger, parameters: Parameters) -> float:
+    """What a tariff of 1 EUR/MWh in year 0 is worth."""
+    values = ledger.at_a_price_of_one().present_values(
+        [PaymentType.CONSUMPTION], Escalation.of(parameters)
+    )
+    return float(values.sum())
 
 
 def lcoe_part_of(system: System, ledger: Ledger) -> dict[str, Mask]:
@@ -160,12 +153,9 @@ def area_totals(
 
     break_even = np.full(len(mwh), np.nan)
     if main_product is Kind.HEAT:
-        factors = business_factors(ledger, parameters)
-        costs, income = (
-            ledger.amount @ (factors * entries.of_type(*types)) for types in (COSTS, OTHER_INCOME)
-        )
-        sold = entries.of_type(PaymentType.CONSUMPTION)
-        break_even[0] = break_even_tariff(costs, income, entries.quantity[sold] @ factors[sold])
+        values = business_values(ledger, parameters)
+        costs, income = (values @ entries.of_type(*types) for types in (COSTS, OTHER_INCOME))
+        break_even[0] = break_even_tariff(costs, income, mwh_sold(ledger, parameters))
     return {name: system.by_area(finance[name]) for name in _SUMMED} | {
         "capex": by_category("capex"),
         "opex": by_category("opex"),
@@ -173,6 +163,7 @@ def area_totals(
         "lcoe_parts": ratio(parts, discounted_mwh).T,
         "break_even_tariff": break_even,
         "total": where_known(system.by_area(finance["emissions"])),
+        "lifetime": where_known(system.by_area(finance["lifetime_emissions"])),
         "per_mwh": per_mwh,
         "per_gj": per_mwh * GIGAJOULE / MWH,
         "linear_heat_density": ratio(np.where(heat > 0, heat, np.nan), route),

@@ -13,12 +13,15 @@ from kpi_core.checks.omissions import (
     check_pipe_costs,
     check_simulated_loss,
 )
+from kpi_core.checks.years import check_financing
 from kpi_core.energy.pipe_loss import estimated_pipe_loss
 from kpi_core.findings import Findings
 from kpi_core.kpis.allocation.consumers import Allocation, allocate
 from kpi_core.kpis.alternatives import HEATERS, alternatives
-from kpi_core.kpis.business_case import business_case
+from kpi_core.kpis.business_case import business_case, financed_flow, financing, has_business_case
 from kpi_core.kpis.core import Kpis
+from kpi_core.kpis.financing import is_financed
+from kpi_core.kpis.household import household
 from kpi_core.kpis.label import Label, heat_label
 from kpi_core.kpis.network.networks import Networks
 from kpi_core.model.arrays import Figures, Floats
@@ -41,7 +44,7 @@ _DUST = 1e-9
 class Results:
     kpis: Kpis
     parameters: Parameters
-    """With the shipped emission factors, which the alternatives always use."""
+    """In the first year, with the shipped emission factors, which the alternatives always use."""
     label: Label
     allocation: Allocation
     alternatives: Mapping[str, Figures]
@@ -53,6 +56,20 @@ class Results:
     @cached_property
     def business_case(self) -> Figures | None:
         return business_case(self.kpis)
+
+    @cached_property
+    def financed_flow(self) -> Figures | None:
+        """The rows of the cash flow that a debt or a tax adds."""
+        applies = is_financed(self.parameters) and has_business_case(self.kpis)
+        return financed_flow(self.kpis.ledger, self.parameters) if applies else None
+
+    @cached_property
+    def financing(self) -> Figures | None:
+        return self.financed_flow and financing(self.financed_flow)
+
+    @cached_property
+    def household(self) -> Figures | None:
+        return household(self.kpis, self.alternatives)
 
     @cached_property
     def unused_parameters(self) -> set[str]:
@@ -68,20 +85,19 @@ class Results:
     @property
     def listed_parameters(self) -> Parameters:
         """Without the shipped factors that were left out, unless an alternative has used them."""
-        left_out = self.unused_parameters.intersection(FACTORS)
-        return self.parameters.model_copy(
+        left_out = self.unused_parameters.intersection(FACTORS, self.kpis.shipped)
+        return self.kpis.stated.model_copy(
             update={name: getattr(self.kpis.parameters, name) for name in left_out}
         )
 
 
 def results_of(
     kpis: Kpis,
-    parameters: Parameters,
     networks: Networks,
     of_optimizer: OptimizerCosts | None,
     findings: Findings,
 ) -> Results:
-    pipes = networks.pipes
+    pipes, parameters = networks.pipes, kpis.stated.in_year(kpis.system.dates.start_year)
     loss, label = estimated_pipe_loss(pipes, len(kpis.system.assets)), heat_label(kpis, findings)
     check_pipe_costs(kpis, pipes, findings)
     if kpis.yearly.writer is Writer.SIMULATOR and pipes.carries_heat.any():
@@ -91,4 +107,6 @@ def results_of(
     check_network(kpis, networks, findings)
     allocation = allocate(kpis)
     heaters = alternatives(kpis, allocation, parameters, findings)
-    return Results(kpis, parameters, label, allocation, heaters, loss, networks)
+    results = Results(kpis, parameters, label, allocation, heaters, loss, networks)
+    check_financing(kpis, results.financed_flow, findings)
+    return results

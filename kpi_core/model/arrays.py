@@ -75,6 +75,26 @@ def distinct(column: NDArray[Number]) -> NDArray[Number]:
     return np.unique(column, return_counts=True)[0]
 
 
+def distinct_columns(table: Floats) -> tuple[Floats, Ints]:
+    """Those, and which of them each is. `np.unique` takes ten times as long along an axis."""
+    order = np.lexsort(table)
+    is_new = np.ones(len(order), dtype=np.bool_)
+    is_new[1:] = (table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)
+    which = np.empty(len(order), dtype=np.int64)
+    which[order] = np.cumsum(is_new) - 1
+    return table[:, order[is_new]], which
+
+
+def repeated(counts: Ints) -> tuple[Ints, Ints]:
+    """Each position that many times, and how many of its like come before.
+
+    >>> repeated(np.array([2, 0, 1]))
+    (array([0, 0, 2]), array([0, 1, 0]))
+    """
+    position = np.repeat(np.arange(len(counts)), counts)
+    return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
+
+
 def look_up(values: Floats, positions: Ints) -> Floats:
     """`values[positions]`, and unknown where a position is ABSENT (-1)."""
     return np.append(values, np.nan)[positions]

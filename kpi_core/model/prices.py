@@ -47,6 +47,8 @@ class Basis(IntEnum):
     FUEL_VOLUME = 6
     CAPEX = 7
     SURFACE = 8
+    MASS = 9
+    """Only for the price of CO2."""
 
 
 BY_ENERGY = (Basis.ENERGY, Basis.FUEL_VOLUME)

@@ -17,6 +17,9 @@ MILLISECONDS = 1000
 OPTIMIZER_FLOW = "Heat_flow"
 """The optimizer's name for an asset's power. Its times are the ends of their intervals."""
 
+ESTIMATE = "estimated by estimate_supply"
+"""The name of a series that `estimate_supply` has made."""
+
 Run = NewType("Run", str)
 """The name of a run's database or schema, which is the id that the run gave its EnergySystem."""
 

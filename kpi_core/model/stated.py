@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kpi_core.model.arrays import ABSENT, Floats, Ints, Mask, distinct, look_up
-from kpi_core.model.carriers import UTILITIES
+from kpi_core.model.carriers import UTILITIES, Fuel, Kind
 from kpi_core.model.energy.supply import carrier_with
 from kpi_core.model.system import System
 from kpi_core.parameters import Parameters
@@ -87,13 +87,15 @@ def figure_of_flows(
     """Per J. `name` ends those of the parameters, as in `gas_price`."""
     carrier = carrier_with(system, ~np.isnan(of_carriers))
     by_carrier = Stated.of(look_up(of_carriers, carrier), StatedIn.CARRIER, carrier)
-    is_assumed = system.flows.carrier_assumed
-    return in_order(by_carrier, is_assumed, system.bought_as, name, parameters, shipped)
+    # The parameter for gas is that of natural gas.
+    may_prefer = (system.bought_as != Kind.GAS) | (system.fuel == Fuel.FOSSIL)
+    gives_way = system.flows.carrier_assumed | (parameters.prefer_parameters & may_prefer)
+    return in_order(by_carrier, gives_way, system.bought_as, name, parameters, shipped)
 
 
 def in_order(
     by_carrier: Stated,
-    is_assumed: Mask | bool,
+    gives_way: Mask | bool,
     kind: Ints,
     name: str,
     parameters: Parameters,
@@ -101,7 +103,8 @@ def in_order(
 ) -> Stated:
     """The carrier that a port names, a parameter, the only carrier of the kind, a shipped value.
 
-    The third is how the optimizer prices a heat pump that has no electricity port.
+    The third is how the optimizer prices a heat pump that has no electricity port. With
+    `prefer_parameters`, the first gives way too.
     """
     chosen: list[Stated] = []
     assumed: list[Stated] = []
@@ -109,4 +112,4 @@ def in_order(
         parameter = f"{utility.name.lower()}_{name}"
         stated = Stated.parameter(parameters, parameter, MWH).where(kind == utility)
         (assumed if parameter in shipped else chosen).append(stated)
-    return by_carrier.where(np.logical_not(is_assumed)).or_else(*chosen, by_carrier, *assumed)
+    return by_carrier.where(np.logical_not(gives_way)).or_else(*chosen, by_carrier, *assumed)

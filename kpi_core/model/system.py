@@ -31,6 +31,8 @@ class Dates(NamedTuple):
     """Infinite for one that is never retired."""
     price_age: Floats
     """From the referenceYear of its prices to year 0."""
+    is_assumed: bool = False
+    """Nothing but the assumptions says which year that is."""
 
     @classmethod
     def none(cls, assets: int, start_year: int | None = None) -> "Dates":

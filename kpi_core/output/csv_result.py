@@ -65,7 +65,11 @@ def as_csv(result: Json) -> str:
     (_, *labels), top = rows[0]
     rows[0] = (
         ("system", *labels),
-        top | {name: result[name] for name in ("energy", "label", "business_case", "network")},
+        top
+        | {
+            name: result[name]
+            for name in ("energy", "label", "business_case", "network", "financing", "household")
+        },
     )
     for key, asset in result["assets"].items():
         carrier = result["asset_energy"][key]["carrier"]

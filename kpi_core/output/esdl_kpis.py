@@ -36,6 +36,7 @@ _UNITS = {
     "g": _GRAM,
     "g/MWh": _GRAM | _PER_MWH,
     "t/yr": _GRAM | _MEGA | _A_YEAR,  # the MapEditor has no TONNE
+    "t": _GRAM | _MEGA,
     "kg/GJ": _GRAM | {"multiplier": "KILO", "perMultiplier": "GIGA", "perUnit": "JOULE"},
     "-": _RATIO,
     "%": _RATIO | {"unit": "PERCENT"},

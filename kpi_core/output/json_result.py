@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kpi_core.accounts.payment_dates import COSTS, Escalation
+from kpi_core.accounts.payment_dates import COSTS, Escalation, PaymentType
 from kpi_core.figures import FIGURES, YES_OR_NO, Column, Scope, columns
 from kpi_core.findings import Finding, findings_json
 from kpi_core.kpis.alternatives import HEATERS
@@ -54,7 +54,7 @@ def as_json(results: Results, findings: Iterable[Finding]) -> Json:
         "start_year": kpis.system.dates.start_year,
         "findings": findings_json(findings),
         "parameters": results.listed_parameters.model_dump(mode="json"),
-        "cash_flow": _cash_flow(kpis),
+        "cash_flow": _cash_flow(results),
     }
 
 
@@ -63,7 +63,7 @@ def system_json(results: Results) -> Json:
     networks, keys = results.networks, [*results.kpis.system.assets.key, None]
     worst = networks.worst_consumer(networks.worst("worst_pressure_drop"))
     system["network"]["worst_consumer"] = keys[worst]
-    return system | {"business_case": system.get("business_case")}
+    return system | {name: system.get(name) for name in ("business_case", "financing", "household")}
 
 
 def _networks(results: Results) -> list[Json]:
@@ -124,10 +124,16 @@ def rows_of(figures: Figures) -> list[Json]:
     return _zipped({key: json_numbers(column) for key, column in figures.items()})
 
 
-def _cash_flow(kpis: Kpis) -> Json:
+def _cash_flow(results: Results) -> Json:
+    kpis = results.kpis
     ledger, escalation = kpis.ledger, Escalation.of(kpis.parameters)
     flow = cash_flow(ledger, escalation, with_income=has_business_case(kpis))
-    flow["discounted"] = ledger.by_year(COSTS, ledger.amount, escalation, discounted=True)
+    flow["discounted"] = ledger.by_year(COSTS, escalation, discounted=True)
+    # Unknown if the system's are.
+    flow["emissions"] = (
+        ledger.by_year([PaymentType.EMISSION], escalation) + 0 * kpis.totals["total"][0]
+    )
+    flow |= results.financed_flow or {}
     years = list(range(len(flow["capex"])))
     return {"year": years} | {name: json_numbers(column) for name, column in flow.items()}
 

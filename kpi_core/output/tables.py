@@ -7,6 +7,7 @@ from typing import NamedTuple
 from kpi_core.figures import ALL, FIGURES, Figure, number_text
 from kpi_core.kpis.alternatives import HEATERS
 from kpi_core.model.arrays import Json
+from kpi_core.model.asset.technologies import CATEGORY_NAMES
 from kpi_core.output.json_result import asset_record
 from kpi_core.units import MWH
 
@@ -20,6 +21,7 @@ _LARGEST_ASSETS, _WORST_PIPES, _MOST_AREAS = 15, 5, 50
 _NEGLIGIBLE = 1e-3
 _SYSTEM = (
     *("capex", "opex", "npv", "eac", "tco", "lcoe", "efficiency", "emissions", "per_mwh"),
+    "lifetime_emissions",
     *("estimated_pipe_loss", "linear_heat_density", "residual_value"),
 )
 _ENERGY = (
@@ -45,9 +47,25 @@ _CASH_FLOW = {
     "heat_sold": "Heat sold\nMWh",
     "revenue": "Revenue\nEUR",
     "subsidy": "Subsidy\nEUR",
+    "operating_subsidy": "Operating\nsubsidy, EUR",
+    "residual_value": "Residual\nvalue, EUR",
     "capex": "CAPEX\nEUR",
     "opex": "OPEX\nEUR",
     "net": "Net\nEUR",
+}
+_FINANCED = {
+    "loan_drawn": "Loan drawn\nEUR",
+    "interest": "Interest\nEUR",
+    "repayment": "Repayment\nEUR",
+    "depreciation": "Depreciation\nEUR",
+    "tax": "Tax\nEUR",
+    "to_equity": "To equity\nEUR",
+    "dscr": "Debt service\ncover",
+}
+_TORNADOS = {
+    "financials": "One input at a time",
+    "business_case": "The business case, one input at a time",
+    "financing": "The financing, one input at a time",
 }
 _RANGE_LABELS = {
     "discount_rate": "Discount rate {low:g} to {high:g} %",
@@ -57,6 +75,12 @@ _RANGE_LABELS = {
     "energy_price": "Energy prices {less:+.0%} to {more:+.0%}",
     "inflation": "Inflation {low:g} to {high:g} %",
     "connection_share": "Connected in the end {low:g} to {high:g} %",
+    "heat_demand": "Heat demand {less:+.0%} to {more:+.0%}",
+    "heat_tariff": "Tariff {low:.4g} to {high:.4g} EUR/MWh",
+    **{
+        f"capex_{name.lower()}": f"CAPEX of {name.lower()} {{less:+.0%}} to {{more:+.0%}}"
+        for name in CATEGORY_NAMES
+    },
 }
 
 
@@ -69,12 +93,13 @@ class Table(NamedTuple):
 
 def tables(result: Json) -> list[Table]:
     every = [_system(result), lcoe_table(result), label_table(result), _categories(result)]
+    every += [financing_table(result), household_table(result)]
     every += [network_table(result), pipe_table(result, _WORST_PIPES)]
     every += [energy_table(result), area_table(result), consumer_table(result, _LARGEST_ASSETS)]
     every += alternative_tables(result, _MOST_AREAS)
     every += [source_table(result, _LARGEST_ASSETS), asset_table(result, _LARGEST_ASSETS)]
     if found := result.get("sensitivity"):
-        every += [tornado_table(found), spread_table(found)]
+        every += [*tornado_tables(found), spread_table(found)]
     return [table for table in every if table.rows]
 
 
@@ -99,7 +124,30 @@ def _system(result: Json) -> Table:
         for name, text, unit in business_figures(result)
     ]
     title = f"System, {parameters['system_lifetime']:g} years at {parameters['discount_rate']:g} %"
+    title += ", an estimate" * result["energy"]["is_estimate"]
     return Table(title, ("KPI", "Value"), rows)
+
+
+def _section_table(title: str, section: str, result: Json) -> Table:
+    names = [
+        name
+        for name, figure in FIGURES.items()
+        if figure.paths[0].startswith(f"{section}.") and figure.value_in(result) is not None
+    ]
+    return Table(title, ("KPI", "Value"), _titled(names, result))
+
+
+def financing_table(result: Json) -> Table:
+    return _section_table("Loan and tax", "financing", result)
+
+
+def household_table(result: Json) -> Table:
+    vat = result["parameters"]["vat"]
+    return _section_table(
+        f"A household, with {vat:g} % VAT" if vat else "A household, without VAT",
+        "household",
+        result,
+    )
 
 
 def lcoe_table(result: Json) -> Table:
@@ -340,17 +388,18 @@ def business_figures(result: Json) -> list[tuple[str, str, str]]:
     return [*figures.values()]
 
 
-def cash_flow_table(result: Json) -> Table:
+def cash_flow_table(result: Json, *, of_financing: bool = False) -> Table:
+    headings = _FINANCED if of_financing else _CASH_FLOW
     flow, start = result["cash_flow"], result["start_year"]
-    shown = [name for name in _CASH_FLOW if any(flow.get(name, ()))]
+    shown = [name for name in headings if any(flow.get(name, ()))]
     rows = [
         (
             f"{year} ({start + year})" if start else str(year),
-            *(number_text(flow[name][year]) for name in shown),
+            *(number_text(flow[name][year], 2 * (name == "dscr")) for name in shown),
         )
         for year in flow["year"]
     ]
-    return Table("", ("Year", *(_CASH_FLOW[name] for name in shown)), rows)
+    return Table("", ("Year", *(headings[name] for name in shown)), rows)
 
 
 def compared_alternatives(result: Json) -> list[str]:
@@ -395,24 +444,29 @@ def range_label(bar: Json) -> str:
 
 def outcomes(found: Json) -> list[Figure]:
     """The figures of a sensitivity analysis that are shown."""
-    has_third = differs(found["base"]["break_even_tariff"], found["base"]["lcoe"])
-    return [FIGURES[name] for name in ("npv", "lcoe", *["break_even_tariff"] * has_third)]
+    base = found["base"]
+    has_tariff = differs(base["break_even_tariff"], base["lcoe"])
+    return [FIGURES[name] for name in base if has_tariff or name != "break_even_tariff"]
 
 
-def tornado_table(found: Json) -> Table:
-    shown = outcomes(found)
-    rows = [
-        (range_label(bar), *(figure.text(end) for figure in shown for end in bar[figure.name]))
-        for bar in found["tornado"]
-    ]
-    ends = (f"{figure.short} at\n{end} end" for figure in shown for end in ("low", "high"))
-    return Table("One input at a time", ("Input", *ends), rows)
+def tornado_tables(found: Json) -> list[Table]:
+    """One for the costs, and one each for the business case and its financing."""
+    every, tables = outcomes(found), []
+    for section, title in _TORNADOS.items():
+        shown = [figure for figure in every if figure.paths[0].startswith(section)]
+        rows = [
+            (range_label(bar), *(figure.text(end) for figure in shown for end in bar[figure.name]))
+            for bar in found["tornado"]
+        ]
+        ends = (f"{figure.short} at\n{end} end" for figure in shown for end in ("low", "high"))
+        tables += [Table(title, ("Input", *ends), rows)] * bool(shown)
+    return tables
 
 
 def spread_table(found: Json) -> Table:
     rows = [
         (
-            f"{figure.short} ({figure.shown})",
+            figure.short + f" ({figure.shown})" * (figure.shown != "-"),
             *map(figure.text, found["percentiles"][figure.name].values()),
         )
         for figure in outcomes(found)

@@ -2,47 +2,30 @@
 
 from difflib import get_close_matches
 from functools import partial
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
 
 from kpi_core.findings import InputError
 from kpi_core.parameters.generic_source import tidied
+from kpi_core.parameters.kinds import (
+    Growth,
+    NotNegative,
+    Number,
+    Price,
+    Share,
+    Whole,
+    Year,
+    check_ramp,
+    file_as_text,
+    names_as_text,
+)
 from kpi_core.parameters.parse_numbers import TypedModel, reason_in
+from kpi_core.parameters.paths import Path, value_in
 
 Level = Literal["system", "area", "asset"]
 
 DEFAULT_SET, NO_SET = "nl-2026", "none"
-FIRST_YEAR, LAST_YEAR = 1800, 2500
-
-
-def _refuse_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("a number is needed, not true or false")
-    return value
-
-
-def _path_as_text(value: object) -> object:
-    return value.__fspath__() if hasattr(value, "__fspath__") else value
-
-
-def _check_ramp(shares: tuple[float, ...]) -> tuple[float, ...]:
-    if not all(0 <= share <= 100 for share in shares):
-        raise ValueError("each share must be from 0 to 100 %")
-    for before, after in pairwise(shares):
-        if after < before:
-            raise ValueError(f"it falls from {before:g} to {after:g} %, and may only rise or hold")
-    if not any(shares):
-        raise ValueError("it must end above 0 %")
-    return shares
-
-
-_Number = Annotated[float, BeforeValidator(_refuse_boolean)]
-_Whole = Annotated[int, BeforeValidator(_refuse_boolean)]
-# The bounds go before the validator, or the JSON schema would lack its minimum and maximum.
-_Growth = Annotated[float, Field(ge=-50, le=100), BeforeValidator(_refuse_boolean)]
-_Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR), BeforeValidator(_refuse_boolean)]
 
 
 def _declare(group: str, default: object, title: str, description: str, **limits: Any) -> Any:
@@ -52,12 +35,19 @@ def _declare(group: str, default: object, title: str, description: str, **limits
     )
 
 
-_money = partial(_declare, "Costs and revenue")
-_years = partial(_declare, "Dates, growth and connections")
-_individual = partial(_declare, "Heating each building by itself")
-_co2 = partial(_declare, "Emissions and origin")
-_network = partial(_declare, "Whether the network can work")
-_general = partial(_declare, "Other parameters")
+QUESTIONS = (
+    "What does the heat cost?",
+    "When is it built and connected, and how do prices grow?",
+    "Can the network work?",
+    "Does it pay?",
+    "Can it be financed?",
+    "What does it emit?",
+    "What does a household pay, with the network or without?",
+    "What is counted and written?",
+)
+_money, _years, _network, _income, _loan, _co2, _individual, _general = (
+    partial(_declare, question) for question in QUESTIONS
+)
 
 
 class Parameters(TypedModel):
@@ -65,10 +55,10 @@ class Parameters(TypedModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    system_lifetime: _Number = _money(
+    system_lifetime: Number = _money(
         30.0, "System lifetime (years)", "Years over which costs are counted.", gt=0
     )
-    discount_rate: _Number = _money(
+    discount_rate: Number = _money(
         5.0,
         "Discount rate (%)",
         "Percent a year, for assets without a rate of their own.",
@@ -93,44 +83,42 @@ class Parameters(TypedModel):
         "Geothermal cost on heat",
         "Price geothermal variable cost on heat, as the optimizer does.",
     )
-    electricity_price: _Number | None = _money(
+    electricity_price: Price | None = _money(
         None, "Electricity price (EUR/MWh)", "EUR/MWh, for assets whose input carrier has no price."
     )
-    gas_price: _Number | None = _money(
+    gas_price: Price | None = _money(
         None, "Gas price (EUR/MWh)", "EUR/MWh, for assets whose input carrier has no price."
     )
-    electricity_emission_factor: _Number | None = _co2(
+    electricity_emission_factor: NotNegative | None = _co2(
         None,
         "Electricity emission factor (kg/MWh)",
         "kg CO2/MWh, for assets whose input carrier has no factor.",
-        ge=0,
     )
-    gas_emission_factor: _Number | None = _co2(
+    gas_emission_factor: NotNegative | None = _co2(
         None,
         "Gas emission factor (kg/MWh)",
         "kg CO2/MWh, for assets whose input carrier has no factor.",
-        ge=0,
     )
-    electricity_primary_factor: _Number | None = _co2(
+    electricity_primary_factor: Number | None = _co2(
         None,
         "Primary factor of electricity",
         "Primary fossil energy for each unit of electricity.",
         ge=0,
     )
-    gas_primary_factor: _Number | None = _co2(
+    gas_primary_factor: Number | None = _co2(
         None,
         "Primary factor of gas",
         "Primary fossil energy for each unit of gas, by its lower heating value.",
         ge=0,
     )
-    pumping_share: _Number | None = _co2(
+    pumping_share: Number | None = _co2(
         None,
         "Pumping share",
         "Electricity for pumping as a fraction of the heat supplied, if unknown.",
         ge=0,
         le=1,
     )
-    pump_efficiency: _Number | None = _co2(
+    pump_efficiency: Number | None = _co2(
         None,
         "Pump efficiency",
         "A fraction, which turns the optimizer's Pump_power into electricity.",
@@ -143,122 +131,177 @@ class Parameters(TypedModel):
         "What a producer is whose class does not say so: waste, renewable or gas, "
         "for all of them or by name, as in Mill=waste,Field=renewable.",
     )
-    heat_tariff: _Number | None = _money(
-        None,
-        "Heat tariff (EUR/MWh)",
-        "EUR/MWh that consumers pay, for revenue, payback and IRR.",
-        ge=0,
+    heat_tariff: NotNegative | None = _income(
+        None, "Heat tariff (EUR/MWh)", "EUR/MWh that consumers pay, for revenue, payback and IRR."
     )
-    standing_charge: _Number = _money(
+    standing_charge: Number = _income(
         0.0, "Standing charge (EUR/yr)", "EUR a year that each connection pays.", ge=0
     )
-    connection_fee: _Number = _money(
+    connection_fee: Number = _income(
         0.0, "Connection fee (EUR)", "EUR that each connection pays once.", ge=0
     )
-    subsidy: _Number = _money(
+    subsidy: Number = _income(
         0.0,
         "Subsidy (EUR)",
         "EUR received in year 0. It counts in the business case, not in the NPV.",
         ge=0,
     )
-    start_year: _Year | None = _years(
+    start_year: Year | None = _years(
         None, "Start year", "The calendar year of year 0. With it, older assets count as paid for."
     )
-    assumptions_year: _Year | None = _years(
+    assumptions_year: Year | None = _years(
         None, "Year of the assumptions", "Year 0, unless start_year or the assets' dates give one."
     )
-    inflation: _Growth = _years(
+    inflation: Growth = _years(
         0.0,
         "Inflation (%)",
         "Percent a year, on CAPEX and fixed costs. It makes discount_rate nominal.",
     )
-    energy_price_growth: _Growth | None = _years(
+    energy_price_growth: Growth | None = _years(
         None,
         "Energy price growth (%)",
         "Percent a year, on variable costs and fuel, in place of inflation.",
     )
-    tariff_growth: _Growth | None = _years(
+    tariff_growth: Growth | None = _years(
         None,
         "Tariff growth (%)",
         "Percent a year, on tariff, charge and fee, in place of inflation.",
     )
-    connection_ramp: Annotated[tuple[_Number, ...], AfterValidator(_check_ramp)] = _years(
+    connection_ramp: Annotated[tuple[Number, ...], AfterValidator(check_ramp)] = _years(
         (100.0,),
         "Connection ramp (%)",
         "Percent of the demand that is connected in year 1, 2, ...; the last holds.",
         max_length=100,
     )
-    connections: _Whole | None = _years(
+    connections: Whole | None = _years(
         None,
         "Connections",
         "How many there are at 100 %, in place of the consumers' aggregationCount.",
         gt=0,
         le=10**9,
     )
-    retail_gas_price: _Number | None = _individual(
+    retail_gas_price: Number | None = _individual(
         None,
         "Retail gas price (EUR/MWh)",
         "EUR/MWh that a building would pay. It adds the comparison with boilers.",
         ge=0,
     )
-    retail_electricity_price: _Number | None = _individual(
+    retail_electricity_price: Number | None = _individual(
         None,
         "Retail electricity price (EUR/MWh)",
         "EUR/MWh that a building would pay. It adds the comparison with heat pumps.",
         ge=0,
     )
-    individual_boiler_price: _Number | None = _individual(
+    individual_boiler_price: Number | None = _individual(
         None,
         "Individual boiler price (EUR/kW)",
         "EUR for each kW of a building's own boiler, installed.",
         ge=0,
     )
-    individual_boiler_upkeep: _Number | None = _individual(
+    individual_boiler_upkeep: Number | None = _individual(
         None,
         "Individual boiler upkeep (%)",
         "Percent of that boiler's price, each year.",
         ge=0,
         le=100,
     )
-    individual_boiler_lifetime: _Number | None = _individual(
+    individual_boiler_lifetime: Number | None = _individual(
         None, "Individual boiler lifetime (years)", "Years that such a boiler lasts.", gt=0
     )
-    individual_boiler_efficiency: _Number | None = _individual(
+    individual_boiler_efficiency: Number | None = _individual(
         None, "Individual boiler efficiency", "Heat over gas, as a fraction.", gt=0, le=1.2
     )
-    individual_heat_pump_price: _Number | None = _individual(
+    individual_heat_pump_price: Number | None = _individual(
         None,
         "Individual heat pump price (EUR/kW)",
         "EUR for each kW of a building's own heat pump, installed.",
         ge=0,
     )
-    individual_heat_pump_upkeep: _Number | None = _individual(
+    individual_heat_pump_upkeep: Number | None = _individual(
         None,
         "Individual heat pump upkeep (%)",
         "Percent of that heat pump's price, each year.",
         ge=0,
         le=100,
     )
-    individual_heat_pump_lifetime: _Number | None = _individual(
+    individual_heat_pump_lifetime: Number | None = _individual(
         None, "Individual heat pump lifetime (years)", "Years that such a heat pump lasts.", gt=0
     )
-    individual_heat_pump_efficiency: _Number | None = _individual(
+    individual_heat_pump_efficiency: Number | None = _individual(
         None,
         "Individual heat pump efficiency",
         "Heat over electricity: its seasonal COP.",
         gt=0,
         le=20,
     )
-    max_velocity: _Number = _network(
+    co2_price: NotNegative | None = _money(
+        None, "CO2 price (EUR/t)", "EUR for each tonne from a fuel that the system burns."
+    )
+    prefer_parameters: bool = _money(
+        False,
+        "Prefer parameters",
+        "Let prices and emission factors that are given as parameters go before the carriers' own.",
+    )
+    estimate_supply: bool = _money(
+        False,
+        "Estimate the supply",
+        "Let sources without a series meet the demand from cheap to dear, before any run.",
+    )
+    subsidy_share: Share = _income(
+        0.0, "Investment subsidy (%)", "Percent of each first purchase, received when it is paid."
+    )
+    subsidy_cap: Number | None = _income(
+        None, "Cap on the investment subsidy (EUR)", "EUR at which subsidy_share ends.", ge=0
+    )
+    operating_subsidy: Number = _income(
+        0.0,
+        "Operating subsidy (EUR/MWh)",
+        "EUR/MWh of a subsidised source's heat. It does not grow.",
+        ge=0,
+    )
+    operating_subsidy_years: Whole = _income(
+        15, "Term of the operating subsidy (years)", "Years from a source's first.", gt=0, le=1000
+    )
+    subsidised_sources: Annotated[str, BeforeValidator(names_as_text)] | None = _income(
+        None,
+        "Subsidised sources",
+        "Their names or ids, as in Well,Heat pump, in place of all that give renewable or waste "
+        "heat.",
+    )
+    count_residual_value: bool = _income(
+        False, "Count the residual value", "Count the residual value as income in the last year."
+    )
+    debt_share: Share = _loan(
+        0.0, "Debt share (%)", "Percent of each year's purchases, less subsidy, that is borrowed."
+    )
+    interest_rate: Share | None = _loan(None, "Interest rate (%)", "Percent a year, on the loans.")
+    loan_term: Whole = _loan(
+        20, "Loan term (years)", "Years in which each loan is repaid, as an annuity.", gt=0, le=1000
+    )
+    tax_rate: Share = _loan(0.0, "Tax rate (%)", "Percent of the profit after earlier losses.")
+    depreciation_years: Number | None = _loan(
+        None,
+        "Depreciation (years)",
+        "Years of straight-line depreciation, in place of each asset's life.",
+        gt=0,
+    )
+    household_demand: Number | None = _individual(
+        None,
+        "Household demand (MWh/yr)",
+        "MWh a year of one home, in place of a connection's mean.",
+        gt=0,
+    )
+    vat: Share = _individual(0.0, "VAT (%)", "Percent on a household's bills, and on nothing else.")
+    max_velocity: Number = _network(
         3.0, "Highest speed in a pipe (m/s)", "m/s that the water in a pipe may reach.", gt=0
     )
-    design_gradient: _Number = _network(
+    design_gradient: Number = _network(
         100.0,
         "Design pressure gradient (Pa/m)",
         "Pa/m that an advised pipe size stays within.",
         gt=0,
     )
-    max_pressure_drop: _Number = _network(
+    max_pressure_drop: Number = _network(
         16.0,
         "Highest pressure drop (bar)",
         "Bar that may be lost from a source to a consumer and back.",
@@ -269,13 +312,26 @@ class Parameters(TypedModel):
         "Read the pipes' series",
         "Off saves the database work, and derives the pipes' flows from the consumers' peaks.",
     )
-    assumptions: Annotated[str, BeforeValidator(_path_as_text)] = _general(
+    assumptions: Annotated[str, BeforeValidator(file_as_text)] = _general(
         DEFAULT_SET,
         "Assumptions",
         "For what nothing else sets: nl-2026, none, or a TOML file on top of nl-2026.",
         min_length=1,
     )
     strict: bool = _general(False, "Strict", "Fail on any warning.")
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        return {name: value for name, value in self if isinstance(value, dict)}
+
+    def in_year(self, year: int | None) -> "Parameters":
+        """With each path's value in that calendar year."""
+        if not (paths := self.paths):
+            return self
+        if year is None:
+            message = f"{next(iter(paths))} is a path, and there is no year 0. Set start_year."
+            raise InputError("parameter_invalid", message)
+        return self.model_copy(update={name: value_in(path, year) for name, path in paths.items()})
 
 
 class Limits(TypedModel):

@@ -1,15 +1,22 @@
 """Numbers and choices as people type them, in a flag, a variable, a job parameter or a cell."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
+from kpi_core.parameters.paths import MOST_POINTS, SPELLING, checked_years
+from kpi_core.parameters.typed_units import conversion, split_unit
+
 _TIDY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
 _GROUPING = "[ '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}]"
 _UNIT_IN_TITLE = re.compile(r"\((%|[^()]+(?=\)))")
+
+_YEAR_ENDS = re.compile("[:=]")
+_NEXT_POINT = re.compile(r"[,;\s] ?(?=\d+ ?[:=])")
+_TWO_NUMBERS = re.compile(r"\d[,; ] ?-?\d")
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -55,6 +62,58 @@ def typed_number(text: str, unit: str = "") -> float:
     return with_decimal_mark(text, marks[0])
 
 
+def typed_amount(text: str, unit: str, *, of_gas: bool = False) -> float:
+    """The same, but it may end in any unit of the same kind.
+
+    >>> typed_amount("0.11 EUR/kWh", "EUR/MWh")
+    110.0
+    """
+    number, typed = split_unit(text)
+    if typed and (factor := conversion(typed, unit, of_gas=of_gas)):
+        return float(f"{typed_number(number) * factor:.14g}")
+    return typed_number(text, unit)
+
+
+def typed_path(value: object, unit: str, *, of_gas: bool) -> object:
+    """A number or a path, from a text or a table. A unit at its end is that of all its points.
+
+    >>> typed_path("2026:10,5; 2030:20 EUR/GJ", "EUR/MWh", of_gas=False)
+    {2026: 37.8, 2030: 72.0}
+    """
+    points: list[tuple[object, object]]
+    if isinstance(value, Mapping):
+        points = list(value.items())
+    elif isinstance(value, str) and _YEAR_ENDS.search(value):
+        text, typed = split_unit(re.sub(r"""[{}"']""", "", value).strip(" ,;"))
+        pairs = (
+            _YEAR_ENDS.split(part.strip(" ,;"), 1) for part in _NEXT_POINT.split(text, MOST_POINTS)
+        )
+        points = [
+            (year, amount if split_unit(amount)[1] else f"{amount} {typed}")
+            for year, amount in ((*pair, "")[:2] for pair in pairs)
+        ]
+    elif isinstance(value, list | tuple) or (isinstance(value, str) and _is_list(value)):
+        raise ValueError(f"a list needs its years. {SPELLING}")
+    else:
+        return typed_amount(value, unit, of_gas=of_gas) if isinstance(value, str) else value
+    years = checked_years([year for year, _ in points])
+    try:
+        return {
+            year: typed_amount(amount, unit, of_gas=of_gas) if isinstance(amount, str) else amount
+            for year, (_, amount) in zip(years, points, strict=True)
+        }
+    except ValueError as problem:
+        raise ValueError(f"for each year, {problem}. {SPELLING}") from problem
+
+
+def _is_list(text: str) -> bool:
+    """No price or factor runs into the millions, so two commas are no thousands marks."""
+    numbers, _ = split_unit(tidied_number(text))
+    return numbers.count(",") > 1 or (
+        not decimal_marks(numbers) and bool(_TWO_NUMBERS.search(numbers))
+    )
+
+
 def typed_numbers(text: str, unit: str = "") -> list[float]:
     """The values of a list. Beside a semicolon a comma is a decimal mark, and else it separates.
 
@@ -81,16 +140,18 @@ class TypedModel(BaseModel):
     @classmethod
     def _as_typed(cls, value: object, info: ValidationInfo) -> object:
         field = cls.model_fields[str(info.field_name)]
+        of_gas = "gas" in str(info.field_name).split("_")
+        if (kind := kind_of(field.annotation)) is dict:
+            return typed_path(value, unit_of(field), of_gas=of_gas)
         if not isinstance(value, str):
-            is_lone = isinstance(value, int | float) and kind_of(field.annotation) is tuple
+            is_lone = isinstance(value, int | float) and kind is tuple
             return [value] if is_lone else value
         if choices := choices_of(field.annotation):
             return typed_choice(value, choices)
-        kind = kind_of(field.annotation)
         if kind is tuple:
             return typed_numbers(value, unit_of(field))
         if kind in (int, float):
-            return typed_number(value, unit_of(field))
+            return typed_amount(value, unit_of(field), of_gas=of_gas)
         return value.strip() if kind is bool else value
 
 
@@ -100,11 +161,17 @@ def unit_of(field: FieldInfo) -> str:
 
 
 def kind_of(annotation: Any) -> type:
-    """bool, int, float, tuple for a list of numbers, or else str; also if it is optional."""
+    """bool, int, float, tuple for a list, dict for a number or a path, or else str."""
+    if takes_path(annotation):
+        return dict
     if tuple in (get_origin(inner) for inner in (annotation, *get_args(annotation))):
         return tuple
     leaves = _leaves(annotation)
     return next((kind for kind in (str, bool, float, int) if kind in leaves), str)
+
+
+def takes_path(annotation: Any) -> bool:
+    return get_origin(annotation) is dict or any(map(takes_path, get_args(annotation)))
 
 
 def as_typed(value: object) -> str:
@@ -115,6 +182,8 @@ def as_typed(value: object) -> str:
     """
     if isinstance(value, tuple):
         return ",".join(map(as_typed, value))
+    if isinstance(value, dict):
+        return ",".join(f"{year}:{as_typed(amount)}" for year, amount in value.items())
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return value if isinstance(value, str) else str(value).lower()

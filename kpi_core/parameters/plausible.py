@@ -59,10 +59,14 @@ _PARAMETER_SLIPS = (
     _GROWTH,
     _GROWTH._replace(names="*_growth"),
     _SHARE,
+    *(_SHARE._replace(names=name, below=1) for name in ("debt_share", "subsidy_share", "vat")),
+    _PRICE._replace(names="operating_subsidy", below=1),
+    _Slip("co2_price", 0, 1, "EUR/t", "a price per kg", "80 for 0.08 EUR/kg"),
+    _Slip("household_demand", 1000, math.inf, "MWh/yr", "kWh", "10 for 10,000 kWh"),
     _Slip("*_emission_factor", 0, 3, "kg/MWh", "kg per kWh or m3", "200 for 0.2 kg/kWh"),
     _Slip("gas_emission_factor", 55, 58, "kg/MWh", "kg/GJ", "202 for 56.1 kg/GJ"),
 )
-_FACTOR = _Slip("capex", 9, math.inf, "times", "a percentage or an amount", "0.8 for 80 %")
+_FACTOR = _Slip("capex*", 9, math.inf, "times", "a percentage or an amount", "0.8 for 80 %")
 _RANGE_SLIPS = (
     _RATE,
     _GROWTH,
@@ -70,6 +74,8 @@ _RANGE_SLIPS = (
     _Slip("system_lifetime", 0, 3, "years", "a factor", "20:40 for 20 to 40 years"),
     _FACTOR,
     _FACTOR._replace(names="energy_price"),
+    _FACTOR._replace(names="heat_demand"),
+    _Slip("heat_tariff", 0, 3, "EUR/MWh", "a factor", "80:100 for 80 to 100 EUR/MWh"),
     _FACTOR._replace(names="technical_lifetime", likely="a percentage or a number of years"),
 )
 
@@ -79,6 +85,9 @@ def warn_of_other_units(parameters: Parameters, findings: Findings) -> None:
     for name, value in parameters:
         if isinstance(value, float):
             _warn(name, abs(value), f"{name} is {value:g}", _PARAMETER_SLIPS, findings)
+        elif isinstance(value, dict):
+            most = max(value.values(), key=abs)
+            _warn(name, abs(most), f"{name} goes to {most:g}", _PARAMETER_SLIPS, findings)
         elif isinstance(value, tuple):
             _warn(name, value[-1], f"{name} ends at {value[-1]:g}", _PARAMETER_SLIPS, findings)
 

@@ -24,7 +24,10 @@ _IN_A_WORD = {
     VARIABLE: "variable",
     DEFAULT: "default",
 }
-_IN_VAIN = "Nothing with a series takes that energy, or its carrier's own {} goes first."
+_IN_VAIN = (
+    "Nothing with a series takes that energy, or its carrier's own {} goes first without "
+    "prefer_parameters."
+)
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,8 @@ class ResolvedParameters:
             if name in unused and (what := name.rpartition("_")[2]) in ("price", "factor"):
                 reason = _IN_VAIN.format(what)
                 reason *= name.startswith(("gas", "electricity"))
-                message = (
-                    f"{name} is {getattr(self.parameters, name):g}, and changes no total. {reason}"
-                )
+                value = as_typed(getattr(self.parameters, name))
+                message = f"{name} is {value}, and changes no total. {reason}"
                 findings.info("parameter_unused", message.strip())
 
 
@@ -139,6 +141,12 @@ def _usable(
     return values
 
 
+def _in_toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{year} = {amount!r}' for year, amount in value.items())} }}"
+    return "" if value is None else json.dumps(value, ensure_ascii=False)
+
+
 def as_toml(resolved: ResolvedParameters) -> str:
     """Defaults are comments, so that using the file as it is changes nothing."""
     blocks = [f"# In force: {resolved.name}. Save this, edit it, and name it in --assumptions.\n"]
@@ -146,7 +154,7 @@ def as_toml(resolved: ResolvedParameters) -> str:
         if name == "assumptions":
             continue
         value, source = getattr(resolved.parameters, name), resolved.sources[name]
-        line = f"{name} = {'' if value is None else json.dumps(value, ensure_ascii=False)}".strip()
+        line = f"{name} = {_in_toml(value)}".strip()
         if source == DEFAULT:
             line = f"# {line}"
         else:

@@ -17,7 +17,13 @@ from tests.support.reference import EXAMPLE_ESDL, EXAMPLE_SERIES
 
 @pytest.fixture(scope="module")
 def example():
-    given = Parameters(heat_tariff=90, retail_gas_price=90, retail_electricity_price=200)
+    given = Parameters(
+        heat_tariff=90,
+        retail_gas_price=90,
+        retail_electricity_price=200,
+        tax_rate=25,
+        household_demand=10,
+    )
     return evaluate(EXAMPLE_ESDL.read_bytes(), given, time_series=EXAMPLE_SERIES)
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from kpi_core.accounts.discounting import capital_recovery_factor, present_value
-from kpi_core.kpis.business_case import internal_rate_of_return
+from kpi_core.kpis.rate_of_return import internal_rate_of_return
 from kpi_core.reskit import (
     levelized_cost_of_electricity,
     levelized_cost_of_electricity_simplified,

@@ -31,6 +31,26 @@ def assert_ledger_adds_up(evaluation, esdl=None):
             assert sum(figures["lcoe_parts"].values()) == approx(figures["lcoe"])
 
 
+def assert_gives_the_cash_flow(evaluation):
+    """The payments add up to each row, in each year."""
+    flow, sums = evaluation.to_dict()["cash_flow"], Counter()
+    for row in evaluation.ledger():
+        sums[
+            _ROWS.get(row["kind"], "opex" if row["side"] == "cost" else row["kind"]), row["year"]
+        ] += row["amount"] or 0
+    rows = {*_ROWS.values(), "opex", "heat_sales", "operating_subsidy", "residual_value"}
+    for name in rows | ({"loan_drawn", "interest", "repayment", "tax"} & flow.keys()):
+        assert [sums[name, year] for year in flow["year"]] == approx(flow[name], abs=1e-6), name
+
+
+_ROWS = {
+    **dict.fromkeys(("investment", "installation", "development", "decommissioning"), "capex"),
+    "investment_subsidy": "subsidy",
+    "standing_charge": "standing_charges",
+    "connection_fee": "connection_fees",
+}
+
+
 def assert_explains_all(evaluation, targets):
     """Each known figure has its terms or its inputs, the terms add up, and it fits on a screen."""
     for of in targets:

@@ -65,13 +65,16 @@ class Plan:
     parameters: dict
     gas_price: float = GAS_PRICE
 
+    def esdl(self, rate):
+        """An asset's own discount rate keeps its distance from this one."""
+        assets = (part.as_esdl(f"a{n}", rate) for n, part in enumerate(self.parts))
+        return system(
+            *assets, carriers=[carrier("GasCommodity", "gas", price=(self.gas_price, "EUR/MWh"))]
+        )
+
     def evaluated(self, **changes):
         parameters = Parameters(**self.parameters | changes)
-        assets = (
-            part.as_esdl(f"a{n}", parameters.discount_rate) for n, part in enumerate(self.parts)
-        )
-        gas = carrier("GasCommodity", "gas", price=(self.gas_price, "EUR/MWh"))
-        return evaluate(system(*assets, carriers=[gas]), parameters)
+        return evaluate(self.esdl(parameters.discount_rate), parameters)
 
     def at_one_rate(self):
         return replace(self, parts=[replace(part, premium=0) for part in self.parts])
@@ -103,6 +106,10 @@ class Plan:
         """Each with the part of it that counts."""
         horizon = self.parameters["system_lifetime"]
         return [(year, min(1, horizon - year + 1)) for year in range(1, math.ceil(horizon) + 1)]
+
+    @property
+    def is_dated(self):
+        return any((part.built or 0) > YEAR_0 or part.retired for part in self.parts)
 
     def consumers(self):
         return [part for part in self.parts if part.esdl_class == "HeatingDemand"]
@@ -142,7 +149,9 @@ class Plan:
             variable = part.mwh * (part.per_mwh * index + self.gas_price * (part is self.parts[0]))
             for year, length in self.years():
                 amount = fixed * self.share(part, year) * self.grown("inflation", year)
-                load = (self.sold(year) + loss) / made
+                load = (self.sold(year) + loss) / made if self.sold(year) else 0
+                if part in self.consumers() and self.is_dated:
+                    load = self.share(part, year)
                 amount += variable * load * self.grown("energy_price_growth", year)
                 yield year, amount * length, part
 
@@ -187,7 +196,7 @@ def random_plan(seed):
             price_year=draw.choice([None, 2020, 2033]),
         )
 
-    parts = [part("GasHeater", 1000), part("Pipe", 0), part("Pipe", 0)]
+    parts = [part("GasHeater", 1000, is_dated=False), part("Pipe", 0), part("Pipe", 0)]
     parts += [part("HeatingDemand", mwh, is_dated=mwh < 400) for mwh in (400, 300, 150)]
     parameters = {
         "start_year": YEAR_0,

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 _REFERENCE = re.compile(
-    r"(?:'([^']+)'!)?(?<![A-Z])(\$?[A-Z]\$?\d+(?::\$?[A-Z]\$?\d+)?|[A-Z]:[A-Z])"
+    r"(?:'([^']+)'!)?(?<![A-Z\d])(\$?[A-Z]\$?\d+(?::\$?[A-Z]\$?\d+)?|[A-Z]:[A-Z])"
 )
 
 
@@ -20,13 +20,13 @@ def _npv(rate, flows):
 
 
 def _irr(flows, rate):
-    """By Newton's method, in the 20 steps that Excel allows."""
+    """By Newton's method, in the 20 steps that Excel allows and to its absolute error."""
     years = np.arange(len(flows))
     for _ in range(20):
         worth = flows * (1 + rate) ** -years.astype(float)
         step = worth.sum() / (-years @ worth / (1 + rate))
         rate -= step
-    return rate if abs(step) < 1e-9 else np.nan
+    return rate if abs(step) < 1e-9 and abs(worth.sum()) < 1e-7 else np.nan
 
 
 _FUNCTIONS = {
@@ -41,6 +41,7 @@ _FUNCTIONS = {
     "AND": lambda *tests: all(tests),
     "INDEX": lambda cells, position: cells[position - 1],
     "MATCH": lambda key, cells, _: list(cells).index(key) + 1,
+    "PMT": lambda rate, years, loan: -loan / sum((1 + rate) ** -np.arange(1, years + 1)),
     "NPV": _npv,
     "IRR": _irr,
 }

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import typer
 
-from kpi_core.analysis.sensitivity import FACTORS, Ranges, check_ranges
+from kpi_core.analysis.scenarios import FACTORS
+from kpi_core.analysis.sensitivity import Ranges, check_ranges
 from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError

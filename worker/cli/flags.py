@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from typer.core import TyperCommand
 
 from kpi_core.findings import Findings, InputError
-from kpi_core.parameters import DEFAULT_SET, Limits, Parameters
+from kpi_core.parameters import DEFAULT_SET, QUESTIONS, Limits, Parameters
 from kpi_core.parameters.parse_numbers import as_typed, choices_of, kind_of
 from kpi_core.parameters.resolve import resolve
 from kpi_core.parameters.sets import load_set
@@ -19,7 +19,13 @@ from worker.job_parameters import given_parameters
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-_PLACEHOLDERS = {float: "NUMBER", int: "INTEGER", tuple: "NUMBER,...", str: "TEXT"}
+_PLACEHOLDERS = {
+    float: "NUMBER",
+    int: "INTEGER",
+    tuple: "NUMBER,...",
+    dict: "NUMBER|YEAR:NUMBER,...",
+    str: "TEXT",
+}
 
 
 class GroupedHelp(TyperCommand):
@@ -33,7 +39,7 @@ class GroupedHelp(TyperCommand):
                 group = getattr(item, "rich_help_panel", None)
                 sections[group if isinstance(group, str) else usual].append(record)
         for heading, records in sections.items():
-            with formatter.section(heading):
+            with formatter.section(heading.removesuffix("?")):
                 formatter.write_dl(records)
 
 
@@ -61,7 +67,10 @@ def parameters_from(
 
 @cache
 def _flags(model: type[Parameters]) -> list[inspect.Parameter]:
-    fields = sorted(model.model_fields.items(), key=lambda item: group_of(item[1]))
+    rank = {question: at for at, question in enumerate(QUESTIONS)}
+    fields = sorted(
+        model.model_fields.items(), key=lambda item: rank.get(group_of(item[1]), len(rank))
+    )
     assumed = load_set(DEFAULT_SET).values
     return [_flag(name, field, name in assumed) for name, field in fields]
 

@@ -10,7 +10,7 @@ from kpi_core.parameters.sets import SET_NAMES, set_named
 # A client has to send every parameter that is declared, so few are.
 DECLARED_BY_DEFAULT = ("system_lifetime", "discount_rate")
 
-# The platform has no lists, so one travels as text.
+# The platform has no lists or paths, so they travel as text.
 _TYPES = {"number": "float", "array": "string"}
 
 
@@ -32,11 +32,13 @@ def workflow_entry(
 
 def as_sent(value: object) -> object:
     """A parameter's value in a type that the platform has."""
-    return as_typed(value) if isinstance(value, tuple) else value
+    return as_typed(value) if isinstance(value, tuple | dict) else value
 
 
 def _declaration(name: str, schema: dict[str, Any], default: object) -> dict[str, Any]:
     schema = schema | schema.get("anyOf", [{}])[0]
+    if isinstance(default, dict):
+        schema = {"type": "string", "title": schema["title"], "description": schema["description"]}
     number = int if schema["type"] == "integer" else float
     bounds = {
         "minimum": ("minimum", "exclusiveMinimum", "ge", "gt"),

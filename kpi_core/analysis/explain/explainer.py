@@ -11,6 +11,7 @@ from kpi_core.accounts.ledger import UNITS, EntryKind
 from kpi_core.accounts.payment_dates import BY_LIFE, Escalation
 from kpi_core.analysis.explain.explanation import Explanation, Line, amount_text, input_line
 from kpi_core.analysis.explain.lookup import Target, find_figure, find_target
+from kpi_core.analysis.explain.money import money_inputs, running_total
 from kpi_core.analysis.explain.network import network_inputs
 from kpi_core.analysis.explain.terms import asset_terms_of, entry_terms_of, flow_terms_of
 from kpi_core.analysis.explain.tracing import Tracer, in_words
@@ -19,7 +20,7 @@ from kpi_core.findings import Findings
 from kpi_core.kpis.alternatives import consumer_peaks
 from kpi_core.kpis.business_case import cash_flow
 from kpi_core.kpis.results import Results
-from kpi_core.model.arrays import ABSENT, Floats, Ints, json_number, or_zero
+from kpi_core.model.arrays import ABSENT, Floats, Ints, distinct, json_number, or_zero
 from kpi_core.model.carriers import Kind
 from kpi_core.model.energy.flows import FlowType
 from kpi_core.model.prices import Basis
@@ -28,6 +29,12 @@ from kpi_core.parameters.parse_numbers import unit_of
 from kpi_core.units import MWH, TONNE
 
 _MOST_LISTED = 25
+_YEARLY = ("opex", "eac", "full_eac", "emissions", "full_emissions", "per_mwh", "per_gj", "revenue")
+_NEEDS = {
+    "alternatives": "It needs a retail price.",
+    "financing": "It needs a heat_tariff, and a debt_share or a tax_rate.",
+    "household": "It needs household_demand, or a heat_tariff and a number of connections.",
+}
 
 
 def explain(results: Results, tracer: Tracer, name: str | None, of: str | None) -> Explanation:
@@ -88,9 +95,9 @@ class _Explainer:
         """For a figure that the target lacks: the assets or areas with it, or what it needs."""
         lines, remark = (
             [],
-            "It needs a retail price."
-            if figure.paths[0].startswith("alternatives")
-            else "It needs a heat_tariff, and heat that is sold.",
+            _NEEDS.get(
+                figure.paths[0].split(".")[0], "It needs a heat_tariff, and heat that is sold."
+            ),
         )
         for scope, names, inside in (
             (Scope.AREA, self._system.areas.name, True),
@@ -213,6 +220,8 @@ class _Explainer:
         is_once = figure.name == "capex" or (
             figure.name.endswith("_cost") and figure.name != "levelised_cost"
         )
+        if entry in self._periods and figure.name not in _YEARLY:
+            text += self._periods[entry]
         if self._is_replaced[entry] and not is_once:
             text += f", life {ledger.life[entry]:g} years"
             text += " (assumed)" * bool(np.isnan(self._system.assets.lifetime[asset]))
@@ -223,6 +232,19 @@ class _Explainer:
         ):
             text += f", own rate {100 * self._system.assets.discount_rate[asset]:g} %"
         return text
+
+    @cached_property
+    def _periods(self) -> dict[int, str]:
+        """For the entries whose price changes, or that count only in some years."""
+        ledger, texts = self._kpis.ledger, {}
+        for entry, _, start, end, _, price in ledger.payments.values():
+            for at in np.flatnonzero(~ledger.entries.is_yearly[entry]).tolist():
+                until = "on" if np.isinf(end[at]) else f"to {end[at]:g}"
+                since = start[entry == entry[at]].min() + 1
+                texts[entry.item(at)] = f", from year {since:g} {until}"
+            for changing in distinct(entry[~np.isnan(price)]).tolist():
+                texts[changing] = texts.get(changing, "") + ", later at that year's price"
+        return texts
 
     @cached_property
     def _is_replaced(self) -> Sequence[bool]:
@@ -238,7 +260,11 @@ class _Explainer:
         if name in Parameters.model_fields:
             value, unit = getattr(results.parameters, name), unit_of(Parameters.model_fields[name])
             counts = value is not None and name not in results.unused_parameters
-            return [Line(name, value, unit, None, self._tracer.parameter(name)["source"])] * counts
+            unit = YES_OR_NO if isinstance(value, bool) else unit
+            how = self._tracer.parameter(name)["source"] + ", in the first year" * (
+                name in self._kpis.stated.paths
+            )
+            return [Line(name, value, unit, None, how)] * counts
         if (figure := FIGURES.get(name.removeprefix("system."))) is None:
             return self._of_design(name)
         if name in self.values:
@@ -274,9 +300,9 @@ class _Explainer:
                 yield input_line("electricity", grid.value[0] * MWH, "kg/MWh", in_words(source))
             case "cash_flow":
                 net = cash_flow(kpis.ledger, Escalation.of(kpis.parameters).when_due())["net"]
-                for year in sorted({round(step * (len(net) - 1) / 10) for step in range(11)}):
-                    how = "" if year else "income less costs, which calculate --ledger lists"
-                    yield input_line(f"until year {year}", net[: year + 1].sum(), "EUR", how)
+                yield from running_total(net, "income less costs")
+            case "to_equity" | "taxed" | "debt_service" | "connection_count":
+                yield from money_inputs(self._results, name)
             case "series" | "pumps":
                 yield from self._series(of_pumps=name == "pumps")
             case _:

@@ -15,7 +15,7 @@ from kpi_core.kpis.allocation.consumers import share_out
 from kpi_core.kpis.allocation.offtakers import offtakers_of
 from kpi_core.kpis.business_case import business_terms
 from kpi_core.kpis.core import Kpis
-from kpi_core.kpis.costs import business_factors, ledger_terms, while_running
+from kpi_core.kpis.costs import ledger_terms, mwh_sold
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Floats, Mask, or_zero, ratio
 from kpi_core.model.energy.flows import GIVEN, TAKEN, FlowType
@@ -52,13 +52,12 @@ def entry_terms_of(results: Results, name: str, target: Target) -> EntryTerms | 
     if name in _FOR_CONSUMERS:
         return _for_consumers(kpis, name, target, costs, basis)
     if name in ("levelised_cost", "producer_lcoe"):
-        euros, mwh = while_running(kpis.system, ledger, parameters)
-        return _per(euros * inside, mwh[inside].sum(), "discounted MWh", costs, basis)
+        mwh = kpis.terms["discounted_output"][inside].sum()
+        return _per(kpis.terms["npv"] * inside, mwh, "discounted MWh", costs, basis)
     if name == "break_even_tariff":
         is_sale = ledger.entries.of_type(PaymentType.CONSUMPTION)
-        sold = (ledger.entries.quantity * business_factors(ledger, parameters))[is_sale].sum()
         to_cover = -business_terms(kpis)["net_present_profit"] * ~is_sale * (target.position == 0)
-        return _per(to_cover, sold, "discounted MWh", costs, basis)
+        return _per(to_cover, mwh_sold(ledger, parameters), "discounted MWh", costs, basis)
     if name in ("revenue", "net_present_profit"):
         return EntryTerms(
             business_terms(kpis)[name], costs & (name != "revenue"), [basis] * (name != "revenue")

@@ -1,5 +1,6 @@
 """Where a price or a quantity comes from: a line of the design, a series or a parameter."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 import numpy as np
@@ -9,12 +10,12 @@ from kpi_core.accounts.payment_dates import COSTS, OTHER_INCOME, Escalation, Pay
 from kpi_core.esdl_io.elements import children, line_of
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.kpis.core import Kpis
-from kpi_core.model.arrays import ABSENT, Json, json_numbers
+from kpi_core.model.arrays import ABSENT, Figures, Json, json_numbers
 from kpi_core.model.asset.technologies import PricedOn
 from kpi_core.model.energy.derivation import Derivation
 from kpi_core.model.energy.flows import FlowType
-from kpi_core.model.prices import Basis
-from kpi_core.model.profiles import Profile, Samples
+from kpi_core.model.prices import Basis, CostType
+from kpi_core.model.profiles import ESTIMATE, Profile, Samples
 from kpi_core.model.stated import PARAMETER_NAMES, StatedIn
 from kpi_core.parameters.resolve import ResolvedParameters
 from kpi_core.series.gather import SystemSeries
@@ -24,6 +25,12 @@ LEDGER_KEYS = (
     *("side", "kind", "asset", "carrier", "year", "time", "quantity", "unit", "price", "amount"),
     *("present_value", "price_from", "quantity_from"),
 )
+_FINANCING = {
+    "loan_drawn": ("debt_share", "that year's purchases less its subsidy"),
+    "interest": ("interest_rate", "the debt at the start of the year"),
+    "repayment": ("", "the annuities less their interest"),
+    "tax": ("tax_rate", "the profit after earlier losses"),
+}
 _ATTRIBUTES = {
     Basis.COUNT: "aggregationCount",
     Basis.LENGTH: "length",
@@ -107,8 +114,13 @@ class Tracer:
             return self.attribute(asset, _ATTRIBUTES[basis])
         if basis is Basis.POWER:
             return self.size(asset)
+        if basis is Basis.MASS:
+            return {"rule": "its CO2"}
         if basis is Basis.CAPEX:
-            return {"rule": "its investment and installation"}
+            is_cost = entries.kind[entry] < len(CostType)
+            return {"rule": "its investment and installation" if is_cost else "its purchase"}
+        if not entries.is_yearly[entry]:
+            return {"rule": "its supply while another source does not stand"}
         flow = entries.flow[entry]
         return self.energy(self._priced_flow(asset, basis) if flow == ABSENT else flow)
 
@@ -147,6 +159,8 @@ class Tracer:
         return self._system.ratios.derive_from(self._kpis.yearly.measured)
 
     def place_of(self, profile: Profile, asset: int) -> Json:
+        if profile.name == ESTIMATE:
+            return {}
         if isinstance(profile.location, Samples) or profile.port is None:
             return {"source": "file or frame"}
         stated = list(children(self._nodes[asset].ports[profile.port], "profile"))
@@ -160,7 +174,7 @@ class Tracer:
         fuels = (flow for flow in of_asset if on_fuel and flows.flow_type[flow] == FlowType.FUEL)
         return next(fuels, of_asset[0] if of_asset else ABSENT)
 
-    def ledger_rows(self) -> list[Json]:
+    def ledger_rows(self, financed_flow: Figures | None) -> list[Json]:
         """Each payment, by year. The sale of heat is listed only if there is a tariff."""
         kpis, ledger, entries = self._kpis, self._kpis.ledger, self._entries
         is_sale = entries.of_type(PaymentType.CONSUMPTION) & ~np.isnan(entries.price)
@@ -168,10 +182,7 @@ class Tracer:
         listed = ledger.listed(
             is_cost | is_sale | entries.of_type(*OTHER_INCOME), Escalation.of(kpis.parameters)
         )
-        quantity, price = (
-            entries.quantity[listed.entry] * listed.share,
-            entries.price[listed.entry] * listed.growth,
-        )
+        quantity, price = entries.quantity[listed.entry] * listed.share, listed.price
         amounts = (
             quantity,
             price,
@@ -203,7 +214,24 @@ class Tracer:
                     )
                 )
             )
+        rows += self._financing_rows(financed_flow) if financed_flow else []
         return sorted(rows, key=lambda row: row["time"])
+
+    def _financing_rows(self, flow: Figures) -> Iterator[Json]:
+        for kind, (parameter, base) in _FINANCING.items():
+            price = (getattr(self._kpis.parameters, parameter) or 0) / 100 if parameter else 1.0
+            sources = self.parameter(parameter or "loan_term"), {"rule": base}
+            for year in np.flatnonzero(flow[kind]).tolist():
+                amount = flow[kind].item(year)
+                money = (
+                    amount / price,
+                    "EUR",
+                    price,
+                    amount,
+                    amount * (1 + self._kpis.ledger.system_rate) ** -year,
+                )
+                whose = "financing", kind, None, None, year, float(year)
+                yield dict(zip(LEDGER_KEYS, (*whose, *money, *sources), strict=True))
 
 
 def in_words(source: Json | None) -> str:

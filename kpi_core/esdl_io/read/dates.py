@@ -16,7 +16,8 @@ from kpi_core.findings import Findings, Severity, listing
 from kpi_core.model.arrays import Floats, Mask, distinct, first_known, marked, or_zero
 from kpi_core.model.prices import CostType
 from kpi_core.model.system import Dates
-from kpi_core.parameters import FIRST_YEAR, LAST_YEAR, Parameters
+from kpi_core.parameters import Parameters
+from kpi_core.parameters.paths import FIRST_YEAR, LAST_YEAR
 
 _ATTRIBUTES = frozenset({"commissioningDate", "decommissioningDate", "referenceYear"})
 
@@ -28,7 +29,9 @@ def read_dates(
     nodes = inventory.assets
     if not _states_a_year(document, inventory):
         year = parameters.start_year or parameters.assumptions_year
-        return inventory, Dates.none(len(nodes), year)
+        return inventory, Dates.none(len(nodes), year)._replace(
+            is_assumed=not parameters.start_year
+        )
 
     years = np.array([_own_years(node.element, findings) for node in nodes]).reshape(-1, 2)
     housed_from, housed_until = _building_years(inventory, findings)
@@ -72,7 +75,13 @@ def read_dates(
             [node.subject for node in compress(nodes, (start < 0) & counts & has_costs)],
         )
         start = np.maximum(start, 0)
-    dates = Dates(year, start[counts], end[counts], or_zero(year - reference)[counts])
+    dates = Dates(
+        year,
+        start[counts],
+        end[counts],
+        or_zero(year - reference)[counts],
+        not (parameters.start_year or is_dated),
+    )
     return replace(inventory, assets=list(compress(nodes, counts))), dates
 
 

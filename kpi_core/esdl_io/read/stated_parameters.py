@@ -8,7 +8,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.elements import Element, child, children, class_name_of
 from kpi_core.esdl_io.read.values import UnreadableError, unit_in
 from kpi_core.parameters import Parameters
-from kpi_core.parameters.parse_numbers import typed_number, unit_of
+from kpi_core.parameters.parse_numbers import typed_number, typed_path, unit_of
 from kpi_core.units import SECONDS, YEAR, Dimension, Unit, parse_unit
 
 _MARKET = re.compile(r"\s*KPI[\s_-]*assumptions\s*", re.IGNORECASE)
@@ -23,6 +23,8 @@ _UNITS = {
     "EUR/yr": _EURO | {"perTimeUnit": "YEAR"},
     "EUR/MWh": _EURO | _PER_MWH,
     "EUR/kW": _EURO | {"perMultiplier": "KILO", "perUnit": "WATT"},
+    "EUR/t": _EURO | {"perUnit": "TONNE"},
+    "MWh/yr": {"multiplier": "MEGA", "unit": "WATTHOUR", "perTimeUnit": "YEAR"},
     "m/s": {"unit": "METRE", "perTimeUnit": "SECOND"},
     "Pa/m": {"unit": "PASCAL", "perUnit": "METRE"},
     "bar": {"unit": "BAR"},
@@ -57,6 +59,10 @@ def _in_own_unit(document: Document, parameter: Element, name: str) -> str:
     if (factor := _conversion(unit, parse_unit(_UNITS[unit_of(field)]))) == 1:
         return text
     with suppress(ValueError):
+        if factor and isinstance(
+            path := typed_path(text, "", of_gas=False) if ":" in text else None, dict
+        ):
+            return ",".join(f"{year}:{amount * factor:.12g}" for year, amount in path.items())
         if factor:
             return f"{typed_number(text) * factor:.12g}"
     return f"{text} {unit.label}"

@@ -85,19 +85,11 @@ def share_out(
     ends = np.cumsum([variable.shape[1], fixed.shape[1]])
     if not (system.dates.start.any() or np.isfinite(system.dates.end).any()):
         return np.hsplit(_share_out(system, offtakers, np.hstack([variable, fixed, yearly])), ends)
-    mwh = _consumers(offtakers, len(fixed))[1] / MWH
-    years = ratio(discounted_mwh, mwh)
-    fixed = _share_out(system, _weighted(offtakers, or_zero(years)), fixed)
-    # The ledger runs every asset for the mean of all consumers' years, even one that serves a
-    # single district. So each takes its part for its own years, and all share the difference.
-    for_mean_years, yearly = np.hsplit(
-        _share_out(system, offtakers, np.hstack([variable, yearly])), ends[:1]
+    years = ratio(discounted_mwh, _consumers(offtakers, len(fixed))[1] / MWH)
+    over_years = _share_out(
+        system, _weighted(offtakers, or_zero(years)), np.hstack([variable, fixed])
     )
-    relative_years = first_known(ratio(years, ratio(discounted_mwh.sum(), mwh.sum())), 1)
-    for_own_years = for_mean_years * relative_years[:, np.newaxis]
-    difference = (for_mean_years - for_own_years).sum(axis=0)
-    weights = or_zero(ratio(discounted_mwh, discounted_mwh.sum()))
-    return [for_own_years + np.outer(weights, difference), fixed, yearly]
+    return [*np.hsplit(over_years, ends[:1]), _share_out(system, offtakers, yearly)]
 
 
 def _weighted(offtakers: Offtakers, years: Floats) -> Offtakers:

@@ -74,7 +74,8 @@ class Networks:
         return route.consumer if route and route.is_certain else ABSENT
 
 
-def networks_of(kpis: Kpis, pipes: Pipes, peaks: SeriesPeaks, demand: Demand) -> Networks:
+def networks_of(kpis: Kpis, pipes: Pipes, peaks: SeriesPeaks | None, demand: Demand) -> Networks:
+    peaks = peaks or SeriesPeaks.none(len(kpis.system.assets))
     stations = stations_of(kpis, demand)
     layout = layout_of(kpis.system, pipes, stations)
     flows = pipe_flows(kpis, pipes, peaks, stations, layout)

@@ -110,6 +110,14 @@ class Flows:
         return np.bincount(self.grid, weights).astype(np.float64)[self.grid]
 
 
+class LaterPrices(NamedTuple):
+    """The fields of `YearlyFlows` that differ with another year's prices."""
+
+    value: Floats
+    bought_value: Floats
+    mean_price: Floats
+
+
 @dataclass(frozen=True)
 class YearlyFlows:
     """What the series say about each flow. Energy is in J a year, and money in EUR a year."""
@@ -140,6 +148,10 @@ class YearlyFlows:
     pump_power: float = np.nan
     """What the optimizer's pumps put into the water, all together."""
     writer: Writer = Writer.OTHER
+    is_estimate: bool = False
+    """Some source's series comes from `estimate_supply`."""
+    later_prices: tuple[LaterPrices, ...] = ()
+    """From the second year on, if a price spans several. The last holds."""
 
     @classmethod
     def unknown(cls, flows: int, carriers: int) -> "YearlyFlows":

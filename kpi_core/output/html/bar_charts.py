@@ -62,11 +62,14 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
     if has_revenue:
         handles.append(axes.bar(years, flow["revenue"], color=COLOURS[2]))
         names.append("Revenue")
-        if any(flow["subsidy"]):
-            handles.append(
-                axes.bar(years, flow["subsidy"], bottom=flow["revenue"], color=COLOURS[3])
-            )
-            names.append("Subsidy")
+        below = np.array(flow["revenue"])
+        for row, colour in zip(
+            ("subsidy", "operating_subsidy", "residual_value"), COLOURS[3:], strict=False
+        ):
+            if any(flow[row]):
+                handles.append(axes.bar(years, flow[row], bottom=below, color=colour))
+                names.append(row.replace("_", " ").capitalize())
+                below = below + flow[row]
     handles += axes.plot(years, np.cumsum(flow["net" if has_revenue else "discounted"]), color=INK)
     legend(axes, handles, [*names, "Net, so far" if has_revenue else "Discounted, so far"])
     axes.axhline(0, color=GREY, linewidth=0.8)
@@ -76,9 +79,20 @@ def draw_cash_flow(flow: Json, figure: Figure) -> None:
     axes.grid(axis="y")
 
 
+def draw_emissions(flow: Json, start_year: int | None, figure: Figure) -> None:
+    axes, years = figure.subplots(), np.array(flow["year"][1:])
+    axes.bar(years + (start_year - 1 if start_year else 0), flow["emissions"][1:], color=COLOURS[5])
+    axes.set(xlabel="Year", ylabel="t CO2")
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.yaxis.set_major_formatter(short)
+    axes.grid(axis="y")
+
+
 def draw_tornado(sensitivity: Json, figure: Figure) -> None:
     kpis = {row.name: f"{row.short}, {row.shown}" for row in outcomes(sensitivity)}
     known = [kpi for kpi in kpis if sensitivity["base"][kpi] is not None]
+    if "funding_gap" in known:
+        known = [kpi for kpi in ("lcoe", "irr", "funding_gap") if kpi in known]
     bars, rows = sensitivity["tornado"], range(len(sensitivity["tornado"]))
     for axes, kpi in zip(
         figure.subplots(1, len(known), sharey=True, squeeze=False)[0], known, strict=True

@@ -72,6 +72,8 @@ def design_report(
         _network(evaluation, result),
         _origin(result),
         *_money(result),
+        *_financing(result),
+        *_emissions(result),
         *_alternatives(result),
         *_over_time(evaluation, colours),
         _merit_order(result, colours),
@@ -203,6 +205,42 @@ def _money(result: Json) -> list[Section]:
     ]
 
 
+def _financing(result: Json) -> list[Section]:
+    sections = []
+    if result["financing"]:
+        shown = (
+            tables.financing_table(result)._replace(title=""),
+            cash_flow_table(result, of_financing=True),
+        )
+        sections.append(
+            Section("Loan and tax", "The business case above is before both.", tables=shown)
+        )
+    if result["household"]:
+        sections.append(
+            Section(
+                "A household", "At the prices of year 0.", tables=[tables.household_table(result)]
+            )
+        )
+    return sections
+
+
+def _emissions(result: Json) -> list[Section]:
+    """Only if the years differ."""
+    flow = result["cash_flow"]
+    if not result["emissions"]["lifetime"] or np.allclose(
+        flow["emissions"][1:-1], flow["emissions"][1]
+    ):
+        return []
+    text = f"{tables.text_of('lifetime_emissions', result)} t in all."
+    return [
+        Section(
+            "CO2 by year",
+            text,
+            chart(partial(bar_charts.draw_emissions, flow, result["start_year"]), 2.4),
+        )
+    ]
+
+
 def _alternatives(result: Json) -> list[Section]:
     found = alternative_tables(result, _ASSETS_LISTED)
     return [Section("Against individual heating", COMPARISON_LIMITS, tables=found)] if found else []
@@ -256,7 +294,9 @@ def _sensitivity(evaluation: Evaluation, ranges: Ranges | None) -> Section:
     if not ranges:
         text += " These ranges are examples; give your own with --range."
     drawn = chart(partial(bar_charts.draw_tornado, found), 1.2 + 0.36 * len(found["tornado"]))
-    return Section("Sensitivity", text, drawn, [spread_table(found)])
+    return Section(
+        "Sensitivity", text, drawn, [*tables.tornado_tables(found)[1:], spread_table(found)]
+    )
 
 
 def _map(evaluation: Evaluation, kpi: str) -> Section:

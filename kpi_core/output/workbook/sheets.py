@@ -1,33 +1,41 @@
 """From an evaluation to the workbook: the live business case, and what it rests on."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 
+from kpi_core.accounts.payment_dates import YEARLY
+from kpi_core.analysis.explain.tracing import in_words
 from kpi_core.evaluation import Evaluation
 from kpi_core.figures import FIGURES
+from kpi_core.findings import InputError
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.model.arrays import Json, first_known
 from kpi_core.model.system import DEFAULT_LIFETIME
 from kpi_core.output.json_result import asset_record
 from kpi_core.output.tables import COMPARISON_LIMITS, compared_alternatives
-from kpi_core.output.workbook.formulas import Rows, live_sheets
+from kpi_core.output.workbook.columns import CASE, FINANCING, FLOW, Rows
+from kpi_core.output.workbook.formulas import live_sheets
 from kpi_core.output.xlsx import Cell, sheets_as_xlsx
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.parse_numbers import as_typed, unit_of
 
 _WIDTHS = {"Year": 8, "Note": 90, "Source": 70, "Meaning": 80, "Code": 26, "Message": 160}
-_ONLY_LIVE = "Only this sheet and the cash flow follow the two inputs. For other values, run again."
+_WIDTHS |= {"Side": 10, "Kind": 22, "Price from": 34, "Quantity from": 40}
+_ONLY_LIVE = "The assets, districts and ledger do not follow these inputs. For that, run again."
+_MOST_PAYMENTS = 50_000
 
 
 def plan_workbook(evaluation: Evaluation) -> bytes:
     result = evaluation.to_dict()
     with finite_numbers():
-        (title, case), flow, *workings = live_sheets(evaluation.kpis, evaluation.parameters).items()
+        live = live_sheets(evaluation.results)
     warnings = sum(item["severity"] == "WARNING" for item in result["findings"])
-    case += [
+    live[CASE] += [
         (),
         ("Design", evaluation.document.root.get("name", "")),
         ("Warnings", Cell(warnings), None, "Read them under Findings" if warnings else None),
+        *([("The supply is an estimate, and no simulation.",)] * result["energy"]["is_estimate"]),
         (_ONLY_LIVE,),
         *([(COMPARISON_LIMITS,)] if result["alternatives"] else []),
     ]
@@ -39,9 +47,11 @@ def plan_workbook(evaluation: Evaluation) -> bytes:
         "Assumptions": _assumptions(evaluation),
         "Assets": _assets(evaluation, result),
         "Districts": _districts(result),
+        "Ledger": _ledger(evaluation, result),
         "Findings": findings,
     }
-    return sheets_as_xlsx(dict([(title, case), flow, *stated.items(), *workings]), "#,##0", _WIDTHS)
+    first = {title: live[title] for title in (CASE, FLOW, FINANCING) if title in live}
+    return sheets_as_xlsx(first | stated | live, "#,##0", _WIDTHS)
 
 
 def _assumptions(evaluation: Evaluation) -> Rows:
@@ -71,6 +81,45 @@ def _assets(evaluation: Evaluation, result: Json) -> Rows:
             (*labels, *years, Cell(life[at], "General"), *_cells(shown, asset_record(result, key)))
         )
     return rows
+
+
+def _ledger(evaluation: Evaluation, result: Json) -> Rows:
+    header = (
+        "Side",
+        "Kind",
+        "Asset",
+        "Year",
+        "Quantity",
+        "Unit",
+        "Price",
+        "Amount",
+        "Present value",
+    )
+    rows: Rows = [(*header, "Price from", "Quantity from")]
+    ledger = evaluation.kpis.ledger
+    if (
+        sum(len(ledger.payments[kind].entry) for kind in YEARLY) * len(result["cash_flow"]["year"])
+        < 20 * _MOST_PAYMENTS
+    ):
+        with suppress(InputError):
+            if len(payments := evaluation.ledger()) <= _MOST_PAYMENTS:
+                return rows + [_payment(row, result["assets"]) for row in payments]
+    return [
+        *rows,
+        ("There are too many payments for a sheet. Use calculate --ledger --format csv.",),
+    ]
+
+
+def _payment(row: Json, assets: Json) -> Sequence[object]:
+    whose = (
+        row["side"],
+        row["kind"],
+        assets.get(row["asset"], {}).get("name"),
+        Cell(row["year"], "0"),
+    )
+    product = Cell(row["quantity"], "#,##0.00"), row["unit"], Cell(row["price"], "#,##0.00##")
+    sources = (in_words(row[key]) for key in ("price_from", "quantity_from"))
+    return *whose, *product, Cell(row["amount"]), Cell(row["present_value"]), *sources
 
 
 def _districts(result: Json) -> Rows:

@@ -38,7 +38,7 @@ def test_a_carrier_is_counted_once_between_its_producer_and_its_consumer():
     series = {"source": frame(Production=MW), "user": frame(Consumption=MW)}
     result = kpis(system(SOURCE, USER, carriers=[GAS]), series)
     assert result["emissions"] == approx(
-        {"total": 1766.02, "per_mwh": 201.6, "per_gj": 56}, abs=0.005
+        {"total": 1766.02, "lifetime": 52_980.48, "per_mwh": 201.6, "per_gj": 56}, abs=0.005
     )
     assert result["asset_energy"]["user"]["emissions"] == 0
     assert "emissions_incomplete" not in codes(result)
@@ -83,7 +83,7 @@ def test_a_total_that_lacks_one_fuel_warns():
 
 def test_without_any_factor_emissions_are_unknown_and_not_zero():
     result = kpis(HEAT_SOURCES, THEIR_SERIES, assumptions="none")
-    assert result["emissions"] == {"total": None, "per_mwh": None, "per_gj": None}
+    assert result["emissions"] == {"total": None, "lifetime": None, "per_mwh": None, "per_gj": None}
     assert "emissions_unknown" in codes(result)
 
 

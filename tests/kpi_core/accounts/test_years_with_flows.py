@@ -65,9 +65,8 @@ def test_a_later_network_pays_for_its_fuel_only_in_its_own_years():
     pump = asset("HeatPump", takes("el"), gives("low", 300), id="pump", COP=5)
     late = customer("late", 300, on="low", years=[2050])
     result = run(boiler(600), customer("now", 600), pump, late, **PLAIN)
-    # With the simulated mix, 21,000 MWh cost 560,000 EUR. At 30 and 20 EUR/MWh they cost 600,000.
-    assert result["financials"]["npv"] == approx(560_000)
-    assert full_costs(result) == {"now": 30 - 40 / 21, "late": 20 - 40 / 21}
+    assert result["financials"]["npv"] == approx(30 * 600 * 30 + 10 * 300 * 20)
+    assert full_costs(result) == {"now": 30, "late": 20}
 
 
 def test_a_break_even_tariff_above_the_lcoe_is_explained_without_a_tariff_too():

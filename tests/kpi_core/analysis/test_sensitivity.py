@@ -116,6 +116,7 @@ def test_inflation_and_the_connection_share_are_among_the_examples_once_they_are
         tornado = evaluated(**parameters).sensitivity(scenarios=1)["tornado"]
         return {bar["input"]: bar["range"] for bar in tornado}
 
-    assert set(ranges()) == set(RANGES)
+    assert set(ranges()) == {*RANGES, "heat_demand"}
+    assert ranges(heat_tariff=100)["heat_tariff"] == approx([90, 110])
     growing = ranges(inflation=2, connection_ramp=(40, 80))
     assert (growing["inflation"], growing["connection_share"]) == ([1, 3], [60, 100])

@@ -92,7 +92,7 @@ def test_only_a_supply_pipe_without_costs_warns():
     [finding] = [
         finding
         for finding in kpis(town(price=""))["findings"]
-        if finding["code"].startswith("pipes")
+        if finding["code"] == "pipes_without_costs"
     ]
     assert (finding["severity"], finding["object_id"]) == ("WARNING", "there")
     assert "'back'" not in finding["message"]

@@ -59,6 +59,7 @@ def test_each_value_is_in_the_unit_of_its_name():
         "Efficient district heating [-]": dict.fromkeys(
             map(str, (2026, 2028, 2035, 2040, 2045, 2050)), 0
         ),
+        "Lifetime CO2 emissions [t]": {"Lifetime CO2": 30 * 1.752},
         "Load and back-up [MW]": {"Peak load": 0.0005},
         "Parameters [-]": {
             "System lifetime (years)": 30,
@@ -80,6 +81,7 @@ def test_each_unit_element_agrees_with_its_name():
         "MWh/yr": "MEGA WATTHOUR YEAR",
         "g": "GRAM",
         "g/MWh": "GRAM MEGA WATTHOUR",
+        "t": "MEGA GRAM",
         "t/yr": "MEGA GRAM YEAR",
         "MW": "MEGA WATT",
         "kg/GJ": "KILO GRAM GIGA JOULE",

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from kpi_core.evaluate import evaluate
-from kpi_core.kpis.business_case import internal_rate_of_return
+from kpi_core.kpis.rate_of_return import internal_rate_of_return
 from kpi_core.parameters import Parameters
 from tests.support.build import MW, asset, codes, costs, frame, kpis, system, value
 from tests.support.reference import system_kpis

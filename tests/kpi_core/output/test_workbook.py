@@ -33,6 +33,9 @@ def test_it_stores_our_figures(seed):
     case = result["business_case"]
     assert stored["Profit"] == approx(case["net_present_profit"])
     assert stored["IRR"] == ("none" if case["irr"] is None else approx(case["irr"]))
+    assert stored["LCOE"] == approx(result["financials"]["lcoe"])
+    payments = [row for row in opened(evaluation)["Ledger"].values if row[0] == "cost"]
+    assert sum(row[8] for row in payments) == approx(result["financials"]["npv"])
     assert stored["Peak funding"] == approx(case["peak_funding"])
     assert stored["Break-even tariff"] == approx(result["financials"]["break_even_tariff"])
 
@@ -48,7 +51,42 @@ def test_every_formula_gives_what_a_new_calculation_with_other_inputs_stores(see
     book = opened(plan.evaluated(), stored=False)
     assert ("IRR('Cash flow'!" in book["Business case"]["B6"].value) == whole_lives
     book["Business case"]["B2"], book["Business case"]["B3"] = 700, 8
-    again = opened(plan.evaluated(heat_tariff=700, discount_rate=8))
+    assert_recalculates_to(book, plan, heat_tariff=700, discount_rate=8)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_subsidies_loan_tax_and_bill_follow_their_inputs(seed):
+    plan = random_plan(seed)
+    terms = {
+        "heat_tariff": {2030: 600, 2040: 900},
+        "count_residual_value": True,
+        "household_demand": 9,
+    }
+    inputs = {
+        "Investment subsidy": ("subsidy_share", 30, 45),
+        "Cap on the investment subsidy": ("subsidy_cap", 1e5, 4e5),
+        "Operating subsidy": ("operating_subsidy", 10, 25),
+        "Debt share": ("debt_share", 70, 40),
+        "Interest rate": ("interest_rate", 4.5, seed),
+        "Loan term": ("loan_term", 15, 6),
+        "Tax rate": ("tax_rate", 25, 19),
+        "VAT": ("vat", 21, 9),
+    }
+    terms |= {name: first for name, first, _ in inputs.values()} | {"subsidised_sources": "a0"}
+    plan = replace(plan, parameters=plan.parameters | terms)
+    result, book = plan.evaluated().to_dict(), opened(plan.evaluated(), stored=False)
+    stored = by_name(opened(plan.evaluated())["Business case"])
+    assert stored["Equity needed"] == approx(result["financing"]["equity"])
+    assert stored["A household's bill"] == approx(result["household"]["bill"])
+    for label, cell, *_ in book["Business case"].iter_rows():
+        if label.value in inputs:
+            cell.value = inputs[label.value][2]
+    assert_recalculates_to(book, plan, **{name: other for name, _, other in inputs.values()})
+
+
+def assert_recalculates_to(book, plan, **changes):
+    design = plan.esdl(plan.parameters["discount_rate"])
+    again = opened(evaluate(design, Parameters(**plan.parameters | changes)))
     formulas = recalculated(book)
     assert len(formulas) > 300
     for (title, address), value in formulas.items():
@@ -89,7 +127,13 @@ def test_it_has_the_assumptions_with_their_sources_and_names_stay_text(tmp_path)
     assert by_name(book["Assets"], 7)[name] == 1000
     assert by_name(book["Districts"], 2)[name] == approx(8760)
     named = [cell for sheet in book for row in sheet for cell in row if cell.value == name]
-    assert [cell.data_type for cell in named] == ["s"] * 4
+    assert {cell.data_type for cell in named} == {"s"}
+    assert {cell.parent.title for cell in named} == {
+        "Business case",
+        "Assets",
+        "Districts",
+        "Ledger",
+    }
 
 
 def test_the_command_writes_it_for_one_design_only(tmp_path):

@@ -120,7 +120,7 @@ def test_a_designs_parameter_may_state_any_unit_of_the_right_kind(name, spelling
 
 @pytest.mark.parametrize("name", Parameters.model_fields)
 def test_a_unit_of_another_kind_is_refused_for_every_parameter(name):
-    with pytest.raises(InputError, match=f"{name} is '9 METRE'"):
+    with pytest.raises(InputError, match=f"{name} (is|names) '9 METRE'"):
         resolved(design(priced("m", name)))
 
 
