@@ -1,6 +1,9 @@
 """What the network's checks and the allocation add to a job, and the money over the years."""
 
+import json
 import re
+import subprocess
+import sys
 from collections.abc import Sequence
 from functools import partial
 from itertools import count
@@ -28,6 +31,11 @@ from kpi_core.series.budget import SampleBudget
 from kpi_core.series.gather import gather_series
 from kpi_core.series.supplied import SuppliedSeries, by_owner
 
+_YEARLY = {
+    "HeatingDemand": "heat_demand",
+    "ResidualHeatSource": "heat_supplied",
+    "HeatPump": "heat_supplied",
+}
 _PLANNED = Parameters.model_validate(
     {
         "start_year": 2026,
@@ -87,6 +95,47 @@ def money(folder: Path, repeats: int) -> None:
     show("the job", f"{plain.seconds:.2f} s")
     show("with phases, paths and a loan", f"{planned.seconds:.2f} s")
     show_target("times as long", planned.seconds / plain.seconds, at_most=2)
+
+
+def comparison(folder: Path, repeats: int) -> None:
+    network = Network(1_000)
+    network.connect(0)
+    yearly = '<profile xsi:type="esdl:SingleValue" name="{}" value="{}"/>'
+    design = result_esdl(network, None)
+    for asset in network.assets:
+        if field := _YEARLY.get(asset.esdl_class):
+            opening = re.search(f'<port [^>]*id="{asset.ports[1].id}"[^>]*>', design)
+            watts = asset.values(asset.ports[1], field).mean()
+            design = (
+                design.replace(opening[0], opening[0] + yearly.format(field, watts))
+                if opening
+                else design
+            )
+    for number in range(20):
+        # More investment, and a lower variable cost, so that the cheapest changes.
+        text = re.sub(
+            r'(<investmentCosts [^>]*value=")([\d.]+)', partial(_times, 1 + number / 50), design
+        )
+        text = re.sub(
+            r'(<variableOperationalCosts [^>]*value=")([\d.]+)',
+            partial(_times, 1 - number / 40),
+            text,
+        )
+        (folder / f"{number}.esdl").write_text(text, encoding="utf-8")
+    command = [sys.executable, "-m", "worker", "compare", str(folder), "--format", "json"]
+    ranges = ["--range=energy_price=0.5:1.5", "--range=capex=0.8:1.3", "--range=discount_rate=3:8"]
+    run = partial(subprocess.run, capture_output=True, check=True)
+    sides = [partial(timed, partial(run, command + more)) for more in ([], ranges)]
+    plain, ranged = in_turn(sides, repeats)
+    chances = [row["chance_cheapest"] for row in json.loads(ranged.results.stdout)["designs"]]
+    require_equal("The sum of the chances", sum(chances), 1)
+    print("Comparing 20 designs of 1,000 assets")
+    show("without ranges, and with 10,000 draws", f"{plain.seconds:.2f} and {ranged.seconds:.2f} s")
+    show_target("times as long", ranged.seconds / plain.seconds, at_most=2)
+
+
+def _times(factor: float, found: re.Match[str]) -> str:
+    return f"{found[1]}{float(found[2]) * factor}"
 
 
 def _frames(network: Network) -> dict[str, pd.DataFrame]:

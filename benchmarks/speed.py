@@ -24,6 +24,7 @@ def main() -> None:
         "postgresql": partial(databases.postgresql, sizes=sizes),
         "results": partial(results.results, sizes=sizes),
         "money": results.money,
+        "compare": results.comparison,
         "relay": relay.relay,
         "sensitivity": sensitivity.sensitivity,
         "dispatch": dispatch.dispatch,

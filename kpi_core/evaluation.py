@@ -1,6 +1,6 @@
 """A finished calculation, and the forms that its result can take."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from kpi_core.analysis.explain.explainer import explain
@@ -13,7 +13,7 @@ from kpi_core.esdl_io.document import Document
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.annotate import annotate
 from kpi_core.esdl_io.write.record import record
-from kpi_core.findings import Finding, Findings, findings_json
+from kpi_core.findings import Finding, Findings, Severity, findings_json
 from kpi_core.kpis.calculate import finite_numbers
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results
@@ -82,9 +82,10 @@ class Evaluation:
         """The input with the KPIs in it, declared as UTF-8."""
         return self.annotated().to_text()
 
-    def annotated(self) -> Document:
+    def annotated(self, of_job: Sequence[Finding] = ()) -> Document:
+        warnings = sum(item.severity is Severity.WARNING for item in (*of_job, *self.findings))
         with finite_numbers():
-            entries = calculated_kpis(self.results)
+            entries = calculated_kpis(self.results, warnings)
         used = record(self.parameters, self.resolved.name)
         annotate(self.document, self.inventory, entries, used, self.parameters.level)
         return self.document

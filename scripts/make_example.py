@@ -1,4 +1,4 @@
-"""Write the bundled example, Riverside: `python scripts/make_example.py`.
+"""Write Riverside, the bundled example and the tutorial's designs.
 
 Every figure is invented. Demand follows a made-up weather year, and the sources meet it in merit
 order, hour by hour. The files have the layout of a simulator result.
@@ -8,6 +8,7 @@ import gzip
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from kpi_core.model.arrays import Floats
 from kpi_core.units import WATER_HEAT_CAPACITY
 
 FOLDER = Path(__file__).parent.parent / "worker" / "demo"
+TUTORIAL = FOLDER.parents[1] / "examples" / "riverside"
+HUB = 51.98, 5.9
 SYSTEM_ID = "5b0c7a52-3f0e-4a67-9d41-0e6a1f2c8b13"
 TIMES = pd.date_range("2025-01-01", periods=8760, freq="h", tz="UTC")
 
@@ -140,15 +143,35 @@ def connect(root: Element, source: str, target: str) -> None:
         ports[start].set("connectedTo", f"{ports[start].get('connectedTo', '')} {other}".strip())
 
 
-def add_plant(root: Element, top: Element, hub: tuple[float, float]) -> None:
+class Source(NamedTuple):
+    class_name: str
+    key: str
+    name: str
+    power: float
+    life: float
+    per_kw: float
+    per_mwh: float
+    more: Mapping[str, float] = {}
+
+
+MILL = Source("ResidualHeatSource", "waste-heat", "Paper mill waste heat", WASTE_HEAT, 30, 450, 14)
+PUMP = Source("HeatPump", "heat-pump", "River heat pump", HEAT_PUMP, 20, 950, 3, {"COP": COP})
+PEAK = Source("GasHeater", "boiler", "Peak boiler", BOILER, 25, 110, 1.5, {"efficiency": 0.92})
+WELL = Source("GeothermalSource", "well", "Geothermal well", 6e6, 30, 2100, 3)
+DRAWN = {
+    "boilers": ([PEAK._replace(power=12e6)], "DN200"),
+    "waste-heat": ([MILL._replace(power=4e6, per_kw=1400, per_mwh=20), PEAK], "DN200"),
+    "well": ([WELL, PEAK], "DN100"),
+}
+"""The tutorial's designs: their sources, and the size of the main to Meadows."""
+
+
+def add_plant(
+    root: Element, top: Element, hub: tuple[float, float], sources: list[Source]
+) -> Element:
     park = add_area(top, "Energy park", *hub)
     add_asset(park, "Joint", "supply", [hub], ("heat", "heat"), {}, name="Supply header")
     add_asset(park, "Joint", "return", [hub], ("heat_ret", "heat_ret"), {}, name="Return header")
-    sources = [
-        ("ResidualHeatSource", "waste-heat", "Paper mill waste heat", WASTE_HEAT, 30, 450, 14, {}),
-        ("HeatPump", "heat-pump", "River heat pump", HEAT_PUMP, 20, 950, 3, {"COP": COP}),
-        ("GasHeater", "boiler", "Peak boiler", BOILER, 25, 110, 1.5, {"efficiency": 0.92}),
-    ]
     for row, (class_name, key, name, power, life, per_kw, per_mwh, more) in enumerate(sources):
         costs = {
             "investmentCosts": (per_kw, PER_KW),
@@ -163,6 +186,10 @@ def add_plant(root: Element, top: Element, hub: tuple[float, float]) -> None:
             add(asset, "port", "InPort", id=f"{key}-{fuel}", name=fuel.title(), carrier=fuel)
         connect(root, "return", key)
         connect(root, key, "supply")
+    return park
+
+
+def add_tank(root: Element, park: Element, hub: tuple[float, float]) -> None:
     add_asset(
         park,
         "HeatStorage",
@@ -180,10 +207,10 @@ def add_plant(root: Element, top: Element, hub: tuple[float, float]) -> None:
     connect(root, "tank", "return")
 
 
-def add_districts(root: Element, top: Element, hub: tuple[float, float]) -> None:
+def add_districts(root: Element, top: Element, hub: tuple[float, float], to_meadows: str) -> None:
     for name, at, power, length, size, per_metre in (
         ("Old town", (51.9905, 5.918), 8e6, 1900.0, "DN250", 820),
-        ("Meadows", (51.9725, 5.922), 4.5e6, 2100.0, "DN200", 610),
+        ("Meadows", (51.9725, 5.922), 4.5e6, 2100.0, to_meadows, 610),
     ):
         area = add_area(top, name, *at)
         key = area.attrib["id"]
@@ -229,24 +256,44 @@ def add_profiles(root: Element, columns: list[tuple[str, str]]) -> None:
         )
 
 
-def main() -> None:
-    series = simulate()
+def new_design(key: str, name: str) -> tuple[Element, Element]:
+    """The root and the top area."""
     root = etree.Element(
         f"{{{NAMESPACE}}}EnergySystem",
-        {"id": SYSTEM_ID, "name": "Riverside", "description": "An example with invented figures"},
+        {"id": key, "name": name, "description": "An example with invented figures"},
         nsmap={"xsi": XSI, "esdl": NAMESPACE},
     )
     add_carriers(root)
     instance = add(root, "instance", "Instance", id="design", name="Design")
-    top = add(instance, "area", "Area", id="riverside", name="Riverside")
-    add_plant(root, top, hub=(51.98, 5.9))
-    add_districts(root, top, hub=(51.98, 5.9))
-    add_profiles(root, list(series))
-    (FOLDER / "riverside.esdl").write_bytes(
+    return root, add(instance, "area", "Area", id="riverside", name="Riverside")
+
+
+def save(root: Element, path: Path) -> None:
+    path.write_bytes(
         etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
     )
+
+
+def main() -> None:
+    series, (root, top) = simulate(), new_design(SYSTEM_ID, "Riverside")
+    add_tank(root, add_plant(root, top, HUB, [MILL, PUMP, PEAK]), HUB)
+    add_districts(root, top, HUB, "DN200")
+    add_profiles(root, list(series))
+    save(root, FOLDER / "riverside.esdl")
     table = pd.DataFrame(series, index=TIMES).to_csv(float_format="%.10g")
     (FOLDER / "riverside.csv.gz").write_bytes(gzip.compress(table.encode(), mtime=0))
+
+    for key, (sources, to_meadows) in DRAWN.items():
+        root, top = new_design(f"riverside-{key}", f"Riverside with {key.replace('-', ' ')}")
+        add_plant(root, top, HUB, sources)
+        add_districts(root, top, HUB, to_meadows)
+        save(root, TUTORIAL / f"{key}.esdl")
+    demand = {
+        f"{name} homes [kW]": series[f"{key}-homes-out", "heat_demand"] / 1e3
+        for key, name in (("old-town", "Old town"), ("meadows", "Meadows"))
+    }
+    hours = pd.Index(TIMES.strftime("%Y-%m-%d %H:%M"), name="time (UTC)")
+    pd.DataFrame(demand, index=hours).to_csv(TUTORIAL / "demand.csv", float_format="%.0f")
 
 
 if __name__ == "__main__":

@@ -143,7 +143,7 @@ def _parameters_of_relayed(evaluation: Evaluation) -> Findings:
 def _for_orchestrator(evaluation: Evaluation, too_new: Sequence[str], of_job: Findings) -> Outcome:
     used = evaluation.parameters.model_dump(exclude_none=True)
     logger.info("Calculated with", parameters=used | {"assumptions": evaluation.resolved.name})
-    document = evaluation.annotated()
+    document = evaluation.annotated(of_job.summarised())
     respell(document, too_new, of_job)
     _refuse_unless_loadable(document, too_new)
     findings = warnings_first((*of_job.summarised(), *evaluation.findings))

@@ -59,7 +59,9 @@ class _Merged(NamedTuple):
 
 class Scenarios:
     def __init__(self, kpis: Kpis) -> None:
-        self._kpis, self._parameters, ledger = kpis, kpis.parameters, kpis.ledger
+        """It keeps nothing of the design, so that it is small enough to pass between processes."""
+        self._parameters, ledger = kpis.parameters, kpis.ledger
+        self._sells_heat, self._has_case = kpis.main_product is Kind.HEAT, has_business_case(kpis)
         self._driver, self._tariff = _drivers(kpis), kpis.tariff or 1.0
         premium = ledger.rate - ledger.system_rate
         self._costs = self._tables(ledger, COSTS, premium)
@@ -93,16 +95,19 @@ class Scenarios:
         blocks = [self._outcomes(inputs) for inputs in self._blocks(varied, math.ceil(horizon))]
         return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
-    def _blocks(self, varied: Mapping[str, Floats], years: int) -> Iterator[Inputs]:
-        parameters, count = self._parameters, len(next(iter(varied.values())))
-        base = {
-            "discount_rate": parameters.discount_rate,
-            "system_lifetime": parameters.system_lifetime,
-            "inflation": parameters.inflation,
-            "connection_share": parameters.connection_ramp[-1],
+    @property
+    def base(self) -> dict[str, float]:
+        return {
+            "discount_rate": self._parameters.discount_rate,
+            "system_lifetime": self._parameters.system_lifetime,
+            "inflation": self._parameters.inflation,
+            "connection_share": self._parameters.connection_ramp[-1],
             "heat_tariff": self._tariff,
             **dict.fromkeys(FACTORS, 1.0),
         }
+
+    def _blocks(self, varied: Mapping[str, Floats], years: int) -> Iterator[Inputs]:
+        base, count = self.base, len(next(iter(varied.values())))
         widest = max(years, 16, *(len(table.start) for table in (*self._costs, *self._sales)))
         size = max(1, 4 * CELLS_AT_ONCE // widest)
         for first in range(0, count, size):
@@ -123,13 +128,13 @@ class Scenarios:
         grants = granted(self._by_year(self._grants, inputs)[0], self._parameters.subsidy_cap)
         income = self._value(self._income, inputs, when_due=True).sum(axis=0)
         income += present_value(inputs["discount_rate"] / 100, grants)
-        sold = self._value(self._mwh, inputs).sum(axis=0) * (self._kpis.main_product is Kind.HEAT)
+        sold = self._value(self._mwh, inputs).sum(axis=0) * self._sells_heat
         outcomes = {
             "npv": npv,
             "lcoe": self._levelised(inputs, costs),
             "break_even_tariff": break_even_tariff(to_pay, income, sold),
         }
-        if not has_business_case(self._kpis):
+        if not self._has_case:
             return outcomes
         gap = to_pay - income - self._value(self._sales, inputs).sum(axis=0)
         return outcomes | {"funding_gap": np.maximum(gap, 0)} | self._returns(inputs, grants)

@@ -22,7 +22,7 @@ UNDERSTATED = (
     "load are then understated, and no size is advised. Simulate a year by the hour."
 )
 
-_TOO_FAST = 1.01
+TOO_FAST = 1.01
 _OVERSIZED = 0.05
 """The share of the pipes' investment that resizing must save."""
 _HIGHER_PEAK = 1.05
@@ -51,7 +51,7 @@ def _remedy(networks: Networks, pipe: int) -> str:
 
 def _check_speeds(kpis: Kpis, networks: Networks, findings: Findings) -> None:
     speed, limit = networks.flows.figures["peak_velocity"], kpis.parameters.max_velocity
-    too_fast = np.flatnonzero(speed > _TOO_FAST * limit)
+    too_fast = np.flatnonzero(speed > TOO_FAST * limit)
     for pipe in too_fast[np.argsort(-speed[too_fast], kind="stable")].tolist():
         findings.warn(
             "pipe_too_fast",

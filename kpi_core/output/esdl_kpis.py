@@ -11,6 +11,7 @@ from kpi_core.energy.balance import is_complete
 from kpi_core.esdl_io.read.inventory import Inventory
 from kpi_core.esdl_io.write.annotate import KPI_CALCULATOR_NAMES, Distribution, EsdlKpis, Scalar
 from kpi_core.figures import ALL, FIGURES, Figure, Scope, whole_columns
+from kpi_core.kpis.alternatives import HEATERS
 from kpi_core.kpis.core import Kpis
 from kpi_core.kpis.results import Results
 from kpi_core.model.arrays import Figures, Json, or_zero
@@ -50,11 +51,15 @@ _UNITS = {
     "h/yr": {"physicalQuantity": "TIME", "unit": "HOUR"} | _A_YEAR,
 }
 """By the symbol that ends a KPI's name."""
+_OF_CONSUMERS = ("lcoe", "per_gj", *(f"extra_cost_against_{name}" for name in HEATERS))
+_FULL = "Full cost and CO2 of its consumers, with their share of all sources and pipes"
+_FULL_COST = "Full cost, with its share of the network [EUR/MWh]"
+_OWN = "Own assets only: those that lie in it"
 _NAMED_SOURCES = 20
 _SUMMED = {"capex": CAPEX_TYPES, "opex": OPEX_TYPES}
 
 
-def calculated_kpis(results: Results) -> EsdlKpis:
+def calculated_kpis(results: Results, warnings: int) -> EsdlKpis:
     """What is incomplete or impossible is left out, as a dashboard shows no findings."""
     kpis, result = results.kpis, system_json(results)
     energy, is_whole = result["energy"], is_complete(kpis.system, kpis.boundary, kpis.main_product)
@@ -62,6 +67,17 @@ def calculated_kpis(results: Results) -> EsdlKpis:
         energy["efficiency"] = None
     if not is_whole or (energy["network_loss"] or 0) < 0:
         energy["network_loss"] = None
+
+    def of_areas() -> list[list[Scalar]]:
+        rows = _scalars(whole_columns(results, Scope.AREA), of_areas=True)
+        # The map shows only names, and the LCOE's must stay as it is.
+        for row in rows:
+            row += [
+                entry._replace(name=_FULL_COST)
+                for entry in row
+                if entry.name == FIGURES["lcoe"].map
+            ]
+        return rows
 
     def of_assets() -> list[list[Scalar]]:
         figures = whole_columns(results, Scope.ASSET)
@@ -71,7 +87,8 @@ def calculated_kpis(results: Results) -> EsdlKpis:
         return _scalars(figures)
 
     system = _distributions(result) + _supply_by_source(kpis)
-    return EsdlKpis(system, lambda: _scalars(whole_columns(results, Scope.AREA)), of_assets)
+    system.append(Distribution("Warnings [-]", _RATIO, {"Warnings": warnings}))
+    return EsdlKpis(system, of_areas, of_assets)
 
 
 def stated_kpis(result: Json, inventory: Inventory) -> EsdlKpis:
@@ -118,7 +135,7 @@ def _distributions(result: Json) -> list[Distribution]:
     return [Distribution(name, _UNITS[_symbol(name)], found[name]) for name in names]
 
 
-def _scalars(figures: Figures) -> list[list[Scalar]]:
+def _scalars(figures: Figures, *, of_areas: bool = False) -> list[list[Scalar]]:
     """For each position. Of two figures with one name in the ESDL, the first known one counts."""
     rows: list[dict[str, Scalar]] = [{} for _ in figures["npv"]]
     for figure in FIGURES.values():
@@ -127,6 +144,8 @@ def _scalars(figures: Figures) -> list[list[Scalar]]:
                 _UNITS[_symbol(name)],
                 figures[figure.name] / figure.size_of(_symbol(name)),
             )
+            if of_areas:
+                unit = unit | {"description": _FULL if figure.name in _OF_CONSUMERS else _OWN}
             for row, value in zip(rows, values.tolist(), strict=True):
                 if _is_shown(figure, value):
                     row.setdefault(name, Scalar(name, unit, value))

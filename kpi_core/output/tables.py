@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from kpi_core.analysis.scenarios import FACTORS
 from kpi_core.figures import ALL, FIGURES, Figure, number_text
 from kpi_core.kpis.alternatives import HEATERS
 from kpi_core.model.arrays import Json
 from kpi_core.model.asset.technologies import CATEGORY_NAMES
 from kpi_core.output.json_result import asset_record
-from kpi_core.units import MWH
 
 COMPARISON_LIMITS = (
     "Individual heating is set against the finished network, with all connected and at the prices "
@@ -67,21 +67,16 @@ _TORNADOS = {
     "business_case": "The business case, one input at a time",
     "financing": "The financing, one input at a time",
 }
-_RANGE_LABELS = {
-    "discount_rate": "Discount rate {low:g} to {high:g} %",
-    "system_lifetime": "System lifetime {low:.4g} to {high:.4g} years",
-    "technical_lifetime": "Assets' lifetimes {less:+.0%} to {more:+.0%}",
-    "capex": "CAPEX {less:+.0%} to {more:+.0%}",
-    "energy_price": "Energy prices {less:+.0%} to {more:+.0%}",
-    "inflation": "Inflation {low:g} to {high:g} %",
-    "connection_share": "Connected in the end {low:g} to {high:g} %",
-    "heat_demand": "Heat demand {less:+.0%} to {more:+.0%}",
-    "heat_tariff": "Tariff {low:.4g} to {high:.4g} EUR/MWh",
-    **{
-        f"capex_{name.lower()}": f"CAPEX of {name.lower()} {{less:+.0%}} to {{more:+.0%}}"
-        for name in CATEGORY_NAMES
-    },
+_RANGE_NAMES = {
+    "technical_lifetime": "Assets' lifetimes",
+    "capex": "CAPEX",
+    "energy_price": "Energy prices",
+    "connection_share": "Connected in the end",
+    "heat_tariff": "Tariff",
+    **{f"capex_{name.lower()}": f"CAPEX of {name.lower()}" for name in CATEGORY_NAMES},
 }
+RANGE_UNITS = {"system_lifetime": "years", "heat_tariff": "EUR/MWh"}
+"""Any other input that is no factor is in percent."""
 
 
 class Table(NamedTuple):
@@ -412,7 +407,7 @@ def alternative_tables(result: Json, most: int) -> list[Table]:
     tables = []
     for name in compared_alternatives(result):
         shown = {
-            f"{name}_cost": None,
+            f"{name}_eac": "Individual",
             f"extra_cost_against_{name}": "Network's extra",
             f"{name}_emissions": None,
             f"{name}_cost_avoided": None,
@@ -420,9 +415,7 @@ def alternative_tables(result: Json, most: int) -> list[Table]:
         rows = [
             (
                 area["name"] if area["parent"] else "Whole system",
-                number_text(
-                    heater["eac"] + heater["extra_cost"], 2, area["energy"]["consumption"] / MWH
-                ),
+                number_text(heater["eac"] + heater["extra_cost"]),
                 *(text_of(figure, area) for figure in shown),
             )
             for area in result["areas"].values()
@@ -432,14 +425,20 @@ def alternative_tables(result: Json, most: int) -> list[Table]:
         title += f": the first {most} of {len(rows):,} areas" * (len(rows) > most)
         header = (FIGURES[figure].heading(short) for figure, short in shown.items())
         tables.append(
-            Table(title, ("Area", FIGURES["lcoe"].heading("Network"), *header), rows[:most])
+            Table(title, ("Area", FIGURES["full_eac"].heading("Network"), *header), rows[:most])
         )
     return tables
 
 
+def range_name(name: str) -> str:
+    return _RANGE_NAMES.get(name, name.replace("_", " ").capitalize())
+
+
 def range_label(bar: Json) -> str:
-    low, high = bar["range"]
-    return _RANGE_LABELS[bar["input"]].format(low=low, high=high, less=low - 1, more=high - 1)
+    (low, high), name = bar["range"], bar["input"]
+    if name in FACTORS:
+        return f"{range_name(name)} {low - 1:+.0%} to {high - 1:+.0%}"
+    return f"{range_name(name)} {low:.4g} to {high:.4g} {RANGE_UNITS.get(name, '%')}"
 
 
 def outcomes(found: Json) -> list[Figure]:

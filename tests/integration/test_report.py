@@ -1,8 +1,11 @@
+import re
 import shutil
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from kpi_core import __version__
 from tests.support.build import asset, costs, system
 from tests.support.command import omotes_kpi
 from tests.support.designs import boiler_design
@@ -69,6 +72,57 @@ def test_the_example_has_every_chart_and_fits_a_phone(report):
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
+OVERLAPS = """() => {
+    const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), boxes = [];
+    for (let node; node = walker.nextNode();) {
+        if (!node.data.trim() || node.parentElement.closest("style")) continue;
+        const range = document.createRange();
+        range.selectNodeContents(node);
+        for (const box of range.getClientRects()) boxes.push([node, box]);
+    }
+    const shared = (a, b, from, to) => Math.min(a[to], b[to]) - Math.max(a[from], b[from]);
+    // A line's box is higher than its letters.
+    const meet = (a, b) => shared(a, b, "left", "right") > 1
+        && shared(a, b, "top", "bottom") > 0.25 * Math.min(a.height, b.height);
+    return boxes.flatMap(([node, box], at) => boxes.slice(at + 1)
+        .filter(([other, its]) => other !== node && meet(box, its))
+        .map(([other]) => [node.data, other.data]));
+}"""
+PLANNED = (
+    *(
+        "--heat-tariff",
+        "2026:45,2040:60",
+        "--connection-ramp",
+        "30,55,75,90",
+        "--connections",
+        2600,
+    ),
+    *("--retail-gas-price", 90, "--retail-electricity-price", 200, "--standing-charge", 250),
+    *("--debt-share", 90, "--interest-rate", 0.04, "--tax-rate", 0.25, "--vat", 0.21),
+    *("--subsidy-share", 20, "--operating-subsidy", 5, "--co2-price", 0.08, "--max-velocity", 0.9),
+    *("--max-pressure-drop", 1, "--inflation", 0.02, "--estimate-supply", "--count-residual-value"),
+)
+
+
+def test_no_text_overlaps_and_the_first_page_is_one_sheet(report):
+    page = report(EXAMPLE_ESDL, "--time-series", EXAMPLE_SERIES, *PLANNED, "--title", "Plan <b>")
+    assert (page.title(), page.locator("h1").inner_text()) == ("Plan <b>", "Plan <b>")
+    first = page.locator("header").inner_text()
+    assert f"{datetime.now().astimezone().date()} · omotes-kpi {__version__}" in first
+    assert "No. The pipe 'Old town supply main' runs at 1.1 m/s" in first
+    assert "Debt share: 90 %" in first
+    assert "Loan and tax" in page.locator("h2").all_inner_texts()
+    assert "CO2 by year" in charts(page)
+    for width in (1366, 380):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(OVERLAPS) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.add_style_tag(content="article > :not(header) { display: none }")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    page.add_style_tag(content="header h2 { margin-bottom: -1.2em }")
+    assert page.evaluate(OVERLAPS)
+
+
 def test_a_section_without_data_says_why(report, tmp_path):
     design = tmp_path / "bare.esdl"
     design.write_text(system(asset("HeatProducer", costs(investment=(1234, "kEUR")))))
@@ -94,6 +148,8 @@ def test_several_designs_are_compared_and_their_names_stay_text(report, tmp_path
     assert page.locator("img, i, script").count() == 0
     for shown in ("+2,000", "b <i>.esdl", "c.esdl (failed)"):
         assert shown in page.locator("nav").inner_text()
+    assert "a.esdl is the cheapest" in page.locator("nav").inner_text()
+    assert page.evaluate(OVERLAPS) == []
     first = page.locator("article").first
     assert name in first.get_by_label("Merit order").text_content()
     assert first.get_by_role("cell", name=name).count() == 3

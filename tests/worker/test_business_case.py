@@ -73,7 +73,7 @@ def test_the_terminal_shows_it(designs):
     assert "Break-even tariff (EUR/MWh) 10.90" in shown
     assert "Funding gap (EUR) 35,040 Peak funding (EUR) 78,840" in shown
     # 1,000 kW x 396.50 x (1/20 + 0.0669) + 876,000 for gas.
-    assert "Whole system 11.00 105.29 -825,991" in shown
+    assert "Whole system 96,360 922,351 -825,991" in shown
     assert "Inflation 0 to 2 %" in shown
     assert "Break-even (EUR/MWh)" in shown
 

@@ -6,8 +6,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from tests.support.build import asset, costs
 from tests.support.command import omotes_kpi
 from tests.support.designs import boiler_design
+from tests.support.plant import boiler, design, gives, priced, town
 from tests.support.reference import EXAMPLE_ESDL
 
 FORMULA = "=SUM(1)[red].esdl"
@@ -100,3 +102,69 @@ def test_it_does_not_overwrite_a_design(folder):
     before = design.read_bytes()
     assert omotes_kpi("compare", folder, "-o", design, "--format", "csv").returncode == 2
     assert design.read_bytes() == before
+
+
+@pytest.fixture
+def rivals(tmp_path):
+    """Wells at 60 EUR/MWh of capital, boilers at 50 of fuel, and a design without prices."""
+    wells = asset(
+        "GeothermalSource",
+        gives("heat", 100),
+        costs(investment=(180_000, "EUR")),
+        technicalLifetime=30,
+    )
+    for name, text in {
+        "wells": design(wells, town(100)),
+        "boilers": design(boiler(100), town(100), gas=priced("GasCommodity", "gas", 50, 200)),
+        "free": design(asset("ResidualHeatSource", gives("heat", 100)), town(100)),
+    }.items():
+        (tmp_path / f"{name}.esdl").write_text(text)
+    return tmp_path
+
+
+def comparison(folder, *flags):
+    done = omotes_kpi("compare", folder, "--format", "json", "--discount-rate", 0, *flags)
+    return json.loads(done.stdout)
+
+
+def test_the_cheapest_is_named_with_its_chance_and_what_would_change_it(rivals):
+    found = comparison(rivals, "--range", "energy_price=0.5:1.5", "--range", "heat_demand=1:1")
+    boilers, free, wells = found["designs"]
+    assert [row["rank"] for row in (boilers, free, wells)] == [1, None, 2]
+    assert [row["chance_cheapest"] for row in (boilers, free, wells)] == [
+        approx(0.7, abs=0.01),
+        None,
+        approx(0.3, abs=0.01),
+    ]
+    assert found["switches"] == {"energy_price": approx(1.2), "heat_demand": None}
+    assert (boilers["co2_kg_per_mwh"], free["waste_share"], found["findings"]) == (
+        approx(200),
+        1,
+        [],
+    )
+    assert found["advice"][0] == (
+        "boilers.esdl is the cheapest, at 50.0 EUR/MWh. That is 10.0 less than wells.esdl: it pays "
+        "60.0 less for the sources and 50.0 more for fuel and other variable costs."
+    )
+    assert (
+        "past 1.2 times the design's, the cheapest changes from boilers.esdl to wells.esdl"
+        in found["advice"][2]
+    )
+
+
+def test_equals_share_the_first_place_and_other_demands_are_a_warning(rivals):
+    (rivals / "twin.esdl").write_text(
+        design(boiler(200), town(200), gas=priced("GasCommodity", "gas", 50))
+    )
+    found = comparison(rivals, "--range", "discount_rate=0:9")
+    assert [(row["rank"], row["chance_cheapest"]) for row in found["designs"]] == [
+        (1, 0.5),
+        (None, None),
+        (1, 0.5),
+        (3, 0),
+    ]
+    assert found["switches"] == {"discount_rate": None}
+    assert [item["code"] for item in found["findings"]] == ["demands_differ"]
+    done = omotes_kpi("compare", rivals)
+    assert done.stdout.startswith("boilers.esdl and twin.esdl are the cheapest alike")
+    assert "WARNING The designs serve different demands" in done.stderr

@@ -24,6 +24,8 @@ from worker.cli.options import (
     Format,
     Inflow,
     Processes,
+    ScenarioCount,
+    Seed,
     SensitivityRanges,
     TableFormat,
     TextFormat,
@@ -93,8 +95,8 @@ def calculate(
         bool, typer.Option("--sensitivity", help="Add a tornado, and P10, P50 and P90.")
     ] = False,
     ranges: SensitivityRanges = None,
-    scenarios: Annotated[int, typer.Option(min=1, max=10**6, help="For the percentiles.")] = 10_000,
-    seed: Annotated[int, typer.Option(min=0, help="For the percentiles.")] = 0,
+    scenarios: ScenarioCount = 10_000,
+    seed: Seed = 0,
     **flags: object,
 ) -> None:
     """Calculate the KPIs of one ESDL file."""
@@ -141,15 +143,20 @@ def compare(
         TableFormat | None, choice("--format", help="Default: by the file, else table.")
     ] = None,
     time_series: TimeSeriesFiles = None,
+    ranges: SensitivityRanges = None,
+    scenarios: ScenarioCount = 10_000,
+    seed: Seed = 0,
     processes: Processes = None,
     **flags: object,
 ) -> None:
-    """Put designs side by side, each against the first."""
+    """Name the cheapest of several designs, and say why and how sure that is."""
     with loading():
         from worker.cli.commands.compare import compare_files
+        from worker.cli.designs import Draws
 
     asked_format = output_format and output_format.value
-    compare_files(files, output, asked_format, time_series or [], processes, flags)
+    draws = Draws(ranges or [], scenarios, seed)
+    compare_files(files, output, asked_format, time_series or [], draws, processes, flags)
 
 
 @app.command(cls=GroupedHelp)
@@ -164,6 +171,9 @@ def report(
     map_kpi: Annotated[
         str, typer.Option("--map", metavar="|".join(MAP_KPIS), help="What colours the assets.")
     ] = "eac",
+    title: Annotated[
+        str, typer.Option(help="The report's heading. Default: the design's name.")
+    ] = "",
     processes: Processes = None,
     **flags: object,
 ) -> None:
@@ -174,7 +184,7 @@ def report(
     with loading():
         from worker.cli.commands.report import report_files
 
-    report_files(files, output, time_series or [], ranges or [], map_kpi, processes, flags)
+    report_files(files, output, time_series or [], ranges or [], map_kpi, title, processes, flags)
 
 
 @app.command(cls=GroupedHelp)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import typer
 
@@ -12,15 +13,24 @@ from kpi_core.analysis.sensitivity import Ranges, check_ranges
 from kpi_core.evaluate import evaluate, refuse_warnings_if_strict
 from kpi_core.evaluation import Evaluation
 from kpi_core.findings import Findings, InputError
+from kpi_core.output.tables import RANGE_UNITS
 from kpi_core.packing import is_packed
 from kpi_core.parameters import Parameters
-from kpi_core.parameters.parse_numbers import typed_number
+from kpi_core.parameters.parse_numbers import typed_amount
 from kpi_core.parameters.plausible import warn_of_ranges
 from kpi_core.text import read_at_most
 from worker.cli.outputs import is_same_file
 from worker.settings import CalculationSettings
 
 SUFFIXES = (".esdl", ".esdl.gz", ".esdl.zip")
+
+
+class Draws(NamedTuple):
+    """The flags of a sensitivity analysis."""
+
+    ranges: Sequence[str]
+    scenarios: int
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -100,9 +110,7 @@ def parse_ranges(stated: Sequence[str]) -> Ranges:
         if len(ends) != 2:
             raise typer.BadParameter(f"'{text}' is not like {_EXAMPLE}", param_hint="--range")
         try:
-            low, high = (
-                typed_number(end, "years" if name == "system_lifetime" else "%") for end in ends
-            )
+            low, high = (typed_amount(end, RANGE_UNITS.get(name, "%")) for end in ends)
         except ValueError as error:
             problem = f"'{text}' is not like {_EXAMPLE}: {error}"
             raise typer.BadParameter(problem, param_hint="--range") from None

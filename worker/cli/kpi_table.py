@@ -30,7 +30,9 @@ def kpi_table(esdl: str) -> Table:
         }
         figures = {k: number_text(v, _decimals(v / size), size) for k, v in items.items()}
         if len(figures) == 1:
-            rows.append((f"{name} ({unit})", *figures.values()))
+            [(label, figure)] = figures.items()
+            says_more = label.casefold() not in name.casefold()
+            rows.append((f"{name}{f': {label}' * says_more} ({unit})", figure))
         else:
             rows += [(f"{name} ({unit})", ""), *((f"  {k}", v) for k, v in figures.items())]
     return Table("The KPIs in the returned ESDL", ("KPI", "Value"), rows)

@@ -21,6 +21,7 @@ class TextFormat(StrEnum):
 
 class Format(StrEnum):
     TABLE = "table"
+    VERDICT = "verdict"
     JSON = "json"
     CSV = "csv"
 
@@ -72,11 +73,14 @@ SensitivityRanges = Annotated[
     typer.Option(
         "--range",
         metavar="INPUT=LOW:HIGH",
-        help="Vary discount_rate, inflation or connection_share (%), system_lifetime (years), or "
-        "technical_lifetime, capex or energy_price (factors), as in capex=0.8:1.2. "
-        "May be repeated.",
+        help="Vary discount_rate, inflation or connection_share (%), system_lifetime (years), "
+        "heat_tariff (EUR/MWh), or by a factor technical_lifetime, energy_price, heat_demand, "
+        "capex or that of a category, such as capex_transport. As in capex=0.8:1.2. May be "
+        "repeated.",
     ),
 ]
+ScenarioCount = Annotated[int, typer.Option(min=1, max=10**6, help="Draws within the ranges.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")]
 Processes = Annotated[
     int | None, typer.Option(min=1, help="Files to calculate at once. Default: one for each core.")
 ]

@@ -1,5 +1,6 @@
 """Printing. Text from an ESDL is never read as markup or as a terminal's control code."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from kpi_core.text import printable
 if TYPE_CHECKING:
     from kpi_core.output.tables import Table
 
-_UNFOLDED_WIDTH = 1000
+_WIDTH, _UNFOLDED_WIDTH = 100, 1000
 _COLOURS = {Severity.INFO: "blue", Severity.WARNING: "yellow", Severity.ERROR: "red"}
 
 
@@ -44,3 +45,12 @@ def print_tables(tables: Iterable["Table"]) -> None:
             shown.add_row(*map(printable, row))
         console.print(f"\n{printable(table.title)}", style="bold")
         console.print(shown)
+
+
+def print_sentences(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        typer.echo(
+            textwrap.fill(
+                printable(sentence), _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+            )
+        )

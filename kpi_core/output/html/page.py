@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 
 import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from kpi_core import __version__
 from kpi_core.accounts.payment_dates import COSTS
 from kpi_core.analysis.sensitivity import Ranges
 from kpi_core.analysis.time_steps import TimeSteps, time_steps
@@ -17,10 +19,17 @@ from kpi_core.figures import FIGURES, Scope, number_text, whole_columns
 from kpi_core.findings import Finding, InputError
 from kpi_core.model.arrays import Floats, Json
 from kpi_core.output import tables
-from kpi_core.output.comparison import compare, comparison_notes, comparison_tables, summary
+from kpi_core.output.comparison import (
+    Contender,
+    compare,
+    comparison_notes,
+    comparison_tables,
+    contender,
+)
 from kpi_core.output.html import bar_charts, time_charts
 from kpi_core.output.html.bar_charts import draw_comparison, draw_origin
 from kpi_core.output.html.drawing import COLOURS, chart
+from kpi_core.output.html.first_page import FirstPage, first_page
 from kpi_core.output.html.map_chart import draw_map, shapes_of
 from kpi_core.output.tables import (
     COMPARISON_LIMITS,
@@ -34,8 +43,8 @@ from kpi_core.output.tables import (
     renewable_share,
     spread_table,
 )
-from kpi_core.parameters import Parameters
-from kpi_core.parameters.resolve import ResolvedParameters
+from kpi_core.output.verdict.choice import advice
+from kpi_core.text import printable
 
 _ASSETS_LISTED, _PIPES_LISTED = 200, 15
 _MOST_CELLS_DRAWN = 20_000_000
@@ -55,12 +64,12 @@ class Section:
 @dataclass(frozen=True)
 class DesignReport:
     name: str
-    assumptions: str
+    first_page: FirstPage
     headlines: Sequence[tuple[str, str, str]]
     """Label, figure and unit."""
     findings: Sequence[Finding]
     sections: Sequence[Section]
-    summary: Json
+    contender: Contender
 
 
 def design_report(
@@ -86,22 +95,12 @@ def design_report(
     ]
     return DesignReport(
         evaluation.document.root.get("name", ""),
-        _assumptions(evaluation.resolved),
+        first_page(result, evaluation.resolved, evaluation.results.unused_parameters),
         _headlines(result),
         evaluation.findings,
         sections,
-        summary(result),
+        contender(evaluation, ranges or {}),
     )
-
-
-def _assumptions(resolved: ResolvedParameters) -> str:
-    """One line on the parameters that were chosen. A finding lists those from the set."""
-    given, usual = dict(resolved.parameters), dict(Parameters())
-    shown_apart = {"system_lifetime", "discount_rate", "level", "assumptions", *resolved.assumed}
-    others = [name for name in given if given[name] != usual[name] and name not in shown_apart]
-    basis = f"{given['system_lifetime']:g} years at a discount rate of {given['discount_rate']:g} %"
-    chosen = (resolved.worded([name]).replace("_", " ") for name in others)
-    return "; ".join([basis, *chosen, f"assumptions {resolved.name}"])
 
 
 def _headlines(result: Json) -> list[tuple[str, str, str]]:
@@ -333,7 +332,9 @@ def _assets(result: Json) -> Section:
     return Section("Assets", text if left_out else "", tables=[table._replace(title="")])
 
 
-def html_report(designs: Mapping[str, DesignReport | str]) -> str:
+def html_report(
+    designs: Mapping[str, DesignReport | str], ranges: Ranges | None = None, title: str = ""
+) -> str:
     """The page for these designs, by the name to show. A text says why one has failed."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("kpi_core.output.html", "."),
@@ -342,17 +343,20 @@ def html_report(designs: Mapping[str, DesignReport | str]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    rows = compare(
-        {k: report if isinstance(report, str) else report.summary for k, report in designs.items()}
-    )
-    comparison = None
-    if len(rows) > 1:
+    contenders = {
+        name: found if isinstance(found, str) else found.contender
+        for name, found in designs.items()
+    }
+    comparison, section = compare(contenders, ranges or {}), None
+    if len(rows := comparison["designs"]) > 1:
         done = [row for row in rows if not row["error"]]
         drawn = chart(partial(draw_comparison, done), 0.7 + 0.35 * len(done)) if done else None
-        designs_table, *others = comparison_tables(rows)
-        comparison = Section("Comparison", "", drawn, [designs_table._replace(title=""), *others])
+        section = Section("Comparison", "", drawn, comparison_tables(rows))
     return environment.get_template("page.html").render(
         designs={name: report for name, report in designs.items() if not isinstance(report, str)},
-        comparison=comparison,
-        notes=comparison_notes(rows),
+        comparison=section,
+        advice=advice(comparison),
+        notes=comparison_notes(comparison),
+        title=printable(title),
+        made=f"{datetime.now().astimezone().date()} · omotes-kpi {__version__}",
     )

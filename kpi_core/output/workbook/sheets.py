@@ -26,14 +26,14 @@ _ONLY_LIVE = "The assets, districts and ledger do not follow these inputs. For t
 _MOST_PAYMENTS = 50_000
 
 
-def plan_workbook(evaluation: Evaluation) -> bytes:
+def plan_workbook(evaluation: Evaluation, title: str = "") -> bytes:
     result = evaluation.to_dict()
     with finite_numbers():
         live = live_sheets(evaluation.results)
     warnings = sum(item["severity"] == "WARNING" for item in result["findings"])
     live[CASE] += [
         (),
-        ("Design", evaluation.document.root.get("name", "")),
+        ("Design", title or evaluation.document.root.get("name", "")),
         ("Warnings", Cell(warnings), None, "Read them under Findings" if warnings else None),
         *([("The supply is an estimate, and no simulation.",)] * result["energy"]["is_estimate"]),
         (_ONLY_LIVE,),
@@ -50,7 +50,7 @@ def plan_workbook(evaluation: Evaluation) -> bytes:
         "Ledger": _ledger(evaluation, result),
         "Findings": findings,
     }
-    first = {title: live[title] for title in (CASE, FLOW, FINANCING) if title in live}
+    first = {name: live[name] for name in (CASE, FLOW, FINANCING) if name in live}
     return sheets_as_xlsx(first | stated | live, "#,##0", _WIDTHS)
 
 

@@ -60,6 +60,7 @@ def test_each_value_is_in_the_unit_of_its_name():
             map(str, (2026, 2028, 2035, 2040, 2045, 2050)), 0
         ),
         "Lifetime CO2 emissions [t]": {"Lifetime CO2": 30 * 1.752},
+        "Warnings [-]": {"Warnings": 0},
         "Load and back-up [MW]": {"Peak load": 0.0005},
         "Parameters [-]": {
             "System lifetime (years)": 30,

@@ -276,3 +276,10 @@ def test_each_end_of_the_tornado_is_what_a_new_calculation_gives(varied):
         assert {name: bar[name][end] for name in names} == approx(
             {name: again[name] for name in names}, abs=1e-6
         )
+
+
+def test_a_scenarios_irr_has_a_replacement_when_it_is_due():
+    plant = design(WELL.replace('id="well"', 'id="well" technicalLifetime="12.2"'), HOMES)
+    evaluation = evaluate(plant, Parameters(**TERMS | {"heat_tariff": 150}))
+    found = evaluation.sensitivity({"capex": (1, 1)}, 1)
+    assert found["percentiles"]["irr"]["p50"] == approx(found["base"]["irr"], abs=0.01)

@@ -317,3 +317,12 @@ def test_an_estimate_reaches_the_network_behind_a_heat_pump_and_follows_the_date
         "boiler": 0,
     }
     assert years(*parts, estimate_supply=True) == [3000, 3000, 2160, 2160]
+
+
+def test_own_electricity_still_covers_only_its_own_steps():
+    """The turbine runs in the first half of the year, and the heat pump in the second."""
+    halves = np.repeat([[1e6, 0], [0, 1e6]], 4380, axis=1)
+    turbine = asset("WindTurbine", gives("el"), costs(fixedOperational=(1, "EUR/yr")), id="wind")
+    frames = {"wind": frame(Production=halves[0]), "pump": frame(Production=halves[1])}
+    parts = turbine, heat_pump(None), well(4380, **FROM_2028), town(8760)
+    assert years(*parts, frames=frames) == [219_001, 219_001, 109_501, 109_501]

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import typer
 
+from kpi_core.model.arrays import Json
 from kpi_core.output.csv_result import as_csv, ledger_as_csv
 from kpi_core.output.tables import tables
+from kpi_core.output.verdict.design import verdict
 from kpi_core.saving import write_whole
 from worker.cli.designs import Evaluator, inputs_to_keep, parse_ranges
 from worker.cli.flags import parameters_from
 from worker.cli.outputs import check_output, settings_files
-from worker.cli.terminal import print_findings, print_tables, tell
+from worker.cli.terminal import print_findings, print_sentences, print_tables, tell
 from worker.settings import CalculationSettings
 
 
@@ -61,16 +63,23 @@ def calculate_file(
     if output:
         write_whole(output, evaluation.to_esdl())
 
-    if output_format == "json":
-        typer.echo(json.dumps(result, indent=2, allow_nan=False))
-    elif output_format == "csv":
-        typer.echo((ledger_as_csv if analyses.ledger else as_csv)(result).encode(), nl=False)
-    else:
-        print_tables(tables(result))
-        tell("")
+    _print(result, output_format)
     print_findings(evaluation.findings)
     if output:
         tell(f"Wrote {output}")
+
+
+def _print(result: Json, output_format: str) -> None:
+    if output_format == "json":
+        typer.echo(json.dumps(result, indent=2, allow_nan=False))
+    elif output_format == "csv":
+        typer.echo((ledger_as_csv if "ledger" in result else as_csv)(result).encode(), nl=False)
+    elif output_format == "verdict":
+        print_sentences(f"{question} {text}" for question, text in verdict(result))
+        tell("")
+    else:
+        print_tables(tables(result))
+        tell("")
 
 
 class _Remarks(logging.Handler):

@@ -24,6 +24,7 @@ def report_files(
     time_series: Sequence[Path],
     ranges: Sequence[str],
     map_kpi: str,
+    title: str,
     processes: int | None,
     flags: Mapping[str, object],
 ) -> None:
@@ -35,7 +36,7 @@ def report_files(
     evaluator = Evaluator(parameters, settings, time_series, parse_ranges(ranges))
     evaluator = evaluator.reading(files.values())
     if is_workbook:
-        _write_workbook(evaluator, list(files.values()), output)
+        _write_workbook(evaluator, list(files.values()), output, title)
         return
     work = partial(_report, evaluator, map_kpi)
     designs: Mapping[str, DesignReport | str]
@@ -48,17 +49,17 @@ def report_files(
         for name, outcome in designs.items():
             if isinstance(outcome, str):
                 tell(f"{name}: {outcome}")
-    write_whole(output, html_report(designs))
+    write_whole(output, html_report(designs, evaluator.ranges, title))
     tell(f"Wrote {output}")
 
 
-def _write_workbook(evaluator: Evaluator, files: Sequence[Path], output: Path) -> None:
+def _write_workbook(evaluator: Evaluator, files: Sequence[Path], output: Path, title: str) -> None:
     if len(files) > 1:
         message = "a workbook is for one design. For several, use omotes-kpi compare"
         raise typer.BadParameter(message, param_hint="--output")
     evaluation = evaluator(files[0])
     print_findings(item for item in evaluation.findings if item.severity is Severity.WARNING)
-    write_whole(output, plan_workbook(evaluation))
+    write_whole(output, plan_workbook(evaluation, title))
     tell(f"Wrote {output}")
 
 
