@@ -12,6 +12,7 @@ missing=$servers
 command -v openssl >/dev/null || missing="$missing openssl"
 command -v docker-compose >/dev/null || missing="$missing docker-compose"
 command -v chromium >/dev/null || missing="$missing chromium"
+command -v jq >/dev/null || missing="$missing jq"
 command -v git >/dev/null || missing="$missing git"
 [ -n "$missing" ] || exit 0
 

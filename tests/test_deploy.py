@@ -9,13 +9,15 @@ from pathlib import Path
 import pytest
 import yaml
 
-from kpi_core.parameters import Parameters
+from kpi_core.parameters import Limits, Parameters
 from kpi_core.parameters.sets import load_set
 from tests.support.command import omotes_kpi
 from worker.demo.example import ADDRESS
 from worker.settings import CalculationSettings, RelaySettings, WorkerSettings, read
 
 DEPLOY = Path(__file__).parents[1] / "deploy"
+SETTINGS = DEPLOY.parent / "docs/settings.md"
+DEPLOYMENT = DEPLOY.parent / "docs/deployment.md"
 # As much of omotes-system as the overlay leans on.
 PLATFORM = {
     "networks": {"omotes": {}},
@@ -104,15 +106,38 @@ def test_switched_off_the_relay_empties_the_former_queue(omotes_system, settings
     assert off["orchestrator"]["depends_on"]["kpi_relay"] == {"condition": "service_started"}
 
 
-def test_every_example_variable_and_the_assumptions_reach_the_services(omotes_system):
+def test_every_example_variable_reaches_the_services(omotes_system):
     passed = set(services(omotes_system)["kpi_relay"]["environment"])
     in_example = set(re.findall(r"^#?(KPI_\w+)=", (DEPLOY / ".env.example").read_text(), re.M))
-    for_compose = {"KPI_IMAGE", "KPI_WORKER_REPLICAS", "KPI_RELAY_REPLICAS", "KPI_ASSUMPTIONS_FILE"}
-    assert in_example - passed == for_compose
-    # Deployments set these as variables. Any other parameter can come in the file of assumptions.
-    names = list(Parameters.model_fields)
-    as_variables = [*names[: names.index("heat_tariff") + 1], "assumptions", "strict"]
-    assert {f"KPI_{name.upper()}" for name in as_variables} <= passed
+    for_compose = {"IMAGE", "WORKER_REPLICAS", "RELAY_REPLICAS", "ASSUMPTIONS_FILE"}
+    assert in_example - passed == {f"KPI_{name}" for name in for_compose}
+
+
+def test_the_logins_of_other_databases_come_from_a_file(omotes_system):
+    (omotes_system / "config/kpi_databases.env").write_text("KPI_DB_DB_TEST_443_USERNAME=reader")
+    overlays = [DEPLOY / f"docker-compose.{name}.yml" for name in ("omotes", "databases")]
+    found = services(omotes_system, "docker-compose.yml", *overlays)
+    for name in ("kpi_worker", "kpi_relay"):
+        assert found[name]["environment"]["KPI_DB_DB_TEST_443_USERNAME"] == "reader"
+
+
+@pytest.mark.parametrize("name", ["kpi_worker", "kpi_relay"])
+def test_every_setting_reaches_each_service_and_no_other_password_does(omotes_system, name):
+    settings = {f"KPI_{field}".upper() for field in Parameters.model_fields | Limits.model_fields}
+    settings |= set(map(str.upper, WorkerSettings.model_fields | RelaySettings.model_fields))
+    settings |= set(re.findall(r"`((?:KPI_DB|DB|REQUESTS)_[A-Z_]*[A-Z])`", SETTINGS.read_text()))
+    # These follow from the platform, whose RABBITMQ_PORT is the one outside its network.
+    settings = {
+        item for item in settings if not re.match(r"RABBITMQ_|.*(RESULT|RELAY_.*)_QUEUE", item)
+    }
+    stated = {item: f"my {item}" for item in (*settings, "POSTGRES_ROOT_PASSWORD")}
+    with (omotes_system / ".env").open("a") as file:
+        file.writelines(f"{item}={value}\n" for item, value in stated.items())
+    passed = services(omotes_system)[name]["environment"]
+    assert {item for item in stated if passed.get(item) != stated[item]} == {
+        "POSTGRES_ROOT_PASSWORD"
+    }
+    assert {"KPI_DEBT_SHARE", "KPI_MAX_ASSETS", "KPI_DB_TIMEOUT"} < settings
 
 
 @pytest.mark.parametrize("name", ["kpi_worker", "kpi_relay"])
@@ -131,7 +156,16 @@ def test_the_workflow_file_holds_the_commands_entry():
     assert json.loads((DEPLOY / "workflow_config.json").read_text()) == [entry]
 
 
+def test_the_manuals_command_adds_our_workflow_to_the_platforms(tmp_path):
+    command = re.search(r"\| (jq .*?) > config", DEPLOYMENT.read_text().replace("\\\n", ""))[1]
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/workflow_config_nwn_no_gurobi.json").write_text('[{"theirs": [[1]]}]')
+    entry = omotes_kpi("workflow-config").stdout
+    merged = subprocess.check_output(command.split(), input=entry, text=True, cwd=tmp_path)
+    assert json.loads(merged) == [{"theirs": [[1]]}, json.loads(entry)]
+
+
 def test_every_alarm_is_explained():
     alarms = re.findall(r"alert: (\w+)", (DEPLOY / "alerts.yml").read_text())
-    page = (DEPLOY.parent / "docs/deployment.md").read_text()
+    page = DEPLOYMENT.read_text()
     assert re.findall(r"^\| `(Kpi\w+)`", page, re.M) == alarms
