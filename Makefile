@@ -5,9 +5,10 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The orchestrator's pyesdl, beside ours: the tests ask it what it can load.
 ORCHESTRATOR_PYESDL := $(VENV)/orchestrator-pyesdl
 PEER := $(VENV)/kpi-calculator
+RABBITMQ_4 := $(abspath $(VENV))/rabbitmq-4
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: demo test fuzz reference bench soak lint lock servers
+.PHONY: demo test test-rabbitmq4 fuzz reference bench soak lint lock servers
 
 demo: $(VENV)/.runtime
 	@$(BIN)/omotes-kpi demo
@@ -15,6 +16,11 @@ demo: $(VENV)/.runtime
 # In the order of their paths, so that the slow files of tests/integration do not come last.
 test: servers $(VENV)/.dev $(VENV)/.orchestrator
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
+
+# The tests use the first RabbitMQ on the PATH.
+test-rabbitmq4: servers $(VENV)/.dev $(VENV)/.orchestrator $(VENV)/.rabbitmq4
+	PATH=$(RABBITMQ_4)/bin:$$PATH $(BIN)/pytest --numprocesses=4 --dist=loadfile $(ARGS) \
+		$(wildcard $(patsubst %,tests/integration/test_%*.py,broker connections doctor relay submit worker))
 
 fuzz: $(VENV)/.dev
 	MUTATION_ROUNDS=1000 $(BIN)/pytest --numprocesses=auto tests/kpi_core/test_mutations.py $(ARGS)
@@ -25,8 +31,8 @@ reference: $(VENV)/.runtime
 bench: servers $(VENV)/.dev $(VENV)/.peer
 	$(BIN)/python -m benchmarks.speed --peer $(PEER) $(ARGS)
 
-soak: servers $(VENV)/.runtime
-	$(BIN)/python -m benchmarks.soak $(ARGS)
+soak: servers $(VENV)/.runtime $(VENV)/.rabbitmq4
+	PATH=$(RABBITMQ_4)/bin:$$PATH $(BIN)/python -m benchmarks.soak $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -59,6 +65,11 @@ $(VENV)/.dev: $(VENV)/.created pyproject.toml requirements/runtime.txt requireme
 
 $(VENV)/.orchestrator: $(VENV)/.created requirements/orchestrator.txt
 	$(PIP) --upgrade --no-deps --target $(ORCHESTRATOR_PYESDL) -r requirements/orchestrator.txt
+	@touch $@
+
+$(VENV)/.rabbitmq4: $(VENV)/.created
+	@command -v micromamba >/dev/null || { echo "RabbitMQ 4 is installed with micromamba, which is missing." >&2; exit 1; }
+	micromamba create --yes --quiet --prefix $(RABBITMQ_4) --channel conda-forge "rabbitmq-server>=4,<5"
 	@touch $@
 
 $(VENV)/.peer: $(VENV)/.created requirements/peer.txt

@@ -5,7 +5,7 @@ import secrets
 import shutil
 import subprocess
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 
 _USER = "kpi"
 # Debian's command on the PATH is a wrapper that insists on the rabbitmq user.
+_DEBIAN_WRAPPER = Path("/usr/sbin/rabbitmq-server")
 _DEBIAN_RABBITMQ = "/usr/lib/rabbitmq/bin/rabbitmq-server"
 
 
 def _rabbitmq_program() -> str | None:
-    return shutil.which("epmd") and (
-        shutil.which(_DEBIAN_RABBITMQ) or shutil.which("rabbitmq-server")
-    )
+    on_path = shutil.which("rabbitmq-server")
+    if not on_path or Path(on_path).resolve() == _DEBIAN_WRAPPER.resolve():
+        on_path = shutil.which(_DEBIAN_RABBITMQ)
+    return shutil.which("epmd") and on_path
 
 
 def missing_programs() -> list[str]:
@@ -67,6 +69,26 @@ class RabbitMq:
         user = {"PATH": os.environ["PATH"], "HOME": str(self._folder), "LANG": "C.UTF-8"}
         command = [str(program), "--silent", *arguments]
         return subprocess.check_output(command, env=user | self._node_variables(), text=True)
+
+    def add_virtual_host(self, virtual_host: str, queue_type: str = "classic") -> dict[str, str]:
+        """Returns the variables that connect a worker to it."""
+        self.control("add_vhost", virtual_host, "--default-queue-type", queue_type)
+        self.control("set_permissions", "-p", virtual_host, _USER, ".*", ".*", ".*")
+        return self.variables | {"RABBITMQ_VIRTUALHOST": virtual_host}
+
+    def memory_alarm(self) -> AbstractContextManager[None]:
+        return self._with_setting("set_vm_memory_high_watermark", "0", "0.4")
+
+    def disk_alarm(self) -> AbstractContextManager[None]:
+        return self._with_setting("set_disk_free_limit", "1000000GB", "50MB")
+
+    @contextmanager
+    def _with_setting(self, command: str, value: str, usual: str) -> Iterator[None]:
+        self.control(command, value)
+        try:
+            yield
+        finally:
+            self.control(command, usual)
 
     @contextmanager
     def running(self) -> Iterator[dict[str, str]]:
