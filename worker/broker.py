@@ -31,8 +31,6 @@ BROKER_ERRORS = (AMQPError, AMQPConnectorException, OSError)
 HEARTBEAT = 5
 """Seconds. After two or three without a sign of life, the broker takes a connection's messages
 back. Until then it goes on handing them to a connection that only the client knows to be dead."""
-BLOCKED_TIMEOUT = 60
-"""Seconds to wait for a broker that takes no messages. Each new attempt can leave a duplicate."""
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 10.0
 
@@ -64,8 +62,14 @@ def broker_url(settings: BrokerSettings) -> str:
     return f"amqp://{user}:{password}@{address}/{virtual_host}"
 
 
-def connect(settings: BrokerSettings, heartbeat: int = 60) -> pika.BlockingConnection:
-    """The broker's own heartbeat holds if that is shorter."""
+def connect(
+    settings: BrokerSettings, heartbeat: int = 60, blocked_timeout: float | None = None
+) -> pika.BlockingConnection:
+    """The broker's own heartbeat holds if that is shorter.
+
+    By default a call waits for as long as an alarm lasts: a message that is given up on still
+    arrives later, and each one that is handed back counts towards a quorum queue's limit.
+    """
     parameters = pika.ConnectionParameters(
         host=settings.rabbitmq_hostname,
         port=settings.rabbitmq_port,
@@ -74,7 +78,7 @@ def connect(settings: BrokerSettings, heartbeat: int = 60) -> pika.BlockingConne
             settings.rabbitmq_username, settings.rabbitmq_password.get_secret_value()
         ),
         heartbeat=lambda _, offered: min(int(offered) or heartbeat, heartbeat),
-        blocked_connection_timeout=BLOCKED_TIMEOUT,
+        blocked_connection_timeout=blocked_timeout,
     )
     # From 1.5 pika hangs up on a message over 64 MiB, which would then come again without end.
     if hasattr(parameters, "max_inbound_message_body_size"):
@@ -150,7 +154,7 @@ class Publisher:
     def publish(
         self, queue: str, body: bytes, patience: float, headers: Mapping[str, int] | None = None
     ) -> None:
-        """Keep trying for `patience` seconds."""
+        """Keep trying for `patience` seconds. An alarm is waited out, however long."""
 
         def send(channel: BlockingChannel) -> None:
             # Without its queue a message would vanish.
@@ -169,16 +173,13 @@ class Publisher:
 
         return self._insist(ask, patience)
 
-    def ping(self, patience: float) -> None:
-        """Returns when the broker has answered."""
-        self._insist(lambda channel: channel.basic_qos(), patience)
-
     def beat(self) -> None:
         """Keeps an idle connection open, if it is called about once a second or more."""
         try:
             if self._connection is not None:
                 self._connection.process_data_events(0)
         except BROKER_ERRORS:
+            self.has_failed = True
             self.close()
 
     def close(self) -> None:

@@ -12,11 +12,11 @@ from kombu import Queue
 
 from worker.broker import HEARTBEAT, broker_url
 from worker.consumer import FreshControl, guarded_consumer, watch_step
+from worker.orchestrator.job_queue import JOB_QUEUE_ARGUMENTS
 from worker.service import start_service
 from worker.settings import CalculationSettings, WorkerSettings
 from worker.task import JobEnd, JobRunner
-
-JOB_QUEUE_ARGUMENTS = {"x-max-priority": 10}
+from worker.watch import BrokerWatch
 
 
 def celery_app(settings: WorkerSettings) -> Celery:
@@ -49,8 +49,10 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
     signals.setup_logging.connect(_keep_our_logging)
     signals.worker_shutting_down.connect(lambda **_: health.stop(), weak=False)
     signals.task_revoked.connect(lambda **_: metrics.count(JobEnd.CANCELLED), weak=False)
-    app, runner = celery_app(settings), JobRunner(settings, calculation, metrics, health)
-    app.steps["consumer"].add(watch_step(health))
+    app, runner = celery_app(settings), JobRunner(settings, calculation, metrics)
+    results = settings.task_result_queue_name if settings.kpi_wait_for_orchestrator else None
+    watch = BrokerWatch(settings, health, results)
+    app.steps["consumer"].add(watch_step(health, watch.orchestrator if results else None))
 
     @app.task(name=settings.kpi_task_type, bind=True, ignore_result=True, shared=False)
     def kpi_job(task: Any, /, *arguments: object, **_: object) -> None:
@@ -61,7 +63,7 @@ def run_worker(settings: WorkerSettings, calculation: CalculationSettings) -> in
         concurrency=settings.kpi_concurrency,
         # Cancelling ends the job's process, so each job needs one of its own.
         pool_cls="prefork",
-        consumer_cls=guarded_consumer(lambda: metrics.count(JobEnd.DROPPED)),
+        consumer_cls=guarded_consumer(settings, lambda: metrics.count(JobEnd.DROPPED)),
         quiet=True,
         without_gossip=True,
         without_mingle=True,

@@ -3,6 +3,7 @@
 import signal
 import uuid
 from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from typing import Any
 
 import structlog
@@ -12,9 +13,13 @@ from celery.worker import state
 from celery.worker.consumer import Consumer
 from kombu import Queue
 from kombu.pidbox import Mailbox
+from pika.exceptions import ChannelClosedByBroker
 
-from worker.broker import HEARTBEAT, back_off, pause
+from worker.broker import BROKER_ERRORS, HEARTBEAT, back_off, connect, pause
 from worker.health import Health
+from worker.orchestrator.job_queue import declare_job_queue, remedy_for
+from worker.orchestrator.presence import Presence
+from worker.settings import WorkerSettings
 
 logger = structlog.stdlib.get_logger(__name__)
 
@@ -42,21 +47,35 @@ def limit_waiting(connection: Any, seconds: float) -> None:
     connection.connection.sock.settimeout(seconds)
 
 
-def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
+def watch_step(health: Health, orchestrator: Presence | None) -> type[bootsteps.StartStopStep]:
     """Celery starts this step on each new connection, and stops it when that is lost."""
 
     class Watch(bootsteps.StartStopStep):
         requires = ("celery.worker.consumer.tasks:Tasks",)
         beating: Any = None
+        awaits_orchestrator = False
 
         def start(self, parent: Any) -> None:
             def beat() -> None:
                 _reconnect_if_unsubscribed(parent.task_consumer)
+                self.look_for_orchestrator()
+                # A job that is held past the broker's consumer_timeout is delivered twice.
+                _set_consuming(parent, not (health.alarm or self.awaits_orchestrator))
                 health.beat()
                 _end_cancelled_jobs(parent.pool)
 
             beat()
             self.beating = parent.timer.call_repeatedly(_BEAT_INTERVAL, beat)
+
+        def look_for_orchestrator(self) -> None:
+            """An idle worker stays subscribed, so that `doctor` can see it."""
+            if orchestrator is None or orchestrator.has_started:
+                self.awaits_orchestrator = False
+            elif state.active_requests and not (
+                orchestrator.is_listening or self.awaits_orchestrator
+            ):
+                logger.warning("Waiting for the orchestrator to consume results")
+                self.awaits_orchestrator = True
 
         def stop(self, parent: Any) -> None:
             if self.beating:
@@ -64,6 +83,16 @@ def watch_step(health: Health) -> type[bootsteps.StartStopStep]:
             health.disconnected()
 
     return Watch
+
+
+def _set_consuming(parent: Any, wanted: bool) -> None:
+    consumer = parent.task_consumer
+    [queue] = parent.app.conf.task_queues
+    if wanted and not consumer.queues:
+        consumer.add_queue(queue)
+        consumer.consume()
+    elif not wanted and consumer.queues:
+        consumer.cancel_by_queue(queue.name)
 
 
 def _reconnect_if_unsubscribed(consumer: Any) -> None:
@@ -85,8 +114,10 @@ class _PatientConsumer(Consumer):
     _pauses: Iterator[float] | None = None
 
     def connect(self) -> Any:
-        connection = super().connect()
+        connection: Any = super().connect()
         limit_waiting(connection, 2 * HEARTBEAT)
+        # Else Celery asks RabbitMQ 3 for a prefetch per channel, which a quorum queue refuses.
+        connection.transport.qos_semantics_matches_spec = lambda _: True
         return connection
 
     def on_ready(self) -> None:
@@ -106,12 +137,27 @@ class _PatientConsumer(Consumer):
         pause(next(self._pauses), lambda: state.should_stop is not None)
 
 
-def guarded_consumer(on_dropped: Callable[[], None]) -> type[Consumer]:
+def _prepare_job_queue(settings: WorkerSettings) -> None:
+    """Celery's own declaration follows, and tries again if this one has failed."""
+    with suppress(*BROKER_ERRORS), closing(connect(settings, HEARTBEAT)) as connection:
+        try:
+            declare_job_queue(connection, settings.kpi_task_type)
+        except ChannelClosedByBroker as refusal:
+            message = f"The job queue cannot be declared. {remedy_for(refusal)}"
+            logger.error(message, queue=settings.kpi_task_type, cause=refusal.reply_text)
+
+
+def guarded_consumer(settings: WorkerSettings, on_dropped: Callable[[], None]) -> type[Consumer]:
     """Some malformed messages end Celery's consumer, and would do so again at every restart."""
 
     class GuardedConsumer(_PatientConsumer):
         connection_errors: tuple[type[Exception], ...]
         channel_errors: tuple[type[Exception], ...]
+
+        def connect(self) -> Any:
+            connection = super().connect()
+            _prepare_job_queue(settings)
+            return connection
 
         def create_task_handler(self, *arguments: Any, **options: Any) -> Callable[[Any], None]:
             handle = super().create_task_handler(*arguments, **options)

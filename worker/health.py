@@ -1,6 +1,5 @@
 """Whether the service is alive and ready, and the HTTP server that tells."""
 
-import mmap
 import socket
 import threading
 import time
@@ -14,20 +13,17 @@ from kpi_core.findings import SettingsError
 from worker.metrics import Metrics
 from worker.settings import ServiceSettings
 
-# Longer than any one call to the broker may block.
+# Longer than any one call to the broker may block, outside an alarm.
 STUCK_AFTER = 180.0
 
 
 class Health:
     def __init__(self) -> None:
-        # Shared memory, so that forked processes see it too.
-        self._stopping = mmap.mmap(-1, 1)
+        self.stopping = False
         self._hindrance: str | None = None
         self._last_beat: float | None = None
-
-    @property
-    def stopping(self) -> bool:
-        return bool(self._stopping[0])
+        self.alarm: str | None = None
+        """The broker's, which holds up whatever publishes."""
 
     def beat(self, hindrance: str | None = None) -> None:
         """The main loop has gone round, connected to the broker."""
@@ -37,20 +33,20 @@ class Health:
         self._last_beat = None
 
     def stop(self) -> None:
-        self._stopping[0] = 1
+        self.stopping = True
 
     def why_not_alive(self) -> str | None:
         """Waiting for the broker counts as alive, since a restart would not help."""
         last_beat = self._last_beat
         stuck = last_beat is not None and time.monotonic() - last_beat > STUCK_AFTER
-        return "the main loop is stuck" if stuck and not self.stopping else None
+        return "the main loop is stuck" if stuck and not (self.stopping or self.alarm) else None
 
     def why_not_ready(self) -> str | None:
         if self.stopping:
             return "stopping"
         if self._last_beat is None:
             return "not connected to the broker"
-        return self.why_not_alive() or self._hindrance
+        return self.why_not_alive() or self.alarm or self._hindrance
 
 
 def serve_health(settings: ServiceSettings, health: Health, metrics: Metrics) -> None:

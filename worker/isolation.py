@@ -5,11 +5,11 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import psutil
 
@@ -21,14 +21,33 @@ Notify = Callable[[object], None]
 DIED = "calculation_died"
 
 
-class Deadline(NamedTuple):
-    began: float
-    """By `time.monotonic`."""
-    seconds: float
-    variable: str
+class Clock:
+    """Seconds, without those in which it was stopped."""
+
+    def __init__(self) -> None:
+        self._lost = 0.0
+
+    def __call__(self) -> float:
+        return time.monotonic() - self._lost
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._lost += time.monotonic() - began
+
+
+class Deadline:
+    def __init__(
+        self, seconds: float, variable: str, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self.seconds, self.variable = seconds, variable
+        self._clock, self._began = clock, clock()
 
     def check(self) -> None:
-        if time.monotonic() - self.began > self.seconds:
+        if self._clock() - self._began > self.seconds:
             raise KpiError(
                 "time_limit_exceeded",
                 f"The KPIs were not ready within the limit of {self.seconds:g} s. Check that the "

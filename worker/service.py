@@ -1,62 +1,22 @@
-"""What the worker and the relay both set up before they take messages, and how they end."""
+"""What the worker and the relay both set up before they take messages."""
 
 import gc
-import math
-import os
 import sys
-import threading
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.resources import files
-from typing import Any, NoReturn
+from typing import Any
 
-import structlog
 from lxml import etree
 
 from kpi_core.esdl_io.schema import describe_all_classes
 from kpi_core.evaluate import evaluate
-from worker.broker import Publisher
 from worker.health import Health, serve_health
 from worker.logs import log_json_to_stderr
 from worker.metrics import Metrics
 from worker.orchestrator.loadable import load_obstacles
-from worker.settings import BrokerSettings, ServiceSettings
-
-logger = structlog.stdlib.get_logger(__name__)
-
-_GRACE = 8.0
-_LOOK_INTERVAL = 0.5
-
-
-def leave_without_broker(settings: BrokerSettings, health: Health) -> None:
-    """Once the service is stopping, exit as soon as the broker has not answered for a while.
-
-    Nothing in hand has been acknowledged, so the broker will deliver it again. This takes a thread
-    and a connection of its own, since a silent broker can hold up any of the others.
-    """
-
-    def watch() -> None:
-        while not health.stopping:
-            time.sleep(_LOOK_INTERVAL)
-        publisher = Publisher(settings)
-        while True:
-            timer = threading.Timer(_GRACE, _leave)
-            timer.start()
-            publisher.ping(patience=math.inf)
-            timer.cancel()
-            time.sleep(_LOOK_INTERVAL)
-
-    # A timer takes this flag from the thread that starts it.
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _leave() -> NoReturn:
-    logger.warning("Stopping without the broker. It will deliver the work in hand again")
-    # Celery's processes and the calculations end with their parents.
-    os._exit(0)
-
+from worker.settings import ServiceSettings
 
 MOST_INTERRUPTIONS = 3
 """A message that was in hand at this many crashes is taken to be their cause."""
@@ -72,7 +32,6 @@ def start_service(settings: ServiceSettings, outcomes: Iterable[str]) -> tuple[H
     log_json_to_stderr(settings.log_level)
     health, metrics = Health(), Metrics(outcomes)
     serve_health(settings, health, metrics)
-    leave_without_broker(settings, health)
     prepare_for_jobs()
     return health, metrics
 

@@ -45,6 +45,8 @@ TOO_NEW_CLASSES = (
     "TemplatedAsset.measures",
 )
 
+RUN_TASK_TYPES = ("simulator", "grow_simulator", "grow_optimizer_*")
+
 _TASK_TYPE = "kpi_calculator"
 _RESULT_QUEUE = "omotes_task_result_events"
 
@@ -105,6 +107,22 @@ class ClientSettings(BrokerSettings):
     kpi_task_type: _Name = _TASK_TYPE
 
 
+class _ClientLogin(_Variables):
+    """As the orchestrator names its account towards clients."""
+
+    prefix = "SDK_"
+    rabbitmq_username: str | None = None
+    rabbitmq_password: SecretStr | None = None
+    rabbitmq_virtualhost: _Name = "omotes"
+
+
+def client_logins() -> list[BrokerSettings]:
+    """Where the orchestrator's clients may be. A small platform has one virtual host for all."""
+    own, client = read(BrokerSettings), read(_ClientLogin)
+    stated = own.model_copy(update=client.model_dump(exclude_none=True))
+    return [stated] if client.model_fields_set else [stated, own]
+
+
 class ServiceSettings(BrokerSettings):
     """What the worker and the relay have in common."""
 
@@ -133,7 +151,7 @@ class WorkerSettings(ServiceSettings):
 class RelaySettings(ServiceSettings):
     kpi_relay_source_queue: _Name = _RESULT_QUEUE
     kpi_relay_target_queue: _Name = f"{_RESULT_QUEUE}_kpi"
-    kpi_relay_task_types: str = "simulator,grow_simulator,grow_optimizer_*"
+    kpi_relay_task_types: str = ",".join(RUN_TASK_TYPES)
     kpi_relay_concurrency: int = Field(default=4, gt=0, le=1000)
     kpi_relay_max_seconds: _Seconds = 60.0
 

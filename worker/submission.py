@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from aio_pika.exceptions import AMQPError
 from omotes_sdk_protocol.job_pb2 import JobProgressUpdate, JobResult, JobStatusUpdate
 
-from kpi_core.findings import InputError, KpiError, listing
+from kpi_core.findings import InputError, KpiError
 from kpi_core.parameters import Parameters
-from worker.orchestrator.workflow import as_sent
+from worker.orchestrator.workflow import as_sent, why_not_offered
 
 if TYPE_CHECKING:
     from omotes_sdk.omotes_interface import OmotesInterface
@@ -27,12 +27,8 @@ def workflow_named(client: "OmotesInterface", name: str) -> "WorkflowType":
     offered = client.get_workflow_type_manager()
     workflow = offered.get_workflow_by_name(name)
     if workflow is None:
-        names = listing([other.workflow_type_name for other in offered.get_all_workflows()], 20)
-        raise KpiError(
-            "platform_unavailable",
-            f"The orchestrator has no workflow '{name}', only: {names or 'none'}. Add the output "
-            "of `omotes-kpi workflow-config` to its workflow file, or set KPI_TASK_TYPE.",
-        )
+        names = [other.workflow_type_name for other in offered.get_all_workflows()]
+        raise KpiError("platform_unavailable", why_not_offered(name, names))
     return workflow
 
 

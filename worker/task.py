@@ -12,14 +12,13 @@ import structlog
 from celery.exceptions import Reject
 
 from kpi_core.findings import KpiError
-from worker.broker import BLOCKED_TIMEOUT, Publisher
+from worker.broker import Publisher
 from worker.consumer import limit_waiting
-from worker.health import Health
 from worker.isolation import DIED, Calculation, Deadline, Notify
 from worker.job import run_job
 from worker.logs import JobLog, job_log
 from worker.metrics import Metrics
-from worker.orchestrator.events import JobEvents, StoppingError
+from worker.orchestrator.events import JobEvents, OrchestratorAwayError
 from worker.outcome import Outcome
 from worker.service import MOST_INTERRUPTIONS
 from worker.settings import CalculationSettings, WorkerSettings
@@ -27,7 +26,9 @@ from worker.settings import CalculationSettings, WorkerSettings
 logger = structlog.stdlib.get_logger(__name__)
 
 _CHECK_INTERVAL = 0.02
-_PAUSE_BEFORE_REQUEUE = 1.0
+# Long enough for the worker to stop taking jobs, if the orchestrator is away.
+_PAUSE_BEFORE_REQUEUE = 2.0
+_COPY_TIMEOUT = 60.0
 
 
 class JobEnd(StrEnum):
@@ -43,7 +44,6 @@ class JobRunner:
     settings: WorkerSettings
     calculation: CalculationSettings
     metrics: Metrics
-    health: Health
 
     def handle(self, task: Any, arguments: Sequence[object]) -> None:
         try:
@@ -60,9 +60,6 @@ class JobRunner:
                     self._count_interruption(task)
                 else:
                     self._run(job_id, task, arguments[1:], log)
-            except StoppingError as error:
-                logger.warning("The job returns to its queue, since its result cannot be sent now")
-                raise Reject("stopping", requeue=True) from error
             except Exception as error:
                 # Celery would acknowledge the job, and it would never get a result.
                 logger.exception("No result could be sent, so the job returns to its queue")
@@ -72,34 +69,38 @@ class JobRunner:
     def _count_interruption(self, task: Any) -> None:
         """The broker does not count deliveries, so a copy that holds the count takes over."""
         interruptions = task.request.retries + 1
-        _queue_copy(task, interruptions)
+        _queue_copy(task, interruptions, has_begun=True)
         logger.warning("The job was interrupted, and is queued again", times=interruptions)
         self.metrics.count(JobEnd.INTERRUPTED)
 
     def _run(self, job_id: str, task: Any, arguments: Sequence[object], log: JobLog) -> None:
         began, request = time.monotonic(), task.request
+        has_begun = bool(request.retries or request.kwargs.get("has_begun"))
         with closing(Publisher(self.settings)) as publisher:
-            events = JobEvents(
-                publisher, self.settings, job_id, request.id, lambda: self.health.stopping
-            )
+            events = JobEvents(publisher, self.settings, job_id, request.id)
             try:
-                events.start(announce=not request.retries)
-            except StoppingError:
-                # As a fresh copy, since it has not begun and should still get its START.
-                _queue_copy(task, request.retries)
+                events.start(announce=not has_begun)
+                logger.info(f"Job {job_id} started" + (" again" if has_begun else ""))
+                has_begun = True
+                code = events.finish(self._calculate(task, arguments, events, log), log).error_code
+            except OrchestratorAwayError:
+                # In its queue it can wait for any time, and in our hands it cannot.
+                logger.info("The job returns to its queue until the orchestrator is back")
+                time.sleep(_PAUSE_BEFORE_REQUEUE)
+                publisher.beat()
+                # After a break a redelivery may be ahead, whose result must not meet a START.
+                _queue_copy(task, request.retries, has_begun or publisher.has_failed)
                 return
-            logger.info(f"Job {job_id} started" + (" again" if request.retries else ""))
-            if request.retries < MOST_INTERRUPTIONS:
-                outcome = self._calculate(arguments, events, log)
-            else:
-                outcome = Outcome.failure(_interrupted_too_often())
-            code = events.finish(outcome, log).error_code
         end = JobEnd.FAILED if code else JobEnd.SUCCEEDED
         self.metrics.count(end, time.monotonic() - began, code)
 
-    def _calculate(self, arguments: Sequence[object], events: JobEvents, log: JobLog) -> Outcome:
+    def _calculate(
+        self, task: Any, arguments: Sequence[object], events: JobEvents, log: JobLog
+    ) -> Outcome:
+        if task.request.retries >= MOST_INTERRUPTIONS:
+            return Outcome.failure(_interrupted_too_often())
         settings = self.settings
-        deadline = Deadline(time.monotonic(), settings.kpi_max_job_seconds, "KPI_MAX_JOB_SECONDS")
+        deadline = Deadline(settings.kpi_max_job_seconds, "KPI_MAX_JOB_SECONDS")
 
         def work(notify: Notify) -> Outcome:
             log.add_line = notify
@@ -123,12 +124,12 @@ class JobRunner:
         return attempt() if outcome.error_code == DIED else outcome
 
 
-def _queue_copy(task: Any, interruptions: int) -> None:
+def _queue_copy(task: Any, interruptions: int, has_begun: bool) -> None:
     # Celery's pooled connection has no heartbeat, and would wait for ever on a silent link.
     with task.app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0)
-        limit_waiting(connection, BLOCKED_TIMEOUT)
-        copy = task.signature_from_request(retries=interruptions)
+        limit_waiting(connection, _COPY_TIMEOUT)
+        copy = task.signature_from_request(kwargs={"has_begun": has_begun}, retries=interruptions)
         copy.apply_async(connection=connection, retry=False)
 
 

@@ -1,6 +1,7 @@
 """Real servers, started once. A missing program fails these tests; it never skips them."""
 
 import uuid
+from contextlib import contextmanager
 
 import pytest
 
@@ -28,8 +29,12 @@ def rabbitmq(servers_folder, worker_id):
     """It is slow to start, and each test has queues of its own."""
     of_run = servers_folder.parents[0 if worker_id == "master" else 1]
 
+    @contextmanager
     def start():
-        return RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000").running()
+        broker = RabbitMq(servers_folder / "rabbitmq", "max_message_size = 2000000")
+        with broker.running() as variables:
+            broker.add_virtual_host("of_doctors_clients")
+            yield variables
 
     with shared_by_processes(of_run / "broker", start) as variables:
         yield variables

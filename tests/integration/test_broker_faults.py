@@ -32,10 +32,9 @@ def test_nothing_is_lost_to_a_broker_that_is_late_idle_or_killed(influx, tmp_pat
             job_ids = hang_a_job_and_a_result(platform)
             time.sleep(4 * HEARTBEAT)
             # Short of memory, it holds up the relay's forward for longer than heartbeats allow.
-            broker.control("set_vm_memory_high_watermark", "0")
-            platform.tap.released.set()
-            time.sleep(4 * HEARTBEAT)
-            broker.control("set_vm_memory_high_watermark", "0.4")
+            with broker.memory_alarm():
+                platform.tap.released.set()
+                time.sleep(4 * HEARTBEAT)
             assert_all_end_well(platform, job_ids)
             assert [service.jobs("interrupted") for service in services] == [0, 0]
             assert "trying again" not in services[0].log.read_text()

@@ -96,7 +96,7 @@ def test_sigterm_without_a_broker_ends_worker_and_relay_and_loses_nothing(platfo
 def test_a_job_whose_connection_broke_before_its_start_leaves_that_out(platform, link):
     worker = start_behind(link, platform, "worker", KPI_WAIT_FOR_ORCHESTRATOR="true")
     platform.send(DESIGN)
-    worker.wait_for_record("Waiting for the orchestrator")
+    worker.wait_for_record("returns to its queue")
     link.break_connections(Ends.BOTH)
     updates, results = [], []
     with platform.channel() as channel:

@@ -1,24 +1,33 @@
 """`omotes-kpi doctor`, on real servers."""
 
+import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 
 import pytest
+from omotes_sdk_protocol.workflow_pb2 import AvailableWorkflows, Workflow
 
 from tests.support.build import points
 from tests.support.command import omotes_kpi
 from tests.support.link import link_to
+from tests.support.orchestrator import EXCHANGE
 from tests.support.platform import eventually
 from tests.support.postgres import private_postgres
-from worker.celery_app import JOB_QUEUE_ARGUMENTS
+from worker.broker import connect, kept_alive
 from worker.demo.processes import free_ports
+from worker.demo.run import settings_from
+from worker.orchestrator.job_queue import JOB_QUEUE_ARGUMENTS
 
 NO_BROKER = {"RABBITMQ_HOSTNAME": "127.0.0.1", "RABBITMQ_PORT": "1"}
+CLIENTS = {"RABBITMQ_VIRTUALHOST": "of_doctors_clients"}
+AS_CLIENT = {f"SDK_{name}": value for name, value in CLIENTS.items()}
 RESULTS = "CREATE TABLE {0}.datatable_metadata (); CREATE TABLE {0}.heat ();"
 
 
 def doctor(variables, *flags):
     """The exit status, and by subject the verdict with its text."""
-    done = omotes_kpi("doctor", *flags, **variables)
+    done = omotes_kpi("doctor", "--wait", "0", *flags, **variables)
     assert done.stderr == ""
     lines = {}
     for line in done.stdout.splitlines():
@@ -42,7 +51,11 @@ def about(engine, variables):
 
 @pytest.fixture
 def variables(platform):
-    return platform.variables | {"KPI_DB_HOST_MAP": "", "KPI_WAIT_FOR_ORCHESTRATOR": "true"}
+    return (
+        platform.variables
+        | AS_CLIENT
+        | {"KPI_DB_HOST_MAP": "", "KPI_WAIT_FOR_ORCHESTRATOR": "true"}
+    )
 
 
 def read_as_orchestrator(channel, *queues):
@@ -51,19 +64,55 @@ def read_as_orchestrator(channel, *queues):
         channel.basic_consume(queue, lambda *_: None)
 
 
+@contextmanager
+def offering(platform, name):
+    """An orchestrator's answer to clients."""
+    answer = AvailableWorkflows(workflows=[Workflow(type_name=name)]).SerializeToString()
+    with closing(connect(settings_from(platform.variables | CLIENTS))) as connection:
+        channel = connection.channel()
+        channel.exchange_declare(EXCHANGE)
+        queue = channel.queue_declare("", exclusive=True).method.queue
+        channel.queue_bind(queue, EXCHANGE, "request_available_workflows")
+        channel.basic_consume(
+            queue, lambda *_: channel.basic_publish(EXCHANGE, "available_workflows", answer), True
+        )
+        with kept_alive(connection):
+            yield
+
+
 def test_a_sound_platform_passes_and_gets_no_message(platform, variables, postgres):
     services = [platform.start(name) for name in ("worker", "relay")]
     queues = [platform.settings.task_progress_queue_name, platform.target]
     eventually(lambda: platform.queue_state(platform.settings.kpi_task_type).consumer_count)
-    with platform.channel() as channel:
+    with platform.channel() as channel, offering(platform, platform.settings.kpi_task_type):
         read_as_orchestrator(channel, *queues)
         status, lines = doctor(variables | postgres.variables)
-    assert (status, len(lines)) == (0, 8)
+    assert (status, len(lines)) == (0, 9)
     assert {text.split()[0] for text in lines.values()} == {"ok"}
     counted = [s.value for service in services for s in service.samples() if "jobs_total" in s.name]
     assert set(counted) == {0}
     assert [platform.queue_state(queue).message_count for queue in queues] == [0, 0]
     assert {statement.split()[0] for statement in platform.tap.statements()} == {"SHOW"}
+
+
+def test_an_orchestrator_without_our_workflow_is_a_fault_and_a_silent_one_a_warning(
+    platform, variables
+):
+    subject = f"Workflow {platform.settings.kpi_task_type}"
+    with offering(platform, "simulator"):
+        text = doctor(variables)[1][subject]
+    assert text.startswith("FAULT")
+    assert "only: simulator." in text
+    assert doctor(variables)[1][subject].startswith("warning Not checked")
+
+
+def test_services_that_are_still_starting_are_waited_for(platform, variables):
+    with ThreadPoolExecutor() as meanwhile, platform.channel() as channel:
+        checked = meanwhile.submit(doctor, variables, "--without-relay", "--wait", "90")
+        platform.start("worker")
+        time.sleep(2)
+        read_as_orchestrator(channel, platform.source, platform.settings.task_progress_queue_name)
+        assert faults(checked.result()[1]) == {}
 
 
 def test_an_orchestrator_that_reads_past_the_relay_is_told_its_queue(platform, variables):

@@ -158,6 +158,28 @@ def test_the_optimizers_result_loads_although_its_postgresql_is_not_set(shared):
     assert "[references_respelled]" in texts(forwarded)
 
 
+def test_with_kpis_switched_off_a_result_is_still_made_loadable(platform):
+    relay = platform.start("relay", KPI_RELAY_TASK_TYPES="none")
+    forwarded = platform.relayed(task_result(BY_ID, "grow_optimizer_default"))
+    assert orchestrator_errors([BY_ID, forwarded.output_esdl])[1:] == [None]
+    assert (forwarded.result_type, production(forwarded)) == (TaskResult.SUCCEEDED, None)
+    assert "No KPIs" not in texts(forwarded)
+
+    sound, fatal = task_result(DESIGN), task_result(system(asset("Boiler")))
+    platform.send_result(sound)
+    assert platform.forwarded_bytes() == sound.SerializeToString()
+    assert "too new" in error_on(platform.relayed(fatal), fatal)
+    assert (relay.jobs("passed"), relay.jobs("failed")) == (2, 1)
+
+
+def test_the_warning_says_when_the_kpis_that_are_left_are_not_ours(shared):
+    theirs = '<KPIs><kpi xsi:type="esdl:DistributionKPI" name="Net Present Value [EUR]"/></KPIs>'
+    without = reading("run", "127.0.0.2")
+    for esdl, is_said in ((without.replace("</area>", f"{theirs}</area>"), True), (without, False)):
+        original = task_result(esdl)
+        assert ("kpi-calculator's" in warning_on(shared.relayed(original), original)) is is_said
+
+
 def test_a_result_is_made_loadable_after_a_kill_a_deadline_or_a_limit_on_size(platform):
     relay = platform.start("relay", KPI_RELAY_MAX_SECONDS="5", KPI_MAX_ESDL_BYTES="9000")
     platform.hang_database(times=2)
@@ -271,7 +293,7 @@ def test_replicas_share_the_work_and_take_over_from_one_that_is_killed(platform)
     eventually(lambda: has_ended(orphan))
 
 
-def test_a_result_that_keeps_killing_relays_is_passed_on_untouched(platform):
+def test_a_result_that_keeps_killing_relays_is_passed_on_with_the_reason(platform):
     relays = [platform.start("relay", until="/healthz") for _ in range(3)]
     relays.append(platform.start("relay"))
     platform.hang_database(times=4)
@@ -281,7 +303,7 @@ def test_a_result_that_keeps_killing_relays_is_passed_on_untouched(platform):
         [busy] = [relay for relay in relays if relay.descendants()]
         busy.process.kill()
         relays.remove(busy)
-    assert platform.forwarded_bytes() == original.SerializeToString()
+    assert "interrupted 3 times" in warning_on(platform.forwarded(), original)
 
 
 def test_on_sigterm_the_results_in_hand_are_finished_and_no_more_are_taken(platform):

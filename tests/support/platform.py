@@ -103,6 +103,25 @@ class Service:
         eventually(lambda: text in self.log.read_text())
 
 
+class Listener:
+    """Consumes events, as the orchestrator does."""
+
+    def __init__(self, channel, settings):
+        self._channel, self.updates, self.results = channel, [], []
+        self._consume(settings.task_progress_queue_name, TaskProgressUpdate, self.updates)
+        self._consume(settings.task_result_queue_name, TaskResult, self.results)
+
+    def _consume(self, queue, kind, received):
+        self._channel.queue_declare(queue, durable=True)
+        self._channel.basic_consume(
+            queue, lambda *got: received.append(kind.FromString(got[3])), auto_ack=True
+        )
+
+    def receive(self):
+        self._channel.connection.sleep(0.05)
+        return self
+
+
 class Platform:
     def __init__(self, rabbitmq, influx, folder, stack):
         self.influx, self.folder, self._stack = influx, folder, stack
@@ -159,6 +178,11 @@ class Platform:
     def channel(self):
         with closing(connect(self.settings)) as connection:
             yield connection.channel()
+
+    @contextmanager
+    def orchestrator(self):
+        with self.channel() as channel:
+            yield Listener(channel, self.settings)
 
     def publish(self, queue, body, **properties):
         with self.channel() as channel:

@@ -35,7 +35,7 @@ def test_the_result_keeps_its_distance_from_a_start_that_the_broker_held_up(monk
     broker = BlockedBroker()
     monkeypatch.setattr("worker.orchestrator.events.time", broker)
     broker.monotonic = lambda: broker.now
-    events = JobEvents(broker, WorkerSettings(), "job", "task", lambda: False)
+    events = JobEvents(broker, WorkerSettings(), "job", "task")
     events.start(announce=True)
     events.finish(Outcome("<esdl/>", ()), JobLog())
 

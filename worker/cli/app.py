@@ -224,11 +224,14 @@ def doctor(
     without_relay: Annotated[
         bool, typer.Option("--without-relay", help="The orchestrator reads the workers' queue.")
     ] = False,
+    wait: Annotated[
+        int, typer.Option(min=0, help="Seconds that services get to start reading their queues.")
+    ] = 20,
 ) -> None:
     """Check the settings, the broker and the databases. It sends no job and changes nothing."""
     from worker.cli.commands.doctor import show_checks
 
-    raise typer.Exit(show_checks(has_relay=not without_relay))
+    raise typer.Exit(show_checks(has_relay=not without_relay, wait=wait))
 
 
 @app.command(cls=GroupedHelp)

@@ -16,12 +16,13 @@ from kpi_core.findings import KpiError
 from kpi_core.parameters import Limits, Parameters
 from kpi_core.series.access import DatabaseAccess
 from worker.broker import connect
-from worker.celery_app import JOB_QUEUE_ARGUMENTS, celery_app
+from worker.celery_app import celery_app
 from worker.demo import example
 from worker.demo.processes import LOOPBACK, running
 from worker.demo.servers import RabbitMq, private_influxdb
 from worker.job import run_job
 from worker.logs import configure_structlog
+from worker.orchestrator.job_queue import JOB_QUEUE_ARGUMENTS
 from worker.outcome import Outcome, as_finding
 from worker.settings import CalculationSettings, WorkerSettings
 

@@ -1,5 +1,6 @@
 """Whether the broker lets us in, and whether each queue on a job's way has its reader."""
 
+import time
 from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any, NamedTuple
@@ -7,9 +8,13 @@ from typing import Any, NamedTuple
 import pika
 from pika.exceptions import ChannelClosedByBroker
 
-from worker.broker import BROKER_ERRORS, connect, disconnect, explain
-from worker.celery_app import JOB_QUEUE_ARGUMENTS
-from worker.doctor.check import Check, Settings, Verdict
+from worker.broker import BROKER_ERRORS, QueueState, connect, disconnect, explain
+from worker.doctor.check import BLOCKED_TIMEOUT, Check, Settings, Verdict
+from worker.doctor.workflow import check_workflow
+from worker.orchestrator.job_queue import JOB_QUEUE_ARGUMENTS, remedy_for
+from worker.watch import Echo
+
+_LOOK_INTERVAL = 0.5
 
 
 class _Queue(NamedTuple):
@@ -20,31 +25,34 @@ class _Queue(NamedTuple):
     arguments: dict[str, Any] | None = None
 
 
-def check_broker(settings: Settings, has_relay: bool) -> Iterator[Check]:
-    worker = settings.worker
+def check_broker(settings: Settings, has_relay: bool, wait: float) -> Iterator[Check]:
+    """Services that are starting get `wait` seconds to read their queues."""
+    worker, queues = settings.worker, list(_queues(settings, has_relay))
     subject = f"RabbitMQ at {worker.rabbitmq_hostname}:{worker.rabbitmq_port}"
     try:
-        connection = connect(worker)
+        connection = connect(worker, blocked_timeout=BLOCKED_TIMEOUT)
         try:
-            text = f"The login to '{worker.rabbitmq_virtualhost}' works."
+            Echo(connection).wait()
+            text = f"The login to '{worker.rabbitmq_virtualhost}' works, and it takes messages."
             yield Check(Verdict.OK, subject, text)
-            for queue in _queues(settings, has_relay):
-                verdict, text = _examine(connection, queue)
+            deadline = time.monotonic() + wait
+            for queue in queues:
+                verdict, text = _examine(connection, queue, deadline)
                 yield Check(verdict, f"Queue {queue.name}", text)
         finally:
             disconnect(connection)
     except BROKER_ERRORS as error:
         yield Check(Verdict.FAULT, subject, f"It cannot be used: {explain(error)}.")
+    else:
+        yield check_workflow(settings)
 
 
 def _queues(settings: Settings, has_relay: bool) -> Iterator[_Queue]:
     worker, relay = settings.worker, settings.relay
-    yield _Queue(
-        worker.kpi_task_type,
-        "the workers",
-        "Start `omotes-kpi worker`, or read its log.",
-        JOB_QUEUE_ARGUMENTS,
-    )
+    fix = "Start `omotes-kpi worker`, or read its log."
+    if worker.kpi_wait_for_orchestrator:
+        fix += " A worker leaves jobs here while nothing reads its results."
+    yield _Queue(worker.kpi_task_type, "the workers", fix, JOB_QUEUE_ARGUMENTS)
     if has_relay:
         fix = "Start `omotes-kpi relay`, or pass --without-relay."
         if relay.kpi_wait_for_orchestrator:
@@ -59,22 +67,33 @@ def _queues(settings: Settings, has_relay: bool) -> Iterator[_Queue]:
         yield _Queue(name, "the orchestrator", fix)
 
 
-def _examine(connection: pika.BlockingConnection, queue: _Queue) -> tuple[Verdict, str]:
+def _examine(
+    connection: pika.BlockingConnection, queue: _Queue, deadline: float
+) -> tuple[Verdict, str]:
+    try:
+        while not (state := _state_of(connection, queue)) or not state.consumers:
+            if time.monotonic() > deadline:
+                break
+            time.sleep(_LOOK_INTERVAL)
+    except ChannelClosedByBroker as refusal:
+        return Verdict.FAULT, f"It cannot be declared ({refusal.reply_text}). {remedy_for(refusal)}"
+    if state is None:
+        return Verdict.FAULT, f"It does not exist. {queue.fix}"
+    waiting = f"{state.waiting} message(s) wait"
+    if not state.consumers:
+        return Verdict.FAULT, f"Nothing reads it, and {waiting}. {queue.fix}"
+    return Verdict.OK, f"It has {state.consumers} consumer(s) for {queue.reader}; {waiting}."
+
+
+def _state_of(connection: pika.BlockingConnection, queue: _Queue) -> QueueState | None:
     channel = connection.channel()
     try:
-        state = channel.queue_declare(queue.name, passive=True).method
-        # As the services do. For a queue that exists, it only compares.
-        channel.queue_declare(queue.name, durable=True, arguments=queue.arguments)
+        channel.queue_declare(queue.name, passive=True)
     except ChannelClosedByBroker as refusal:
         if refusal.reply_code == HTTPStatus.NOT_FOUND:
-            return Verdict.FAULT, f"It does not exist. {queue.fix}"
-        fix = (
-            "Give the user the rights to configure, write and read in this virtual host."
-            if refusal.reply_code == HTTPStatus.FORBIDDEN
-            else "Delete it when it is empty, or use another name."
-        )
-        return Verdict.FAULT, f"It cannot be declared ({refusal.reply_text}). {fix}"
-    waiting = f"{state.message_count} message(s) wait"
-    if not state.consumer_count:
-        return Verdict.FAULT, f"Nothing reads it, and {waiting}. {queue.fix}"
-    return Verdict.OK, f"It has {state.consumer_count} consumer(s) for {queue.reader}; {waiting}."
+            return None
+        raise
+    # As the services do. For a queue that exists, it only compares.
+    declared = channel.queue_declare(queue.name, durable=True, arguments=queue.arguments).method
+    channel.close()
+    return QueueState(declared.consumer_count or 0, declared.message_count or 0)

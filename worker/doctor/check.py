@@ -4,7 +4,14 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from kpi_core.findings import SettingsError
-from worker.settings import CalculationSettings, RelaySettings, WorkerSettings, read
+from worker.settings import (
+    BrokerSettings,
+    CalculationSettings,
+    RelaySettings,
+    WorkerSettings,
+    client_logins,
+    read,
+)
 
 
 class Verdict(StrEnum):
@@ -21,25 +28,28 @@ class Check(NamedTuple):
 
 
 SUBJECT = "Settings"
+BLOCKED_TIMEOUT = 0.5
+"""Seconds. An alarm is to be reported, not waited out."""
 
 
 class Settings(NamedTuple):
     worker: WorkerSettings
     relay: RelaySettings
     calculation: CalculationSettings
+    clients: list[BrokerSettings]
 
 
 def read_settings() -> Settings:
-    """All settings from the environment. One error names the bad variables of all three."""
+    """All settings from the environment. One error names the bad variables of them all."""
     problems: dict[str, None] = {}
-    for reader in (_worker, _relay, CalculationSettings.from_environment):
+    for reader in (_worker, _relay, CalculationSettings.from_environment, client_logins):
         try:
             reader()
         except SettingsError as error:
             problems |= dict.fromkeys(str(error).removesuffix(".").split("; "))
     if problems:
         raise SettingsError("setting_invalid", f"{'; '.join(problems)}.")
-    return Settings(_worker(), _relay(), CalculationSettings.from_environment())
+    return Settings(_worker(), _relay(), CalculationSettings.from_environment(), client_logins())
 
 
 def check_settings(settings: Settings, has_relay: bool) -> Check:

@@ -1,7 +1,6 @@
 """One job's events, in the order and at the pace that the orchestrator can take."""
 
 import time
-from collections.abc import Callable
 
 import structlog
 from omotes_sdk_protocol.internal.task_pb2 import TaskProgressUpdate, TaskResult
@@ -16,8 +15,6 @@ logger = structlog.stdlib.get_logger(__name__)
 
 # The orchestrator stops handling results if one follows START within about half a second.
 GAP_AFTER_START = 0.6
-# It also stops if a result reaches it while it is still starting.
-START_UP_TIME = 5.0
 _BACKLOG_TIME = 60.0
 _POLL_INTERVAL = 0.2
 _PATIENCE = 600.0
@@ -25,31 +22,25 @@ _PROGRESS_PATIENCE = 0.2
 _PROGRESS_INTERVAL = 1.0
 
 
-class StoppingError(Exception):
-    """The worker is stopping, and the orchestrator is not there to take the job's events."""
+class OrchestratorAwayError(Exception):
+    """Nothing reads the results, and one that waits in their queue can stop the orchestrator."""
 
 
 class JobEvents:
     def __init__(
-        self,
-        publisher: Publisher,
-        settings: WorkerSettings,
-        job_id: str,
-        task_id: str,
-        is_stopping: Callable[[], bool],
+        self, publisher: Publisher, settings: WorkerSettings, job_id: str, task_id: str
     ) -> None:
         self._publisher = publisher
         self._settings = settings
         self._job_id = job_id
         self._task_id = task_id
-        self._is_stopping = is_stopping
         self._start_confirmed_at: float | None = None
         self._has_lost_an_update = False
         self._stage, self._reported_at = "", 0.0
 
     def start(self, announce: bool) -> None:
         """The orchestrator fails a job on a second START, and does not need a first."""
-        self._wait_for_orchestrator()
+        self._require_orchestrator()
         if announce:
             update = self._update("Started job at worker.")
             update.status = TaskProgressUpdate.START
@@ -78,7 +69,7 @@ class JobEvents:
         if outcome.esdl is not None:
             self.progress(1.0, "Calculation finished.")
         self._wait_until_start_is_handled()
-        self._wait_for_orchestrator()
+        self._require_orchestrator()
         try:
             self._send_result(outcome, log.text())
         except MessageTooLargeError as refusal:
@@ -91,17 +82,13 @@ class JobEvents:
             self._send_result(outcome, message)
         return outcome
 
-    def _wait_for_orchestrator(self) -> None:
-        if not self._settings.kpi_wait_for_orchestrator:
-            return
-        queue = self._settings.task_result_queue_name
-        if not self._publisher.state_of(queue, _PATIENCE).consumers:
-            logger.warning("Waiting for the orchestrator to consume results", queue=queue)
-            while not self._publisher.state_of(queue, _PATIENCE).consumers:
-                if self._is_stopping():
-                    raise StoppingError
-                time.sleep(_POLL_INTERVAL)
-            time.sleep(START_UP_TIME)
+    def _require_orchestrator(self) -> None:
+        queue, waits = (
+            self._settings.task_result_queue_name,
+            self._settings.kpi_wait_for_orchestrator,
+        )
+        if waits and not self._publisher.state_of(queue, _PATIENCE).consumers:
+            raise OrchestratorAwayError
 
     def _wait_until_start_is_handled(self) -> None:
         if self._start_confirmed_at is None:
@@ -135,7 +122,7 @@ class JobEvents:
         )
 
     def _try_to_send(self, update: TaskProgressUpdate, patience: float) -> bool:
-        """After one failure it stops trying, since each can keep the job waiting for a minute."""
+        """After one failure it stops trying, since each can keep the job waiting."""
         try:
             if not self._has_lost_an_update:
                 self._send_update(update, patience)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from kpi_core.findings import listing
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.parse_numbers import as_typed
 from kpi_core.parameters.sets import SET_NAMES, set_named
@@ -28,6 +29,13 @@ def workflow_entry(
         "workflow_type_description_name": "KPI calculator",
         "workflow_parameters": [_declaration(name, schemas[name], values[name]) for name in names],
     }
+
+
+def why_not_offered(name: str, offered: Sequence[str]) -> str:
+    return (
+        f"The orchestrator has no workflow '{name}', only: {listing(offered, 20) or 'none'}. Add "
+        "the output of `omotes-kpi workflow-config` to its workflow file, or set KPI_TASK_TYPE."
+    )
 
 
 def as_sent(value: object) -> object:

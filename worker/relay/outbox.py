@@ -9,7 +9,7 @@ from structlog.contextvars import bound_contextvars
 
 from worker.broker import BrokerUnavailableError, MessageTooLargeError, Publisher, back_off
 from worker.metrics import Metrics
-from worker.orchestrator.events import START_UP_TIME
+from worker.orchestrator.presence import Presence
 from worker.relay.backlog import Delivery
 from worker.relay.results import Relayed, Version
 from worker.settings import RelaySettings
@@ -39,14 +39,10 @@ class Outbox:
         self.refusal: str | None = None
         """Why the broker did not take the last result."""
         self._next_look = 0.0
-        self._consumed_since: float | None = None
+        self.orchestrator = Presence()
 
     def __len__(self) -> int:
         return len(self._parcels)
-
-    @property
-    def has_consumer(self) -> bool:
-        return self._consumed_since is not None
 
     def add(
         self,
@@ -63,19 +59,15 @@ class Outbox:
         now = time.monotonic()
         if now >= self._next_look:
             self._next_look = now + _LOOK_INTERVAL
-            if not self._publisher.state_of(self._queue, patience=0.5).consumers:
-                self._consumed_since = None
-            elif self._consumed_since is None:
-                self._consumed_since = now
-        since = self._consumed_since
-        return not self._waits or (since is not None and now - since >= START_UP_TIME)
+            self.orchestrator.note(self._publisher.state_of(self._queue, patience=0.5).consumers)
+        return not self._waits or self.orchestrator.has_started
 
     def send(self) -> Iterator[Delivery]:
         """Yields each delivery once the broker has confirmed its forward."""
         for delivery, parcel in list(self._parcels.items()):
             if time.monotonic() >= parcel.not_before and self.is_open():
                 with bound_contextvars(job_id=delivery.job_id):
-                    # A failure can take a minute, so the main loop gets a turn after each.
+                    # A failure can take long, so the main loop gets a turn after each.
                     if not self._publish(delivery, parcel):
                         return
                     self._record(delivery, parcel.version)
@@ -84,7 +76,7 @@ class Outbox:
 
     def close(self) -> None:
         self._parcels.clear()
-        self.refusal, self._next_look, self._consumed_since = None, 0.0, None
+        self.refusal, self._next_look, self.orchestrator = None, 0.0, Presence()
 
     def _publish(self, delivery: Delivery, parcel: _Parcel) -> bool:
         try:

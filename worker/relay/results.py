@@ -10,6 +10,7 @@ import structlog
 from google.protobuf.message import DecodeError
 from omotes_sdk_protocol.internal.task_pb2 import TaskResult
 
+from kpi_core.esdl_io.write.annotate import KPI_CALCULATOR_NAMES
 from kpi_core.findings import Finding, KpiError, Severity
 from worker.outcome import Outcome, as_message
 
@@ -38,7 +39,7 @@ def parse(body: bytes) -> TaskResult | None:
         return None
 
 
-def needs_kpis(result: TaskResult, task_types: Sequence[str]) -> bool:
+def is_success_of(result: TaskResult, task_types: Sequence[str]) -> bool:
     return result.result_type == TaskResult.SUCCEEDED and any(
         fnmatchcase(result.celery_task_type, pattern) for pattern in task_types
     )
@@ -50,17 +51,21 @@ def with_kpis(original: bytes, outcome: Outcome) -> Version:
     return Version(_with_messages(result.SerializeToString(), outcome.findings), Relayed.WITH_KPIS)
 
 
-def without_kpis(original: bytes, failure: Outcome, loadable: Outcome) -> Iterator[Version]:
-    """The best first. Each next one is smaller, for a broker that refuses the one before."""
-    result, code = TaskResult.FromString(original), failure.error_code
+def without_kpis(original: bytes, failure: Outcome | None, loadable: Outcome) -> Iterator[Version]:
+    """The best first. Each next one is smaller, for a broker that refuses the one before.
+
+    Without a `failure`, no KPIs were asked for.
+    """
+    result = TaskResult.FromString(original)
     is_respelled = result.output_esdl != loadable.esdl
     result.output_esdl = loadable.esdl or ""
     body = result.SerializeToString() if is_respelled else original
-    # A result that is in hand at crash after crash is changed no more than it must be.
-    if is_respelled or code != "job_interrupted":
-        findings = [*_as_warnings(failure.findings), *loadable.findings]
-        yield Version(_with_messages(body, findings), Relayed.WITHOUT_KPIS, code)
-    yield Version(body, Relayed.WITHOUT_KPIS, code)
+    version, findings = Version(body, Relayed.PASSED), list(loadable.findings)
+    if failure:
+        version = Version(body, Relayed.WITHOUT_KPIS, failure.error_code)
+        findings[:0] = _as_warnings(failure.findings, result.output_esdl)
+    yield version._replace(body=_with_messages(body, findings))
+    yield version
     message = "Respelled, it is too large for RabbitMQ. Raise its max_message_size."
     yield from as_error(original, Outcome.failure(KpiError("result_too_large", message)))
 
@@ -92,12 +97,18 @@ def _with_messages(result: bytes, findings: Sequence[Finding]) -> bytes:
     return result + TaskResult(esdl_messages=map(as_message, findings)).SerializeToString()
 
 
-def _as_warnings(findings: Sequence[Finding]) -> list[Finding]:
+def _as_warnings(findings: Sequence[Finding], esdl: str) -> list[Finding]:
     """The job itself has succeeded, so none of its messages is an error."""
     cause, *details = findings
+    message = f"No KPIs were added. {cause.message}"
+    if namesakes := sorted(name for name in KPI_CALCULATOR_NAMES if name in esdl):
+        message += (
+            f" The KPIs that it still has under our names, such as '{namesakes[0]}', are "
+            "kpi-calculator's or an earlier run's: do not take them for ours."
+        )
     return [
         replace(finding, severity=Severity.WARNING)
         if finding.severity is Severity.ERROR
         else finding
-        for finding in (replace(cause, message=f"No KPIs were added. {cause.message}"), *details)
+        for finding in (replace(cause, message=message), *details)
     ]

@@ -3,11 +3,12 @@
 import signal
 import time
 from collections import deque
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import structlog
-from pika.adapters.blocking_connection import BlockingChannel
+from pika.adapters.blocking_connection import BlockingChannel, BlockingConnection
 
 from worker.broker import (
     BROKER_ERRORS,
@@ -24,10 +25,11 @@ from worker.broker import (
 )
 from worker.relay.backlog import Delivery
 from worker.relay.outbox import Outbox
-from worker.relay.results import Relayed, Version, needs_kpis, parse
+from worker.relay.results import Relayed, parse
 from worker.relay.route import MOST_DELIVERIES, Route
 from worker.service import start_service
 from worker.settings import CalculationSettings, RelaySettings
+from worker.watch import BrokerWatch
 
 logger = structlog.stdlib.get_logger(__name__)
 
@@ -50,6 +52,7 @@ class _Relay:
         self._settings = settings
         self._source = settings.kpi_relay_source_queue
         self.health, self._metrics = start_service(settings, Relayed)
+        BrokerWatch(settings, self.health, results=None)
         self._publisher = Publisher(settings)
         self._outbox = Outbox(settings, self._publisher, self._metrics)
         self._route = Route(settings, calculation, self._outbox)
@@ -61,7 +64,7 @@ class _Relay:
         self._metrics.watch(
             "orchestrator_listening",
             "1 if the target queue has a consumer.",
-            lambda: self._outbox.has_consumer,
+            lambda: self._outbox.orchestrator.is_listening,
         )
 
     def run(self) -> None:
@@ -76,8 +79,7 @@ class _Relay:
 
     def _connect_and_serve(self) -> None:
         connection = connect(self._settings, HEARTBEAT)
-        # A broker that is short of memory can hold up a publisher for longer than a heartbeat.
-        self._publisher.while_waiting = lambda: kept_alive(connection)
+        self._publisher.while_waiting = lambda: self._held_up(connection)
         # What is in hand when the connection ends returns to the source queue.
         with ExitStack() as stack:
             stack.callback(disconnect, connection)
@@ -92,6 +94,12 @@ class _Relay:
             logger.info("Connected to the broker")
             while self._go_round(channel):
                 self._pauses = back_off()
+
+    @contextmanager
+    def _held_up(self, connection: BlockingConnection) -> Iterator[None]:
+        """An alarm holds up a publisher for longer than a heartbeat, or a result's time limit."""
+        with kept_alive(connection), self._route.clock.stopped():
+            yield
 
     def _go_round(self, channel: BlockingChannel) -> bool:
         """False when it is time to stop."""
@@ -127,16 +135,18 @@ class _Relay:
         is_counting = method.redelivered and interruptions < MOST_DELIVERIES
         if is_counting and self._requeue(body, interruptions):
             channel.basic_ack(tag)
-        elif (result := parse(body)) and needs_kpis(result, self._settings.task_types):
-            delivery = Delivery(tag, body, result.job_id, now)
-            self._route.add(delivery, result.output_esdl, interruptions)
         else:
+            result = parse(body)
             delivery = Delivery(tag, body, result.job_id if result else "", now)
-            self._outbox.add(delivery, [Version(body, Relayed.PASSED)])
+            self._route.add(delivery, result, interruptions)
 
     def _requeue(self, body: bytes, interruptions: int) -> bool:
-        """The broker does not count deliveries, so a copy that holds the count takes over."""
-        with suppress(MessageTooLargeError):
+        """A classic queue does not count deliveries, so a copy that holds the count takes over.
+
+        If the copy is refused the result stays in hand, as a quorum queue drops one that comes
+        back too often.
+        """
+        with suppress(MessageTooLargeError, BrokerUnavailableError):
             self._publisher.publish(self._source, body, 0, {_INTERRUPTIONS: interruptions})
             logger.warning("A result was interrupted, and is queued again", times=interruptions)
             self._metrics.count(Relayed.INTERRUPTED)

@@ -13,7 +13,7 @@ from worker.doctor.databases import check_databases
 _COLOURS = {Verdict.OK: "green", Verdict.WARNING: "yellow", Verdict.FAULT: "red"}
 
 
-def show_checks(has_relay: bool) -> int:
+def show_checks(has_relay: bool, wait: float) -> int:
     """Prints a line as each check ends, and returns the exit status."""
     try:
         settings = read_settings()
@@ -23,7 +23,7 @@ def show_checks(has_relay: bool) -> int:
     status = 0
     for check in chain(
         [check_settings(settings, has_relay)],
-        check_broker(settings, has_relay),
+        check_broker(settings, has_relay, wait),
         check_databases(settings.calculation.databases),
     ):
         _show(check)
