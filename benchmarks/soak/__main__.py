@@ -52,14 +52,14 @@ def show_counts(counts: Counter[str]) -> None:
         print(f"{number:6}  {name}", flush=True)
 
 
-def soak(count: int, seed: int, folder: Path) -> bool:
+def soak(count: int, seed: int, queue_type: str, folder: Path) -> bool:
     mix = kinds()
     jobs = random.Random(seed).choices(mix, [kind.share for kind in mix], k=count - len(mix))
     show_counts(Counter(kind.name for kind in (*mix, *jobs)))
     memory = []
     with ExitStack() as stack:
-        cluster = Cluster(folder, stack)
-        faults = Faults(cluster, seed)
+        cluster = Cluster(folder, stack, queue_type)
+        faults = stack.enter_context(closing(Faults(cluster, seed)))
         client = stack.enter_context(closing(Client(cluster.settings, faults.causes_since)))
         # One of each kind before any fault, for the KPIs that the others must match.
         if len([*ended(client, mix, lambda: None)]) != client.tally()[RIGHT] or client.waiting:
@@ -97,11 +97,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1, help="for the jobs and the faults")
+    parser.add_argument("--queues", choices=("classic", "quorum"), default="classic")
     parser.add_argument("--keep", type=Path, help="a new folder in which the logs stay")
     given = parser.parse_args()
     # Unwind, or the servers would stay behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with tempfile.TemporaryDirectory(prefix="omotes-kpi-") as temporary:
-        sys.exit(
-            0 if soak(given.jobs, given.seed, (given.keep or Path(temporary)).resolve()) else 1
-        )
+        folder = (given.keep or Path(temporary)).resolve()
+        sys.exit(0 if soak(given.jobs, given.seed, given.queues, folder) else 1)

@@ -10,10 +10,12 @@ from typing import Any
 import psutil
 
 from tests.support.link import Link, link_to
+from worker.broker import connect
 from worker.demo import example
 from worker.demo.processes import LOOPBACK, running
 from worker.demo.run import settings_from
 from worker.demo.servers import RabbitMq, private_influxdb
+from worker.orchestrator.job_queue import declare_job_queue
 
 RELAYED = "soak_relayed"
 
@@ -72,17 +74,21 @@ class Service(Program):
 class Cluster:
     """The servers and services, set as in the compose overlay and connected through links."""
 
-    def __init__(self, folder: Path, stack: ExitStack) -> None:
+    def __init__(self, folder: Path, stack: ExitStack, queue_type: str) -> None:
         with private_influxdb(folder / "influxdb") as influx:
             influx.load(*example.database())
-        rabbitmq = RabbitMq(folder / "rabbitmq")
+        self.rabbitmq = rabbitmq = RabbitMq(folder / "rabbitmq")
         self.database = stack.enter_context(
             closing(Program(lambda: private_influxdb(folder / "influxdb", again=influx)))
         )
         self.broker = stack.enter_context(closing(Program(rabbitmq.running)))
         self.database_link = stack.enter_context(link_to(influx.port))
-        self.settings = settings_from(rabbitmq.variables)
-        variables = (rabbitmq.variables | influx.variables) | {
+        to_broker = rabbitmq.add_virtual_host("soak", queue_type)
+        self.settings = settings_from(to_broker)
+        # So that the first job finds its queue, as after a worker's first start.
+        with closing(connect(self.settings)) as connection:
+            declare_job_queue(connection, self.settings.kpi_task_type)
+        variables = (to_broker | influx.variables) | {
             "INFLUXDB_PORT": str(self.database_link.port),
             "KPI_DB_HOST_MAP": f"{example.ADDRESS}={LOOPBACK}:{self.database_link.port}",
             "KPI_DB_ATTEMPTS": "7",

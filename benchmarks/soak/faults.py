@@ -1,9 +1,10 @@
 """Faults in a seeded random order."""
 
 import random
+import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from tests.support.link import Ends
 
 _SECONDS_BETWEEN = 8.0, 16.0
 _SECONDS_DOWN = 0.0, 4.0
+_SECONDS_OF_ALARM = 5.0, 90.0
 # A connection that falls silent is noticed late, and so can still harm a job that is sent after.
 _AFTERMATH = 30.0
 
@@ -40,16 +42,21 @@ class Faults:
         self._faults = self._all()
         self._round: list[Fault] = []
         self._due = time.monotonic()
+        self._alarm = threading.Thread()
         self.struck: list[tuple[float, Fault]] = []
 
     def strike_if_due(self) -> None:
         """Each fault comes once before any comes again. One that finds no target is passed over."""
-        if (now := time.monotonic()) < self._due:
+        if (now := time.monotonic()) < self._due or self._alarm.is_alive():
             return
         self._round = self._round or self._random.sample(self._faults, len(self._faults))
         if (fault := self._round.pop()).strike():
             self.struck.append((now, fault))
             self._due = now + self._random.uniform(*_SECONDS_BETWEEN)
+
+    def close(self) -> None:
+        if self._alarm.is_alive():
+            self._alarm.join()
 
     def causes_since(self, moment: float) -> set[str]:
         """The error codes that are true of a job which was sent then."""
@@ -72,11 +79,27 @@ class Faults:
                 for ends, how in _BREAKS.items()
             ),
             Fault("cut InfluxDB's connections", self._cut_database, _NO_DATABASE),
+            Fault("a memory alarm", partial(self._raise_alarm, cluster.rabbitmq.memory_alarm), ()),
+            Fault("a disk alarm", partial(self._raise_alarm, cluster.rabbitmq.disk_alarm), ()),
         ]
 
     def _restart(self, program: Program) -> bool:
         if was_up := program.is_up:
             program.restart(after=self._random.uniform(*_SECONDS_DOWN))
+        return was_up
+
+    def _raise_alarm(self, alarm: Callable[[], AbstractContextManager[None]]) -> bool:
+        """In a thread, since it holds up the client too. No other fault strikes meanwhile."""
+
+        def last(seconds: float) -> None:
+            with alarm():
+                time.sleep(seconds)
+
+        if was_up := self._cluster.broker.is_up:
+            self._alarm = threading.Thread(
+                target=last, args=[self._random.uniform(*_SECONDS_OF_ALARM)]
+            )
+            self._alarm.start()
         return was_up
 
     def _kill_calculations(self) -> bool:

@@ -57,9 +57,8 @@ class Judge:
             return WRONG
         if has_kpis:
             return RIGHT if not kind.error and self._has_right_kpis(kind, result) else WRONG
-        # The relay adds no message to a result that was interrupted too often.
         code = next(map(as_finding, result.esdl_messages), None)
-        cause = code.code if code else "job_interrupted" if kind.relayed else ""
+        cause = code.code if code else ""
         return RIGHT if cause == kind.error else cause if cause in causes else WRONG
 
     def _has_right_kpis(self, kind: Kind, result: TaskResult) -> bool:
