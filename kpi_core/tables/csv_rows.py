@@ -25,7 +25,9 @@ def reading_csv(source: InputFile) -> Iterator[None]:
 
 
 def csv_rows(utf8: bytes, delimiter: str) -> Iterator[Sequence[Cell]]:
-    lines = io.TextIOWrapper(io.BytesIO(utf8.rstrip(b"\0\x1a")), encoding="utf-8", newline="")
+    lines = io.TextIOWrapper(
+        io.BytesIO(_without_empty_end(utf8.rstrip(b"\0\x1a"))), encoding="utf-8", newline=""
+    )
     rows = csv.reader(_bounded(lines), delimiter=delimiter, skipinitialspace=True)
     try:
         yield from rows
@@ -43,6 +45,13 @@ def likely_delimiter(utf8: bytes) -> str:
         return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
     return max(DELIMITERS, key=fit)
+
+
+def _without_empty_end(utf8: bytes) -> bytes:
+    """A spreadsheet saves each row that was ever formatted, up to a million."""
+    first = utf8.find(b"\n", len(utf8.rstrip(f'{DELIMITERS}" \r\n'.encode())))
+    last = utf8.rfind(b"\n")
+    return utf8[:first] + utf8[last:] if 0 <= first < last else utf8
 
 
 def _bounded(lines: io.TextIOWrapper) -> Iterator[str]:

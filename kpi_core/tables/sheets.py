@@ -49,7 +49,7 @@ def sheet_rows(sheet: Any, source: InputFile) -> Iterator[list[Cell]]:
         for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
             if number > _ROWS_IN_A_SHEET:
                 raise source.unusable("it has more rows than a sheet can. Save it again")
-            yield [_cell(value) for value in row] if row else []
+            yield [_cell(value) for value in _up_to_last_value(row)] if row else []
 
 
 def shown_suffixes(sheet: Any, row: int, source: InputFile) -> list[str]:
@@ -69,6 +69,14 @@ def merged_ranges(sheet: Any, source: InputFile) -> list[tuple[range, range]]:
         found = _MERGED.findall(xml.read())
         corners = (openpyxl.utils.range_boundaries(sheet.decode()) for sheet in found)
         return [(range(top - 1, low), range(left - 1, right)) for left, top, right, low in corners]
+
+
+def _up_to_last_value(row: tuple[Any, ...]) -> Iterator[Any]:
+    """A cell that is only formatted makes a row up to 16,384 long."""
+    values, cells = len(row) - row.count(None), iter(row)
+    while values:
+        yield (value := next(cells))
+        values -= value is not None
 
 
 def _cell(value: Any) -> Cell:

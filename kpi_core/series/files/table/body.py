@@ -95,7 +95,7 @@ class Body:
         first = self._layout.first_row
         for number, cells in enumerate(islice(self._rows(), first, None), start=first + 1):
             # A sheet has an empty row for each up to its last stray cell.
-            if cells:
+            if cells.count("") < len(cells):
                 yield number, [*cells, *[""] * (self._width - len(cells))]
 
     def _cells(self) -> Iterator[Cell]:

@@ -70,6 +70,8 @@ SAME = {
     "exponents": as_csv(rows(number=lambda n: comma(f"{n:.6E}")), delimiter=";"),
     "a title": as_csv([["Heat pump, north"], ["Exported", "2024-05-01 12:00"], [], *CLEAN]),
     "empty rows and columns": as_csv([["", *row, ""] for row in ([], HEADER, [], *BODY, [], [])]),
+    "empty rows to the sheet's end": as_csv(CLEAN) + b',"",\r\n' * 1_000_000,
+    "xlsx with a cell in the last column": as_xlsx([[*row, *[None] * 16_380, ""] for row in CLEAN]),
     "row numbers": as_csv([["", *HEADER], *([n, *row] for n, row in enumerate(BODY))]),
     "the time last": as_csv([[*row[1:], row[0]] for row in CLEAN]),
     "a heading again, and a note": as_csv([*CLEAN[:3], HEADER, *CLEAN[3:], ["Source: meter"]]),
