@@ -36,6 +36,11 @@ def test_input_past_a_limit_is_refused_with_the_setting_to_change(limit):
         evaluate(system(asset("Pipe"), asset("Pipe", id="b")), limits=Limits(**limit))
 
 
+def test_areas_have_the_limit_of_assets():
+    with pytest.raises(InputError, match="3 areas, and the limit is 2"):
+        evaluate(system('<area id="a"/>', '<area id="b"/>'), limits=Limits(max_assets=2))
+
+
 def test_a_system_without_assets_has_a_result_and_a_warning():
     result = kpis(system())
     assert result["asset_financials"] == {}

@@ -82,18 +82,16 @@ def take_inventory(
     document: Document, include_optional: bool, max_assets: int, findings: Findings
 ) -> Inventory:
     top = document.top_area()
-    # One pass finds both, as a pass over a result's many profiles is slow.
-    found = list(document.root.iter("{*}asset", "{*}costInformation"))
-    costs = [element for element in found if tag_of(element) != "asset"]
-    assets = len(found) - len(costs)
-    if assets > max_assets:
-        assets = sum(1 for _ in top.iter("{*}asset"))
-    if assets > max_assets:
-        raise InputError(
-            "limit_exceeded",
-            f"The ESDL has {assets:,} assets, and the limit is {max_assets:,}. Split the design, "
-            "or raise KPI_MAX_ASSETS.",
-        )
+    # One pass finds them all, as a pass over a result's many profiles is slow.
+    found = list(document.root.iter("{*}asset", "{*}area", "{*}costInformation"))
+    costs = [element for element in found if tag_of(element) == "costInformation"]
+    for kind in ("asset", "area") if len(found) - len(costs) > max_assets else ():
+        if (count := sum(1 for _ in top.iter(f"{{*}}{kind}"))) > max_assets:
+            raise InputError(
+                "limit_exceeded",
+                f"The ESDL has {count:,} {kind}s, and the limit is {max_assets:,}. Split the "
+                "design, or raise KPI_MAX_ASSETS.",
+            )
     if len(list(children(document.root, "instance"))) > 1:
         findings.info(
             "instances_ignored",
