@@ -9,6 +9,8 @@ import structlog
 from structlog.stdlib import ProcessorFormatter
 from structlog.typing import Processor
 
+from kpi_core.text import printable
+
 _OUR_LOGGERS = ("worker", "kpi_core")
 _COMMON: list[Processor] = [
     structlog.contextvars.merge_contextvars,
@@ -68,7 +70,7 @@ class JobLog(logging.Handler):
 def _as_line(logger: object, method: str, event: structlog.typing.EventDict) -> str:
     shown = {"timestamp", "level", "event", "logger", "job_id", "exc_info", "stack_info"}
     details = "".join(f" {key}={value}" for key, value in event.items() if key not in shown)
-    return f"{event['timestamp']} {event['level'].upper()} {event['event']}{details}"
+    return printable(f"{event['timestamp']} {event['level'].upper()} {event['event']}{details}")
 
 
 @contextmanager

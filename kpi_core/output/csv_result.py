@@ -12,6 +12,8 @@ from kpi_core.output.json_result import asset_record
 from kpi_core.output.tables import efficient_until
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Where the semicolon or the tab separates, our quotes protect nothing, and a cell starts there.
+_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\n]))(?=[\s"]*[-=+@])')
 _SPLITS_A_CELL = re.compile(r'[,;\t\n"]')
 _LABELS = ("scope", "id", "name", "category", "carrier")
 _FIRST_COLUMNS = (
@@ -113,7 +115,5 @@ def _cell(value: object) -> str:
     """A value as a CSV cell, of which a spreadsheet runs no part as a formula."""
     if not isinstance(value, str):
         return "" if value is None else str(value)
-    text = _CONTROL.sub("", value)
-    if text.lstrip().startswith(("=", "+", "-", "@")):
-        text = f"'{text}"
+    text = _BEFORE_A_FORMULA.sub("'", _CONTROL.sub("", value))
     return '"{}"'.format(text.replace('"', '""')) if _SPLITS_A_CELL.search(text) else text

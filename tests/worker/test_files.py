@@ -109,4 +109,4 @@ def test_a_full_disk_is_one_line(design, arguments):
 
 def test_csv_keeps_a_cell_whole_for_any_delimiter_and_drops_control_characters():
     cells = ["a;=5+5", "b\t=1", 'c,"d"', "\x00=1\x1b\r", "e\nf", -1.5, None]
-    assert rows_as_csv(cells, []) == '"a;=5+5","b\t=1","c,""d""",\'=1,"e\nf",-1.5,\r\n'
+    assert rows_as_csv(cells, []) == '"a;\'=5+5","b\t\'=1","c,""d""",\'=1,"e\nf",-1.5,\r\n'
