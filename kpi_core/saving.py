@@ -50,8 +50,11 @@ def make_folder(path: Path) -> None:
         raise _unwritable(path, error) from error
 
 
-def disk_fault(error: BaseException) -> InputError | None:
-    """Our error for a full disk, which standard output or a library's scratch file can meet."""
+def shortage(error: BaseException) -> InputError | None:
+    """Our error for a full memory or disk, which any step can meet."""
+    if isinstance(error, MemoryError):
+        message = "There is not enough memory for it. Allow more, or split the design."
+        return InputError("memory_limit_exceeded", message)
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return _unwritable("The output", error)
     return None

@@ -24,6 +24,7 @@ from kpi_core.findings import (
     warnings_first,
 )
 from kpi_core.parameters import Parameters
+from kpi_core.saving import shortage
 from worker.job_parameters import given_parameters
 from worker.orchestrator.loadable import is_plain_xml, load_obstacles, respell
 from worker.outcome import Outcome
@@ -106,6 +107,8 @@ def _outcome_of(run: Callable[[], Outcome]) -> Outcome:
     except KpiError as error:
         return Outcome.failure(error)
     except Exception as error:
+        if fault := shortage(error):
+            return Outcome.failure(fault)
         logger.exception("The job raised an unexpected error")
         message = (
             f"The KPI worker failed with an unexpected {type(error).__name__}. Its log has the "

@@ -118,6 +118,8 @@ class Document:
         try:
             root = etree.fromstring(data, parser)
         except etree.XMLSyntaxError as error:
+            if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+                raise MemoryError from error
             raise not_well_formed("The ESDL", error) from error
         if guess:
             findings.info("encoding_assumed", f"The ESDL: {guess} Check its accented names.")

@@ -12,6 +12,7 @@ from kpi_core.parameters import DEFAULT_SET, NO_SET, Parameters, problem_with
 from kpi_core.text import Text, as_utf8, printable, read_at_most
 
 _FOLDER = Path(__file__).parent
+_DEEPEST = 10
 _MOST_BYTES = 1_000_000
 
 SET_NAMES = (*sorted(path.stem for path in _FOLDER.glob("*.toml")), NO_SET)
@@ -98,12 +99,24 @@ def _text_of(path: Path) -> Text:
 def _parsed(text: Text, path: Path) -> dict[str, Any]:
     lines = text.utf8.decode().replace("\N{NO-BREAK SPACE}", " ").splitlines()
     try:
-        return tomllib.loads("\n".join([*lines, ""]))
+        values = tomllib.loads("\n".join([*lines, ""]))
+        _refuse_deep_nesting(values, _DEEPEST)
+    except RecursionError:
+        raise _invalid(path, f"its lists or tables nest more than {_DEEPEST} deep") from None
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = f", in {lines[int(place[1]) - 1].strip()!r:.80}" if place else ""
         how = "Each name comes once, a number has a decimal point, and text is in straight quotes"
         raise _invalid(path, f"it is not TOML: {error}{line}. {how}") from error
+    return values
+
+
+def _refuse_deep_nesting(value: object, room: int) -> None:
+    if isinstance(value, dict | list):
+        if not room:
+            raise RecursionError
+        for part in value.values() if isinstance(value, dict) else value:
+            _refuse_deep_nesting(part, room - 1)
 
 
 def _invalid(path: Path, problem: str) -> InputError:

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import re
 import subprocess
@@ -7,12 +8,17 @@ from pathlib import Path
 
 import pytest
 
+from kpi_core.findings import InputError
+from kpi_core.output.csv_result import rows_as_csv
+from kpi_core.output.tables import Table
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.sets import load_set
 from tests.support import tables
 from tests.support.build import area, asset, costs, system
 from tests.support.command import omotes_kpi
 from tests.support.reference import system_kpis
+from worker.cli import app
+from worker.cli.terminal import print_tables
 
 HOSTILE_NAME = "=1+1 [bold]x\x9b31m"
 NOT_FOR_A_PLAIN_DESIGN = {
@@ -65,6 +71,51 @@ def test_csv_has_a_row_for_each_scope_and_runs_no_name_as_a_formula(design):
         (scope, 1_234_000) for scope in ("system", "area", "asset")
     ]
     assert rows[2]["name"] == "'=1+1 [bold]x31m"
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_part_of_a_name_is_a_formula_whatever_separates_the_cells(separator):
+    names = ["a;=3+3", 'a; "+3', "a\t@b", "a\n-3", " =3"]
+    text = rows_as_csv(["kind", "name"], (["asset", name] for name in names))
+    cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
+    assert [cell for cell in cells if cell.strip(' "').startswith(tuple("=+-@"))] == []
+    assert text.count("'") == len(names)
+
+
+def test_a_design_too_large_for_the_memory_is_refused_in_words(design, monkeypatch, capsys):
+    monkeypatch.setattr("kpi_core.reading.read_design", lambda *_: bytearray(2**60))
+    monkeypatch.setattr("sys.argv", ["omotes-kpi", "calculate", str(design)])
+    monkeypatch.setattr("os.dup2", lambda *_: None)
+    monkeypatch.setattr("sys.stdout.fileno", lambda: 1)
+    with pytest.raises(SystemExit, match="1"):
+        app.main()
+    assert "not enough memory" in capsys.readouterr().err
+
+
+def test_a_table_is_folded_to_the_terminal_without_breaking_a_number(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "24")
+    rows = [("Old town north", "1,234,567"), ("熱", "8")]
+    print_tables([Table("Areas", ("Area", "CAPEX of its assets"), rows)])
+    assert re.sub(r"\x1b\[\d+m", "", capsys.readouterr().out).splitlines()[2:] == [
+        "Area        CAPEX of its",
+        "                  assets",
+        "────────────────────────",
+        "Old town       1,234,567",
+        "north",
+        "熱                     8",
+    ]
+
+
+@pytest.mark.parametrize(
+    "toml",
+    ["a = " + "[" * 5000 + "]" * 5000, "gas_price" + ".a" * 5000 + "=1"],
+    ids=["lists", "tables"],
+)
+def test_deeply_nested_assumptions_are_refused_in_words(tmp_path, toml):
+    (tmp_path / "deep.toml").write_text(toml)
+    with pytest.raises(InputError, match="nest more than 10 deep"):
+        load_set(str(tmp_path / "deep.toml"))
 
 
 def test_the_annotated_file_keeps_its_id_and_may_replace_the_input(design):

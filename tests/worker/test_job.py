@@ -7,6 +7,7 @@ from tests.support.build import asset, costs, data_table_system, kpi_assumptions
 from tests.support.pyesdl_judge import orchestrator_errors
 from tests.support.reference import system_kpis
 from worker.job import run_job
+from worker.logs import configure_structlog, job_log
 from worker.settings import CalculationSettings, WorkerSettings
 
 PIPE = asset("Pipe", costs(fixedOperational=(100, "EUR")))
@@ -106,3 +107,16 @@ def test_an_unexpected_exception_is_a_failed_outcome():
     [finding] = job(on_progress=lambda *_: 1 / 0).findings
     assert finding.code == "internal_error"
     assert "ZeroDivisionError" in finding.message
+
+
+def test_a_lack_of_memory_is_named():
+    [finding] = job(on_progress=lambda *_: bytearray(2**60)).findings
+    assert finding.code == "memory_limit_exceeded"
+
+
+def test_a_line_break_in_a_name_starts_no_line_of_the_log():
+    configure_structlog()
+    name = "Well\n2026-01-01T00:00:00Z ERROR forged"
+    with job_log("job") as log:
+        job(system(asset("Pipe", costs(investment=(1, "EUR/m")), name=name, length=0)))
+    assert "Well 2026-01-01T00:00:00Z ERROR forged" in log.text()

@@ -5,6 +5,7 @@ import gc
 import json
 import os
 import sys
+import traceback
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +15,7 @@ import typer
 from kpi_core.findings import Findings, KpiError, SettingsError
 from kpi_core.parameters import Parameters
 from kpi_core.parameters.resolve import resolve
-from kpi_core.saving import disk_fault
+from kpi_core.saving import shortage
 from worker.cli.flags import GroupedHelp, with_parameter_flags
 from worker.cli.loading import loading
 from worker.cli.options import (
@@ -338,8 +339,10 @@ def main() -> None:
         app(prog_name="omotes-kpi")
     except KpiError as error:
         _fail(error)
-    except OSError as error:
-        if (fault := disk_fault(error)) is None:
+    except (OSError, MemoryError) as error:
+        # Its frames hold the memory that the message needs.
+        traceback.clear_frames(error.__traceback__)
+        if (fault := shortage(error)) is None:
             raise
         # Or Python tries what is left of the output again as it exits, and complains.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -16,7 +16,7 @@ from rich.progress import track
 
 from kpi_core.findings import InputError, KpiError
 from kpi_core.packing import is_hidden
-from kpi_core.saving import disk_fault
+from kpi_core.saving import shortage
 from kpi_core.text import printable
 from worker.cli.designs import SUFFIXES
 
@@ -78,7 +78,7 @@ def _end_with_the_command() -> None:
 
 
 def _reason(error: BaseException) -> str:
-    error = disk_fault(error) or error
+    error = shortage(error) or error
     if isinstance(error, KpiError):
         return printable(f"{error} [{error.code}]")
     if not isinstance(error, Exception):
