@@ -34,15 +34,16 @@ def result(database, *of_pipe, asks=False, sums="true", **parameters):
     return kpis(design.esdl(information=database.information), databases=access, **parameters)
 
 
-def speeds(first=0.0):
-    return np.append(first, np.resize([0.5, -2.0, np.nan, 1.0], 8759))
+def speeds(first=0.0, third=np.nan):
+    return np.append(first, np.resize([0.5, -2.0, third, 1.0], 8759))
 
 
+@pytest.mark.parametrize("third", [np.nan, 1.5])
 @pytest.mark.parametrize("dates", [DATES, {}])
 @pytest.mark.parametrize(("field", "dummy"), [("velocity", 0), ("PostProc.Velocity", 50)])
-def test_the_peak_is_the_furthest_from_zero(store, field, dummy, dates):
+def test_the_peak_is_the_furthest_from_zero(store, field, dummy, dates, third):
     database = store(
-        HOMES, ("p", field, HOURS, speeds(dummy)), ("other", field, HOURS[:9], HOURS[:9])
+        HOMES, ("p", field, HOURS, speeds(dummy, third)), ("other", field, HOURS[:9], HOURS[:9])
     )
     pipe = result(database, database.profile("p", field, multiplier=0.5, **dates))["pipes"]["p"]
     assert (pipe["peak_velocity"], pipe["measured"], pipe["advised_size"]) == (1, True, 125)

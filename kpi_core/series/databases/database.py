@@ -63,7 +63,7 @@ def read_database(
     axis = np.empty(0, dtype=np.int64)
     with closing(_reader(database, access, budget)) as reader:
         units = retried(partial(reader.units, [query for query in unread if query in without_unit]))
-        for summaries in _summaries(reader, {**unread, **dict.fromkeys(units, Need.SAMPLES)}):
+        for summaries in _summaries(reader, {**needs, **dict.fromkeys(units, Need.SAMPLES)}):
             budget.take(sum(summary.samples for summary in summaries.values()))
             for query in summaries:
                 del unread[query]
@@ -111,12 +111,9 @@ def _reader(database: Database, access: DatabaseAccess, budget: SampleBudget) ->
 
 
 def _summaries(reader: Reader, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
-    to_sum = [
-        query for query, need in needs.items() if need < Need.SAMPLES and can_be_summed(query)
-    ]
-    with_peak = {query for query in to_sum if needs[query] is Need.PEAK}
+    to_sum = {q: need for q, need in needs.items() if need < Need.SAMPLES and can_be_summed(q)}
     try:
-        yield from reader.summarise(to_sum, with_peak)
+        yield from reader.summarise(to_sum)
     except (RefusedError, InterruptedReplyError) as problem:
         # A server may limit aggregates alone. Any other cause shows when the samples are read.
         logger.info("Adding up failed, so the rest is read whole: %s", problem)

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from enum import IntEnum
 from typing import NamedTuple, Protocol, TypeVar
@@ -121,10 +121,11 @@ class Reader(Protocol):
     def read(self, batch: Sequence[Query]) -> list[Floats]:
         """For each query its rows of (time in ms, value). Raises one of the two errors above."""
 
-    def summarise(
-        self, queries: Sequence[Query], with_peak: Container[Query]
-    ) -> Iterator[dict[Query, Summary]]:
-        """Batch by batch, those with even steps and one sign. Raises as `read` does."""
+    def summarise(self, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
+        """Batch by batch, those with even steps and one sign. Raises as `read` does.
+
+        It is also shown those that `extremes` will be asked for, which may share the work.
+        """
 
     def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:
         """The highest absolute value of those that have any. Raises as `read` does."""

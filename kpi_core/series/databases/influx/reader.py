@@ -4,7 +4,7 @@ Each aggregate is a pass of its own over the shards, so we ask for as few as wil
 """
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from kpi_core.series.databases.influx.connection import (
 )
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
 from kpi_core.series.databases.reader import (
+    Need,
     Summary,
     T,
     all_at_once,
@@ -158,9 +159,9 @@ class InfluxReader:
         replies = self._ask(list(map(select, batch)))
         return [tables.get((), np.empty((0, 2))) for tables in replies]
 
-    def summarise(
-        self, queries: Sequence[Query], with_peak: Container[Query]
-    ) -> Iterator[dict[Query, Summary]]:
+    def summarise(self, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
+        queries = [query for query, need in needs.items() if need is not Need.EXTREME]
+        with_peak = {query for query in queries if needs[query] is Need.PEAK}
         return _aggregated(partial(summaries, with_peak=with_peak, ask=self._ask), queries)
 
     def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:

@@ -4,7 +4,7 @@ A series has the times that it should have if their hashes add up to the same.
 """
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
@@ -22,7 +22,14 @@ from kpi_core.series.databases.postgres import statements
 from kpi_core.series.databases.postgres.connection import ABSENT, connect, transaction
 from kpi_core.series.databases.postgres.statements import table_of
 from kpi_core.series.databases.query import Query, grouped, without_tag_values
-from kpi_core.series.databases.reader import Summary, even_times, in_batches, summary_of
+from kpi_core.series.databases.reader import (
+    Need,
+    RefusedError,
+    Summary,
+    even_times,
+    in_batches,
+    summary_of,
+)
 from kpi_core.units import ATTRIBUTES, Unit, parse_unit
 
 Ask = Callable[[Composed], list[tuple[Any, ...]]]
@@ -31,20 +38,22 @@ Ask = Callable[[Composed], list[tuple[Any, ...]]]
 _MOST_SERIES = 500_000
 
 
-def summaries(batch: Sequence[Query], ask: Ask) -> dict[Query, Summary]:
-    """A summary for each query whose sum is exact.
+def summaries(
+    batch: Sequence[Query], of_extremes: Sequence[Query], ask: Ask
+) -> tuple[dict[Query, Summary], dict[Query, float]]:
+    """A summary for each of the batch whose sum is exact, and the extremes that there are.
 
     The queries differ only in their field and their tags' values.
     """
-    fields = list(dict.fromkeys(query.field for query in batch))
+    fields, others = ([*dict.fromkeys(q.field for q in part)] for part in (batch, of_extremes))
     tags = len(batch[0].tags)
-    rows = {row[:tags]: row[tags:] for row in ask(_sums(batch[0], fields))}
+    rows = {row[:tags]: row[tags:] for row in ask(_sums(batch[0], fields, others))}
 
     @cache
     def hash_of(times: range) -> int:
         return int(ask(_hash_of_times(times))[0][0])
 
-    found = {}
+    found, sizes = {}, {}
     for query in batch:
         if row := rows.get(tuple(value for _, value in query.tags)):
             samples, hashes, *of_fields = row
@@ -54,29 +63,46 @@ def summaries(batch: Sequence[Query], ask: Ask) -> dict[Query, Summary]:
                 continue
             if not lowest < 0 < highest and hashes == hash_of(times):
                 found[query] = summary_of(times, total / count, max(lowest, highest, key=abs))
-    return found
+    for query in of_extremes:
+        row = rows.get(tuple(value for _, value in query.tags))
+        size = row[others.index(query.field) - len(others)] if row else None
+        if size is not None and math.isfinite(size):
+            sizes[query] = size
+    return found, sizes
 
 
-def _sums(query: Query, fields: Sequence[str]) -> Composed:
-    columns, time = list(map(Identifier, fields)), Identifier(query.time_column)
-    tags = [SQL("tags ->> {}").format(key) for key, _ in query.tags]
-    of_all = SQL("count(*), sum(timestamp_hash({}::timestamp))").format(time)
+def _sums(query: Query, fields: Sequence[str], of_extremes: Sequence[str]) -> Composed:
+    columns, others = list(map(Identifier, fields)), list(map(Identifier, of_extremes))
+    tags, time = (
+        [SQL("tags ->> {}").format(key) for key, _ in query.tags],
+        Identifier(query.time_column),
+    )
+    of_all = SQL(
+        "count(*) FILTER (WHERE {0}), sum(timestamp_hash({1}::timestamp)) FILTER (WHERE {0})"
+    ).format(_any_value(columns), time)
     # As when the samples are read, the addition and `isfinite` refuse a column of text.
     of_a_field = SQL("ARRAY[count({0}), sum({0}::float8), min({0}) + 0::float8, max({0})]")
+    size = SQL("max(abs({} + 0::float8))")
     return SQL(
         "SELECT {selected} FROM {table} WHERE ({any_value}) "
         "AND (true OR isfinite({time})) "
         "AND {time}::timestamp BETWEEN {start} AND {end} GROUP BY ({tags}) LIMIT {most}"
     ).format(
-        selected=SQL(", ").join([*tags, of_all, *map(of_a_field.format, columns)]),
+        selected=SQL(", ").join(
+            [*tags, of_all, *map(of_a_field.format, columns), *map(size.format, others)]
+        ),
         table=table_of(query),
-        any_value=SQL(" OR ").join(map(SQL("{} IS NOT NULL").format, columns)),
+        any_value=_any_value([*columns, *others]),
         time=time,
         start=_timestamp(query.start),
         end=_timestamp(query.end),
         tags=SQL(", ").join(tags),
         most=_MOST_SERIES,
     )
+
+
+def _any_value(columns: Sequence[Identifier]) -> Composed:
+    return SQL(" OR ").join(map(SQL("{} IS NOT NULL").format, columns))
 
 
 def _hash_of_times(times: range) -> Composed:
@@ -124,6 +150,7 @@ class PostgresReader:
     ) -> None:
         self._access, self._endpoint, self._database = access, endpoint, database
         self._budget = budget
+        self._sizes: dict[Query, float] = {}
         self._connection: psycopg.Connection[Any] | None = None
 
     def batches(self, queries: Sequence[Query]) -> Iterator[Sequence[Query]]:
@@ -140,21 +167,26 @@ class PostgresReader:
             return _series(connection, batch, None)
         return [np.empty((0, 2)) for _ in batch]
 
-    def summarise(
-        self, queries: Sequence[Query], with_peak: Container[Query]
-    ) -> Iterator[dict[Query, Summary]]:
-        """One scan adds up all the fields of a table, and gives every peak too."""
-        batches = grouped(queries, lambda query: without_tag_values(query)._replace(field=""))
-        return map(self._summaries, batches)
+    def summarise(self, needs: Mapping[Query, Need]) -> Iterator[dict[Query, Summary]]:
+        """One scan adds up all the fields of a table, and gives every peak and extreme too."""
+        for group in grouped(needs, lambda query: without_tag_values(query)._replace(field="")):
+            if batch := [query for query in group if needs[query] is not Need.EXTREME]:
+                yield self._summaries(batch, [q for q in group if needs[q] is Need.EXTREME])
 
-    def _summaries(self, batch: Sequence[Query]) -> dict[Query, Summary]:
-        with suppress(*ABSENT), self._transaction() as connection:
-            return summaries(batch, lambda statement: connection.execute(statement).fetchall())
-        return {}
+    def _summaries(self, batch: list[Query], of_extremes: list[Query]) -> dict[Query, Summary]:
+        # A fault in a pipe's column must not cost the others their sums.
+        passed_over = (*ABSENT, RefusedError) if of_extremes else ABSENT
+        with suppress(*passed_over), self._transaction() as connection:
+            found, sizes = summaries(
+                batch, of_extremes, lambda sql: connection.execute(sql).fetchall()
+            )
+            self._sizes |= sizes
+            return found
+        return self._summaries(batch, []) if of_extremes else {}
 
     def extremes(self, queries: Sequence[Query]) -> dict[Query, float]:
-        found: dict[Query, float] = {}
-        for batch in grouped(queries, without_tag_values):
+        found = {query: self._sizes[query] for query in queries if query in self._sizes}
+        for batch in grouped((q for q in queries if q not in found), without_tag_values):
             with suppress(*ABSENT), self._transaction() as connection:
                 rows = connection.execute(statements.extremes(batch))
                 found |= {batch[series]: size for series, size in rows}
